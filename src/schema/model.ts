@@ -1,0 +1,88 @@
+/** How a column's values are parsed and compared. `sql` is the server's name for the type. */
+export type ColumnType = { sql: string } & (
+  | { kind: 'boolean' }
+  /** `flag`: MySQL's BOOLEAN, which is a TINYINT(1). */
+  | { kind: 'integer'; min: string; max: string; flag?: boolean }
+  | { kind: 'decimal'; precision?: number; scale?: number; unsigned?: boolean }
+  | { kind: 'float'; bytes: 4 | 8; scale?: number }
+  | { kind: 'text'; maxChars?: number; maxBytes?: number; padded?: boolean; refusesNul?: boolean }
+  | { kind: 'date' }
+  /** `duration`: MySQL's TIME, which may be negative or pass 24 hours. */
+  | { kind: 'time'; precision: number; zoned?: boolean; duration?: boolean }
+  | { kind: 'timestamp'; precision: number; zoned: boolean }
+  | { kind: 'interval'; precision: number }
+  | { kind: 'json' }
+  | { kind: 'array'; element: ColumnType }
+  | { kind: 'enum' | 'set'; labels: string[] }
+  | { kind: 'uuid' }
+  | { kind: 'binary'; maxBytes?: number; padded?: boolean }
+  /** `numeric`: MySQL's BIT, whose values people write as numbers. */
+  | { kind: 'bit'; length?: number; varying?: boolean; numeric?: boolean }
+  | { kind: 'other' }
+)
+
+export type TypeOf<Kind extends ColumnType['kind']> = ColumnType & { kind: Kind }
+
+export interface Column {
+  name: string
+  type: ColumnType
+  nullable: boolean
+  /** The default as SQL. It is `volatile` unless it is a plain constant. */
+  default?: { sql: string; volatile: boolean }
+  /** The id of the counter that generates this column's values. */
+  counter?: string
+  /** Generated from other columns, so never written. */
+  computed?: boolean
+  /** MySQL's ON UPDATE CURRENT_TIMESTAMP. */
+  stampedOnUpdate?: boolean
+}
+
+export interface ForeignKey {
+  name: string
+  columns: string[]
+  /** The id of the table referred to. */
+  parent: string
+  parentColumns: string[]
+  deferrable: boolean
+}
+
+export type TriggerEvent = 'insert' | 'update' | 'delete'
+
+export interface Table {
+  /** The quoted, qualified name: unique, and fit for SQL. */
+  id: string
+  schema: string
+  name: string
+  /** The name in messages and exports: qualified only where it has to be. */
+  label: string
+  /** `external`: its rows live in another database. A `partition` is cleaned through its `root`. */
+  kind: 'table' | 'partitioned' | 'partition' | 'view' | 'external'
+  root?: string
+  ownedByExtension?: boolean
+  columns: Column[]
+  /** The primary key, else a unique key without nullable columns, else empty. */
+  key: string[]
+  uniqueKeys: string[][]
+  foreignKeys: ForeignKey[]
+  /** The events on which the user's triggers or rules run. */
+  triggers: TriggerEvent[]
+  /** Every counter that a default of this table draws on. */
+  counters: string[]
+}
+
+/** A sequence or an auto-increment counter. Numbers are text, since they may pass 2^53. */
+export interface Counter {
+  id: string
+  start: string
+  step: string
+}
+
+/** What the server says of its structure. Plain data, so that an endpoint can send it. */
+export interface Catalog {
+  dialect: 'postgres' | 'mysql'
+  /** The database's name as the server reports it. */
+  database: string
+  embedded: boolean
+  tables: Table[]
+  counters: Counter[]
+}
