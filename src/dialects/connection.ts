@@ -1,0 +1,65 @@
+import type { Dialect as KyselyDialect, QueryResult } from 'kysely'
+import type { ColumnType } from '../schema/model.js'
+
+export type TextRow = (string | null)[]
+
+export interface Result {
+  /** As the server's text. Bytes are `\x` and hex digits. */
+  rows: TextRow[]
+  /** `type` is PostgreSQL's type OID, or what a MySQL result says of the column. */
+  fields: { name: string; type: number | ColumnType }[]
+  /** Rows written, or matched by an UPDATE. */
+  count: number
+}
+
+/** One session on a server. Its methods reject with a `ServerError`. */
+export interface Connection {
+  /** The server's id of this session. */
+  readonly id: string
+  readonly isLost: boolean
+  /** Runs one or several statements and gives the last one's result. */
+  query(sql: string): Promise<Result>
+  /** Runs a statement that the server holds to be a single one. */
+  querySingle(sql: string): Promise<Result>
+  /** Runs a statement for the code under test, with the driver's ordinary types and errors. */
+  queryAsApplication(sql: string, parameters: readonly unknown[]): Promise<QueryResult<unknown>>
+  /** PostgreSQL's COPY FROM STDIN, where the server has it. */
+  copy?: ((sql: string, chunks: Iterable<string>) => Promise<void>) | undefined
+  close(): Promise<void>
+  /** Drops the socket without waiting. */
+  destroy(): void
+}
+
+/** A way to reach one database. */
+export interface Driver {
+  /** Rejects with CONNECTION_FAILED. An idle connection does not keep the process alive. */
+  connect(): Promise<Connection>
+  /** Kysely's SQL compiler and adapter for this database. We supply its connections. */
+  readonly kysely: Omit<KyselyDialect, 'createDriver'>
+}
+
+export type FailureKind =
+  | 'foreign-key'
+  | 'lock-timeout'
+  | 'deadlock'
+  | 'connection'
+  | 'permission'
+  /** A table or column is not where the statement expected it. */
+  | 'schema'
+  | 'other'
+
+/** A driver's error, sorted into the kinds that the engine treats differently. Never reaches users as it is. */
+export class ServerError extends Error {
+  constructor(
+    readonly kind: FailureKind,
+    message: string,
+    /** `code` is PostgreSQL's SQLSTATE or MySQL's error number. */
+    readonly details: { code?: string | undefined; constraint?: string | undefined; cause?: unknown } = {},
+  ) {
+    super(message, { cause: details.cause })
+  }
+}
+
+export function failedWith(error: unknown, ...kinds: FailureKind[]): error is ServerError {
+  return error instanceof ServerError && kinds.includes(error.kind)
+}
