@@ -1,0 +1,94 @@
+import { CucumberDbError } from '../errors.js'
+import { quote, suggest } from '../words.js'
+import { readConfigFile } from './file.js'
+import type { Config, ConnectionConfig, Options } from './options.js'
+import { type Settings, settingsFrom } from './settings.js'
+import { validateConfig } from './validate.js'
+
+export const DEFAULT_CONNECTION = 'default'
+
+/** These describe one database, so a named connection never takes them from the top level. */
+const NOT_INHERITED = ['url', 'migrate', 'schemas', 'baseline', 'defaults', 'token']
+
+function overlay<T extends Options>(...layers: (T | undefined)[]): T {
+  const entries = layers.flatMap((layer) => Object.entries(layer ?? {}))
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined)) as T
+}
+
+function inherited(options: Options): Options {
+  return Object.fromEntries(Object.entries(options).filter(([name]) => !NOT_INHERITED.includes(name)))
+}
+
+/** A project's options from all their sources: the config file, overrides and the environment. */
+export class Project {
+  private constructor(
+    private readonly config: Config,
+    private readonly folder: string,
+  ) {}
+
+  /** `overrides` are Cucumber's `worldParameters.db`. */
+  static async load({
+    file,
+    overrides,
+  }: { file?: string | undefined; overrides?: unknown } = {}): Promise<Project> {
+    const { config, folder } = await readConfigFile(file)
+    const profile = validateConfig(overrides ?? {}, 'worldParameters.db')
+    const environment = validateConfig(
+      { url: process.env['CUCUMBER_DB_URL'] || undefined },
+      'CUCUMBER_DB_URL',
+    )
+    const names = Object.keys({ ...config.connections, ...profile.connections })
+    if (names.includes(DEFAULT_CONNECTION)) {
+      throw new CucumberDbError(
+        'CONFIG_INVALID',
+        `"${DEFAULT_CONNECTION}" names the top-level database. Give the entry under "connections" another name.`,
+      )
+    }
+    const connections = names.map((name) => [
+      name,
+      overlay(config.connections?.[name], profile.connections?.[name]),
+    ])
+    return new Project(
+      overlay<Config>(config, profile, environment, { connections: Object.fromEntries(connections) }),
+      folder,
+    )
+  }
+
+  get connectionNames(): string[] {
+    return [DEFAULT_CONNECTION, ...Object.keys(this.config.connections ?? {})]
+  }
+
+  requireConnection(name: string): void {
+    if (this.connectionNames.includes(name)) return
+    throw new CucumberDbError(
+      'CONFIG_INVALID',
+      `There is no database ${quote(name)} under the option "connections".${suggest(name, this.connectionNames)}`,
+    )
+  }
+
+  /** The tag expression that a scenario has to meet for this connection to take part. */
+  only(name: string): string | undefined {
+    return this.own(name).only ?? this.config.only
+  }
+
+  /** `meets` says whether the scenario meets a tag expression; `overrides` win over everything else. */
+  settings(
+    name = DEFAULT_CONNECTION,
+    meets: (expression: string) => boolean = () => false,
+    overrides: Options = {},
+  ): Settings {
+    const own = this.own(name)
+    const tagged = ({ tags = {} }: ConnectionConfig): Options[] =>
+      Object.entries(tags).flatMap(([expression, options]) => (meets(expression) ? [options] : []))
+    const layers =
+      name === DEFAULT_CONNECTION
+        ? [own, ...tagged(own)]
+        : [inherited(this.config), ...tagged(this.config).map(inherited), own, ...tagged(own)]
+    return settingsFrom(overlay(...layers, overrides), this.folder)
+  }
+
+  private own(name: string): ConnectionConfig {
+    this.requireConnection(name)
+    return name === DEFAULT_CONNECTION ? this.config : this.config.connections![name]!
+  }
+}

@@ -1,0 +1,74 @@
+import { resolve } from 'node:path'
+import type { ReadSettings, SpellingSettings } from '../dataset/source.js'
+import { CucumberDbError, messageOf } from '../errors.js'
+import { secondsOfMoment, timestampCodec } from '../values/codecs/temporal.js'
+import { quote, splitList } from '../words.js'
+import type { Options } from './options.js'
+
+type Filled<Name extends keyof Options> = { [Key in Name]-?: NonNullable<Options[Key]> }
+
+/** Options with their defaults filled in and their paths made absolute. */
+export interface Settings
+  extends
+    ReadSettings,
+    SpellingSettings,
+    Pick<Options, 'url' | 'migrate' | 'token'>,
+    Filled<'clean' | 'rollback' | 'reuse' | 'disableConstraints' | 'timeZone' | 'timeout' | 'lockTimeout'>,
+    Filled<'defaults' | 'fill' | 'scripts' | 'tokens' | 'matchers' | 'operations'> {
+  schemas: string[] | undefined
+  keep: string[]
+  baseline: string[]
+  dangerouslyAllow: string[]
+  ignore: string[]
+  /** Milliseconds since 1970. */
+  now: number | undefined
+}
+
+function listOf(names: string | readonly string[] | undefined): string[] {
+  return typeof names === 'string' ? splitList(names) : [...(names ?? [])]
+}
+
+function fixedInstant(now: Options['now'], timeZone: string): number | undefined {
+  if (typeof now !== 'string') return now?.getTime()
+  try {
+    const utc = timestampCodec({ kind: 'timestamp', sql: '', precision: 6, zoned: true }, timeZone).parse(now)
+    return Math.round((Number(secondsOfMoment(utc)) - Number(secondsOfMoment('1970-01-01'))) * 1000)
+  } catch (error) {
+    throw new CucumberDbError('CONFIG_INVALID', `The option "now", ${quote(now)}, ${messageOf(error)}.`)
+  }
+}
+
+/** Relative paths start at `folder`. */
+export function settingsFrom(options: Options, folder = process.cwd()): Settings {
+  const { migrate, timeZone = 'UTC' } = options
+  const formats = Object.entries(options.formats ?? {})
+  return {
+    url: options.url,
+    token: options.token ?? (process.env['CUCUMBER_DB_TOKEN'] || undefined),
+    datasets: [options.datasets ?? 'datasets'].flat().map((path) => resolve(folder, path)),
+    migrate: typeof migrate === 'string' ? resolve(folder, migrate) : migrate,
+    schemas: options.schemas === undefined ? undefined : listOf(options.schemas),
+    keep: listOf(options.keep),
+    baseline: listOf(options.baseline),
+    clean: options.clean ?? 'before',
+    rollback: options.rollback ?? false,
+    reuse: options.reuse ?? true,
+    dangerouslyAllow: [...listOf(options.dangerouslyAllow), ...listOf(process.env['CUCUMBER_DB_ALLOW'])],
+    disableConstraints: options.disableConstraints ?? false,
+    timeZone,
+    now: fixedInstant(options.now, timeZone),
+    timeout: options.timeout ?? 60_000,
+    lockTimeout: options.lockTimeout ?? 5000,
+    ignore: listOf(options.ignore),
+    defaults: options.defaults ?? {},
+    fill: options.fill ?? false,
+    scripts: options.scripts ?? false,
+    tokens: options.tokens ?? {},
+    matchers: options.matchers ?? {},
+    formats: Object.fromEntries(formats.map(([name, read]) => [name.toLowerCase().replace(/^\./, ''), read])),
+    operations: options.operations ?? {},
+    encoding: options.encoding,
+    decimalSeparator: options.decimalSeparator,
+    dateOrder: options.dateOrder,
+  }
+}

@@ -1,0 +1,89 @@
+import * as v from 'valibot'
+import { CucumberDbError } from '../errors.js'
+import { isTimeZone } from '../values/time-zone.js'
+import { quote, suggest } from '../words.js'
+import type { Config } from './options.js'
+
+// Each message says what the option takes. None repeats the value given, which may be a secret.
+const text = (takes: string): v.GenericSchema => v.pipe(v.string(takes), v.nonEmpty(takes))
+const NAMES = 'a name or a list of names'
+const names = v.union([text(NAMES), v.array(text(NAMES), NAMES)], NAMES)
+const flag = v.boolean('true or false')
+const MILLISECONDS = 'a positive whole number of milliseconds'
+const milliseconds = v.pipe(
+  v.number(MILLISECONDS),
+  v.integer(MILLISECONDS),
+  v.minValue(1, MILLISECONDS),
+  v.maxValue(2e9, MILLISECONDS),
+)
+const functions = v.record(v.string(), v.function('a function'), 'an object of functions')
+const oneOf = (...values: string[]): v.GenericSchema =>
+  v.picklist(values, `one of ${values.map(quote).join(', ')}`)
+const URL_FORM =
+  'a URL that starts with postgres://, postgresql://, mysql://, mariadb://, http:// or https://'
+const ZONE = 'a time zone name such as "Europe/Berlin"'
+
+function objectOf(entries: v.ObjectEntries): v.GenericSchema {
+  return v.pipe(
+    v.custom<Record<string, unknown>>(
+      (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
+      'an object',
+    ),
+    v.partial(v.strictObject(entries, (issue) => suggest(String(issue.input), Object.keys(entries)))),
+  )
+}
+
+const OPTIONS = {
+  url: v.pipe(v.string(URL_FORM), v.regex(/^(?:postgres(?:ql)?|mysql|mariadb|https?):\/\//i, URL_FORM)),
+  datasets: names,
+  migrate: v.union([text('a path'), v.function()], 'the path of an SQL file or folder, or a function'),
+  schemas: names,
+  keep: names,
+  baseline: names,
+  clean: oneOf('before', 'after', 'both', 'never'),
+  rollback: flag,
+  reuse: flag,
+  dangerouslyAllow: names,
+  disableConstraints: flag,
+  timeZone: v.pipe(v.string(ZONE), v.check(isTimeZone, ZONE)),
+  now: v.union([v.string(), v.date()], 'a timestamp such as "2024-01-31T13:45:00Z", or a Date'),
+  timeout: milliseconds,
+  lockTimeout: milliseconds,
+  ignore: names,
+  defaults: v.record(
+    v.string(),
+    v.record(v.string(), v.unknown(), 'an object of columns'),
+    'an object of tables',
+  ),
+  fill: flag,
+  scripts: v.union([flag, functions], 'true, false or an object of functions'),
+  tokens: functions,
+  matchers: functions,
+  formats: functions,
+  operations: functions,
+  encoding: text('the name of an encoding'),
+  decimalSeparator: oneOf('.', ','),
+  dateOrder: oneOf('DMY', 'MDY'),
+  token: text('a text'),
+}
+const CONNECTION = {
+  ...OPTIONS,
+  tags: v.record(v.string(), objectOf(OPTIONS), 'an object of tag expressions'),
+  only: text('a tag expression'),
+}
+const CONFIG = objectOf({
+  ...CONNECTION,
+  connections: v.record(v.string(), objectOf(CONNECTION), 'an object of databases by name'),
+})
+
+/** `origin` names where the options were written. */
+export function validateConfig(config: unknown, origin: string): Config {
+  const { issues } = v.safeParse(CONFIG, config)
+  if (!issues) return config as Config
+  const problems = issues.map((issue) => {
+    const path = v.getDotPath(issue)
+    if (issue.type === 'strict_object') return `There is no option ${quote(path ?? '')}.${issue.message}`
+    return `${path ? `The option ${quote(path)}` : 'The options'} must be ${issue.message}.`
+  })
+  throw new CucumberDbError('CONFIG_INVALID', problems.join(' '), { place: { file: origin } })
+}
