@@ -1,0 +1,26 @@
+/** Why a text is no value of a type, worded to follow the text: "is not a number". */
+export class Misfit extends Error {}
+
+/** Conversion and equality for one column type. */
+export interface Codec {
+  /** From what a user wrote to the standard text that every server takes. Throws a Misfit. */
+  parse(text: string): string
+  /** Throws a Misfit when the server would refuse, round or cut this standard text. */
+  fit?(standard: string): void
+  /** From standard or server text to a text that is the same exactly for equal values. */
+  key(text: string): string
+  /** Server text for people, where the server's own is not the best. */
+  show?(text: string): string
+  /** Orders two keys, for types that have an order. NaN when they have none. */
+  compare?(a: string, b: string): number
+}
+
+export function same(text: string): string {
+  return text
+}
+
+export function compareOrdered<T extends string | number | bigint>(a: T, b: T): number {
+  if (a === b) return 0
+  if (a < b) return -1
+  return a > b ? 1 : NaN
+}

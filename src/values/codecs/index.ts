@@ -1,0 +1,49 @@
+import type { ColumnType } from '../../schema/model.js'
+import { arrayCodec } from './array.js'
+import { binaryCodec, bitCodec } from './bytes.js'
+import { type Codec, same } from './codec.js'
+import { intervalCodec } from './interval.js'
+import { jsonCodec } from './json.js'
+import { booleanCodec, decimalCodec, floatCodec, integerCodec } from './numbers.js'
+import { dateCodec, timeCodec, timestampCodec } from './temporal.js'
+import { enumCodec, setCodec, textCodec, uuidCodec } from './text.js'
+
+/** `timeZone` is for times written without one. */
+export function codecFor(type: ColumnType, timeZone: string): Codec {
+  switch (type.kind) {
+    case 'boolean':
+      return booleanCodec()
+    case 'integer':
+      return integerCodec(type)
+    case 'decimal':
+      return decimalCodec(type)
+    case 'float':
+      return floatCodec(type)
+    case 'text':
+      return textCodec(type)
+    case 'date':
+      return dateCodec()
+    case 'time':
+      return timeCodec(type, timeZone)
+    case 'timestamp':
+      return timestampCodec(type, timeZone)
+    case 'interval':
+      return intervalCodec(type)
+    case 'json':
+      return jsonCodec()
+    case 'array':
+      return arrayCodec(codecFor(type.element, timeZone), type.element.kind === 'json')
+    case 'enum':
+      return enumCodec(type)
+    case 'set':
+      return setCodec(type)
+    case 'uuid':
+      return uuidCodec()
+    case 'binary':
+      return binaryCodec(type)
+    case 'bit':
+      return bitCodec(type)
+    case 'other':
+      return { parse: same, key: same }
+  }
+}
