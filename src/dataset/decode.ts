@@ -1,0 +1,61 @@
+import { isUtf8 } from 'node:buffer'
+import { CucumberDbError } from '../errors.js'
+import { quote } from '../words.js'
+import { malformed } from './malformed.js'
+
+/** Windows-1252 from 0x80 to 0x9f. Some Node releases decode that label as Latin-1, which differs here. */
+const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
+const UTF_8_LETTER = /[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x90-\xbf]|\xe2\x82\xac/
+
+/** UTF-16 by its byte order mark, or by the zero bytes beside its first ASCII characters. */
+function utf16Of(content: Buffer): 'utf-16le' | 'utf-16be' | undefined {
+  const [a, b, c, d] = content
+  if (a === 0xff && b === 0xfe) return 'utf-16le'
+  if (a === 0xfe && b === 0xff) return 'utf-16be'
+  if (a && b === 0 && c && d === 0) return 'utf-16le'
+  if (a === 0 && b && c === 0 && d) return 'utf-16be'
+  const zero = content.subarray(0, 1024).indexOf(0)
+  if (zero < 0 || content.length % 2 || !content.includes(zero % 2 ? '\n\0' : '\0\n')) return undefined
+  return zero % 2 ? 'utf-16le' : 'utf-16be'
+}
+
+/** The standard name of an encoding, or undefined if Node does not know it. */
+export function encodingNamed(label: string): string | undefined {
+  try {
+    return new TextDecoder(label).encoding
+  } catch {
+    return undefined
+  }
+}
+
+export function decodeAs(content: Buffer, file: string, label: string): string {
+  const encoding = encodingNamed(label)
+  if (!encoding) {
+    const reason = `The option "encoding" is ${quote(label)}, which is unknown. Use a name such as "windows-1250".`
+    throw new CucumberDbError('CONFIG_INVALID', reason)
+  }
+  if (encoding === 'windows-1252')
+    return content.toString('latin1').replace(/[\x80-\x9f]/g, (c) => WINDOWS_1252[c.charCodeAt(0) - 0x80]!)
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(content)
+  } catch (error) {
+    throw malformed(`The file is not valid ${encoding.toUpperCase()}. Save it as UTF-8.`, { file }, error)
+  }
+}
+
+/** A text file's characters: by its own marks, else as UTF-8, else as `encoding`, else as Windows-1252. */
+export function decodeText(content: Buffer, file: string, encoding?: string): string {
+  if (['fffe0000', '0000feff'].includes(content.toString('hex', 0, 4)))
+    throw malformed('The file is in UTF-32. Save it as UTF-8.', { file })
+  const utf16 = utf16Of(content)
+  if (utf16) return decodeAs(content, file, utf16)
+  const hasMark = content.toString('hex', 0, 3) === 'efbbbf'
+  if (isUtf8(content)) return content.toString('utf8', hasMark ? 3 : 0)
+  if (hasMark) return decodeAs(content, file, 'utf-8')
+  if (encoding === undefined && UTF_8_LETTER.test(content.toString('latin1'))) {
+    const reason =
+      'The file mixes UTF-8 with another encoding. Save it as UTF-8, or set the option "encoding".'
+    throw malformed(reason, { file })
+  }
+  return decodeAs(content, file, encoding ?? 'windows-1252')
+}

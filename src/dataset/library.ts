@@ -1,0 +1,93 @@
+import { dirname, resolve } from 'node:path'
+import type { Place } from '../errors.js'
+import { checkLimit } from '../limits.js'
+import { locateAttachment } from './attachment.js'
+import { readCached } from './cache.js'
+import { listDatasets } from './catalog.js'
+import { decodeText } from './decode.js'
+import { readBytes, shown } from './disk.js'
+import { isDatasetFolder } from './formats/folder.js'
+import { EXTENSIONS, readDocString, readRanges } from './formats/index.js'
+import { locate, type Wanted } from './lookup.js'
+import type { Dataset, DataTable } from './model.js'
+import { readObjects } from './objects.js'
+import { type Parsed, Reading } from './reading.js'
+import type { ReadSettings, Source } from './source.js'
+
+/** What one call has gathered so far. */
+interface Gathered {
+  tables: DataTable[]
+  seen: Set<string>
+}
+
+/** Finds and reads the user's files. */
+export class Library {
+  private readonly wanted: Wanted
+
+  constructor(private readonly settings: ReadSettings) {
+    const extensions = [...new Set([...EXTENSIONS, ...Object.keys(settings.formats)])]
+    this.wanted = { noun: 'dataset', extensions, acceptsFolder: isDatasetFolder }
+  }
+
+  /** The tables of files that have not changed are the same objects as last time. */
+  async load(source: Source): Promise<Dataset> {
+    const gathered: Gathered = { tables: [], seen: new Set() }
+    for (const item of [source].flat()) {
+      if (typeof item === 'string') await this.addFile(this.locate(item), gathered, 0)
+      else for (const table of readObjects(item, 'the given rows')) gathered.tables.push(table)
+    }
+    return gathered.tables
+  }
+
+  /** Reads a doc string of YAML, JSON or XML whose first line is at `place`. */
+  async parse(text: string, place: Place, mediaType?: string): Promise<Dataset> {
+    checkLimit('documentBytes', text.length, place)
+    const folder = dirname(resolve(place.file))
+    const parsed = await readDocString(text, place, mediaType, new Reading(this.settings, folder))
+    const gathered: Gathered = { tables: [], seen: new Set() }
+    await this.add(parsed, [...this.settings.datasets, folder], gathered, 0)
+    return gathered.tables
+  }
+
+  /** An SQL file's text. */
+  text(name: string): { file: string; text: string } {
+    const path = locate(name, this.settings.datasets, { noun: 'file', extensions: ['sql'] })
+    const file = shown(path)
+    return { file, text: decodeText(readBytes(path), file, this.settings.encoding) }
+  }
+
+  /** The file that a cell of the file `from` names. Only ever one under the dataset folders. */
+  attachment(path: string, from: string): Buffer {
+    return readBytes(locateAttachment(path, from, this.settings.datasets))
+  }
+
+  /** The absolute path of every dataset under the folders. */
+  list(): string[] {
+    return listDatasets(this.settings, this.wanted.extensions)
+  }
+
+  /** A range descriptor's tables, without rows. Undefined for any other dataset. */
+  async ranges(name: string): Promise<Dataset | undefined> {
+    const path = this.locate(name)
+    return readRanges(path, new Reading(this.settings, dirname(path)))
+  }
+
+  private locate(name: string): string {
+    return locate(name, this.settings.datasets, this.wanted)
+  }
+
+  private async addFile(path: string, gathered: Gathered, depth: number): Promise<void> {
+    const entry = await readCached(path, this.settings)
+    if (gathered.seen.has(entry.identity)) return
+    gathered.seen.add(entry.identity)
+    await this.add(entry, [entry.reading.folder, ...this.settings.datasets], gathered, depth)
+  }
+
+  private async add(parsed: Parsed, folders: string[], gathered: Gathered, depth: number): Promise<void> {
+    for (const { name, place } of parsed.includes ?? []) {
+      checkLimit('includeDepth', depth + 1, place)
+      await this.addFile(locate(name, folders, this.wanted, place), gathered, depth + 1)
+    }
+    for (const table of parsed.tables) gathered.tables.push(table)
+  }
+}
