@@ -23,10 +23,10 @@ export interface ValueMatcher {
 
 export type Expected = Value | ValueMatcher
 
-export function isKind<Kind extends string, V extends Expected | undefined>(
+export function isKind<Kind extends Exclude<Expected, string | null>['kind'], V extends Expected | undefined>(
   value: V,
   kind: Kind,
-): value is V & { kind: Kind } {
+): value is V & Extract<Expected, { kind: Kind }> {
   return typeof value === 'object' && value?.kind === kind
 }
 
