@@ -46,3 +46,8 @@ export function readBytesToken(
     throw new Misfit('is not base64')
   return { bytes: Buffer.from(compact, 'base64') }
 }
+
+/** Whether text starts with one of those tags. */
+export function readsAsBytes(text: string): boolean {
+  return TAG.test(text)
+}
