@@ -19,6 +19,8 @@ export interface Connection {
   readonly isLost: boolean
   /** Runs one or several statements and gives the last one's result. */
   query(sql: string): Promise<Result>
+  /** Runs a statement that will be run many times, so the server may keep its plan. */
+  queryRepeated(sql: string): Promise<Result>
   /** Runs a statement that the server holds to be a single one. */
   querySingle(sql: string): Promise<Result>
   /** Runs a statement for the code under test, with the driver's ordinary types and errors. */

@@ -55,10 +55,12 @@ export interface Table {
   name: string
   /** The name in messages and exports: qualified only where it has to be. */
   label: string
-  /** `external`: its rows live in another database. A `partition` is cleaned through its `root`. */
+  /** `external`: its rows live in another database, or in a schema closed to this role. A `partition` is cleaned through its `root`. */
   kind: 'table' | 'partitioned' | 'partition' | 'view' | 'external'
   root?: string
   ownedByExtension?: boolean
+  /** Other tables inherit from it, so that a plain DELETE would reach their rows. */
+  inherited?: boolean
   columns: Column[]
   /** The primary key, else a unique key without nullable columns, else empty. */
   key: string[]

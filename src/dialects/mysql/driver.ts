@@ -1,0 +1,127 @@
+import type { Socket } from 'node:net'
+import { MysqlAdapter, MysqlIntrospector, MysqlQueryCompiler } from 'kysely'
+import mysql, { type FieldPacket, type ResultSetHeader } from 'mysql2/promise'
+import { messageOf } from '../../errors.js'
+import { type Connection, type Driver, type FailureKind, type Result, ServerError } from '../connection.js'
+import { CONNECT_TIMEOUT_MS, connectionFailure, holdWhileBusy } from '../socket.js'
+import { asBytes, stringifyCells, textOfBytes, typeOfField } from './results.js'
+
+const KINDS: [errorNumbers: number[], kind: FailureKind][] = [
+  [[1216, 1217, 1451, 1452], 'foreign-key'],
+  [[1205, 3572], 'lock-timeout'],
+  [[1213, 1020], 'deadlock'],
+  [[1053, 1153, 1927, 4031], 'connection'],
+  [[1044, 1142, 1143, 1227, 1370], 'permission'],
+  [[1054, 1146], 'schema'],
+]
+const EXACT = {
+  rowsAsArray: true,
+  dateStrings: true,
+  supportBigNumbers: true,
+  bigNumberStrings: true,
+  nestTables: false,
+}
+
+type Reply = [rows: unknown, fields: unknown]
+
+function serverError(error: unknown): ServerError {
+  const { errno = 0, sqlState, fatal } = error as { errno?: number; sqlState?: string; fatal?: boolean }
+  const kind = KINDS.find(([numbers]) => numbers.includes(errno))?.[1] ?? 'other'
+  const isFromServer = sqlState !== undefined && !fatal
+  return new ServerError(isFromServer ? kind : 'connection', messageOf(error), {
+    code: String(errno),
+    cause: error,
+  })
+}
+
+function resultOf([allRows, allFields]: Reply): Result {
+  const isSeveral = Array.isArray(allFields) && (allFields[0] === undefined || Array.isArray(allFields[0]))
+  const rows = isSeveral ? (allRows as unknown[]).at(-1) : allRows
+  if (!Array.isArray(rows)) return { rows: [], fields: [], count: (rows as ResultSetHeader).affectedRows }
+  const fields = (isSeveral ? allFields.at(-1) : allFields) as FieldPacket[]
+  return {
+    rows,
+    fields: fields.map((field) => ({ name: field.name, type: typeOfField(field) })),
+    count: rows.length,
+  }
+}
+
+function connectionOn(client: mysql.Connection): Connection {
+  const socket = (): Socket => (client as unknown as { connection: { stream: Socket } }).connection.stream
+  const whileBusy = holdWhileBusy(socket)
+  let isLost = false
+  for (const event of ['error', 'end'] as const) client.on(event as 'end', () => (isLost = true))
+
+  const run = (work: () => Promise<Reply>): Promise<Result> =>
+    whileBusy(work).then(resultOf, (error: unknown) => {
+      const failure = serverError(error)
+      isLost ||= failure.kind === 'connection'
+      throw failure
+    })
+  const asText = (result: Result): Result => ({ ...result, rows: stringifyCells(result.rows) })
+
+  return {
+    id: String(client.threadId),
+    get isLost() {
+      return isLost
+    },
+    query: (sql) => run(() => client.query({ sql, ...EXACT })).then(asText),
+    queryRepeated: (sql) => run(() => client.execute({ sql, ...EXACT })).then(asText),
+    async querySingle(sql) {
+      const result = await run(async () => {
+        // Only one statement can be prepared, while this session runs several at once.
+        await client.prepare(sql)
+        client.unprepare(sql)
+        return client.query({ sql, ...EXACT, typeCast: asBytes })
+      })
+      const types = result.fields.map(({ type }) => type as ReturnType<typeof typeOfField>)
+      const rows = result.rows as unknown as (Buffer | null)[][]
+      return {
+        ...result,
+        rows: rows.map((row) => row.map((bytes, at) => bytes && textOfBytes(bytes, types[at]!))),
+      }
+    },
+    async queryAsApplication(sql, parameters) {
+      const [result] = await whileBusy(() => client.query(sql, [...parameters] as string[]))
+      if (Array.isArray(result)) return { rows: result }
+      const { insertId, affectedRows, changedRows } = result as ResultSetHeader
+      const counts = { numAffectedRows: BigInt(affectedRows), numChangedRows: BigInt(changedRows ?? 0) }
+      return { rows: [], ...counts, ...(Number(insertId) ? { insertId: BigInt(insertId) } : {}) }
+    },
+    async close() {
+      const wasLost = isLost
+      isLost = true
+      if (!wasLost) await whileBusy(() => client.end()).catch(() => {})
+      else socket().destroy()
+    },
+    destroy() {
+      isLost = true
+      socket().destroy()
+    },
+  }
+}
+
+export function mysqlDriver(url: string): Driver {
+  return {
+    async connect() {
+      try {
+        const client = await mysql.createConnection({
+          uri: url,
+          charset: 'UTF8MB4_GENERAL_CI',
+          multipleStatements: true,
+          maxPreparedStatements: 50,
+          flags: ['-LOCAL_FILES'],
+          ...(url.includes('connectTimeout=') ? {} : { connectTimeout: CONNECT_TIMEOUT_MS }),
+        })
+        return connectionOn(client)
+      } catch (error) {
+        throw connectionFailure(url, error)
+      }
+    },
+    kysely: {
+      createAdapter: () => new MysqlAdapter(),
+      createQueryCompiler: () => new MysqlQueryCompiler(),
+      createIntrospector: (kysely) => new MysqlIntrospector(kysely),
+    },
+  }
+}

@@ -1,0 +1,10 @@
+export function identifier(name: string): string {
+  return `\`${name.replaceAll('`', '``')}\``
+}
+
+const NEEDS_ESCAPE = /['\\]/
+
+/** For a session without NO_BACKSLASH_ESCAPES. In one with it, the text still cannot leave its quotes. */
+export function literal(text: string): string {
+  return `'${NEEDS_ESCAPE.test(text) ? text.replace(/['\\]/g, '$&$&') : text}'`
+}

@@ -1,0 +1,114 @@
+import type { Socket } from 'node:net'
+import { type Duplex, Readable } from 'node:stream'
+import { pipeline } from 'node:stream/promises'
+import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from 'kysely'
+import pg from 'pg'
+import { messageOf } from '../../errors.js'
+import { type Connection, type Driver, type FailureKind, type Result, ServerError } from '../connection.js'
+import { CONNECT_TIMEOUT_MS, connectionFailure, holdWhileBusy } from '../socket.js'
+
+const AS_TEXT = { getTypeParser: () => (text: string) => text }
+const KINDS: [sqlState: RegExp, kind: FailureKind][] = [
+  [/^23503|^23001/, 'foreign-key'],
+  [/^55P03/, 'lock-timeout'],
+  [/^40P01|^40001/, 'deadlock'],
+  [/^08(?!P01)|^57P0|^25P03/, 'connection'],
+  [/^42501/, 'permission'],
+  [/^42P01|^42703|^3F000/, 'schema'],
+]
+
+function serverError(error: unknown): ServerError {
+  if (!(error instanceof pg.DatabaseError))
+    return new ServerError('connection', messageOf(error), { cause: error })
+  const { code = '', constraint, message, detail } = error
+  const kind = KINDS.find(([sqlState]) => sqlState.test(code))?.[1] ?? 'other'
+  const text = detail ? `${message} (${detail.slice(0, 300).replace(/\.$/, '')})` : message
+  return new ServerError(kind, text, { code, constraint, cause: error })
+}
+
+function connectionOn(client: pg.Client, id: string): Connection {
+  const socket = (): Socket => client.connection.stream as Socket
+  const whileBusy = holdWhileBusy(socket)
+  const statementNames = new Map<string, string>()
+  let isLost = false
+  for (const event of ['error', 'end'] as const) client.on(event as 'end', () => (isLost = true))
+
+  const rethrow = (error: unknown): never => {
+    const failure = serverError(error)
+    isLost ||= failure.kind === 'connection'
+    throw failure
+  }
+  const run = async (config: { text: string; name?: string; queryMode?: 'extended' }): Promise<Result> => {
+    const results = await whileBusy(() =>
+      client.query({ ...config, rowMode: 'array', types: AS_TEXT }),
+    ).catch(rethrow)
+    const { rows, fields, rowCount } = [results].flat().at(-1)!
+    return {
+      rows,
+      fields: fields.map(({ name, dataTypeID }) => ({ name, type: dataTypeID })),
+      count: rowCount ?? 0,
+    }
+  }
+
+  return {
+    id,
+    get isLost() {
+      return isLost
+    },
+    query: (text) => run({ text }),
+    queryRepeated(text) {
+      const name = statementNames.get(text) ?? `cucumber_db_${statementNames.size}`
+      statementNames.set(text, name)
+      return run({ text, name })
+    },
+    querySingle: (text) => run({ text, queryMode: 'extended' }),
+    async queryAsApplication(sql, parameters) {
+      const { rows, command, rowCount } = [await whileBusy(() => client.query(sql, [...parameters]))]
+        .flat()
+        .at(-1)!
+      const writes = ['INSERT', 'UPDATE', 'DELETE', 'MERGE'].includes(command)
+      return writes ? { rows, numAffectedRows: BigInt(rowCount ?? 0) } : { rows }
+    },
+    async copy(sql, chunks) {
+      const { from } = await import('pg-copy-streams')
+      await whileBusy(() => pipeline(Readable.from(chunks), client.query(from(sql)))).catch(rethrow)
+    },
+    async close() {
+      if (isLost) return void socket().destroy()
+      isLost = true
+      await whileBusy(() => client.end()).catch(() => {})
+    },
+    destroy() {
+      isLost = true
+      socket().destroy()
+    },
+  }
+}
+
+/** `target` is a URL, or makes a stream to the embedded database. */
+export function postgresDriver(target: string | (() => Duplex)): Driver {
+  const url = typeof target === 'string' ? target : undefined
+  const config: pg.ClientConfig =
+    typeof target === 'string'
+      ? { connectionString: target, connectionTimeoutMillis: CONNECT_TIMEOUT_MS, keepAlive: true }
+      : { stream: target, user: 'postgres', database: 'postgres', ssl: false }
+  return {
+    async connect() {
+      let client: pg.Client | undefined
+      try {
+        client = new pg.Client({ fallback_application_name: 'cucumber-db', ...config })
+        client.on('error', () => {})
+        await client.connect()
+        return connectionOn(client, String((client as { processID?: number }).processID))
+      } catch (error) {
+        client?.connection.stream.destroy()
+        throw connectionFailure(url, error)
+      }
+    },
+    kysely: {
+      createAdapter: () => new PostgresAdapter(),
+      createQueryCompiler: () => new PostgresQueryCompiler(),
+      createIntrospector: (kysely) => new PostgresIntrospector(kysely),
+    },
+  }
+}
