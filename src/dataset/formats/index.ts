@@ -2,6 +2,7 @@ import { basename } from 'node:path'
 import { ownEntry } from '../../collections.js'
 import { CucumberDbError, messageOf, type Place } from '../../errors.js'
 import { quote } from '../../words.js'
+import { decodeText } from '../decode.js'
 import { shown, statOf } from '../disk.js'
 import { extensionOf } from '../lookup.js'
 import { malformed } from '../malformed.js'
@@ -12,6 +13,7 @@ import type { Format } from '../source.js'
 import { readFolder, readList, TABLE_ORDERING } from './folder.js'
 import { parseJson } from './json.js'
 import { tablesOfTrees } from './tree-tables.js'
+import { decodeXml } from './xml-encoding.js'
 
 export const EXTENSIONS = ['yml', 'yaml', 'json', 'xml', 'csv', 'tsv', 'xlsx', 'xlsm', 'xls', 'ctl', 'lst']
 
@@ -20,18 +22,22 @@ type Syntax = 'yaml' | 'json' | 'xml'
 const SYNTAXES: Record<string, Syntax> = { yml: 'yaml', yaml: 'yaml', json: 'json', xml: 'xml' }
 
 async function parseDocument(text: string, syntax: Syntax, place: Place, reading: Reading): Promise<Parsed> {
+  if (syntax === 'xml') return { tables: (await import('./xml.js')).readXml(text, place, reading) }
   const parse = syntax === 'json' ? parseJson : (await import('./yaml.js')).parseYaml
-  return tablesOfTrees(parse(text, place), place, syntax as 'yaml', reading.folder)
+  return tablesOfTrees(parse(text, place), place, syntax, reading.folder)
 }
 
 async function readDocument(path: string, syntax: Syntax, reading: Reading): Promise<Parsed> {
   const file = shown(path)
-  return parseDocument(reading.text(path, 'documentBytes'), syntax, { file }, reading)
+  const decode = syntax === 'xml' ? decodeXml : decodeText
+  const text = decode(reading.bytes(path, 'documentBytes'), file, reading.settings.encoding)
+  return parseDocument(text, syntax, { file }, reading)
 }
 
 async function withRangeRows(parsed: Parsed, reading: Reading): Promise<Parsed> {
   if (!parsed.tables.some(({ range }) => range?.dataFile)) return parsed
-  return reading && parsed
+  const { readRangeRows } = await import('./csv.js')
+  return { ...parsed, tables: parsed.tables.map((table) => readRangeRows(table, reading)) }
 }
 
 async function readOwn(path: string, format: Format, reading: Reading): Promise<DataTable[]> {
@@ -56,6 +62,12 @@ export async function readPath(path: string, reading: Reading): Promise<Parsed> 
   const syntax = ownEntry(SYNTAXES, extension)
   if (syntax) return withRangeRows(await readDocument(path, syntax, reading), reading)
   if (extension === 'lst' || basename(path).toLowerCase() === TABLE_ORDERING) return readList(path, reading)
+  if (['csv', 'tsv', 'txt'].includes(extension))
+    return { tables: [(await import('./csv.js')).readCsv(path, reading)] }
+  if (['xlsx', 'xlsm', 'xls'].includes(extension))
+    return { tables: (await import('./workbook.js')).readWorkbook(path, reading) }
+  if (extension === 'ctl')
+    return { tables: [(await import('./sql-loader.js')).readControlled(path, reading)] }
   const reason =
     extension === 'sql'
       ? 'This is an SQL script, not a dataset. Run it with the step: the SQL script "…".'

@@ -1,0 +1,62 @@
+import { hasCode } from '../../errors.js'
+import type { DataRow } from '../model.js'
+import { type CsvRules, CsvScanner } from './csv-scanner.js'
+import { filledCells, findHeader, isBlankRow, isName, SAMPLE_ROWS, textOf } from './grid.js'
+
+const DELIMITERS = [',', ';', '\t', '|']
+const SAMPLE_CHARACTERS = 1_000_000
+
+/** The first rows that are not blank. */
+export function takeSample(scanner: CsvScanner, sample: DataRow[] = []): DataRow[] {
+  while (sample.length < SAMPLE_ROWS) {
+    const row = scanner.next()
+    if (!row) break
+    if (!isBlankRow(row)) sample.push(row)
+  }
+  return sample
+}
+
+function trySample(text: string, delimiter: string, rules: CsvRules): DataRow[] {
+  const sample: DataRow[] = []
+  try {
+    takeSample(new CsvScanner(text, delimiter, rules, { file: '' }), sample)
+  } catch (error) {
+    // The rows before the mistake still tell; reading the file reports it.
+    if (!hasCode(error, 'DATASET_MALFORMED')) throw error
+  }
+  return sample
+}
+
+/** How well a delimiter explains the sample: the earlier number counts first. Nothing if it splits no header. */
+function score(sample: DataRow[]): number[] | undefined {
+  const index = findHeader(sample)
+  const header = sample[index]
+  if (!header || header.cells.length < 2) return undefined
+  const names = filledCells(header)
+  const areClean = names.every((name) => isName(name) && !/[,;\t|]/.test(textOf(name).trim()))
+  const isEven = sample.slice(index).every(({ cells }) => cells.length === header.cells.length)
+  // A data row that happens to split into words must not outdo the true header above it.
+  return [areClean && isEven, areClean && names.length > 1 && index === 0, areClean, isEven]
+    .map(Number)
+    .concat(-header.line, names.length)
+}
+
+function isBetter(a: number[], b: number[]): boolean {
+  const at = a.findIndex((value, index) => value !== b[index])
+  return at >= 0 && a[at]! > b[at]!
+}
+
+/** The delimiter that splits the header into names and the rows to match. `usual` wins a tie. */
+export function detectDelimiter(text: string, rules: CsvRules, usual: string): string {
+  const start = text.slice(0, SAMPLE_CHARACTERS)
+  let best: { delimiter: string; points: number[] } | undefined
+  for (const delimiter of new Set([usual, ...DELIMITERS])) {
+    const points = start.includes(delimiter) && score(trySample(start, delimiter, rules))
+    if (points && (!best || isBetter(points, best.points))) best = { delimiter, points }
+  }
+  if (best) return best.delimiter
+  // One column shows no delimiter, but unquoted decimal commas show that it is not the comma.
+  return usual === ',' && /^-?[\d.]{1,40},\d{1,40}$/m.test(start) && !/^[^"\n]{0,80}[^\d\n],|,\D/m.test(start)
+    ? ';'
+    : usual
+}
