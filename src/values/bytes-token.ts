@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer'
 import { isBase64 } from './codecs/bytes.js'
 import { Misfit } from './codecs/codec.js'
 
@@ -15,10 +16,8 @@ function encode(text: string, charset: string): Buffer {
     const exactSize = { iso88591: 256, latin1: 256, usascii: 128, ascii: 128 }[name]
     const decoder = new TextDecoder(charset)
     for (let byte = 0; byte < (exactSize ?? 256); byte++) {
-      table.set(
-        exactSize ? String.fromCharCode(byte) : decoder.decode(Uint8Array.of(byte), { stream: true }),
-        byte,
-      )
+      const decoded = decoder.decode(Uint8Array.of(byte), { stream: true }) + decoder.decode()
+      if (exactSize || decoded !== '\ufffd') table.set(exactSize ? String.fromCharCode(byte) : decoded, byte)
     }
   } catch {
     throw new Misfit(`names an unknown charset, ${charset}`)
@@ -45,6 +44,11 @@ export function readBytesToken(
   if (!isBase64(compact.padEnd(Math.ceil(compact.length / 4) * 4, '=')) || compact.length % 4 === 1)
     throw new Misfit('is not base64')
   return { bytes: Buffer.from(compact, 'base64') }
+}
+
+export function utf8Of(bytes: Buffer): string {
+  if (!isUtf8(bytes)) throw new Misfit('is not UTF-8 text')
+  return bytes.toString()
 }
 
 /** Whether text starts with one of those tags. */

@@ -40,6 +40,10 @@ const RIDER_STEPS: Record<string, Record<string, number>> = {
 
 export const RIDER_DATE = /\[(?:DAY|HOUR|MIN|SEC),[A-Z_\d]+\]/
 
+export function isRelativeDate(text: string): boolean {
+  return RELATIVE.test(text)
+}
+
 function wallOf(instant: number, timeZone: string): number {
   return instant + offsetAt(instant, timeZone)
 }

@@ -1,10 +1,9 @@
 import type { ColumnType } from '../schema/model.js'
-import { leavesOf, parseArrayLiteral, parseElements } from './codecs/array.js'
 import { type Codec, Misfit } from './codecs/codec.js'
 import { commonUnits, plainDecimal } from './codecs/decimal.js'
-import { codecFor } from './codecs/index.js'
-import { type ExactJson, jsonContains, parseExactJson } from './codecs/json.js'
 import { secondsOfMoment, secondsOfTime } from './codecs/temporal.js'
+import { containment } from './containment.js'
+import { compilePattern } from './pattern.js'
 
 type Test = (actual: string) => boolean
 
@@ -15,6 +14,8 @@ export interface Subject {
   timeZone: string
   /** The standard text of an operand, which may be a token. */
   operand(text: string): string
+  /** Replaces the tokens inside a text. */
+  expand(text: string): string
 }
 
 const ORDERINGS: Record<string, (order: number) => boolean> = {
@@ -31,32 +32,8 @@ const SECONDS_OF: Partial<Record<ColumnType['kind'], (key: string) => string>> =
   interval: (key) => key,
 }
 
-function compilePattern(written: string): RegExp {
-  const [, flags = '', rest = ''] = /^(?:\(\?([ims]+)\))?(.*)$/s.exec(written.trim()) ?? []
-  const source = rest.replace(/\\Q(.*?)(?:\\E|$)/gs, (_, plain: string) =>
-    plain.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&'),
-  )
-  // Java allows `\-` and a lone `]`, which only the mode without "u" takes. That mode misreads these escapes.
-  const modes = /\\[pPAZzhHR]/.test(source) ? ['u'] : ['u', '']
-  let fault: unknown
-  for (const mode of modes) {
-    try {
-      // On its own first: `a)(b` would be valid once wrapped.
-      new RegExp(source, mode)
-      return new RegExp(`(?:${source})(?![^])`, `${flags}${mode}y`)
-    } catch (error) {
-      fault = error
-    }
-  }
-  throw new Misfit(`is not a valid pattern: ${(fault as Error).message.replace(/^.*: /s, '')}`)
-}
-
 function pattern(source: string, { codec, type }: Subject): Test {
-  const expression = compilePattern(source)
-  const fits = (text: string): boolean => {
-    expression.lastIndex = 0
-    return expression.test(text)
-  }
+  const fits = compilePattern(source)
   return (actual) => {
     const shown = codec.show?.(actual) ?? actual
     if (fits(shown)) return true
@@ -76,9 +53,9 @@ function comparison(operator: string, operand: string, subject: Subject): Test {
   if (operator === '!=' && /^\[?null\]?$/i.test(operand)) return () => true
   if (operator !== '!=' && !compare) throw new Misfit('compares by order, which this type does not have')
   const bound = boundOf(operand, subject)
-  if (!compare) return (actual) => key(actual) !== bound
-  const accepts = ORDERINGS[operator] ?? ((order) => order !== 0)
-  return (actual) => accepts(compare(key(actual), bound))
+  const accepts = ORDERINGS[operator]
+  if (accepts && compare) return (actual) => accepts(compare(key(actual), bound))
+  return (actual) => key(actual) !== bound && compare?.(key(actual), bound) !== 0
 }
 
 function tolerance(centre: string, margin: string, subject: Subject): Test {
@@ -102,33 +79,6 @@ function tolerance(centre: string, margin: string, subject: Subject): Test {
   }
 }
 
-function jsonPart(part: string): ExactJson | undefined {
-  try {
-    return parseExactJson(part)
-  } catch (error) {
-    if (/^\s*[[{]/.test(part)) throw error
-    return undefined
-  }
-}
-
-function containment(part: string, { type, codec, timeZone }: Subject): Test {
-  if (!part) throw new Misfit('names nothing to look for')
-  const json = type.kind === 'json' ? jsonPart(part) : undefined
-  if (json !== undefined) return (actual) => jsonContains(parseExactJson(actual), json)
-  if (type.kind === 'set') {
-    const members = codec.parse(part).split(',')
-    return (actual) => members.every((member) => actual.split(',').includes(member))
-  }
-  if (type.kind !== 'array') return (actual) => (codec.show?.(actual) ?? actual).includes(part)
-  const element = codecFor(type.element, timeZone)
-  const written = /^[[{]/.test(part) ? leavesOf(parseElements(part, type.element.kind === 'json')) : [part]
-  const wanted = written.map((item) => item && element.key(element.parse(item)))
-  return (actual) => {
-    const present = leavesOf(parseArrayLiteral(actual)).map((item) => item && element.key(item))
-    return wanted.every((item) => present.includes(item))
-  }
-}
-
 /** The builder of the built-in matcher that a cell spells, if it spells one. It is never given NULL. */
 export function builtInMatcher(text: string): ((subject: Subject) => Test) | undefined {
   if (text.startsWith('regex:')) return (subject) => pattern(text.slice('regex:'.length), subject)
@@ -136,7 +86,8 @@ export function builtInMatcher(text: string): ((subject: Subject) => Test) | und
   const inside = text.slice(1, -1)
   if (inside === 'any' || inside === 'not null') return () => () => true
   if (inside.startsWith('contains:'))
-    return (subject) => containment(inside.slice('contains:'.length), subject)
+    return (subject) =>
+      containment(subject.expand(inside.slice('contains:'.length)), subject.type, subject.timeZone)
   const [, operator, operand = ''] = /^([<>]=? |!= |[<>]=?(?=-?\d|now)|!=(?=\w))(.+)$/s.exec(inside) ?? []
   if (operator) return (subject) => comparison(operator.trim(), operand.trim(), subject)
   const [centre = '', margin, extra] = inside.split('+-')

@@ -94,7 +94,7 @@ export async function* writtenRows(
       return stored === null ? null : write(stored)
     })
     // Readers skip a sheet's blank rows.
-    if (hazards.isSheet && cells.every((cell) => cell === null)) cells[0] = '[null]'
+    if (hazards.isSheet && !cells.some((cell) => cell !== null)) cells[0] = '[null]'
     return cells
   }
   for await (const batch of table.rows()) if (batch.length) yield batch.map(writeRow)

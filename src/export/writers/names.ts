@@ -2,7 +2,7 @@
 
 /** A table's key in YAML and JSON, where some keys name no table. */
 export function tableKey(name: string): string {
-  return /^\.|^\$(?:include|schema)$/.test(name) ? ` ${name}` : name
+  return /^[.$]/.test(name) ? ` ${name}` : name
 }
 
 /** A column's heading in CSV, which a spreadsheet program must not run. */

@@ -3,9 +3,18 @@ import { canonicalJson, type ExactJson, parseExactJson } from './json.js'
 
 export type Elements = (string | null | Elements)[]
 
-const TOKEN = /\s*(?:([{},])|"([^"\\]*(?:\\.[^"\\]*)*)"|([^{},"]+))/sy
+// PostgreSQL leaves other kinds of space unquoted, as part of the element.
+const SPACES = ' \t\n\r\v\f'
+const TOKEN = /[ \t-\r]*(?:([{},])|"([^"\\]*(?:\\.[^"\\]*)*)"|([^{},"]+))/sy
 const MOST_DIMENSIONS = 6
 const NOT_AN_ARRAY = 'is not an array; write it as ["a", "b"] or {a,b}'
+
+function bareElement(bare: string): string | null {
+  let end = bare.length
+  while (end && SPACES.includes(bare[end - 1]!)) end--
+  const text = bare.slice(0, end)
+  return /^null$/i.test(text) ? null : text
+}
 
 /** Reads PostgreSQL's `{a,"b c",NULL}`. */
 export function parseArrayLiteral(literal: string): Elements {
@@ -23,7 +32,7 @@ export function parseArrayLiteral(literal: string): Elements {
     if (mark === '}') open.pop()
     else if (mark === '{') current.push(open[open.push([]) - 1]!)
     else if (quoted !== undefined) current.push(quoted.replace(/\\(.)/gs, '$1'))
-    else if (!mark) current.push(/^null\s*$/i.test(bare) ? null : bare.replace(/[ \t\r\n]+$/, ''))
+    else if (!mark) current.push(bareElement(bare))
   }
   const [array] = outermost
   if (open.length > 1 || outermost.length > 1 || wantsElement || !Array.isArray(array))
@@ -36,6 +45,7 @@ function fromJson(list: ExactJson[], holdsJson: boolean, depth = 1): Elements {
   return list.map((item) => {
     if (item === null) return null
     if (Array.isArray(item) && !holdsJson) return fromJson(item, holdsJson, depth + 1)
+    // A number stays as written, like a string.
     return typeof item === 'string' && !holdsJson ? item.slice(1) : canonicalJson(item)
   })
 }

@@ -48,5 +48,8 @@ export function commonUnits<Texts extends string[]>(...plain: Texts): { [Index i
 
 export function compareDecimals(a: string, b: string): number {
   const roughly = compareOrdered(Number(a), Number(b))
-  return roughly === 0 && a !== b ? compareOrdered(...commonUnits(a, b)) : roughly
+  if (roughly !== 0 || a === b) return roughly
+  // A finite number can be too large for a double.
+  if (a.endsWith('y')) return Math.sign(Number(a))
+  return b.endsWith('y') ? -Math.sign(Number(b)) : compareOrdered(...commonUnits(a, b))
 }

@@ -1,6 +1,6 @@
 import type { TypeOf } from '../../schema/model.js'
-import { type Codec, compareOrdered, Misfit } from './codec.js'
-import { commonUnits, plainDecimal, withoutTrailingZeros } from './decimal.js'
+import { type Codec, Misfit } from './codec.js'
+import { commonUnits, compareDecimals, plainDecimal, withoutTrailingZeros } from './decimal.js'
 import { fitPrecision } from './temporal.js'
 
 interface Interval {
@@ -57,7 +57,7 @@ function parseInterval(written: string): Interval {
   PART.lastIndex = 0
   do {
     const [match, sign, hours, minutes, seconds = '0', amount, unit = ''] = PART.exec(text) ?? []
-    if (!match) throw new Misfit(NOT_AN_INTERVAL)
+    if (!match || Number(minutes) > 59 || Number(seconds) >= 60) throw new Misfit(NOT_AN_INTERVAL)
     const parts = amount
       ? [[amount, unit]]
       : [
@@ -94,6 +94,6 @@ export function intervalCodec({ precision }: TypeOf<'interval'>): Codec {
       const { months, days, micros } = parseInterval(text)
       return secondsOf((months * 30n + days) * DAY + micros)
     },
-    compare: (a, b) => compareOrdered(Number(a), Number(b)),
+    compare: compareDecimals,
   }
 }

@@ -3,8 +3,17 @@ import { count } from '../../words.js'
 import { type Codec, compareOrdered, Misfit, same } from './codec.js'
 import { compareDecimals, plainDecimal, specialNumber, withoutTrailingZeros } from './decimal.js'
 
-const TRUE = new Set(['true', 't', 'yes', 'y', 'on', '1'])
-const FALSE = new Set(['false', 'f', 'no', 'n', 'off', '0'])
+// After English come the words that Excel writes in other languages.
+const TRUE = new Set(
+  'true t yes y on 1 wahr vrai verdadero vero verdadeiro waar prawda pravda sant sand sann tosi igaz истина'.split(
+    ' ',
+  ),
+)
+const FALSE = new Set(
+  'false f no n off 0 falsch faux falso onwaar fałsz nepravda falskt falsk usann epätosi hamis ложь'.split(
+    ' ',
+  ),
+)
 const SMALL_INTEGER = /^(?:0|-?[1-9]\d{0,14})$/
 
 export function readBoolean(text: string): boolean | undefined {
@@ -101,7 +110,7 @@ export function floatCodec({ bytes, scale }: TypeOf<'float'>): Codec {
       const stored = bytes === 4 ? Math.fround(Number(plain)) : Number(plain)
       if (!Number.isFinite(stored) || (stored === 0 && /[1-9]/.test(plain)))
         throw new Misfit('is out of range')
-      return String(stored)
+      return Object.is(stored, -0) ? '-0' : String(stored)
     },
     fit(number) {
       if (scale !== undefined && Number.isFinite(Number(number))) fitScale(plainDecimal(key(number)), scale)

@@ -8,10 +8,13 @@ const CLOCK = String.raw`(\d{1,3}):(\d\d?)(?::(\d\d?)(?:[.,](\d+))?)?`
 const ZONE = String.raw`\s*(Z|UTC|[+-]\d\d?(?::?\d\d){0,2})?`
 const TIMESTAMP = new RegExp(String.raw`^(\d{4,5})-(\d\d?)-(\d\d?)(?:(?:T|\s+)${CLOCK})?${ZONE}$`, 'i')
 const TIME = new RegExp(`^(-?)${CLOCK}${ZONE}$`, 'i')
-/** Needs no further check: each field is in range, whatever the month. */
-const SURELY_VALID = /^[1-9]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8]) (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d$/
+/** These need no further check: each field is in range, whatever the month. */
+const SAFE_DAY = String.raw`[1-9]\d{3}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])`
+const SURELY_A_DATE = new RegExp(`^${SAFE_DAY}$`)
+const SURELY_VALID = new RegExp(String.raw`^${SAFE_DAY} (?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d$`)
 /** Values off the calendar, which pass as they are written. */
-const OFF_CALENDAR = /^-?infinity$|^0000-00-00| BC$/
+const OFF_CALENDAR =
+  /^(?:-?infinity|0000-00-00(?: [0:.]+)?|\d{4}-\d\d-\d\d(?: [\d:.+-]+)? BC|\d{6,7}-\d\d-\d\d(?: [\d:.+-]+)?)$/
 const FOUR_CENTURIES = 146_097 * 86_400
 
 interface Moment {
@@ -23,6 +26,13 @@ interface Moment {
 
 function fractionOf(digits = ''): string {
   return digits && withoutTrailingZeros(`0.${digits}`).slice(1)
+}
+
+function checkedOffset(zone: string): number {
+  const offset = parseOffset(zone)
+  if (Math.abs(offset) >= 16 * 3600 || /^[+-]\d\d:?[6-9]\d/.test(zone))
+    throw new Misfit('has no valid offset')
+  return offset
 }
 
 function parseMoment(text: string, what: string): Moment {
@@ -39,7 +49,7 @@ function parseMoment(text: string, what: string): Moment {
   return {
     wall: date.getTime() / 1000 - FOUR_CENTURIES + hour * 3600 + minute * 60 + second,
     fraction: fractionOf(match[7]),
-    offset: match[8] === undefined ? undefined : parseOffset(match[8]),
+    offset: match[8] === undefined ? undefined : checkedOffset(match[8]),
   }
 }
 
@@ -53,12 +63,15 @@ export function fitPrecision(text: string, precision: number): void {
     throw new Misfit(`would be rounded: the column keeps ${count(precision, 'digit')} after the second`)
 }
 
-/** A date or timestamp key as a decimal number of seconds. */
+/** A date or timestamp key as a decimal number of seconds. NaN for MySQL's dates with a zero month or day. */
 export function secondsOfMoment(key: string): string {
-  if (OFF_CALENDAR.test(key)) return key === 'infinity' ? 'Infinity' : '-Infinity'
-  const { wall, fraction } = parseMoment(key, 'a timestamp')
-  // Counted from before the year 1, so that the fraction always adds.
-  return `${wall + 6 * FOUR_CENTURIES}${fraction}`
+  if (key.endsWith('infinity')) return key.replace('i', 'I')
+  const [, digits, rest = '', era] = /^(\d+)(-(?!00)\d\d-(?!00).*?)( BC)?$/.exec(key) ?? []
+  if (!digits) return 'NaN'
+  // The calendar repeats every 400 years. Counting starts before any date, so that the fraction always adds.
+  const year = (era ? 1 - Number(digits) : Number(digits)) + 4800
+  const { wall, fraction } = parseMoment(`${2000 + (year % 400)}${rest}`, 'a timestamp')
+  return `${wall + Math.floor(year / 400) * FOUR_CENTURIES}${fraction}`
 }
 
 function compareMoments(a: string, b: string): number {
@@ -68,7 +81,7 @@ function compareMoments(a: string, b: string): number {
 export function dateCodec(): Codec {
   return {
     parse(text) {
-      if (OFF_CALENDAR.test(text)) return text
+      if (SURELY_A_DATE.test(text) || OFF_CALENDAR.test(text)) return text
       const { wall, fraction } = parseMoment(text, 'a date (2024-01-31)')
       if (wall % 86_400 || fraction) throw new Misfit('has a time of day, which the column would drop')
       return formatWall(wall).slice(0, -9)
@@ -125,7 +138,7 @@ export function timeCodec({ precision, zoned, duration }: TypeOf<'time'>, timeZo
       [hour, minute, second].map((part) => String(Number(part)).padStart(2, '0')).join(':') +
       fractionOf(digits)
     if (!zoned) return (clock === '00:00:00' ? '' : sign) + clock
-    return sign + clock + formatOffset(zone ? parseOffset(zone) : offsetAt(Date.now() / 1000, timeZone))
+    return sign + clock + formatOffset(zone ? checkedOffset(zone) : offsetAt(Date.now() / 1000, timeZone))
   }
   const key = zoned ? same : withoutTrailingZeros
   return {

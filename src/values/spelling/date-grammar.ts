@@ -48,5 +48,6 @@ export function parseWrittenDate(written: string): WrittenDate | undefined {
     return { layout: `${mark}year`, year, fields: [Number(first), Number(second)], isOrdered: false, rest }
   }
   if ((match = DAY_NAME.exec(text))) return withName(match[1], match[2], match[3], match[4])
-  return (match = NAME_DAY.exec(text)) ? withName(match[2], match[1], match[3], match[4]) : undefined
+  match = NAME_DAY.exec(text)
+  return match ? withName(match[2], match[1], match[3], match[4]) : undefined
 }
