@@ -1,0 +1,89 @@
+import type { Backend } from './backend.js'
+import { type Message, message, readString } from './wire.js'
+
+interface Prepared {
+  sql: string
+  /** The Parse message, under the session's name for the statement. */
+  parse: Message
+  isLoaded: boolean
+}
+
+/** One client's prepared statements. In the session they go by other names, so that clients cannot collide. */
+export class PreparedStatements {
+  private readonly statements = new Map<string, Prepared>()
+  private readonly aliases = new Map([['', '']])
+  private made = 0
+
+  constructor(
+    private readonly backend: Backend,
+    private readonly clientId: number,
+  ) {}
+
+  /** Runs a message of the extended protocol. `sql` is the statement it is about. */
+  send({ type, body }: Message): { replies: Message[]; sql?: string | undefined } {
+    const start = nameStart(type, body)
+    if (start === undefined) return { replies: this.backend.send({ type, body }) }
+    const [name, end] = readString(body, start)
+    const renamed = message(type, body.subarray(0, start), this.aliasOf(name), body.subarray(end))
+    if (type === 'P') {
+      const [sql] = readString(body, end)
+      const replies = this.backend.send(renamed)
+      if (replies.some(isParseComplete)) this.statements.set(name, { sql, parse: renamed, isLoaded: true })
+      else if (!name) this.statements.delete(name)
+      return { replies, sql }
+    }
+    const statement = this.statements.get(name)
+    const reloading = statement && type !== 'C' ? this.reload(statement) : []
+    const replies = [...reloading, ...this.backend.send(renamed)]
+    if (type === 'C' && replies.some((reply) => reply.type === '3')) {
+      this.statements.delete(name)
+      if (name) this.aliases.delete(name)
+    }
+    return { replies, sql: type === 'B' ? statement?.sql : undefined }
+  }
+
+  /** Anyone's query replaces the unnamed statement. */
+  unloadUnnamed(): void {
+    const unnamed = this.statements.get('')
+    if (unnamed) unnamed.isLoaded = false
+  }
+
+  /** Another client has deallocated everything. */
+  unloadAll(): void {
+    for (const statement of this.statements.values()) statement.isLoaded = false
+  }
+
+  /** This client has. */
+  forgetAll(): void {
+    this.statements.clear()
+  }
+
+  closeAll(): void {
+    const closes = [...this.aliases.values()].filter(Boolean).map((alias) => message('C', `S${alias}`))
+    if (closes.length > 0) this.backend.send([...closes, message('S')])
+  }
+
+  private reload(statement: Prepared): Message[] {
+    if (statement.isLoaded) return []
+    const replies = this.backend.send(statement.parse)
+    statement.isLoaded = replies.some(isParseComplete)
+    return replies.filter((reply) => !isParseComplete(reply))
+  }
+
+  private aliasOf(name: string): string {
+    const alias = this.aliases.get(name) ?? `${this.clientId}/${++this.made}/${name.slice(0, 30)}`
+    this.aliases.set(name, alias)
+    return alias
+  }
+}
+
+function isParseComplete({ type }: Message): boolean {
+  return type === '1'
+}
+
+/** Where a message names a prepared statement, if it does. */
+function nameStart(type: string, body: Buffer): number | undefined {
+  if (type === 'P') return 0
+  if (type === 'B') return readString(body)[1]
+  return (type === 'D' || type === 'C') && body.toString('latin1', 0, 1) === 'S' ? 1 : undefined
+}
