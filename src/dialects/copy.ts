@@ -1,0 +1,71 @@
+import { randomBytes } from 'node:crypto'
+import { CucumberDbError, messageOf } from '../errors.js'
+import { quote } from '../words.js'
+
+export interface CopyOptions {
+  lockTimeout: number
+  timeout: number
+  /** The guard. It is given the name that the server reports before anything is created, and may throw. */
+  approve(sourceName: string): void
+}
+
+/** A parallel worker's own database. One idle connection shows that it is in use, until `drop`. */
+export interface DatabaseCopy {
+  url: string
+  /** It may have lost the end of the source's name, so it need not pass the guard itself. */
+  name: string
+  drop(): Promise<void>
+}
+
+export type CopyDatabase = (url: string, worker: string, options: CopyOptions) => Promise<DatabaseCopy>
+
+/** In bytes: PostgreSQL's limit, one under MySQL's. */
+const LONGEST_NAME = 63
+
+export const READY_MADE =
+  'create a database for each worker yourself and write {worker} in "url", as in …/shop_test_{worker}'
+
+/** Starts as the source's name does, so that a grant on a prefix covers it. */
+export function copyName(source: string, worker: string): string {
+  const suffix = `_w${worker.replace(/[^a-z\d]/gi, '').slice(0, 12)}_${randomBytes(4).toString('hex')}`
+  // Drivers disagree on how other characters are written in a URL.
+  const letters = [...source.replace(/[^\p{L}\p{N} -]/gu, '_')].slice(0, LONGEST_NAME)
+  while (Buffer.byteLength(letters.join('') + suffix) > LONGEST_NAME) letters.pop()
+  return letters.join('') + suffix
+}
+
+/** The comment that makes a database ours to drop. It names the copy, so a user's clone of one is not ours. */
+export function markOf(source: string, name: string): string {
+  return `cucumber-db made ${JSON.stringify(name)} as a temporary copy of ${JSON.stringify(source)}`
+}
+
+/** By pattern, as `URL` refuses some that drivers take, such as those with a user and no host. */
+export function withDatabase(url: string, name: string): string {
+  return url.replace(
+    /^(\w+:\/\/[^/?#]*)[^?#]*/,
+    (_, server: string) => `${server}/${encodeURIComponent(name)}`,
+  )
+}
+
+export function copyFailed(source: string, problem: string, cause?: unknown): CucumberDbError {
+  return new CucumberDbError(
+    'COPY_FAILED',
+    `Cannot copy the database ${quote(source)} for a parallel worker: ${problem}`,
+    { cause },
+  )
+}
+
+/** Any failure that has no advice of its own. */
+export function asCopyFailure(source: string, error: unknown): CucumberDbError {
+  if (error instanceof CucumberDbError) return error
+  return copyFailed(source, `${messageOf(error)}. Mend that, or ${READY_MADE}.`, error)
+}
+
+export function dropFailed(name: string, cause: unknown): CucumberDbError {
+  return new CucumberDbError(
+    'COPY_FAILED',
+    `Cannot drop the worker's database ${quote(name)}: ${messageOf(cause).replace(/\.$/, '')}. ` +
+      'Stop whatever still uses it, and the next parallel run will drop it.',
+    { cause },
+  )
+}
