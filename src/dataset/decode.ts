@@ -6,6 +6,9 @@ import { malformed } from './malformed.js'
 /** Windows-1252 from 0x80 to 0x9f. Some Node releases decode that label as Latin-1, which differs here. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
 const UTF_8_LETTER = /[\xc3-\xc5][\x80-\xbf]|\xe2\x80[\x90-\xbf]|\xe2\x82\xac/
+/** Western text has no such runs or signs inside words; Cyrillic, Greek, Asian and Polish code pages do. */
+const NOT_WESTERN =
+  /[\x81\x8d\x8f\x90\x9d]|[\xc0-\xff][\xa1-\xff]{3}|(?:[\x83\x86-\x89][\x40-\xff]){2}|[a-z][\xa3\xa5\xb3\xb9\xbe\xbf][a-z]/
 
 /** UTF-16 by its byte order mark, or by the zero bytes beside its first ASCII characters. */
 function utf16Of(content: Buffer): 'utf-16le' | 'utf-16be' | undefined {
@@ -14,9 +17,13 @@ function utf16Of(content: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   if (a === 0xfe && b === 0xff) return 'utf-16be'
   if (a && b === 0 && c && d === 0) return 'utf-16le'
   if (a === 0 && b && c === 0 && d) return 'utf-16be'
-  const zero = content.subarray(0, 1024).indexOf(0)
-  if (zero < 0 || content.length % 2 || !content.includes(zero % 2 ? '\n\0' : '\0\n')) return undefined
-  return zero % 2 ? 'utf-16le' : 'utf-16be'
+  // Text that starts in another script still has a zero byte beside every line feed and delimiter.
+  const zeros = [0, 0]
+  content.subarray(0, 1024).forEach((byte, at) => (zeros[at % 2]! += Number(byte === 0)))
+  const [even = 0, odd = 0] = zeros
+  if (content.length % 2 || Math.max(even, odd) < Math.max(3, Math.min(content.length, 1024) / 16))
+    return undefined
+  return odd > even ? 'utf-16le' : 'utf-16be'
 }
 
 /** The standard name of an encoding, or undefined if Node does not know it. */
@@ -52,10 +59,11 @@ export function decodeText(content: Buffer, file: string, encoding?: string): st
   const hasMark = content.toString('hex', 0, 3) === 'efbbbf'
   if (isUtf8(content)) return content.toString('utf8', hasMark ? 3 : 0)
   if (hasMark) return decodeAs(content, file, 'utf-8')
-  if (encoding === undefined && UTF_8_LETTER.test(content.toString('latin1'))) {
-    const reason =
-      'The file mixes UTF-8 with another encoding. Save it as UTF-8, or set the option "encoding".'
-    throw malformed(reason, { file })
-  }
-  return decodeAs(content, file, encoding ?? 'windows-1252')
+  if (encoding !== undefined) return decodeAs(content, file, encoding)
+  const bytes = content.toString('latin1')
+  const doubt = UTF_8_LETTER.exec(bytes) ?? NOT_WESTERN.exec(bytes)
+  if (!doubt) return decodeAs(content, file, 'windows-1252')
+  const reason =
+    'The file is neither UTF-8 nor, by its look, Windows-1252. Save it as UTF-8, or set the option "encoding", as in "windows-1251".'
+  throw malformed(reason, { file, line: bytes.slice(0, doubt.index).split('\n').length })
 }

@@ -1,7 +1,7 @@
 import { hasCode } from '../../errors.js'
 import type { DataRow } from '../model.js'
 import { type CsvRules, CsvScanner } from './csv-scanner.js'
-import { filledCells, findHeader, isBlankRow, isName, SAMPLE_ROWS, textOf } from './grid.js'
+import { filledCells, findHeader, isName, SAMPLE_ROWS, textOf } from './grid.js'
 
 const DELIMITERS = [',', ';', '\t', '|']
 const SAMPLE_CHARACTERS = 1_000_000
@@ -11,7 +11,7 @@ export function takeSample(scanner: CsvScanner, sample: DataRow[] = []): DataRow
   while (sample.length < SAMPLE_ROWS) {
     const row = scanner.next()
     if (!row) break
-    if (!isBlankRow(row)) sample.push(row)
+    sample.push(row)
   }
   return sample
 }
@@ -35,6 +35,8 @@ function score(sample: DataRow[]): number[] | undefined {
   const names = filledCells(header)
   const areClean = names.every((name) => isName(name) && !/[,;\t|]/.test(textOf(name).trim()))
   const isEven = sample.slice(index).every(({ cells }) => cells.length === header.cells.length)
+  if (index > 0 && !isEven && sample.length > index + 1 && sample[index + 1]!.cells.length === 1)
+    return undefined
   // A data row that happens to split into words must not outdo the true header above it.
   return [areClean && isEven, areClean && names.length > 1 && index === 0, areClean, isEven]
     .map(Number)
@@ -59,4 +61,19 @@ export function detectDelimiter(text: string, rules: CsvRules, usual: string): s
   return usual === ',' && /^-?[\d.]{1,40},\d{1,40}$/m.test(start) && !/^[^"\n]{0,80}[^\d\n],|,\D/m.test(start)
     ? ';'
     : usual
+}
+
+/** Whether the file was typed with a space after every delimiter, which is then no part of the values. */
+export function isSpaced(text: string, delimiter: string): boolean {
+  const first = text.indexOf(delimiter)
+  if (first < 0 || !/[ "]/.test(text[first + 1] ?? '')) return false
+  let isQuoted = false
+  let hasSpace = false
+  for (let at = 0; at < text.length; at++) {
+    if (text[at] === '"') isQuoted = !isQuoted
+    if (isQuoted || text[at] !== delimiter) continue
+    if (text[at + 1] === ' ') hasSpace = true
+    else if (!/["\r\n]/.test(text[at + 1] ?? '\n')) return false
+  }
+  return hasSpace
 }

@@ -7,10 +7,10 @@ import { extensionOf, locate, stemOf } from '../lookup.js'
 import { malformed } from '../malformed.js'
 import { BLANK, type DataRow, type DataTable } from '../model.js'
 import type { Reading } from '../reading.js'
-import { detectDelimiter, takeSample } from './csv-delimiter.js'
+import { detectDelimiter, isSpaced, takeSample } from './csv-delimiter.js'
 import { type CsvRules, CsvScanner } from './csv-scanner.js'
 import { fileIn, TABLE_ORDERING } from './folder.js'
-import { findHeader, Header, isBlankRow, textOf } from './grid.js'
+import { findHeader, Header, textOf } from './grid.js'
 import { withLineFeeds } from './lines.js'
 
 const SEPARATOR_LINE = /^"?sep=([^"\r\n])"?[,;\t ]*\r?(?:\n|$)/i
@@ -18,8 +18,9 @@ const SEPARATOR_LINE = /^"?sep=([^"\r\n])"?[,;\t ]*\r?(?:\n|$)/i
 /** A file whose lines end in LF keeps the carriage returns inside its quotes: they are data. */
 export function prepareCsv(text: string, file: string): string {
   if (text.includes('\0')) {
-    const reason = 'This is not a text file. If it is a workbook, give it its own extension, such as .xlsx.'
-    throw malformed(reason, { file })
+    const reason =
+      'The file holds a zero byte, so it is not text. If it is a workbook, name it .xlsx or .xls.'
+    throw malformed(reason, { file, line: text.slice(0, text.indexOf('\0')).split('\n').length })
   }
   // Ctrl-Z ends files from some DOS programs.
   const body = text.endsWith('\x1a') ? text.slice(0, -1) : text
@@ -40,7 +41,11 @@ export function parseCsv(written: string, name: string, file: string, rules: Csv
   const declared = SEPARATOR_LINE.exec(whole)
   const text = whole.slice(declared?.[0].length)
   const delimiter = declared?.[1] ?? detectDelimiter(text, rules, extensionOf(file) === 'tsv' ? '\t' : ',')
-  const scanner = new CsvScanner(text, delimiter, rules, { file, line: declared ? 2 : 1 })
+  const isTyped = rules === 'rfc' && isSpaced(text, delimiter)
+  const scanner = new CsvScanner(text, delimiter, isTyped ? 'spaced' : rules, {
+    file,
+    line: declared ? 2 : 1,
+  })
   const sample = takeSample(scanner)
   const [top, ...first] = sample.slice(findHeader(sample))
   if (!top) throw malformed('The file is empty. Its first line should name the columns.', { file })
@@ -49,7 +54,6 @@ export function parseCsv(written: string, name: string, file: string, rules: Csv
 
   const rows: DataRow[] = []
   for (let row = first.shift(); row; row = first.shift() ?? scanner.next()) {
-    if (isBlankRow(row)) continue
     if (!header.fits(row)) {
       if (row.cells.length < header.width || header.stray(row) >= 0)
         throw misfit(row, header, delimiter, place)

@@ -12,11 +12,6 @@ export function isBlank(cell: Cell): boolean {
   return cell === BLANK || cell === undefined || (typeof cell === 'string' && !cell.trim())
 }
 
-/** A row that is skipped. A lone quoted empty string is a value, but a row of them is not. */
-export function isBlankRow({ cells }: DataRow): boolean {
-  return cells.length === 1 && cells[0] === '' ? false : cells.every(isBlank)
-}
-
 export function filledCells({ cells }: DataRow): Cell[] {
   return cells.filter((cell) => !isBlank(cell))
 }
@@ -26,29 +21,20 @@ export function isName(cell: Cell): boolean {
 }
 
 /**
- * Which of the first rows that are not blank is the header. A title is a row of one cell, or of two with a
- * blank row before the header, and counts as one only above a wider row of names.
+ * Which of the first rows that are not blank is the header. Rows above it are a title if each has one
+ * cell, or at most two with a blank row below them, and only if the header is a wider row of names.
  */
 export function findHeader(sample: readonly DataRow[]): number {
+  let found: number | undefined
   let widest = 0
   for (const [index, row] of sample.entries()) {
     const cells = filledCells(row)
     const isApart = index > 0 && row.line > sample[index - 1]!.line + 1
-    const isCandidate = cells.length > Math.max(widest, 1)
-    if (isCandidate && (widest <= 1 || isApart) && cells.every(isName)) {
-      const next = sample.slice(index + 1).find((later) => filledCells(later).length > 2)
-      const isTitle =
-        cells.length === 2 && next && isSetApart(next, sample) && filledCells(next).every(isName)
-      if (!isTitle) return index
-    }
+    if (cells.length > Math.max(widest, 1) && (widest <= 1 || isApart) && cells.every(isName)) found = index
     widest = Math.max(widest, cells.length)
     if (widest > 2) break
   }
-  return 0
-}
-
-function isSetApart(row: DataRow, sample: readonly DataRow[]): boolean {
-  return row.line > sample[sample.indexOf(row) - 1]!.line + 1
+  return found ?? 0
 }
 
 /** A column's letters as a spreadsheet shows them, from 0. */

@@ -8,7 +8,7 @@ import type { Reading } from '../reading.js'
 import { parseControl } from './control-file.js'
 import { CsvScanner } from './csv-scanner.js'
 import { prepareCsv } from './csv.js'
-import { isBlank, isBlankRow } from './grid.js'
+import { isBlank } from './grid.js'
 
 /** The table of one SQL*Loader control file, with the rows of its data file. */
 export function readControlled(path: string, reading: Reading): DataTable {
@@ -31,8 +31,8 @@ export function readControlled(path: string, reading: Reading): DataTable {
   const fewest = control.allowsShortRows ? 0 : fields.length - 1
   const scanner = new CsvScanner(text, delimiter, 'dbunit', place)
   const rows: DataRow[] = []
-  for (let row = scanner.next(), seen = 0; row; row = scanner.next()) {
-    if (++seen <= control.skip || isBlankRow(row)) continue
+  for (let row = scanner.next(); row; row = scanner.next()) {
+    if (row.line <= control.skip) continue
     const { cells, line } = row
     if (cells.length < fewest || !cells.slice(fields.length).every(isBlank)) {
       const reason = `The row has ${count(cells.length, 'field')} but ${origin.file} lists ${fields.length}.`

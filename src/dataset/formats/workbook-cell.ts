@@ -33,13 +33,13 @@ export class WorkbookCells {
   constructor(private readonly countsFrom1904: boolean) {}
 
   read({ t: type, v: value, z: format, f: formula }: CellObject, place: () => Place): Cell {
-    if (type === 'e')
-      throw malformed('The cell shows an error, such as #DIV/0! or #N/A. Correct it.', place())
     if (formula && (value === undefined || type === 'z')) {
       const reason =
         'The formula has no saved result. Open the workbook in a spreadsheet program and save it.'
       throw malformed(reason, place())
     }
+    if (type === 'e')
+      throw malformed('The cell shows an error, such as #DIV/0! or #N/A. Correct it.', place())
     if (value === undefined || type === 'z') return BLANK
     if (typeof value === 'string') return gridCell(withLineFeeds(value))
     const text = typeof value === 'number' ? this.number(value, String(format ?? ''), place) : String(value)

@@ -7,7 +7,7 @@ import { stemOf } from '../lookup.js'
 import { malformed } from '../malformed.js'
 import type { Cell, DataRow, DataTable } from '../model.js'
 import type { Reading } from '../reading.js'
-import { findHeader, Header, isBlankRow, lettersOf, SAMPLE_ROWS, textOf } from './grid.js'
+import { findHeader, Header, isBlank, lettersOf, SAMPLE_ROWS, textOf } from './grid.js'
 import { WorkbookCells } from './workbook-cell.js'
 import { checkUnzippedSize } from './zip.js'
 
@@ -51,7 +51,7 @@ function rowsOf(
     const cells: Cell[] = found.map((cell, at) =>
       reader.read(cell, () => ({ ...origin, line, letters: lettersOf(at) })),
     )
-    if (!isBlankRow({ cells, line })) rows.push({ cells, line })
+    if (!cells.every(isBlank)) rows.push({ cells, line })
   }
   return rows
 }

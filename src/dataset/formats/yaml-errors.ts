@@ -8,6 +8,7 @@ const UNQUOTED = /:[ \t]+(\[[^\s"'{[].*|[@`%].*|(?:regex|js|groovy):.*:(?: .*)?)
 
 function hintFor(line: string): string {
   if (/^ *\t/.test(line)) return ' Indent with spaces, not tabs.'
+  if (/(?:^ *|[:-])\u00a0/.test(line)) return ' The line has a no-break space; type an ordinary one.'
   const value = UNQUOTED.exec(line.slice(0, 200).trimEnd())?.[1]
   if (!value || (value.startsWith('[') && !value.includes(']'))) return ''
   // In a row written {…}, the value ends before the next key or the closing brace.
@@ -24,6 +25,9 @@ export function yamlError(error: unknown, text: string, place: Place): CucumberD
   const index = (isKnown && error.mark?.line) || 0
   const here = { ...place, line: (place.line ?? 1) + index }
   if (reason.includes('maxDepth')) return limitExceeded('depth', here)
-  const hint = hintFor(text.split('\n', index + 1)[index] ?? '')
+  // A key that is not one shows only on the next line.
+  const lines = text.split('\n', index + 1)
+  const hint =
+    hintFor(lines[index] ?? '') || (lines[index - 1]?.includes(':\u00a0') ? hintFor(lines[index - 1]!) : '')
   return malformed(`This is not valid YAML: ${reason.slice(0, 200)}.${hint}`, here, error)
 }
