@@ -50,6 +50,16 @@ export function decodeAs(content: Buffer, file: string, label: string): string {
   }
 }
 
+/** For a file that is UTF-8 only in part. The line is that of the first byte that is not. */
+function strayByte(content: Buffer, file: string): CucumberDbError {
+  const recoded = Buffer.from(content.toString('utf8'))
+  let line = 1
+  for (let at = 0; content[at] === recoded[at] && at < content.length; at++) if (content[at] === 0x0a) line++
+  const reason =
+    'This line is not valid UTF-8. Type its special characters again, or if the whole file is in another encoding, set the option "encoding", as in "windows-1251".'
+  return malformed(reason, { file, line })
+}
+
 /** A text file's characters: by its own marks, else as UTF-8, else as `encoding`, else as Windows-1252. */
 export function decodeText(content: Buffer, file: string, encoding?: string): string {
   if (['fffe0000', '0000feff'].includes(content.toString('hex', 0, 4)))
@@ -58,10 +68,11 @@ export function decodeText(content: Buffer, file: string, encoding?: string): st
   if (utf16) return decodeAs(content, file, utf16)
   const hasMark = content.toString('hex', 0, 3) === 'efbbbf'
   if (isUtf8(content)) return content.toString('utf8', hasMark ? 3 : 0)
-  if (hasMark) return decodeAs(content, file, 'utf-8')
+  if (hasMark) throw strayByte(content, file)
   if (encoding !== undefined) return decodeAs(content, file, encoding)
   const bytes = content.toString('latin1')
-  const doubt = UTF_8_LETTER.exec(bytes) ?? NOT_WESTERN.exec(bytes)
+  if (UTF_8_LETTER.test(bytes)) throw strayByte(content, file)
+  const doubt = NOT_WESTERN.exec(bytes)
   if (!doubt) return decodeAs(content, file, 'windows-1252')
   const reason =
     'The file is neither UTF-8 nor, by its look, Windows-1252. Save it as UTF-8, or set the option "encoding", as in "windows-1251".'

@@ -36,7 +36,6 @@ test('takes Western languages for Windows-1252', () => {
 test.each([
   ['Cyrillic', CYRILLIC],
   ['Polish', Buffer.from('name\nWroc\xb3aw', 'latin1')],
-  ['UTF-8 with a stray byte', Buffer.concat([Buffer.from('name\nZoë'), Buffer.from([0xe9])])],
 ])('does not guess at %s', (_, content) => {
   expect(() => decodeText(content, 'a.csv')).toThrow(
     'a.csv:2: The file is neither UTF-8 nor, by its look, Windows-1252. Save it as UTF-8, or set the option "encoding", as in "windows-1251".',
@@ -48,4 +47,9 @@ test('refuses UTF-32 and broken UTF-16', () => {
   expect(() => decodeText(Buffer.from('fffe610062', 'hex'), 'a')).toThrow(
     'a: The file is not valid UTF-16LE.',
   )
+})
+
+test.each(['', '\ufeff'])('names the line of a stray byte in UTF-8 that starts with %j', (mark) => {
+  const content = Buffer.concat([Buffer.from(`${mark}name\nZoë\nRen`), Buffer.from([0xe9, 0x0a])])
+  expect(() => decodeText(content, 'a.csv')).toThrow('a.csv:3: This line is not valid UTF-8.')
 })
