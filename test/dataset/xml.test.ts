@@ -18,6 +18,17 @@ describe('flat XML', () => {
     expect(tables[0].rows[1]).toMatchObject({ line: 2, cellLines: [3, 4, 4] })
   })
 
+  test('takes names that differ in case for one column, unless a row has both', async () => {
+    expect(await read('a.xml', dataset('<t ID="1"/><t id="2"/><u a="1" A="2"/><u A="3"/>'))).toEqual([
+      ['t', ['ID'], ['1'], ['2']],
+      ['u', ['a', 'A'], ['1', '2'], [null, '3']],
+    ])
+    const doctype = '<!DOCTYPE dataset [<!ATTLIST T ID CDATA #IMPLIED FUEL CDATA "gas">]>'
+    expect(await read('a.xml', doctype + dataset('<t id="1"/>'))).toEqual([
+      ['t', ['ID', 'FUEL'], ['1', 'gas']],
+    ])
+  })
+
   const DTD = `<!ELEMENT dataset (car*, unused*)> <!-- a > "b -->
     <!ENTITY % audit "made CDATA #IMPLIED"> <!ENTITY make "Cit&end;"> <!ENTITY end "ro&#235;n">
     <!ATTLIST car id CDATA #REQUIRED %audit; fuel (gas | oil) "gas">
@@ -106,6 +117,7 @@ describe('full XML', () => {
 
   test.each([
     ['<row><null/><null/></row>', 'The row has 2 values but table "t" has 1 column above it.'],
+    ['<column>a</column>', 'Table "t" names "a" twice. Name each column once.'],
     ['<row><val/></row>', '<val> stands where <value>, <null/> or <none/> should be.'],
   ])('refuses %s', async (row, message) => {
     const text = dataset(`<table name="t"><column>a</column>${row}</table>`)

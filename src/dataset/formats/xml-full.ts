@@ -3,6 +3,7 @@ import { checkLimit } from '../../limits.js'
 import { count, quote } from '../../words.js'
 import { malformed } from '../malformed.js'
 import type { Cell, DataRow, DataTable } from '../model.js'
+import { firstRepeat } from './tree.js'
 import { attributeOf, requireNoText, type XmlElement } from './xml-tree.js'
 
 function unexpected({ name, line }: XmlElement, wanted: string, origin: Place): Error {
@@ -41,6 +42,9 @@ export function readFullXml(elements: XmlElement[], origin: Place): DataTable[] 
     requireNoText(element, origin)
     const own = element.children.filter((child) => child.name === 'column').map(({ text }) => text.trim())
     checkLimit('columns', own.length, place)
+    const repeat = own[firstRepeat(own)]
+    if (repeat !== undefined)
+      throw malformed(`Table ${quote(name)} names ${quote(repeat)} twice. Name each column once.`, place)
     const columns = own.length ? own : (earlier.get(name) ?? [])
     earlier.set(name, columns)
     const table: DataTable = { name, place, columns, rows: [], hasHeader: true }
