@@ -39,6 +39,7 @@ describe.each(['xlsx', 'xls'])('%s', (kind) => {
     [2.3000000000000003, typed('2.3')],
     [1e-7, typed('0.0000001')],
     [123456789012345, typed('123456789012345')],
+    [1706659200000001, typed('1706659200000001')],
     [number(1.256, '0.00 "days"'), typed('1.256')],
     [number(-5, '0;[Red]-0'), typed('-5')],
     [number(123, '00000'), typed('00123')],
@@ -80,6 +81,7 @@ describe.each(['xlsx', 'xls'])('%s', (kind) => {
       [1234567890123450000],
       'cell A2): The number 1234567890123450000 has more digits than a spreadsheet keeps.',
     ],
+    [[4111111111111110], 'cell A2): The number 4111111111111110 has more digits'],
     [[number(60, 'yyyy-mm-dd')], 'cell A2): The cell is formatted as a date, but 60 is none.'],
   ])('refuses %j', async (row, message) => {
     expect(await refusal(`a.${kind}`, workbook({ t: [['a'], row] }, kind))).toContain(

@@ -147,3 +147,9 @@ test.each(['a.yml', 'a.json'])('%s limits nesting, and takes __proto__ for a nam
     ['__proto__', ['__proto__'], [{ kind: 'nested', json: '{"__proto__":1}' }]],
   ])
 })
+
+test('an empty file is a dataset in YAML but not in JSON', async () => {
+  expect(await read('a.yml', '')).toEqual([])
+  expect(await read('a.json', '{}')).toEqual([])
+  expect(await refusal('a.json', '\n')).toContain('a.json: The JSON is empty.')
+})

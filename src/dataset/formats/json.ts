@@ -21,7 +21,8 @@ class JsonParser {
   }
 
   document(): Tree[] {
-    if (!this.peek()) return []
+    // Unlike in YAML, no text is no document: it is what a failed export leaves.
+    if (!this.peek()) throw malformed('The JSON is empty. Write {} for a dataset without tables.', this.place)
     const tree = this.value(1)
     if (this.peek()) throw this.expected('the end of the text')
     return [tree]

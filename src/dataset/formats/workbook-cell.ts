@@ -52,15 +52,17 @@ export class WorkbookCells {
     let meaning = this.meanings.get(format)
     if (!meaning) this.meanings.set(format, (meaning = meaningOf(format)))
     if (meaning !== 'number') return this.temporal(value, meaning, place)
-    // A format such as 00000 is how a sheet keeps the zeros of a postal code.
-    if (Number.isSafeInteger(value))
-      return String(value).padStart(value >= 0 && /^0+$/.test(format) ? format.length : 0, '0')
     // Spreadsheets keep 15 digits; the rest is noise of the binary fraction.
     const rounded = Number(value.toPrecision(15))
-    if (Math.abs(value) >= 1e15 && Number(value.toPrecision(14)) !== value) {
+    // A long number that uses all 15 was cut short when typed, as happens to card numbers.
+    const isExact = Number.isSafeInteger(value) && rounded !== value
+    if (Math.abs(value) >= 1e15 && !isExact && Number(value.toPrecision(14)) !== value) {
       const reason = `The number ${rounded} has more digits than a spreadsheet keeps. Format the cell as text and type it again.`
       throw malformed(reason, place())
     }
+    // A format such as 00000 is how a sheet keeps the zeros of a postal code.
+    if (Number.isSafeInteger(value))
+      return String(value).padStart(value >= 0 && /^0+$/.test(format) ? format.length : 0, '0')
     const text = String(rounded)
     return text.includes('e')
       ? rounded.toLocaleString('en-US', { useGrouping: false, maximumSignificantDigits: 15 })
