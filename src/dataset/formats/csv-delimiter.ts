@@ -66,7 +66,7 @@ export function detectDelimiter(text: string, rules: CsvRules, usual: string): s
 /** Whether the file was typed with a space after every delimiter, which is then no part of the values. */
 export function isSpaced(text: string, delimiter: string): boolean {
   const first = text.indexOf(delimiter)
-  if (first < 0 || !/[ "]/.test(text[first + 1] ?? '')) return false
+  if (first < 0 || !/[ "]/.test(text[first + 1] ?? '') || !text.includes(`${delimiter} `)) return false
   let isQuoted = false
   let hasSpace = false
   for (let at = 0; at < text.length; at++) {
