@@ -58,7 +58,7 @@ export function copyFailed(source: string, problem: string, cause?: unknown): Cu
 /** Any failure that has no advice of its own. */
 export function asCopyFailure(source: string, error: unknown): CucumberDbError {
   if (error instanceof CucumberDbError) return error
-  return copyFailed(source, `${messageOf(error)}. Mend that, or ${READY_MADE}.`, error)
+  return copyFailed(source, `${messageOf(error).replace(/\.$/, '')}. Mend that, or ${READY_MADE}.`, error)
 }
 
 export function dropFailed(name: string, cause: unknown): CucumberDbError {

@@ -204,12 +204,26 @@ describe.each(servers)('$name', (server) => {
       await runOnce(
         source.url,
         'CREATE SEQUENCE s NOCACHE',
-        'CREATE TABLE a (id int DEFAULT NEXTVAL(s)) WITH SYSTEM VERSIONING',
+        "CREATE TABLE a (id int DEFAULT NEXTVAL(s), b text DEFAULT '?') WITH SYSTEM VERSIONING",
+        'CREATE TABLE b (id int DEFAULT NEXTVAL(s))',
         insert,
       )
       const copy = await copyOf(source)
       for (const { url } of [copy, source])
         expect(await runOnce(url, insert, 'SELECT id FROM a')).toEqual([['1'], ['2']])
+    })
+
+    test('a table that the server cannot spell keeps its values, foreign key and next id', async () => {
+      const source = await database()
+      await runOnce(
+        source.url,
+        `CREATE TABLE t (id int AUTO_INCREMENT PRIMARY KEY, mood enum('😀', '😢') DEFAULT '😢', parent int,
+           FOREIGN KEY (parent) REFERENCES t (id)) AUTO_INCREMENT = 7 CHARSET utf8mb4 COLLATE utf8mb4_bin`,
+      )
+      const { rows } = await connectTo((await copyOf(source)).url)
+      expect(await rows('INSERT INTO t () VALUES (); SELECT id, mood FROM t')).toEqual([['7', '😢']])
+      await rows('INSERT INTO t (parent) VALUES (7)')
+      await expect(rows('INSERT INTO t (parent) VALUES (1)')).rejects.toThrow(/foreign key/)
     })
 
     test("another's open transaction neither blocks the copy nor shows in it", async () => {

@@ -3,6 +3,7 @@ import { type Connection, failedWith, ServerError } from '../connection.js'
 import { copyFailed, READY_MADE } from '../copy.js'
 import type { Definition } from './copy-definitions.js'
 import { type Move, retarget } from './copy-retarget.js'
+import { copyTableSql } from './copy-table.js'
 import { identifier, literal } from './quote.js'
 
 /** Takes every stored value as it is: an id of 0, and dates that only a lax server allows. */
@@ -36,20 +37,16 @@ export async function copyContents(
 
 /** Triggers come after all tables, so copying rows fires none. */
 async function create(connection: Connection, definition: Definition, move: Move): Promise<void> {
-  const { kind, name, sqlMode = COPYING_MODE, collation = 'utf8mb4_general_ci', columns } = definition
+  const { kind, sqlMode = COPYING_MODE, collation = 'utf8mb4_general_ci' } = definition
   await connection.query(`SET sql_mode = ${literal(sqlMode)}, collation_connection = ${literal(collation)}`)
-  await connection.query(retarget(definition, move))
-  if (kind !== 'TABLE' && kind !== 'SEQUENCE') return
-  // A MariaDB sequence is a table whose one row is its state.
-  const list = columns.map(identifier).join(', ')
-  await connection.query(
-    `INSERT INTO ${identifier(name)} (${list}) SELECT ${list} FROM ${identifier(move.source)}.${identifier(name)}`,
-  )
+  const hasRows = kind === 'TABLE' || kind === 'SEQUENCE'
+  for (const sql of hasRows ? copyTableSql(definition, move) : [retarget(definition, move)])
+    await connection.query(sql)
 }
 
 function failure({ kind, name }: Definition, { source }: Move, error: unknown): Error {
   const needsTrust = error instanceof ServerError && error.details.code === NEEDS_TRUST
   const advice = needsTrust ? 'Set log_bin_trust_function_creators = 1 on the server' : 'Mend that'
-  const problem = `${kind.toLowerCase()} ${identifier(name)} failed: ${messageOf(error)}`
+  const problem = `${kind.toLowerCase()} ${identifier(name)} failed: ${messageOf(error).replace(/\.$/, '')}`
   return copyFailed(source, `${problem}. ${advice}, or ${READY_MADE}.`, error)
 }

@@ -29,7 +29,7 @@ const STORED_COLUMNS = `
   SELECT table_name, column_name FROM information_schema.columns
   WHERE table_schema = DATABASE() AND COALESCE(generation_expression, '') = '' ORDER BY ordinal_position`
 
-/** Everything in the connected database. CREATE TABLE … LIKE would lose foreign keys and the next ids. */
+/** Everything in the connected database. */
 export async function readDefinitions(connection: Connection, source: string): Promise<Definition[]> {
   const pairs = async (sql: string): Promise<[string, string][]> =>
     (await connection.query(sql)).rows as [string, string][]

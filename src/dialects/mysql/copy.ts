@@ -47,11 +47,13 @@ async function connect(url: string, { lockTimeout }: CopyOptions): Promise<Conne
   const connection = await mysqlDriver(url).connect()
   const seconds = Math.max(1, Math.ceil(lockTimeout / 1000))
   try {
-    // MySQL 8 caches the next auto-increment value for a day unless told not to.
+    // MySQL 8 caches the next auto-increment value for a day unless told not to, and MariaDB
+    // refuses to alter a versioned table.
     await connection.query(`
       SET sql_mode = '${COPYING_MODE}', sql_quote_show_create = 1, foreign_key_checks = 0, time_zone = '+00:00',
         autocommit = 1, lock_wait_timeout = ${seconds}, innodb_lock_wait_timeout = ${seconds},
-        wait_timeout = ${LONGEST_IDLE} /*!80003 , information_schema_stats_expiry = 0 */`)
+        wait_timeout = ${LONGEST_IDLE} /*!80003 , information_schema_stats_expiry = 0 */
+        /*M!100304 , system_versioning_alter_history = KEEP */`)
     return connection
   } catch (error) {
     await connection.close()
