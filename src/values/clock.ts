@@ -44,8 +44,18 @@ export function isRelativeDate(text: string): boolean {
   return RELATIVE.test(text)
 }
 
-function wallOf(instant: number, timeZone: string): number {
-  return instant + offsetAt(instant, timeZone)
+/** Both are kept, since a wall time that today's clocks skip is still meant for another day. */
+interface Position {
+  instant: number
+  wall: number
+}
+
+function atInstant(instant: number, timeZone: string): Position {
+  return { instant, wall: instant + offsetAt(instant, timeZone) }
+}
+
+function atWall(wall: number, timeZone: string): Position {
+  return { instant: instantOf(wall, timeZone), wall }
 }
 
 function addMonths(wall: number, months: number): number {
@@ -57,36 +67,37 @@ function addMonths(wall: number, months: number): number {
 }
 
 /** Years, months and days move the calendar; smaller units are elapsed time. */
-function shift(instant: number, amount: number, unit: string, timeZone: string): number {
-  const wall = wallOf(instant, timeZone)
+function shift({ instant, wall }: Position, amount: number, unit: string, timeZone: string): Position {
   const size = SECONDS[unit]
   if (size === undefined && unit !== 'y' && unit !== 'M')
     throw new Misfit('has a unit that is not y, M, d, h, m or s')
   const moved = size ? wall + amount * size : addMonths(wall, amount * (unit === 'y' ? 12 : 1))
   if (!(moved > -62_135_596_800 && moved < 253_402_300_800)) throw new Misfit('is out of range')
-  return amount === 0 || (size && size < 86_400) ? instant + moved - wall : instantOf(moved, timeZone)
+  const isElapsed = amount === 0 || (size && size < 86_400)
+  return isElapsed ? atInstant(instant + moved - wall, timeZone) : atWall(moved, timeZone)
 }
 
 /** The milliseconds that `[now+1d 10:00]` or `[DAY,YESTERDAY]` stands for, if the text is such a token. */
 export function readRelativeDate(text: string, { now, timeZone }: Clock): number | undefined {
-  let instant = Math.floor(now / 1000)
+  const today = (): Position => atInstant(Math.floor(now / 1000), timeZone)
   const [, prefix = '', name = ''] = /^\[(DAY|HOUR|MIN|SEC),([A-Z_\d]+)\]$/.exec(text) ?? []
   const steps = RIDER_STEPS[prefix]?.[name]
-  if (steps !== undefined) return shift(instant, steps, prefix, timeZone) * 1000
+  if (steps !== undefined) return shift(today(), steps, prefix, timeZone).instant * 1000
 
   const [match, offsets = '', hour, minute, second = 0] = RELATIVE.exec(text) ?? []
   if (!match) return undefined
-  const millis = hour ? 0 : now - instant * 1000
+  let position = today()
+  const millis = hour ? 0 : now - position.instant * 1000
   if (hour) {
     if (Number(hour) > 23 || Number(minute) > 59 || Number(second) > 59)
       throw new Misfit('has no valid time of day')
-    const midnight = Math.floor(wallOf(instant, timeZone) / 86_400) * 86_400
-    instant = instantOf(midnight + Number(hour) * 3600 + Number(minute) * 60 + Number(second), timeZone)
+    const midnight = Math.floor(position.wall / 86_400) * 86_400
+    position = atWall(midnight + Number(hour) * 3600 + Number(minute) * 60 + Number(second), timeZone)
   }
   for (const [, amount, unit = ''] of offsets.matchAll(/([+-]\d+)(\w)/g)) {
-    instant = shift(instant, Number(amount), unit, timeZone)
+    position = shift(position, Number(amount), unit, timeZone)
   }
-  return instant * 1000 + millis
+  return position.instant * 1000 + millis
 }
 
 /** An instant as a user would write it for this type, no finer than the column keeps. */

@@ -1,3 +1,5 @@
+import { Misfit } from './codecs/codec.js'
+
 // A "wall" time is what a zone's clocks show, counted in seconds as if that zone were UTC.
 
 const DAY = 86_400
@@ -43,8 +45,9 @@ export function instantOf(wall: number, timeZone: string): number {
   return before === after || offsetAt(wall - after, timeZone) === after ? wall - after : wall - before
 }
 
-/** `yyyy-MM-dd HH:mm:ss`. */
+/** `yyyy-MM-dd HH:mm:ss`, for the years 0 to 99999. */
 export function formatWall(wall: number): string {
   const iso = new Date(wall * 1000).toISOString()
+  if (iso[0] === '-' || iso.startsWith('+1')) throw new Misfit('is out of range')
   return iso.slice(0, -5).replace('T', ' ').replace(/^\+0*/, '')
 }

@@ -72,14 +72,16 @@ function fitScale(plain: string, scale: number): void {
 }
 
 export function decimalCodec({ precision, scale = 0, unsigned }: TypeOf<'decimal'>): Codec {
-  const isSpecial = (text: string): boolean => text.endsWith('N') || text.endsWith('y')
   return {
     parse: (text) => (/[nfy]$/i.test(text) && specialNumber(text)) || plainDecimal(text),
     fit(number) {
       if (unsigned && Number(number) < 0) throw new Misfit('is negative')
-      if (precision === undefined || isSpecial(number)) return
+      if (precision === undefined || number === 'NaN') return
+      if (number.endsWith('Infinity')) throw new Misfit('is out of range')
       fitScale(number, scale)
       const room = precision - scale
+      // With more scale than precision, the first decimal places must be zeros.
+      if (room < 0 && Math.abs(Number(number)) >= Number(`1e${room}`)) throw new Misfit('is out of range')
       const start = number[0] === '-' ? 1 : 0
       const point = number.indexOf('.')
       const digits = number[start] === '0' ? 0 : (point < 0 ? number.length : point) - start

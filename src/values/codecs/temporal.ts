@@ -63,15 +63,19 @@ export function fitPrecision(text: string, precision: number): void {
     throw new Misfit(`would be rounded: the column keeps ${count(precision, 'digit')} after the second`)
 }
 
-/** A date or timestamp key as a decimal number of seconds. NaN for MySQL's dates with a zero month or day. */
+/** A date or timestamp key as a decimal number of seconds. NaN for the impossible dates that MySQL may hold. */
 export function secondsOfMoment(key: string): string {
   if (key.endsWith('infinity')) return key.replace('i', 'I')
   const [, digits, rest = '', era] = /^(\d+)(-(?!00)\d\d-(?!00).*?)( BC)?$/.exec(key) ?? []
   if (!digits) return 'NaN'
   // The calendar repeats every 400 years. Counting starts before any date, so that the fraction always adds.
   const year = (era ? 1 - Number(digits) : Number(digits)) + 4800
-  const { wall, fraction } = parseMoment(`${2000 + (year % 400)}${rest}`, 'a timestamp')
-  return `${wall + Math.floor(year / 400) * FOUR_CENTURIES}${fraction}`
+  try {
+    const { wall, fraction } = parseMoment(`${2000 + (year % 400)}${rest}`, 'a timestamp')
+    return `${wall + Math.floor(year / 400) * FOUR_CENTURIES}${fraction}`
+  } catch {
+    return 'NaN'
+  }
 }
 
 function compareMoments(a: string, b: string): number {
