@@ -13,7 +13,7 @@ const DBUNIT_LIST = 'table-ordering.txt'
 
 function field(text: string | null): string {
   if (text === null) return ''
-  return /[",;|\t\r\n]|^\s|^sep=/i.test(text) ? `"${text.replaceAll('"', '""')}"` : text
+  return /[",;|\t\r\n]|^\s/.test(text) ? `"${text.replaceAll('"', '""')}"` : text
 }
 
 async function* csvOf(table: ExportTable, delimiter: string, settings: ReaderSettings | undefined): Content {

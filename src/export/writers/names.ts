@@ -1,13 +1,13 @@
 // Names are looked up without their outer spaces, so a leading space takes a special meaning away.
 
-/** A table's key in YAML and JSON, where some keys name no table. */
+/** A table's key in YAML and JSON, or its sheet's name, some of which name no table. */
 export function tableKey(name: string): string {
   return /^[.$]/.test(name) ? ` ${name}` : name
 }
 
-/** A column's heading in CSV, which a spreadsheet program must not run. */
+/** A column's heading in CSV, which a spreadsheet program must not run, nor take for a `sep=;` line. */
 export function heading(name: string): string {
-  return /^[=+\-@]/.test(name) ? ` ${name}` : name
+  return /^(?:[=+\-@]|sep=)/i.test(name) ? ` ${name}` : name
 }
 
 /** XML's own rule, less the colon, which would start a namespace. */
@@ -17,6 +17,7 @@ export function isXmlName(name: string): boolean {
 
 /** A column's attribute in flat XML, where an underscore may stand for a space. Not every name has one. */
 export function attributeName(name: string, columns: readonly { name: string }[]): string | undefined {
+  if (name === 'xmlns') return undefined
   if (isXmlName(name)) return name
   const joined = (text: string): string => text.trim().replace(/\s+/g, '_')
   const alike = columns.filter((column) => joined(column.name).toLowerCase() === joined(name).toLowerCase())

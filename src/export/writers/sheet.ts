@@ -32,6 +32,12 @@ function isExactInExcel(type: ColumnType, text: string): boolean {
   return String(Number(text)) === text || (type.kind === 'decimal' && type.precision !== undefined)
 }
 
+/** A table's or column's name as XML. Unlike a cell, it has no token to hide Excel's escapes in. */
+export function workbookName(name: string): string {
+  if (!/_x[\da-f]{4}_/i.test(name)) return escapeName(name)
+  throw refusal(`Excel would read an escape in the name ${quote(name)}. Export as CSV or YAML.`)
+}
+
 function textCell(address: string, escaped: string, style: number): string {
   return `<c r="${address}" s="${style}" t="inlineStr"><is><t xml:space="preserve">${escaped}</t></is></c>`
 }
@@ -49,7 +55,7 @@ export async function* sheetOf(table: ExportTable, settings: ReaderSettings | un
     return `<col min="${at + 1}" max="${at + 1}" width="${Math.min(width, 80)}" customWidth="1"/>`
   })
   const header = columns.map((column, at) =>
-    textCell(`${letters[at]}1`, escapeName(column.name), HEADER_STYLE),
+    textCell(`${letters[at]}1`, workbookName(column.name), HEADER_STYLE),
   )
   yield `${XML_DECLARATION}<worksheet xmlns="${SPREADSHEET_ML}">${FROZEN_HEADER}<cols>${widths.join('')}</cols>`
   yield `<sheetData><row r="1">${header.join('')}</row>`

@@ -1,13 +1,14 @@
 import { quote } from '../../words.js'
-import { escapeName, XML_DECLARATION } from './markup.js'
+import { XML_DECLARATION } from './markup.js'
 import { type Content, type ExportTable, type ReaderSettings, refusal } from './model.js'
-import { firstRepeated } from './names.js'
-import { sheetOf, SPREADSHEET_ML } from './sheet.js'
+import { firstRepeated, tableKey } from './names.js'
+import { sheetOf, SPREADSHEET_ML, workbookName } from './sheet.js'
 import { zipOf } from './zip.js'
 
 const PACKAGE = 'http://schemas.openxmlformats.org/package/2006'
 const RELATION = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships'
 const LONGEST_SHEET_NAME = 31
+const NOT_IN_SHEET_NAMES = /[\p{Cc}[\]:*?/\\]|^'|'$/u
 // Plain, text (number format 49), and bold text.
 const STYLES = `<styleSheet xmlns="${SPREADSHEET_ML}">
 <fonts count="2"><font><sz val="11"/><name val="Calibri"/></font><font><b/><sz val="11"/><name val="Calibri"/></font></fonts>
@@ -28,9 +29,9 @@ interface Part {
 
 function sheetNames(tables: readonly ExportTable[]): string[] {
   // Excel reserves "History"; our reader ignores the space.
-  const names = tables.map(({ name }) => (/^history$/i.test(name) ? `${name} ` : name))
+  const names = tables.map(({ name }) => (/^history$/i.test(name) ? `${name} ` : tableKey(name)))
   const unfit =
-    names.find((name) => name.length > LONGEST_SHEET_NAME || /[\p{Cc}[\]:*?/\\]|^'|'$/u.test(name)) ??
+    names.find((name) => name.length > LONGEST_SHEET_NAME || NOT_IN_SHEET_NAMES.test(name)) ??
     firstRepeated(names, (name) => name.toLowerCase())
   if (unfit === undefined) return names
   const rule = `at most ${LONGEST_SHEET_NAME} characters, none of [ ] : * ? / \\, and unique in any case`
@@ -58,7 +59,7 @@ function contentTypes(parts: Part[]): string {
 
 function sheetList(names: string[]): string {
   const items = names.map(
-    (name, at) => `<sheet name="${escapeName(name)}" sheetId="${at + 1}" r:id="rId${at + 1}"/>`,
+    (name, at) => `<sheet name="${workbookName(name)}" sheetId="${at + 1}" r:id="rId${at + 1}"/>`,
   )
   return `<workbook xmlns="${SPREADSHEET_ML}" xmlns:r="${RELATION}">
 <bookViews><workbookView/></bookViews><sheets>${items.join('')}</sheets></workbook>`

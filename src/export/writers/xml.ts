@@ -11,7 +11,9 @@ function noXmlName(what: string): never {
 }
 
 function attributesOf({ name: table, columns }: ExportTable): string[] {
-  if (!isXmlName(table)) noXmlName(`the table ${quote(table)}`)
+  // <table name="…"/> would be read as full XML.
+  const looksFull = table === 'table' && columns.some(({ name }) => name === 'name')
+  if (!isXmlName(table) || looksFull) noXmlName(`the table ${quote(table)}`)
   return columns.map(
     ({ name }) => attributeName(name, columns) ?? noXmlName(`the column ${quote(name)} of ${quote(table)}`),
   )
