@@ -13,8 +13,11 @@ function literal(text: string): string {
   return JSON.stringify(text).replace(/[\u2028\u2029]/g, (mark) => `\\u${mark.charCodeAt(0).toString(16)}`)
 }
 
-function key(name: string): string {
-  return /^[a-z_$][\w$]*$/i.test(name) ? name : literal(name)
+/** Every object inherits a `constructor` and the like, which must fit a property of that name too. */
+function property(name: string, type: string): string {
+  const key = /^[a-z_$][\w$]*$/i.test(name) ? name : literal(name)
+  const isInherited = typeof Reflect.get({}, name) === 'function' && !name.startsWith('__')
+  return `  ${key}?: ${type}${isInherited ? ` | {}[${literal(name)}]` : ''}\n`
 }
 
 /** What a dataset in code may give. Numbers too long for a double come as text. */
@@ -68,12 +71,12 @@ export function typesOf(tables: readonly Table[]): string {
   const member = (table: Table, column: Column): string => {
     const comment = summaryOf(table, column, tables).replaceAll('*/', '* /')
     const isNullable = column.nullable || column.counter !== undefined
-    return `  /** ${comment} */\n  ${key(column.name)}?: ${typeOf(column.type)}${isNullable ? ' | null' : ''}\n`
+    return `  /** ${comment} */\n${property(column.name, typeOf(column.type) + (isNullable ? ' | null' : ''))}`
   }
   const rows = tables.map(
     (table, at) =>
       `export type ${names[at]} = {\n${table.columns.map((column) => member(table, column)).join('')}}\n`,
   )
-  const members = tables.map(({ label }, at) => `  ${key(label)}?: readonly ${names[at]}[]\n`)
+  const members = tables.map(({ label }, at) => property(label, `readonly ${names[at]}[]`))
   return [PRELUDE, ...rows, `export type Dataset = {\n${members.join('')}}\n`].join('\n')
 }
