@@ -223,6 +223,15 @@ describe.each(Object.keys(ENDINGS))('export then load as %s', (format) => {
     }
   })
 
+  it('keeps a row of NULLs, whatever its first column', async () => {
+    const parts = Object.keys(STORED).map((name) => ({
+      name,
+      columns: [column('c', typeOf(name))],
+      rows: [[null]],
+    }))
+    await roundTrip(format, parts)
+  })
+
   it('keeps columns that differ only in case', async () => {
     await roundTrip(format, [
       { name: 't', columns: [column('a', TYPES.int), column('A', TYPES.int)], rows: [['1', '2']] },

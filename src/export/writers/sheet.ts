@@ -65,7 +65,8 @@ export async function* sheetOf(table: ExportTable, settings: ReaderSettings | un
     if (text === null) return ''
     const { type, name: column } = columns[at]!
     const address = `${letters[at]}${line}`
-    if (type.kind === 'boolean') return `<c r="${address}" t="b"><v>${Number(text === 'true')}</v></c>`
+    if (type.kind === 'boolean' && text !== '[null]')
+      return `<c r="${address}" t="b"><v>${Number(text === 'true')}</v></c>`
     if (isExactInExcel(type, text)) return `<c r="${address}"><v>${text}</v></c>`
     if (text.length > MOST_CHARACTERS)
       beyondLimit(
