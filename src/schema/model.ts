@@ -44,6 +44,8 @@ export interface ForeignKey {
   parent: string
   parentColumns: string[]
   deferrable: boolean
+  /** Deleting a parent row deletes or changes the rows that refer to it. */
+  cascades: boolean
 }
 
 export type TriggerEvent = 'insert' | 'update' | 'delete'
@@ -61,6 +63,8 @@ export interface Table {
   ownedByExtension?: boolean
   /** Other tables inherit from it, so that a plain DELETE would reach their rows. */
   inherited?: boolean
+  /** Its storage engine cannot roll back, as MySQL's MyISAM. */
+  lacksTransactions?: boolean
   columns: Column[]
   /** The primary key, else a unique key without nullable columns, else empty. */
   key: string[]
@@ -87,4 +91,10 @@ export interface Catalog {
   embedded: boolean
   tables: Table[]
   counters: Counter[]
+}
+
+/** The first of these unique keys, the primary one leading, that names every row. */
+export function chooseKey(columns: readonly Column[], uniqueKeys: readonly string[][]): string[] {
+  const required = new Set(columns.filter(({ nullable }) => !nullable).map(({ name }) => name))
+  return uniqueKeys.find((key) => key.every((name) => required.has(name))) ?? []
 }

@@ -8,6 +8,8 @@ import { type Connection, type Driver, type FailureKind, type Result, ServerErro
 import { CONNECT_TIMEOUT_MS, connectionFailure, holdWhileBusy } from '../socket.js'
 
 const AS_TEXT = { getTypeParser: () => (text: string) => text }
+/** Each one holds its plan in the server's memory until the session ends. */
+const MOST_PREPARED = 200
 const KINDS: [sqlState: RegExp, kind: FailureKind][] = [
   [/^23503|^23001/, 'foreign-key'],
   [/^55P03/, 'lock-timeout'],
@@ -57,6 +59,7 @@ function connectionOn(client: pg.Client, id: string): Connection {
     },
     query: (text) => run({ text }),
     queryRepeated(text) {
+      if (!statementNames.has(text) && statementNames.size >= MOST_PREPARED) return run({ text })
       const name = statementNames.get(text) ?? `cucumber_db_${statementNames.size}`
       statementNames.set(text, name)
       return run({ text, name })

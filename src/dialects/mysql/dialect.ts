@@ -1,0 +1,40 @@
+import type { ColumnType } from '../../schema/model.js'
+import type { Dialect } from '../dialect.js'
+import { readCatalog } from './catalog.js'
+import { autoIncrementCounters } from './counters.js'
+import { blockers } from './locks.js'
+import { takeRunLock } from './run-lock.js'
+import { SchemaVersion } from './schema-version.js'
+import { sessions } from './sessions.js'
+import { survey } from './survey.js'
+import { syntax } from './syntax.js'
+
+/** Room for what surrounds a statement in its packet. */
+const PACKET_OVERHEAD = 1024
+
+export function mysqlDialect(): Dialect {
+  const version = new SchemaVersion()
+  let longestStatement = 2 ** 20
+  return {
+    ...syntax,
+    name: 'mysql',
+    sessions,
+    counters: autoIncrementCounters(version),
+    get longestStatement() {
+      return longestStatement
+    },
+    togetherSkipsChecks: true,
+    printsWholeRows: false,
+    schemaVersion: (runner) => version.read(runner),
+    async readCatalog(runner) {
+      const { catalog, packetBytes } = await readCatalog(runner)
+      longestStatement = packetBytes - PACKET_OVERHEAD
+      return catalog
+    },
+    typesOf: (_, fields) => Promise.resolve(fields.map(({ type }) => type as ColumnType)),
+    survey,
+    blockers,
+    takeRunLock,
+    rightsNeeded: 'The user needs SELECT, INSERT, UPDATE, DELETE and ALTER on the database',
+  }
+}

@@ -1,0 +1,34 @@
+import type { Runner } from '../dialect.js'
+
+const SCHEMA_COMMANDS =
+  `create_table alter_table drop_table rename_table create_index drop_index create_view drop_view
+  create_trigger drop_trigger create_db drop_db grant revoke`.split(/\s+/)
+
+const STATUS = `SHOW GLOBAL STATUS WHERE Variable_name IN (${SCHEMA_COMMANDS.map((name) => `'Com_${name}'`).join()})`
+
+/**
+ * The server keeps no version of a schema, and reading its columns is slow. It does count the statements
+ * that change any schema, so the same count, apart from our own, means the same schema.
+ */
+export class SchemaVersion {
+  private own = 0
+  private doubts = 0
+
+  async read(runner: Runner): Promise<string> {
+    const { rows } = await runner.query(STATUS)
+    // A proxy may not pass the counts on.
+    if (!rows.length) this.doubts++
+    return `${rows.reduce((sum, [, count]) => sum + Number(count), 0) - this.own} ${this.doubts}`
+  }
+
+  /** Runs ALTER TABLE statements that leave the structure as it is. */
+  async discount(statements: number, run: () => Promise<unknown>): Promise<void> {
+    try {
+      await run()
+      this.own += statements
+    } catch (error) {
+      this.doubts++
+      throw error
+    }
+  }
+}

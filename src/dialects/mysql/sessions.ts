@@ -1,0 +1,56 @@
+import type { Runner, SessionRules, Sessions } from '../dialect.js'
+import { literal } from './quote.js'
+
+/** Modes that would change what our literals mean or how text is read back. */
+const UNWANTED_MODES = ['NO_BACKSLASH_ESCAPES', 'EMPTY_STRING_IS_NULL', 'PAD_CHAR_TO_FULL_LENGTH']
+const OTHER_MODES = UNWANTED_MODES.reduce(
+  (sql, mode) => `REPLACE(${sql}, '${mode},', '')`,
+  "CONCAT(@@sql_mode, ',')",
+)
+
+export const GROUP_CONCAT_BYTES = 1 << 20
+
+const OURS = `time_zone sql_mode foreign_key_checks group_concat_max_len sql_safe_updates sql_select_limit
+  innodb_lock_wait_timeout lock_wait_timeout`.split(/\s+/)
+const SET_BY_SCRIPTS = `unique_checks sql_notes autocommit auto_increment_increment auto_increment_offset
+  character_set_client character_set_results collation_connection`.split(/\s+/)
+
+/** The server counts in whole seconds. */
+export function lockSeconds(lockTimeout: number): number {
+  return Math.max(1, Math.floor(lockTimeout / 1000))
+}
+
+function waits({ lockTimeout }: SessionRules): string {
+  return `innodb_lock_wait_timeout = ${lockSeconds(lockTimeout)}, lock_wait_timeout = ${lockSeconds(lockTimeout)}`
+}
+
+async function saveSettings(runner: Runner, which: 'ours' | 'all'): Promise<string> {
+  const names = which === 'ours' ? OURS : [...OURS, ...SET_BY_SCRIPTS]
+  const values = (await runner.query(`SELECT ${names.map((name) => `@@${name}`).join()}`)).rows[0]!
+  const spell = (value: string | null): string =>
+    value === null || /^\d+$/.test(value) ? String(value) : literal(value)
+  return `SET ${names.map((name, at) => `${name} = ${spell(values[at] ?? null)}`).join(', ')}`
+}
+
+export const sessions: Sessions = {
+  // Named zones need tables that many servers lack. MySQL 8 would report day-old auto-increment values.
+  settings: (
+    rules,
+  ) => `SET time_zone = '+00:00', ${waits(rules)}, foreign_key_checks = 1, sql_safe_updates = 0,
+    sql_mode = TRIM(LEADING ',' FROM CONCAT(${OTHER_MODES}, 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO')),
+    sql_select_limit = ${2n ** 64n - 1n}, group_concat_max_len = ${GROUP_CONCAT_BYTES}
+    /*!80003 , information_schema_stats_expiry = 0 */`,
+  scriptSettings: (rules) => `SET time_zone = '+00:00', ${waits(rules)}`,
+  saveSettings,
+  begin: {
+    // At this level every SELECT sees the latest rows, and waits for unfinished writes.
+    write: 'SET TRANSACTION ISOLATION LEVEL SERIALIZABLE; START TRANSACTION',
+    read: 'SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; START TRANSACTION READ ONLY',
+    // Without autocommit, what follows a statement that commits is still rolled back.
+    scenario: 'SET autocommit = 0; SET TRANSACTION ISOLATION LEVEL READ COMMITTED; START TRANSACTION',
+  },
+  beginAs: (characteristics) =>
+    `${characteristics && `SET TRANSACTION ${characteristics}; `}START TRANSACTION`,
+  rollBackScenario: 'ROLLBACK; SET autocommit = 1',
+  terminate: (session) => `KILL ${Number(session)}`,
+}

@@ -1,0 +1,73 @@
+import type { ColumnType } from '../../schema/model.js'
+import type { Syntax } from '../dialect.js'
+import { identifier, literal } from './quote.js'
+
+const NUMBER = /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/
+const LONG_HEX = 4096
+
+function bytes(hex: string): string {
+  if (hex.length < LONG_HEX) return `X${literal(hex)}`
+  // Base64 leaves more of the packet for the value.
+  return `FROM_BASE64('${Buffer.from(hex, 'hex').toString('base64')}')`
+}
+
+function value(type: ColumnType, text: string | null): string {
+  if (text === null) return 'NULL'
+  switch (type.kind) {
+    case 'integer':
+    case 'decimal':
+    case 'float':
+      // A quoted number would be compared as a double, and lose digits.
+      return NUMBER.test(text) ? text : literal(text)
+    case 'binary':
+      return bytes(text.slice(2))
+    case 'bit':
+      return `b${literal(text)}`
+    case 'timestamp':
+      return literal(text.endsWith('+00') ? text.slice(0, -3) : text)
+    default:
+      return literal(text)
+  }
+}
+
+function text(type: ColumnType, expression: string): string {
+  switch (type.kind) {
+    case 'float':
+      // The server prints only six digits of a FLOAT.
+      return type.bytes === 4 ? `CONCAT(${expression} + 0e0)` : `CONCAT(${expression})`
+    case 'decimal':
+      return `CONCAT(${expression})`
+    case 'json':
+      return `CONCAT('', CONVERT(${expression} USING utf8mb4))`
+    case 'bit':
+      return `LPAD(BIN(${expression} + 0), ${type.length ?? 1}, '0')`
+    case 'binary':
+      return `CAST(${expression} AS BINARY)`
+    default:
+      return expression
+  }
+}
+
+function cast(type: ColumnType, expression: string): string {
+  if (type.kind === 'timestamp') return `CAST(${expression} AS DATETIME(${type.precision}))`
+  if (type.kind === 'time') return `CAST(${expression} AS TIME(${type.precision}))`
+  const isCastable = type.kind === 'date' || /^inet[46]$/.test(type.sql)
+  return isCastable ? `CAST(${expression} AS ${type.sql})` : `(${expression})`
+}
+
+export const syntax: Syntax = {
+  identifier,
+  value,
+  text,
+  cast,
+  own: ({ id }) => id,
+  insertInto: (table, columns) => `INSERT INTO ${table.id} (${columns.map(identifier).join(', ')}) VALUES `,
+  deleteFrom: ({ id }, condition) =>
+    condition ? `DELETE THIS FROM ${id} THIS WHERE ${condition}` : `DELETE FROM ${id}`,
+  together: (statements) => [
+    'SET @cucumber_db_checks = @@foreign_key_checks, foreign_key_checks = 0',
+    ...statements,
+    'SET foreign_key_checks = @cucumber_db_checks',
+  ],
+  foreignKeyChecks: (areOn) => `SET foreign_key_checks = ${Number(areOn)}`,
+}

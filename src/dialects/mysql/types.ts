@@ -1,0 +1,84 @@
+import type { ColumnType } from '../../schema/model.js'
+
+/** What information_schema says of a column's type. */
+export interface TypeRow {
+  dataType: string
+  /** In full, as `int(10) unsigned`. */
+  sql: string
+  chars: number
+  bytes: number
+  precision: number
+  scale: number | undefined
+  fraction: number
+}
+
+const INTEGER_BITS = new Map([
+  ['tinyint', 8n],
+  ['smallint', 16n],
+  ['mediumint', 24n],
+  ['int', 32n],
+  ['bigint', 64n],
+])
+const GEOMETRY = /^(?:geom\w+|(?:multi)?(?:point|linestring|polygon))$/
+const ESCAPES: Record<string, string> = { n: '\n', r: '\r', 0: '\0' }
+
+function labelsOf(sql: string): string[] {
+  return [...sql.matchAll(/'((?:[^'\\]|''|\\.)*)'/gs)].map(([, label]) =>
+    label!.replace(/''|\\(.)/gs, (_, escaped?: string) => (escaped ? (ESCAPES[escaped] ?? escaped) : "'")),
+  )
+}
+
+export function columnType({ dataType, sql, chars, bytes, precision, scale, fraction }: TypeRow): ColumnType {
+  const unsigned = sql.includes('unsigned')
+  const bits = INTEGER_BITS.get(dataType)
+  if (bits) {
+    const min = unsigned ? 0n : -(2n ** (bits - 1n))
+    return {
+      kind: 'integer',
+      sql,
+      min: String(min),
+      max: String(min + 2n ** bits - 1n),
+      flag: sql.startsWith('tinyint(1)'),
+    }
+  }
+  if (dataType.endsWith('text')) return { kind: 'text', sql, maxBytes: bytes }
+  if (dataType.endsWith('blob')) return { kind: 'binary', sql, maxBytes: bytes }
+  if (GEOMETRY.test(dataType)) return { kind: 'binary', sql }
+  switch (dataType) {
+    case 'year':
+      // The server would read 24 as 2024.
+      return { kind: 'integer', sql, min: '1901', max: '2155' }
+    case 'decimal':
+      return { kind: 'decimal', sql, precision, scale: scale ?? 0, unsigned }
+    case 'float':
+    case 'double':
+      return {
+        kind: 'float',
+        sql,
+        bytes: dataType === 'float' ? 4 : 8,
+        ...(scale === undefined ? {} : { scale }),
+      }
+    case 'char':
+    case 'varchar':
+      return { kind: 'text', sql, maxChars: chars, padded: dataType === 'char' }
+    case 'binary':
+    case 'varbinary':
+      return { kind: 'binary', sql, maxBytes: bytes, padded: dataType === 'binary' }
+    case 'date':
+    case 'json':
+    case 'uuid':
+      return { kind: dataType, sql }
+    case 'time':
+      return { kind: 'time', sql, precision: fraction, duration: true }
+    case 'datetime':
+    case 'timestamp':
+      return { kind: 'timestamp', sql, precision: fraction, zoned: dataType === 'timestamp' }
+    case 'enum':
+    case 'set':
+      return { kind: dataType, sql, labels: labelsOf(sql) }
+    case 'bit':
+      return { kind: 'bit', sql, length: precision, numeric: true }
+    default:
+      return { kind: 'other', sql }
+  }
+}

@@ -1,0 +1,42 @@
+import type { Dialect } from '../dialect.js'
+import { bulk } from './bulk.js'
+import { SCHEMA_VERSION } from './catalog-sql.js'
+import { readCatalog } from './catalog.js'
+import { sequenceCounters } from './counters.js'
+import { blockers } from './locks.js'
+import { takeRunLock } from './run-lock.js'
+import { sessions } from './sessions.js'
+import { survey } from './survey.js'
+import { syntax } from './syntax.js'
+import { columnType, readTypes } from './types.js'
+
+export function postgresDialect(): Dialect {
+  let steps = new Map<string, bigint>()
+  return {
+    ...syntax,
+    name: 'postgres',
+    sessions,
+    counters: sequenceCounters((id) => steps.get(id) ?? 1n),
+    bulk,
+    // The server takes 1 GB, but a JavaScript string ends near 512 MB.
+    longestStatement: 500 * 2 ** 20,
+    togetherSkipsChecks: false,
+    printsWholeRows: true,
+    schemaVersion: async (runner) => (await runner.queryRepeated(SCHEMA_VERSION)).rows[0]![0]!,
+    async readCatalog(runner) {
+      const catalog = await readCatalog(runner)
+      steps = new Map(catalog.counters.map(({ id, step }) => [id, BigInt(step)]))
+      return catalog
+    },
+    async typesOf(runner, fields) {
+      const oids = fields.map(({ type }) => String(type as number))
+      const types = await readTypes(runner, oids)
+      return oids.map((oid) => columnType(types, oid))
+    },
+    survey,
+    blockers,
+    takeRunLock,
+    rightsNeeded:
+      'The role needs SELECT, INSERT, UPDATE and DELETE on the tables, free of row security, and SELECT and UPDATE on their sequences',
+  }
+}

@@ -1,0 +1,42 @@
+import type { Table } from '../../schema/model.js'
+import type { Blocker, Runner } from '../dialect.js'
+import { identifier } from './quote.js'
+import { own } from './syntax.js'
+
+// A lock on a partition counts as one on its root. Autovacuum's lock hinders nobody.
+const locksOf = (modes: string): string => `
+  SELECT nspname, relname, l.pid FROM pg_catalog.pg_locks l
+  JOIN pg_catalog.pg_class c ON c.oid = coalesce(pg_catalog.pg_partition_root(l.relation)::oid, l.relation)
+  JOIN pg_catalog.pg_namespace n ON n.oid = relnamespace
+  WHERE l.locktype = 'relation' AND l.granted AND l.mode ${modes} AND l.pid IS DISTINCT FROM pg_catalog.pg_backend_pid()
+    AND l.database = (SELECT oid FROM pg_catalog.pg_database WHERE datname = current_database())`
+
+const WRITERS = locksOf("= 'RowExclusiveLock'")
+const BLOCKERS = `
+  SELECT nspname, relname, pid, query FROM (${locksOf("NOT IN ('AccessShareLock', 'ShareUpdateExclusiveLock')")}) AS held
+  LEFT JOIN pg_catalog.pg_stat_activity USING (pid) ORDER BY xact_start`
+
+function finder(tables: readonly Table[]): (row: (string | null)[]) => Table | undefined {
+  const byId = new Map(tables.map((table) => [table.root ?? table.id, table]))
+  return ([schema, name]) => byId.get(`${identifier(schema!)}.${identifier(name!)}`)
+}
+
+/** An insert that is not yet committed hinders no DELETE, and would turn up in the middle of a scenario. */
+export async function awaitWriters(runner: Runner, tables: readonly Table[]): Promise<void> {
+  const { rows } = await runner.queryRepeated(WRITERS)
+  if (!rows.length) return
+  const written = new Set(rows.map(finder(tables)).filter((table) => table !== undefined))
+  if (written.size) await runner.query(`LOCK TABLE ${[...written].map(own).join(', ')} IN SHARE MODE`)
+}
+
+export async function blockers(runner: Runner, tables: readonly Table[]): Promise<Blocker[]> {
+  const find = finder(tables)
+  return (await runner.query(BLOCKERS)).rows.flatMap((row) => {
+    const [, , session, statement] = row
+    const table = find(row)
+    const isHidden = !statement || statement === '<insufficient privilege>'
+    return table
+      ? [{ table, session: session ?? undefined, statement: isHidden ? undefined : statement }]
+      : []
+  })
+}

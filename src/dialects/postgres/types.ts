@@ -1,0 +1,118 @@
+import type { ColumnType } from '../../schema/model.js'
+import type { Runner } from '../dialect.js'
+
+export interface TypeRow {
+  oid: string
+  name: string
+  sql: string
+  isBuiltIn: boolean
+  /** Of a domain. */
+  base: string | null
+  modifier: number
+  notNull: boolean
+  default: string | null
+  element: string | null
+  labels: string[] | null
+}
+
+export type TypeRows = ReadonlyMap<string, TypeRow>
+
+const VARLENA_HEADER = 4
+const INTEGER_BITS = new Map([
+  ['int2', 15n],
+  ['int4', 31n],
+  ['int8', 63n],
+])
+
+/** These types, and those that they are made of. */
+export async function readTypes(runner: Runner, oids: Iterable<string | number>): Promise<TypeRows> {
+  const { rows } = await runner.query(`
+    WITH RECURSIVE used(oid) AS (
+      SELECT pg_catalog.unnest('{${[...new Set(oids)].map(Number).join()}}'::oid[])
+      UNION
+      SELECT CASE t.typtype WHEN 'd' THEN t.typbasetype ELSE t.typelem END FROM used JOIN pg_catalog.pg_type t USING (oid))
+    SELECT json_build_object(
+      'oid', t.oid, 'name', typname, 'sql', format_type(t.oid, NULL),
+      'isBuiltIn', typnamespace = 'pg_catalog'::regnamespace,
+      'base', nullif(typbasetype, 0), 'modifier', typtypmod, 'notNull', typnotnull,
+      'default', pg_get_expr(typdefaultbin, 0),
+      'element', CASE WHEN typinput = 'pg_catalog.array_in'::regproc AND typdelim = ',' THEN typelem END,
+      'labels', CASE typtype WHEN 'e' THEN
+        ARRAY(SELECT enumlabel FROM pg_catalog.pg_enum WHERE enumtypid = t.oid ORDER BY enumsortorder) END)
+    FROM used JOIN pg_catalog.pg_type t USING (oid)`)
+  const types = rows.map(([json]) => JSON.parse(json!) as TypeRow)
+  return new Map(types.map((type) => [type.oid, type]))
+}
+
+function numericType(modifier: number, sql: string): ColumnType {
+  if (modifier < 0) return { kind: 'decimal', sql }
+  const packed = modifier - VARLENA_HEADER
+  // The scale is a signed number of 11 bits.
+  return { kind: 'decimal', sql, precision: packed >> 16, scale: ((packed & 0x7ff) ^ 1024) - 1024 }
+}
+
+function builtInType(name: string, modifier: number, sql: string): ColumnType {
+  const bits = INTEGER_BITS.get(name)
+  if (bits) return { kind: 'integer', sql, min: String(-(2n ** bits)), max: String(2n ** bits - 1n) }
+  const precision = modifier < 0 ? 6 : Math.min(6, modifier & 0xffff)
+  switch (name) {
+    case 'bool':
+      return { kind: 'boolean', sql }
+    case 'numeric':
+      return numericType(modifier, sql)
+    case 'float4':
+    case 'float8':
+      return { kind: 'float', sql, bytes: name === 'float4' ? 4 : 8 }
+    case 'text':
+    case 'varchar':
+    case 'bpchar': {
+      const length = modifier < 0 ? {} : { maxChars: modifier - VARLENA_HEADER }
+      return { kind: 'text', sql, refusesNul: true, padded: name === 'bpchar', ...length }
+    }
+    case 'name':
+      return { kind: 'text', sql, refusesNul: true, maxBytes: 63 }
+    case 'date':
+    case 'uuid':
+      return { kind: name, sql }
+    case 'time':
+    case 'timetz':
+      return { kind: 'time', sql, precision, zoned: name === 'timetz' }
+    case 'timestamp':
+    case 'timestamptz':
+      return { kind: 'timestamp', sql, precision, zoned: name === 'timestamptz' }
+    case 'interval':
+      return { kind: 'interval', sql, precision }
+    case 'json':
+    case 'jsonb':
+      return { kind: 'json', sql }
+    case 'bytea':
+      return { kind: 'binary', sql }
+    case 'bit':
+    case 'varbit':
+      return {
+        kind: 'bit',
+        sql,
+        varying: name === 'varbit' || modifier < 0,
+        ...(modifier < 0 ? {} : { length: modifier }),
+      }
+    default:
+      return { kind: 'other', sql }
+  }
+}
+
+/** `modifier` is the server's packed length or precision, -1 for none. */
+export function columnType(types: TypeRows, oid: string, modifier = -1, spelled?: string): ColumnType {
+  const type = types.get(oid)!
+  const sql = spelled ?? type.sql
+  if (type.base) return columnType(types, type.base, type.modifier, sql)
+  if (type.element) return { kind: 'array', sql, element: columnType(types, type.element, modifier) }
+  if (type.labels) return { kind: 'enum', sql, labels: type.labels }
+  if (type.name === 'citext') return { kind: 'text', sql, refusesNul: true }
+  return type.isBuiltIn ? builtInType(type.name, modifier, sql) : { kind: 'other', sql }
+}
+
+/** A type and the domains beneath it. */
+export function domainChain(types: TypeRows, oid: string): TypeRow[] {
+  const type = types.get(oid)!
+  return type.base ? [type, ...domainChain(types, type.base)] : [type]
+}
