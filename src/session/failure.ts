@@ -1,0 +1,76 @@
+import { ServerError } from '../dialects/connection.js'
+import type { Blocker, Dialect } from '../dialects/dialect.js'
+import { CucumberDbError, type Place } from '../errors.js'
+import { quote } from '../words.js'
+
+/** A failed statement may quote a secret back, and another session's statement may hold one. */
+const SQL_PASSWORD = /\b(password|identified(?:\s+with\s+\S+)?\s+by)(\s*[=(]?\s*)'(?:[^']|'')*'?/gi
+
+export function withoutPasswords(sql: string): string {
+  return sql.replace(SQL_PASSWORD, "$1$2'***'")
+}
+
+export function serverText(error: ServerError): string {
+  return withoutPasswords(error.message).replace(/\.$/, '')
+}
+
+export function lockTimeout(
+  error: ServerError,
+  waitedMs: number,
+  blockers: readonly Blocker[],
+): CucumberDbError {
+  const [first] = blockers
+  const remedy =
+    'A transaction was probably left open: commit it or roll it back. If it is only slow, raise the option "lockTimeout".'
+  if (!first)
+    return new CucumberDbError(
+      'LOCK_TIMEOUT',
+      `Gave up waiting for a lock: ${serverText(error)}. ${remedy}`,
+      { cause: error.cause },
+    )
+  const tables = [
+    ...new Set(
+      blockers.filter(({ session }) => session === first.session).map(({ table }) => quote(table.label)),
+    ),
+  ]
+  const holder = first.session ? `session ${first.session}` : 'another session'
+  const statement = first.statement
+    ? `, whose last statement was ${quote(withoutPasswords(first.statement))}`
+    : ''
+  return new CucumberDbError(
+    'LOCK_TIMEOUT',
+    `Gave up waiting for table ${tables.slice(0, 5).join(', ')} (lockTimeout is ${waitedMs} ms). It is locked by ${holder}${statement}. ${remedy}`,
+    { cause: error.cause },
+  )
+}
+
+/** A server's error that nothing closer to it has explained, as one of ours. */
+export function explained(error: unknown, dialect: Dialect, place?: Place): unknown {
+  if (!(error instanceof ServerError)) return error
+  const details = { place, cause: error.cause }
+  const text = serverText(error)
+  switch (error.kind) {
+    case 'connection':
+      return new CucumberDbError(
+        'CONNECTION_LOST',
+        `The connection to the database was lost: ${text}. The next step connects again.`,
+        details,
+      )
+    case 'permission':
+      return new CucumberDbError(
+        'PERMISSION_DENIED',
+        `The server refused: ${text}. ${dialect.rightsNeeded}; or leave the table out with "keep" or "schemas".`,
+        details,
+      )
+    case 'lock-timeout':
+      return lockTimeout(error, 0, [])
+    case 'deadlock':
+      return new CucumberDbError(
+        'LOCK_TIMEOUT',
+        `Another session kept locking the same rows: ${text}. Let the application finish its work first.`,
+        details,
+      )
+    default:
+      return new CucumberDbError('SQL_FAILED', `The server refused: ${text}.`, details)
+  }
+}
