@@ -8,8 +8,10 @@ export interface BoundRow<V extends Expected = Value> {
   /** Where its table was named. */
   source: Place
   line: number
-  /** Positions that `defaults` or `fill` supplied. An update leaves those columns alone. */
-  supplied?: number[]
+  /** Columns that `defaults` or `fill` supplied. An update leaves them alone. */
+  supplied?: string[]
+  /** Those of them that `fill` made up. */
+  invented?: string[]
 }
 
 /** All of a dataset's rows for one table, with names resolved and values read. */
@@ -20,8 +22,6 @@ export interface BoundTable<V extends Expected = Value> {
   columns: string[]
   rows: BoundRow<V>[]
   range?: DataRange | undefined
-  /** Whether `fill` invented any of its values. */
-  isFilled?: boolean
 }
 
 /** What one seeding step writes. Plain data. */

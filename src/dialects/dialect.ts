@@ -99,6 +99,7 @@ export interface Dialect extends Syntax {
   /** Cheap, and different after any change to the schema. */
   schemaVersion(runner: Runner): Promise<string>
   readCatalog(runner: Runner): Promise<Omit<Catalog, 'embedded'>>
+  checkClauses(runner: Runner, table: Table): Promise<{ name: string; sql: string }[]>
   typesOf(runner: Runner, fields: Result['fields']): Promise<ColumnType[]>
   /** In a write transaction. Waits for other sessions' unfinished writes to these tables. */
   survey(runner: Runner, probes: readonly Probe[]): Promise<Finding[]>

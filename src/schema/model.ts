@@ -98,3 +98,8 @@ export function chooseKey(columns: readonly Column[], uniqueKeys: readonly strin
   const required = new Set(columns.filter(({ nullable }) => !nullable).map(({ name }) => name))
   return uniqueKeys.find((key) => key.every((name) => required.has(name))) ?? []
 }
+
+/** Whether an insert has to give this column a value. */
+export function isRequired(column: Column): boolean {
+  return !column.nullable && !column.default && !column.counter && !column.computed
+}

@@ -4,6 +4,7 @@ import { SCHEMA_VERSION } from './catalog-sql.js'
 import { readCatalog } from './catalog.js'
 import { sequenceCounters } from './counters.js'
 import { blockers } from './locks.js'
+import { literal } from './quote.js'
 import { takeRunLock } from './run-lock.js'
 import { sessions } from './sessions.js'
 import { survey } from './survey.js'
@@ -27,6 +28,12 @@ export function postgresDialect(): Dialect {
       const catalog = await readCatalog(runner)
       steps = new Map(catalog.counters.map(({ id, step }) => [id, BigInt(step)]))
       return catalog
+    },
+    async checkClauses(runner, { id }) {
+      const { rows } = await runner.query(
+        `SELECT conname, pg_get_constraintdef(oid) FROM pg_catalog.pg_constraint WHERE contype = 'c' AND conrelid = ${literal(id)}::regclass`,
+      )
+      return rows.map(([name, sql]) => ({ name: name!, sql: sql! }))
     },
     async typesOf(runner, fields) {
       const oids = fields.map(({ type }) => String(type as number))

@@ -1,0 +1,64 @@
+import { valueIn } from '../bind/reshape.js'
+import type { Probe } from '../dialects/dialect.js'
+import type { Column, Table } from '../schema/model.js'
+import type { Scope } from '../schema/scope.js'
+import { isLeftOut } from '../values/value.js'
+import { hasLateValues } from '../write/late-values.js'
+import type { Part } from './memory.js'
+
+/** Functions that read the clock or draw at random, and touch nothing. */
+const CLOCK_OR_CHANCE = new Set(
+  `now current_timestamp current_date current_time localtimestamp localtime clock_timestamp statement_timestamp
+   transaction_timestamp timezone curdate curtime sysdate utc_timestamp utc_date unix_timestamp
+   random rand uuid sys_guid gen_random_uuid uuid_generate_v4 uuidv4 uuidv7 md5`.split(/\s+/),
+)
+const SMALL_TEXT = 100_000
+const ROOM_PER_CELL = 24
+
+function onlyDraws({ default: fallback }: Column): boolean {
+  const calls = fallback!.sql.replace(/'(?:[^']|'')*'/g, '').matchAll(/([\w$"`]+)\s*\(/g)
+  // MySQL's defaults may name other columns.
+  return (
+    !fallback!.sql.includes('`') && [...calls].every(([, name]) => CLOCK_OR_CHANCE.has(name!.toLowerCase()))
+  )
+}
+
+function isKeyed(scope: Scope, table: Table, { name }: Column): boolean {
+  const keys = [
+    ...table.foreignKeys.map(({ columns }) => columns),
+    ...scope.referencesTo(table).map(({ key }) => key.parentColumns),
+  ]
+  return [table.key, ...keys].some((columns) => columns.includes(name))
+}
+
+/**
+ * The columns that an UPDATE has to draw anew for these rows to be as a fresh load would leave them.
+ * Undefined if only a fresh load will do.
+ */
+export function redrawnColumns(scope: Scope, table: Table, parts: readonly Part[]): string[] | undefined {
+  if (parts.some(({ bound }) => hasLateValues(bound) || bound.table !== table.id)) return undefined
+  const redrawn: string[] = []
+  for (const column of table.columns.filter((each) => each.default?.volatile)) {
+    const leftOut = parts.flatMap(({ bound }) => bound.rows.map(valueIn(bound, column.name)).map(isLeftOut))
+    if (!leftOut.includes(true)) continue
+    const isPlain =
+      table.kind === 'table' && !table.triggers.includes('update') && !isKeyed(scope, table, column)
+    if (leftOut.includes(false) || !isPlain || !onlyDraws(column)) return undefined
+    redrawn.push(column.name)
+  }
+  return redrawn
+}
+
+/** How to tell later whether the table still holds these rows. */
+export function probeOf(table: Table, parts: readonly Part[], redrawn: string[] | undefined): Probe {
+  const columns = table.columns.filter(({ name, computed }) => !computed && !redrawn?.includes(name))
+  const perRow = columns.reduce((sum, column) => sum + ROOM_PER_CELL + (column.default?.sql.length ?? 0), 0)
+  let length = 0
+  for (const { bound } of parts) {
+    for (const { values } of bound.rows) {
+      length += values.reduce((sum, value) => sum + (typeof value === 'string' ? value.length : 0), perRow)
+      if (length > SMALL_TEXT) return { table, columns }
+    }
+  }
+  return { table, columns, isSmall: redrawn !== undefined && !table.triggers.includes('insert') }
+}

@@ -1,0 +1,39 @@
+import type { Finding } from '../dialects/dialect.js'
+import type { Table } from '../schema/model.js'
+import type { Scope } from '../schema/scope.js'
+import { usersOf } from '../write/counter-book.js'
+import { type Memory, type Part, sameParts } from './memory.js'
+
+/** The managed tables that have to be emptied, filled or both. All others are already as a fresh load would leave them. */
+export function staleTables(
+  scope: Scope,
+  wanted: ReadonlyMap<Table, Part[]>,
+  found: ReadonlyMap<Table, Finding>,
+  memory: Memory | undefined,
+): Set<Table> {
+  const inUse = new Set(scope.managed.filter((table) => wanted.has(table) || found.get(table)!.rows > 0))
+  const isIntact = (table: Table): boolean => {
+    const [parts, known] = [wanted.get(table), memory?.tables.get(table)]
+    // Where a shared counter stands depends on other tables' rows.
+    if (table.counters.some((counter) => usersOf(scope, counter).length > 1)) return false
+    return Boolean(
+      parts && known?.redrawn && known.print === found.get(table)!.print && sameParts(parts, known.parts),
+    )
+  }
+  const stale = new Set([...inUse].filter((table) => !isIntact(table)))
+  // A set visits what is added while it is being walked.
+  for (const table of stale) {
+    const firstStep = wanted.get(table)?.[0]!.step ?? Infinity
+    const children = scope.referencesTo(table).map(({ child }) => child)
+    // Rows of a later step must not be there for an earlier step to refer to.
+    const laterParents = table.foreignKeys
+      .flatMap((key) => scope.parentOf(key) ?? [])
+      .filter((parent) => wanted.get(parent)?.some(({ step }) => step > firstStep))
+    for (const other of [...children, ...laterParents]) if (inUse.has(other)) stale.add(other)
+  }
+  // A trigger may read or write any table.
+  const runsTriggers =
+    [...wanted.keys()].some(({ triggers }) => triggers.includes('insert')) ||
+    [...stale].some((table) => table.triggers.includes('delete') && found.get(table)!.rows > 0)
+  return runsTriggers ? inUse : stale
+}

@@ -1,0 +1,161 @@
+import { cellError } from '../bind/bind.js'
+import { type BoundRow, type BoundTable, placeOfRow } from '../bind/model.js'
+import { holdsKind, valueIn, withColumns } from '../bind/reshape.js'
+import { chunksOf } from '../collections.js'
+import { CucumberDbError } from '../errors.js'
+import type { Column } from '../schema/model.js'
+import { columnOf } from '../schema/names.js'
+import { Misfit } from '../values/codecs/codec.js'
+import { codecFor } from '../values/codecs/index.js'
+import { DEFAULT, isKind, isKnown, isLeftOut } from '../values/value.js'
+import { quote } from '../words.js'
+import { assignIds, passIds } from './ids.js'
+import { columnsOf, type Job, tableOf } from './job.js'
+import { lookUp } from './lookup.js'
+import { referredColumns, resolveReferences } from './references.js'
+
+/** A captured value that only the stored row can tell. */
+interface ReadBack {
+  name: string
+  bound: BoundTable
+  row: BoundRow
+  column: Column
+}
+
+export interface Resolved {
+  /** Every value is known or left out. */
+  load: BoundTable[]
+  /** Once the rows are written, completes the captures. */
+  readBack(): Promise<void>
+}
+
+export function hasLateValues(bound: BoundTable): boolean {
+  return holdsKind(bound, 'capture') || holdsKind(bound, 'var') || holdsKind(bound, 'ref')
+}
+
+/** Asks the server for a column's default, once for each of these rows. */
+async function evaluateDefault(
+  { tx }: Job,
+  column: Column,
+  rows: BoundRow[],
+  position: number,
+): Promise<void> {
+  const { text, cast } = tx.dialect
+  const select = `SELECT ${text(column.type, cast(column.type, column.default!.sql))}`
+  for (const chunk of chunksOf(rows, 200)) {
+    const result = await tx.query(chunk.map(() => select).join(' UNION ALL '))
+    for (const [at, row] of chunk.entries()) row.values[position] = result.rows[at]![0] ?? null
+  }
+}
+
+/** Works out the defaults that are captured, or `needed` to find a row again, before the rows are written. */
+async function settleCaptures(
+  job: Job,
+  bound: BoundTable,
+  needed: string[],
+  captures: Map<string, string | null>,
+): Promise<ReadBack[]> {
+  const table = tableOf(job, bound)
+  const readBacks: ReadBack[] = []
+  for (const [position, column] of columnsOf(table, bound.columns).entries()) {
+    const named = bound.rows.flatMap((row) => {
+      const value = row.values[position]
+      return isKind(value, 'capture') ? [{ name: value.name, bound, row, column }] : []
+    })
+    for (const { row } of named) row.values[position] = DEFAULT
+    const open = needed.includes(column.name)
+      ? bound.rows.filter(({ values }) => isLeftOut(values[position]))
+      : named.map(({ row }) => row)
+    if (column.default) await evaluateDefault(job, column, open, position)
+    for (const capture of named) {
+      if (column.default) captures.set(capture.name, capture.row.values[position] as string | null)
+      if (!column.default || (table.triggers.includes('insert') && table.key.length)) readBacks.push(capture)
+    }
+  }
+  return readBacks
+}
+
+function substituteVariables(job: Job, bound: BoundTable, captures: Map<string, string | null>): void {
+  const table = tableOf(job, bound)
+  for (const [position, name] of bound.columns.entries()) {
+    const column = columnOf(table, name)
+    const codec = codecFor(column.type, 'UTC')
+    for (const row of bound.rows) {
+      const value = row.values[position]
+      if (!isKind(value, 'var')) continue
+      try {
+        const text = captures.get(value.name)
+        if (text === undefined)
+          throw new Misfit('is known only once its row is stored; use it in a later step')
+        row.values[position] = text === null ? null : codec.parse(text)
+        if (text !== null) codec.fit?.(codec.parse(text))
+      } catch (error) {
+        throw cellError(error, `[var:${value.name}]`, table, column, placeOfRow(row))
+      }
+    }
+  }
+}
+
+async function readBack(job: Job, { name, bound, row, column }: ReadBack): Promise<string | null> {
+  const table = tableOf(job, bound)
+  const key = table.key.map((part) => valueIn(bound, part)(row))
+  const stored =
+    key.length && key.every(isKnown)
+      ? (await lookUp(job, table, columnsOf(table, table.key), [key], [column]))[0]![0]
+      : undefined
+  if (stored) return stored[0] ?? null
+  throw new CucumberDbError(
+    'KEY_REQUIRED',
+    `[capture:${name}] has to read column ${quote(column.name)} back from table ${quote(table.label)}, and cannot find the row again. Give the row its primary key.`,
+    { place: placeOfRow(row) },
+  )
+}
+
+/** Settles generated ids, [capture:…], [var:…] and [ref:…]. `captures` gains what was captured. */
+export async function resolveLateValues(
+  job: Job,
+  given: readonly BoundTable[],
+  captures: Map<string, string | null>,
+  isInserting: boolean,
+): Promise<Resolved> {
+  const isLate = given.some(hasLateValues)
+  const numbered = isInserting ? await assignIds(job, given, captures) : [...given]
+  if (isInserting) await passIds(job, numbered)
+  await job.counters.settle()
+  if (!isLate) return { load: numbered, readBack: () => Promise.resolve() }
+
+  const referred = referredColumns(job, given)
+  const readBacks: ReadBack[] = []
+  const load: BoundTable[] = []
+  for (const [at, bound] of numbered.entries()) {
+    const table = tableOf(job, bound)
+    const needed = isInserting
+      ? [...(referred.get(table.id) ?? []), ...(holdsKind(given[at]!, 'capture') ? table.key : [])]
+      : []
+    const copy = withColumns(bound, needed)
+    if (isInserting) readBacks.push(...(await settleCaptures(job, copy, needed, captures)))
+    else readBacks.push(...takeCaptures(job, copy))
+    load.push(copy)
+  }
+  for (const bound of load) substituteVariables(job, bound, captures)
+  await resolveReferences(job, load)
+  if (isInserting) await passIds(job, load)
+  return {
+    load,
+    async readBack() {
+      for (const each of readBacks) captures.set(each.name, await readBack(job, each))
+    },
+  }
+}
+
+/** In a row that is not inserted, a capture writes nothing and reads what is stored. */
+function takeCaptures(job: Job, bound: BoundTable): ReadBack[] {
+  const columns = columnsOf(tableOf(job, bound), bound.columns)
+  return bound.rows.flatMap((row) =>
+    row.values.flatMap((value, position) => {
+      if (!isKind(value, 'capture')) return []
+      row.values[position] = { kind: 'omitted' }
+      return [{ name: value.name, bound, row, column: columns[position]! }]
+    }),
+  )
+}

@@ -1,0 +1,86 @@
+import { type BoundRow, type BoundTable, placeOfRow } from '../bind/model.js'
+import { holdsKind, valueIn } from '../bind/reshape.js'
+import { referenceFailure, type ReferenceTarget, referenceTarget } from '../bind/reference.js'
+import { append, groupBy } from '../collections.js'
+import type { Column } from '../schema/model.js'
+import { columnOf } from '../schema/names.js'
+import { isKind, type Value } from '../values/value.js'
+import { groupsOf, type Job, keyOf, tableOf } from './job.js'
+import { lookUp } from './lookup.js'
+
+interface Cell {
+  row: BoundRow
+  by: string
+  value: string
+}
+
+function referenceCells(bound: BoundTable, position: number): Cell[] {
+  return bound.rows.flatMap((row) => {
+    const value = row.values[position]
+    return isKind(value, 'ref') ? [{ row, by: value.column, value: value.value }] : []
+  })
+}
+
+/** By table id, the columns whose values a [ref:…] stands for. */
+export function referredColumns(job: Job, load: readonly BoundTable[]): Map<string, string[]> {
+  const referred = new Map<string, string[]>()
+  for (const bound of load.filter((each) => holdsKind(each, 'ref'))) {
+    for (const [position, name] of bound.columns.entries()) {
+      if (!referenceCells(bound, position).length) continue
+      const { parent, key } = referenceTarget(job.scope, tableOf(job, bound), name)
+      append(referred, parent.id, key.name)
+    }
+  }
+  return referred
+}
+
+/** For each value of `by`, the keys of the parent rows that hold it, stored or about to be. */
+async function candidates(
+  job: Job,
+  load: readonly BoundTable[],
+  { parent, key }: ReferenceTarget,
+  by: Column,
+  values: string[],
+): Promise<Map<string, Value[]>> {
+  const found = new Map<string, Value[]>()
+  const byKey = keyOf(by)
+  const stored = await lookUp(
+    job,
+    parent,
+    [by],
+    values.map((value) => [value]),
+    [by, key],
+  )
+  for (const [value, id] of stored.flat()) append(found, byKey(value!), id ?? null)
+  for (const bound of load.filter(({ table }) => table === parent.id)) {
+    const [valueOf, idOf] = [valueIn(bound, by.name), valueIn(bound, key.name)]
+    for (const row of bound.rows) {
+      const value = valueOf(row)
+      if (typeof value === 'string') append(found, byKey(value), idOf(row))
+    }
+  }
+  return found
+}
+
+/** Replaces each [ref:…] in place by the key of its one parent row. */
+export async function resolveReferences(job: Job, load: readonly BoundTable[]): Promise<void> {
+  for (const bound of groupsOf(job, load).flat()) {
+    for (const [position, name] of bound.columns.entries()) {
+      for (const [byName, cells] of groupBy(referenceCells(bound, position), ({ by }) => by)) {
+        const target = referenceTarget(job.scope, tableOf(job, bound), name)
+        const by = columnOf(target.parent, byName)
+        const [byKey, idKey] = [keyOf(by), keyOf(target.key)]
+        const found = await candidates(job, load, target, by, [...new Set(cells.map(({ value }) => value))])
+        for (const { row, value } of cells) {
+          const ids = found.get(byKey(value)) ?? []
+          // A row that is refreshed is both stored and listed.
+          const distinct = new Set(ids.map((id) => (typeof id === 'string' ? idKey(id) : {})))
+          const [id] = ids
+          if (distinct.size !== 1 || typeof id !== 'string')
+            throw referenceFailure(target, byName, value, distinct.size, placeOfRow(row))
+          row.values[position] = id
+        }
+      }
+    }
+  }
+}
