@@ -1,4 +1,4 @@
-import { type Cell, type Dataset, type DataTable, placeOfCell } from '../dataset/model.js'
+import { BLANK, type Cell, type Dataset, type DataTable, placeOfCell } from '../dataset/model.js'
 import { CucumberDbError, type Place } from '../errors.js'
 import type { Column, Table } from '../schema/model.js'
 import { describeTable, findColumn } from '../schema/names.js'
@@ -19,6 +19,13 @@ interface Remembered {
 
 /** A file's tables keep their identity until it changes, so each is converted once. */
 const remembered = new WeakMap<DataTable, Partial<Record<BindContext['purpose'], Remembered>>>()
+
+const MAY_BE_EMPTY = new Set(['text', 'enum', 'set', 'binary', 'bit', 'other'])
+
+export function isCapture(cell: Cell): boolean {
+  const written = typeof cell === 'object' && cell?.kind === 'nested' ? cell.written : cell
+  return typeof written === 'string' && written.startsWith('[capture:')
+}
 
 function spell(cell: Cell): string {
   if (typeof cell === 'string') return quote(cell)
@@ -47,7 +54,8 @@ function readersFor(
       const first = data.rows.find(({ cells }) => cells[position] !== undefined)
       const place = first && !data.hasHeader ? placeOfCell(data, first, position) : data.place
       const column = findColumn(table, name, place)
-      if (column.computed && context.purpose === 'seed') return undefined
+      const isWritten = !column.computed || context.purpose !== 'seed'
+      if (!isWritten && !data.rows.some(({ cells }) => isCapture(cells[position]))) return undefined
       return new CellReader(table, column, context, respeller(data, position, column.type, context.settings))
     })
     return reader ? [{ reader, position }] : []
@@ -69,8 +77,11 @@ function convert(
     const values = blankRow.slice()
     for (let at = 0; at < readers.length; at++) {
       const { reader, position } = readers[at]!
-      const cell = row.cells[position]
+      let cell = row.cells[position]
       if (cell === undefined) continue
+      if (reader.column.computed && context.purpose === 'seed' && !isCapture(cell)) continue
+      // Some programs quote every field, and a number or a date has no empty value.
+      if (cell === '' && data.delimiter && !MAY_BE_EMPTY.has(reader.column.type.kind)) cell = BLANK
       const slot = slots[at]!
       try {
         if (cell === null && data.impliesNulls) {
@@ -108,9 +119,31 @@ export function bindTable(data: DataTable, table: Table, context: BindContext): 
 
 /** Resolves a dataset's names and reads its cells by their columns' types. */
 export function bind(dataset: Dataset, context: BindContext): BoundTable<Expected>[] {
-  const parts = dataset.flatMap(
-    (data) =>
-      attempt(context, () => [bindTable(data, context.scope.find(data.name, data.place), context)]) ?? [],
+  const bindOne = (data: DataTable): BoundTable<Expected>[] => {
+    refuseUnsavedRange(data)
+    return [bindTable(data, context.scope.find(data.name, data.place), context)]
+  }
+  return mergeTables(dataset.flatMap((data) => attempt(context, () => bindOne(data)) ?? []))
+}
+
+export function refuseUnsavedRange({ range, place }: DataTable): void {
+  if (range?.rows !== 'criteria' || range.dataFile) return
+  throw new CucumberDbError(
+    'DATASET_MALFORMED',
+    'A table with dataRange "criteria" needs a fileName for its rows.',
+    { place },
   )
-  return attempt(context, () => mergeTables(parts)) ?? []
+}
+
+/** A dataset's tables and ranges without their rows, for emptying them. */
+export function bindNames(dataset: Dataset, { scope }: BindContext): BoundTable[] {
+  return mergeTables(
+    dataset.map(({ name, place, range }) => ({
+      table: scope.find(name, place).id,
+      place,
+      range,
+      columns: [],
+      rows: [],
+    })),
+  )
 }

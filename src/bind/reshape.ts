@@ -1,5 +1,4 @@
 import { groupBy } from '../collections.js'
-import { CucumberDbError } from '../errors.js'
 import { type Expected, OMITTED } from '../values/value.js'
 import type { BoundRow, BoundTable } from './model.js'
 
@@ -33,11 +32,6 @@ function merge<V extends Expected>(parts: BoundTable<V>[]): BoundTable<V> {
 
 /** One entry for each table and range, in the order first named. */
 export function mergeTables<V extends Expected>(parts: BoundTable<V>[]): BoundTable<V>[] {
-  const unsaved = parts.find(({ range }) => range?.rows === 'criteria' && !range.dataFile)
-  if (unsaved) {
-    const reason = 'A table with dataRange "criteria" needs a fileName for its rows.'
-    throw new CucumberDbError('DATASET_MALFORMED', reason, { place: unsaved.place })
-  }
   const owning = parts.filter(({ range }) => range?.rows !== 'none')
   const keyOf = ({ table, range }: BoundTable<V>): string =>
     range?.rows === 'criteria' ? JSON.stringify([table, range.criteria, range.related]) : table

@@ -104,7 +104,8 @@ export class Scope {
 
   /** The table of a user's name: exactly, else ignoring case. One in a managed schema comes first. */
   find(name: string, place?: Place): Table {
-    const fitting = this.spellings.get(name.trim().toLowerCase()) ?? []
+    const fitting =
+      this.spellings.get(name.toLowerCase()) ?? this.spellings.get(name.trim().toLowerCase()) ?? []
     const inSchemas = narrow(fitting, (table) => this.isInSchemas(table))
     const found = narrow(inSchemas, (table) => spellingsOf(table).includes(name))
     if (found.length === 1) return found[0]!
@@ -126,9 +127,14 @@ export class Scope {
       : tables.length
         ? ''
         : ` The database ${quote(database)} has no tables: run your migrations, or set "migrate".`
-    throw new CucumberDbError('UNKNOWN_TABLE', `There is no table ${quote(name)}.${nearest}${where}`, {
-      place,
-    })
+    const sheet = place?.sheet === undefined ? '' : ' A sheet whose name starts with "." is not read.'
+    throw new CucumberDbError(
+      'UNKNOWN_TABLE',
+      `There is no table ${quote(name)}.${nearest}${where}${sheet}`,
+      {
+        place,
+      },
+    )
   }
 
   private refuseUnknownSchemas(): void {

@@ -1,10 +1,11 @@
 import type { Settings } from '../config/settings.js'
 import { CucumberDbError } from '../errors.js'
+import { terminalProgress } from '../progress.js'
 
 /** The options that decide how a database is written and read. Plain data. */
 export type Rules = Pick<
   Settings,
-  'schemas' | 'keep' | 'lockTimeout' | 'disableConstraints' | 'reuse' | 'timeZone'
+  'schemas' | 'keep' | 'dangerouslyAllow' | 'lockTimeout' | 'disableConstraints' | 'reuse' | 'timeZone'
 >
 
 /** One step's or hook's use of a database. */
@@ -16,8 +17,14 @@ export interface Call {
   onProgress?: ((table: string, done: number, total: number) => void) | undefined
 }
 
-export function rulesOf({ schemas, keep, lockTimeout, disableConstraints, reuse, timeZone }: Rules): Rules {
-  return { schemas, keep, lockTimeout, disableConstraints, reuse, timeZone }
+/** Runs one step's work within the option `timeout`. */
+export function withCall<T>(settings: Settings, work: (call: Call) => Promise<T>): Promise<T> {
+  const { schemas, keep, dangerouslyAllow, lockTimeout, disableConstraints, reuse, timeZone } = settings
+  const rules = { schemas, keep, dangerouslyAllow, lockTimeout, disableConstraints, reuse, timeZone }
+  const progress = terminalProgress('Loading')
+  return withDeadline(settings.timeout, (signal) =>
+    work({ rules, signal, onProgress: progress.report }),
+  ).finally(progress.clear)
 }
 
 /** Runs `work` with a signal that aborts after `timeout` milliseconds. */

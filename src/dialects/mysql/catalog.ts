@@ -9,11 +9,12 @@ import {
 } from '../../schema/model.js'
 import type { Runner } from '../dialect.js'
 import { readColumns } from './catalog-columns.js'
+import { MARKER } from './copy-marker.js'
 import { identifier } from './quote.js'
 
 const TABLES = `
   SELECT table_name, table_type, engine FROM information_schema.tables
-  WHERE table_schema = DATABASE() AND table_type NOT IN ('SEQUENCE', 'TEMPORARY')`
+  WHERE table_schema = DATABASE() AND table_type NOT IN ('SEQUENCE', 'TEMPORARY') AND table_name <> '${MARKER}'`
 
 const KEYS = `
   SELECT table_name, index_name, column_name FROM information_schema.statistics

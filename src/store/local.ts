@@ -1,0 +1,177 @@
+import type { Load } from '../bind/model.js'
+import type { Operation } from '../config/options.js'
+import type { Connection, TextRow } from '../dialects/connection.js'
+import { CucumberDbError } from '../errors.js'
+import { guard } from '../guard.js'
+import { confirmLoad } from '../reset/confirm.js'
+import { type Memory, partsByTable, sameParts } from '../reset/memory.js'
+import { resetTables } from '../reset/reset.js'
+import type { Catalog } from '../schema/model.js'
+import { Scope } from '../schema/scope.js'
+import type { Call } from '../session/call.js'
+import type { Session } from '../session/session.js'
+import { applyOwnOperation } from '../write/custom.js'
+import type { Captures } from '../write/job.js'
+import type { BuiltInOperation } from '../write/operation-names.js'
+import { applyOperation } from '../write/operations.js'
+import { runJob } from '../write/run-job.js'
+import { refuseUnwritable } from '../write/writable.js'
+import { CatalogCache } from './catalog-cache.js'
+import { runQuery } from './query.js'
+import { countRowsOf, normalize, readRows } from './read.js'
+import { runScript } from './script.js'
+import type { NormalizeRequest, QueryResult, ReadRequest, Sql, Store } from './store.js'
+import { Vacuum } from './vacuum.js'
+
+/** A database that this process connects to. Every write passes the guard and `keep` here. */
+export class LocalStore implements Store {
+  private readonly catalogs: CatalogCache
+  private readonly vacuum: Vacuum
+  private memory: Memory | undefined
+
+  /** `isOurs`: we made this database, so the guard has nothing to protect. */
+  constructor(
+    readonly session: Session,
+    private readonly isOurs: boolean,
+  ) {
+    this.catalogs = new CatalogCache(session)
+    this.vacuum = new Vacuum(session)
+  }
+
+  catalog(call: Call, age: 'fresh' | 'cached'): Promise<Catalog> {
+    return this.catalogs.get(call, age)
+  }
+
+  /** Throws unless the guard lets us write. */
+  async approve(call: Call): Promise<Scope> {
+    const catalog = await this.catalog(call, 'cached')
+    if (!this.isOurs) guard(catalog.database, call.rules.dangerouslyAllow)
+    return Scope.of(catalog, call.rules)
+  }
+
+  async reset(call: Call, loads: Load[]): Promise<Captures[]> {
+    const scope = await this.admit(call, loads.flat(), false)
+    const run = (wanted: Load[], outcome?: 'undo'): ReturnType<typeof resetTables> =>
+      runJob(
+        this.session,
+        call,
+        scope,
+        wanted.flat(),
+        (job) => resetTables(job, wanted, this.memory),
+        outcome,
+      )
+    if (this.needsIdsRestartedFirst(scope, loads)) {
+      // That takes a commit, so a rehearsal first shows that the rows load, or nothing is lost.
+      if (!this.isKnownToLoad(scope, loads)) await run(loads, 'undo')
+      await run([])
+    }
+    const { captures, memory, dead } = await run(loads)
+    this.memory = memory
+    await this.vacuum.after(call, dead)
+    return captures
+  }
+
+  async confirm(call: Call, step: number): Promise<void> {
+    const { memory } = this
+    if (!memory)
+      throw new CucumberDbError(
+        'USAGE_INVALID',
+        'There is no reset to confirm. Another suite may be using this database.',
+      )
+    await this.approve(call)
+    await runJob(this.session, call, memory.scope, [], (job) => confirmLoad(job, memory, step))
+  }
+
+  async write(
+    call: Call,
+    load: Load,
+    operation: BuiltInOperation | Operation,
+    isNamed: boolean,
+  ): Promise<Captures> {
+    const scope = await this.admit(call, load, isNamed)
+    return runJob(this.session, call, scope, load, (job) =>
+      typeof operation === 'string'
+        ? applyOperation(job, load, operation)
+        : applyOwnOperation(job, load, operation, this.session.driver),
+    )
+  }
+
+  read(call: Call, requests: ReadRequest[]): Promise<TextRow[][]> {
+    const isIsolated = requests.length > 1 || requests.some(({ range }) => range)
+    const readAll = async (connection: Connection, scope: Scope): Promise<TextRow[][]> => {
+      const tables: TextRow[][] = []
+      for (const request of requests)
+        tables.push(await readRows(connection, this.session.dialect, scope, request))
+      return tables
+    }
+    return this.reading(call, readAll, isIsolated ? 'read-only' : undefined)
+  }
+
+  count(call: Call, tables: string[]): Promise<number[]> {
+    return this.reading(call, (connection, scope) =>
+      countRowsOf(
+        connection,
+        this.session.dialect,
+        tables.map((id) => scope.byId(id)),
+      ),
+    )
+  }
+
+  normalize(call: Call, request: NormalizeRequest): Promise<TextRow> {
+    return this.reading(call, (connection, scope) =>
+      normalize(connection, this.session.dialect, scope, request),
+    )
+  }
+
+  query(call: Call, sql: Sql): Promise<QueryResult> {
+    return this.session.read(
+      call,
+      (connection) => runQuery(connection, this.session.dialect, sql),
+      'read-only',
+    )
+  }
+
+  async script(call: Call, sql: Sql): Promise<void> {
+    await runScript(this.session, call, sql, (await this.approve(call)).catalog.database)
+    const scope = Scope.of(await this.catalog(call, 'fresh'), call.rules)
+    if (this.session.dialect.counters.timing === 'after-commit') return
+    await runJob(this.session, call, scope, [], async ({ counters }) => {
+      await counters.read(scope.managed.flatMap((table) => table.counters))
+      await counters.passStored(scope.managed)
+    })
+  }
+
+  close(): Promise<void> {
+    return this.session.line.close()
+  }
+
+  private async reading<T>(
+    call: Call,
+    work: (connection: Connection, scope: Scope) => Promise<T>,
+    isolation?: 'read-only',
+  ): Promise<T> {
+    const scope = Scope.of(await this.catalog(call, 'cached'), call.rules)
+    return this.session.read(call, (connection) => work(connection, scope), isolation)
+  }
+
+  private async admit(call: Call, load: Load, isNamed: boolean): Promise<Scope> {
+    const scope = await this.approve(call)
+    for (const { table, place } of load) refuseUnwritable(scope, scope.byId(table), isNamed, place)
+    return scope
+  }
+
+  /** A trigger that inserts elsewhere draws on counters that only a commit can set back. */
+  private needsIdsRestartedFirst(scope: Scope, loads: Load[]): boolean {
+    if (this.session.dialect.counters.timing === 'at-once' || this.session.scenario) return false
+    return [...partsByTable(scope, loads).keys()].some(({ triggers }) => triggers.includes('insert'))
+  }
+
+  private isKnownToLoad(scope: Scope, loads: Load[]): boolean {
+    const wanted = partsByTable(scope, loads)
+    const known = this.memory?.tables
+    return (
+      wanted.size === known?.size &&
+      [...wanted].every(([table, parts]) => sameParts(parts, known.get(table)?.parts ?? []))
+    )
+  }
+}

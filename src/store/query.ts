@@ -1,0 +1,32 @@
+import { type Connection, failedWith } from '../dialects/connection.js'
+import type { Dialect } from '../dialects/dialect.js'
+import { CucumberDbError } from '../errors.js'
+import { explained } from '../session/failure.js'
+import { splitSql } from '../sql/split.js'
+import type { QueryResult, Sql } from './store.js'
+
+const READS = /^[( ]*(?:SELECT|WITH|VALUES|TABLE|SHOW)\b/
+const WRITES_FILE = /\binto\s+(?:out|dump)file\b/i
+
+/** The one statement of a user's query. */
+export function onlyStatement({ text, place }: Sql, dialect: Dialect['name']): string {
+  const [statement, ...more] = splitSql(text, dialect, place)
+  if (statement && !more.length && READS.test(statement.head) && !WRITES_FILE.test(statement.sql))
+    return statement.sql
+  throw new CucumberDbError(
+    'USAGE_INVALID',
+    'A query is read-only: it must be one SELECT. To change data, use the step "the SQL".',
+    { place },
+  )
+}
+
+/** The connection is in a read-only transaction. */
+export async function runQuery(connection: Connection, dialect: Dialect, sql: Sql): Promise<QueryResult> {
+  try {
+    const { rows, fields } = await connection.querySingle(onlyStatement(sql, dialect.name))
+    const types = await dialect.typesOf(connection, fields)
+    return { rows, columns: fields.map(({ name }, at) => ({ name, type: types[at]! })) }
+  } catch (error) {
+    throw failedWith(error, 'other', 'schema', 'foreign-key') ? explained(error, dialect, sql.place) : error
+  }
+}

@@ -1,0 +1,125 @@
+import { type Connection, failedWith } from '../dialects/connection.js'
+import type { Dialect } from '../dialects/dialect.js'
+import { CucumberDbError, type Place } from '../errors.js'
+import type { Call } from '../session/call.js'
+import { explained, serverText } from '../session/failure.js'
+import type { ScenarioTransaction } from '../session/scenario-transaction.js'
+import type { Session } from '../session/session.js'
+import { splitSql, type Statement } from '../sql/split.js'
+import { quote } from '../words.js'
+import type { Sql } from './store.js'
+
+/** A dump's way of making a transaction or going faster. Each would commit ours half way. */
+const FRAMING =
+  /^(?:(?:BEGIN(?! NOT ATOMIC)|START TRANSACTION|COMMIT|END)\b|(?:UN)?LOCK TABLES\b|ALTER TABLE \S+ (?:DIS|EN)ABLE KEYS$|SET (?:@OLD_AUTOCOMMIT ?=.*, ?)?(?:SESSION |@@)?AUTOCOMMIT\b)/
+const ROLLS_BACK = /^(?:ROLLBACK|ABORT)\b(?!.* TO )/
+const NEEDS_NO_TRANSACTION =
+  /^(?:VACUUM|ALTER SYSTEM|(?:CREATE|DROP) (?:DATABASE|TABLESPACE)|ALTER TYPE .* ADD VALUE|(?:REINDEX|(?:CREATE (?:UNIQUE )?|DROP )INDEX).* CONCURRENTLY)\b/
+const USES = /^USE\b/
+
+function refuseOtherDatabase(statements: readonly Statement[], database: string, place: Place): void {
+  const named = (sql: string): string => sql.replace(/^use\s*`?|`$/gi, '').replaceAll('``', '`')
+  const stray = statements.find(({ head, sql }) => USES.test(head) && named(sql) !== database)
+  if (!stray) return
+  throw new CucumberDbError(
+    'GUARD_REFUSED',
+    `The script switches to the database ${quote(named(stray.sql))}, and we write only to ${quote(database)}. Remove that line.`,
+    {
+      place: { ...place, line: stray.line },
+    },
+  )
+}
+
+async function runStatements(
+  connection: Connection,
+  dialect: Dialect,
+  statements: readonly Statement[],
+  place: Place,
+): Promise<void> {
+  for (const { sql, line, copyData } of statements) {
+    try {
+      await (copyData === undefined ? connection.query(sql) : connection.copy!(sql, [copyData]))
+    } catch (error) {
+      if (!failedWith(error, 'other', 'schema', 'foreign-key', 'permission'))
+        throw explained(error, dialect, { ...place, line })
+      throw new CucumberDbError('SQL_FAILED', `The server refused this statement: ${serverText(error)}.`, {
+        place: { ...place, line },
+        cause: error.cause,
+      })
+    }
+  }
+}
+
+/** A connection of its own takes the script's settings with it when it closes. */
+async function runAlone(session: Session, call: Call, statements: Statement[], place: Place): Promise<void> {
+  const { dialect } = session
+  const managesItself = statements.some(
+    ({ head }) => ROLLS_BACK.test(head) || NEEDS_NO_TRANSACTION.test(head),
+  )
+  const connection = await session.driver.connect()
+  try {
+    await session.cancellable(call, connection, async () => {
+      await connection.query(dialect.sessions.scriptSettings(call.rules))
+      if (managesItself) return runStatements(connection, dialect, statements, place)
+      await connection.query(dialect.sessions.begin.scenario)
+      await runStatements(
+        connection,
+        dialect,
+        statements.filter(({ head }) => !FRAMING.test(head)),
+        place,
+      )
+      await connection
+        .query('COMMIT')
+        .catch((error: unknown) => Promise.reject(explained(error, dialect, place) as Error))
+    })
+  } finally {
+    await connection.query('ROLLBACK').catch(() => {})
+    await connection.close()
+  }
+}
+
+async function runInScenario(
+  session: Session,
+  scenario: ScenarioTransaction,
+  call: Call,
+  statements: Statement[],
+  place: Place,
+): Promise<void> {
+  const { dialect } = session
+  const { connection } = scenario
+  const rollback = statements.find(({ head }) => ROLLS_BACK.test(head))
+  if (rollback) {
+    throw new CucumberDbError(
+      'USAGE_INVALID',
+      "This ROLLBACK would end the scenario's transaction. Run the scenario without rollback.",
+      { place: { ...place, line: rollback.line } },
+    )
+  }
+  const kept = statements.filter(({ head }) => !FRAMING.test(head))
+  for (const { sql } of kept) scenario.notice(sql)
+  await session.cancellable(call, connection, async () => {
+    const restore = await dialect.sessions.saveSettings(connection, 'all')
+    await scenario
+      .protect(async () => {
+        await connection.query(dialect.sessions.scriptSettings(call.rules))
+        await runStatements(connection, dialect, kept, place)
+      })
+      .finally(() => connection.query(restore))
+  })
+}
+
+/** Runs a user's script as one transaction, where its statements allow that. */
+export function runScript(
+  session: Session,
+  call: Call,
+  { text, place }: Sql,
+  database: string,
+): Promise<void> {
+  const statements = splitSql(text, session.dialect.name, place)
+  refuseOtherDatabase(statements, database, place)
+  return session.exclusive(call, () =>
+    session.scenario
+      ? runInScenario(session, session.scenario, call, statements, place)
+      : runAlone(session, call, statements, place),
+  )
+}
