@@ -1,0 +1,187 @@
+import { mergeTables } from '../bind/reshape.js'
+import { type Difference, differenceOf, MOST_SHOWN, plainRow } from '../compare/difference.js'
+import { compareInOrder } from '../compare/order.js'
+import { compareAbsent, compareRows } from '../compare/rows.js'
+import type { Context } from '../engine/context.js'
+import type { Check } from '../engine/requests.js'
+import { CucumberDbError, describePlace, type Place } from '../errors.js'
+import type { Table } from '../schema/model.js'
+import { describeTable, findColumn, matchingColumns } from '../schema/names.js'
+import type { Ordering } from '../store/store.js'
+import { isKind } from '../values/value.js'
+import { count, quote, quoteAll, splitList } from '../words.js'
+import { bindExpected, type Expectation, gridColumns, refuseVacuous } from './expectation.js'
+import { type Ignores, ignoring, refuseUnknownIgnores } from './ignore.js'
+import { columnsToRead, listed, matchAll, type Subject } from './match.js'
+
+const CLAIMS = { contains: 'does not contain these rows', exact: 'does not contain exactly these rows' }
+
+export function readOrdering(table: Table, text: string, place: Place): Ordering[] {
+  const terms = splitList(text)
+  if (!terms.length)
+    throw new CucumberDbError(
+      'USAGE_INVALID',
+      '"ordered by" names no column. Write it as "price desc, id".',
+      { place },
+    )
+  return terms.map((term) => {
+    const [, name = term, direction, nulls] = matchingColumns(table, term).length
+      ? []
+      : /^(.+?)(?:\s+(asc|desc))?(?:\s+nulls\s+(first|last))?$/is.exec(term)!
+    return {
+      column: findColumn(table, name, place).name,
+      isDescending: direction?.toLowerCase() === 'desc',
+      nulls: nulls?.toLowerCase() as Ordering['nulls'],
+    }
+  })
+}
+
+export async function checkRows(
+  context: Context,
+  { data, mode, orderBy: order }: Check & { kind: 'rows' },
+): Promise<Difference[]> {
+  const { backend, call, scope, settings } = context
+  const table = scope.find(data.name, data.place)
+  const expectation = bindExpected(
+    context,
+    data,
+    table,
+    ignoring(settings.ignore),
+    mode === 'absent' ? 'match' : 'expect',
+  )
+  refuseVacuous([expectation], 'the step', mode === 'exact')
+  const orderBy = order === undefined ? undefined : readOrdering(table, order, data.place)
+  const columns = [
+    ...new Set([...columnsToRead(table, expectation), ...(orderBy ?? []).map(({ column }) => column)]),
+  ]
+  const [rows = []] = await backend.store.read(call, [{ table: table.id, columns, orderBy }])
+  const name = describeTable(table)
+  const compare: Subject['compare'] = (grid) => {
+    if (mode === 'absent') return listed(compareAbsent(grid, name))
+    if (!orderBy) return listed(compareRows(grid, `${name} ${CLAIMS[mode]}`, mode).difference)
+    return listed(
+      compareInOrder(
+        grid,
+        `${name} ${CLAIMS.exact}, ordered by ${quote(order!)}`,
+        rows.map((row) => row.at(-1)!),
+      ).difference,
+    )
+  }
+  return matchAll(context, [{ table, expectation, columns, rows, compare }])
+}
+
+async function withFirstRows(
+  { backend, call, settings }: Context,
+  table: Table,
+  title: string,
+  total: number,
+): Promise<Difference> {
+  const names = table.columns.map(({ name }) => name)
+  const [rows = []] = await backend.store.read(call, [{ table: table.id, columns: names, limit: MOST_SHOWN }])
+  const columns = gridColumns(table, names, settings.timeZone)
+  return differenceOf(
+    title,
+    columns,
+    rows.map((row) => [plainRow('found', columns, row)]),
+    total,
+  )
+}
+
+export async function checkCount(
+  context: Context,
+  { table: name, rows, place }: Check & { kind: 'count' },
+): Promise<Difference[]> {
+  const table = context.scope.find(name, place)
+  const [found = 0] = await context.backend.store.count(context.call, [table.id])
+  if (found === rows) return []
+  const wanted = rows ? `should have ${count(rows, 'row')}` : 'should be empty'
+  return [
+    await withFirstRows(
+      context,
+      table,
+      `${describeTable(table)} ${wanted}, but has ${count(found, 'row')}.`,
+      found,
+    ),
+  ]
+}
+
+function unlistedColumns(table: Table, expectation: Expectation, ignores: Ignores): Difference[] {
+  const unlisted = table.columns.filter(({ name }) => {
+    const at = expectation.columns.indexOf(name)
+    return (
+      !ignores(table, name) && expectation.rows.some(({ values }) => at < 0 || isKind(values[at], 'omitted'))
+    )
+  })
+  if (!unlisted.length) return []
+  const names = quoteAll(unlisted.map(({ name }) => name))
+  return [
+    differenceOf(
+      `A strict match needs every column, and ${describePlace(expectation.place)} leaves out ${names} of ${describeTable(table)}. List or ignore them.`,
+      [],
+      [],
+    ),
+  ]
+}
+
+async function unlistedTables(context: Context, named: readonly Table[]): Promise<Difference[]> {
+  const { scope, backend, call } = context
+  const isNamed = new Set(named.map((table) => scope.rootOf(table)))
+  const others = scope.managed.filter((table) => !isNamed.has(table))
+  const counts = await backend.store.count(
+    call,
+    others.map(({ id }) => id),
+  )
+  const differences: Difference[] = []
+  for (const [at, table] of others.entries()) {
+    const title = `${describeTable(table)} is not in the dataset, so it should be empty, but has ${count(counts[at]!, 'row')}.`
+    if (counts[at]) differences.push(await withFirstRows(context, table, title, counts[at]))
+  }
+  return differences
+}
+
+export async function checkDataset(
+  context: Context,
+  { source, mode, ignore }: Check & { kind: 'dataset' },
+): Promise<Difference[]> {
+  const { backend, call, scope, settings, library } = context
+  refuseUnknownIgnores(scope, ignore)
+  const ignores = ignoring([...settings.ignore, ...ignore])
+  const dataset = await library.load(source)
+  const merged = mergeTables(
+    dataset.map((data) => bindExpected(context, data, scope.find(data.name, data.place), ignores)),
+  )
+  const files = [source].flat().filter((item) => typeof item === 'string')
+  refuseVacuous(merged, files.length ? `the dataset ${quoteAll(files)}` : 'the dataset', mode !== 'contains')
+  // Parents come first, so that what they capture is known for their children.
+  const order = scope.inOrder(new Set(merged.map(({ table }) => scope.byId(table)))).flat()
+  const parts = order.flatMap((table) =>
+    merged
+      .filter((each) => each.table === table.id)
+      .map((expectation) => ({ table, expectation, columns: columnsToRead(table, expectation) })),
+  )
+  const requests = parts.map(({ expectation: { table, range, place }, columns }) => ({
+    table,
+    columns,
+    range,
+    place,
+  }))
+  const rows = await backend.store.read(call, requests)
+  const rowMode = mode === 'contains' ? mode : 'exact'
+  const strict =
+    mode === 'strict'
+      ? [
+          ...parts.flatMap(({ table, expectation }) => unlistedColumns(table, expectation, ignores)),
+          ...(await unlistedTables(context, order)),
+        ]
+      : []
+  const subjects = parts.map((part, at): Subject => ({
+    ...part,
+    rows: rows[at]!,
+    compare: (grid) =>
+      listed(compareRows(grid, `${describeTable(part.table)} ${CLAIMS[rowMode]}`, rowMode).difference),
+  }))
+  return [
+    ...(await matchAll(strict.length ? { ...context, vars: { ...context.vars } } : context, subjects)),
+    ...strict,
+  ]
+}

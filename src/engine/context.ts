@@ -1,0 +1,45 @@
+import type { Backend } from '../backend/backend.js'
+import type { BindContext } from '../bind/context.js'
+import type { Settings } from '../config/settings.js'
+import type { Library } from '../dataset/library.js'
+import type { Dataset } from '../dataset/model.js'
+import type { Scope } from '../schema/scope.js'
+import type { Call } from '../session/call.js'
+import type { Sql } from '../store/store.js'
+import type { Input, SqlInput } from './requests.js'
+
+/** What one action or check works with. */
+export interface Context {
+  call: Call
+  backend: Backend
+  scope: Scope
+  settings: Settings
+  library: Library
+  now: number
+  vars: Record<string, unknown>
+}
+
+export function bindContext(
+  { scope, settings, library, now, vars }: Context,
+  purpose: BindContext['purpose'],
+): BindContext {
+  return { scope, settings, library, now, vars, purpose }
+}
+
+export async function readInput(library: Library, input: Input): Promise<Dataset> {
+  if (input.kind === 'table') return [input.data]
+  return input.kind === 'source'
+    ? library.load(input.source)
+    : library.parse(input.text, input.place, input.mediaType)
+}
+
+export function readSql(library: Library, sql: SqlInput): Sql {
+  if (typeof sql !== 'string') return sql
+  const { file, text } = library.text(sql)
+  return { text, place: { file, line: 1 } }
+}
+
+/** Defined, not assigned, since a name may be `__proto__`. */
+export function setVariable(vars: Record<string, unknown>, name: string, value: unknown): void {
+  Object.defineProperty(vars, name, { value, writable: true, enumerable: true, configurable: true })
+}

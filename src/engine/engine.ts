@@ -1,0 +1,122 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { ChangeWatch } from '../assert/change-watch.js'
+import { assertionFailure, isAssertionFailure } from '../assert/failure.js'
+import { verify } from '../assert/verify.js'
+import type { Backend } from '../backend/backend.js'
+import type { Load } from '../bind/model.js'
+import type { Settings } from '../config/settings.js'
+import { Library } from '../dataset/library.js'
+import type { Source } from '../dataset/source.js'
+import { CucumberDbError, hasCode } from '../errors.js'
+import { Scope } from '../schema/scope.js'
+import type { Application } from '../session/application.js'
+import { withCall } from '../session/call.js'
+import { count } from '../words.js'
+import type { Context } from './context.js'
+import { type Preloaded, resetFor } from './opening.js'
+import { perform, remember, seed } from './perform.js'
+import type { Action, Check } from './requests.js'
+import { summarize } from './summary.js'
+
+const LONGEST_PAUSE_MS = 200
+
+/** What an action wrote, worded only if somebody asks. */
+export type Report = () => string
+
+/** One database for the length of one scenario, or of one `connect`. */
+export class Engine {
+  private readonly library: Library
+  private readonly watch = new ChangeWatch()
+  private readonly preloaded = new Map<Action, Preloaded>()
+
+  /** `instant` is what `[now]` stands for. Without one, each call reads the clock. */
+  constructor(
+    readonly backend: Backend,
+    readonly settings: Settings,
+    readonly vars: Record<string, unknown>,
+    private readonly instant?: number,
+  ) {
+    this.library = new Library(settings)
+  }
+
+  get application(): Application {
+    if (this.backend.local) return this.backend.local.application
+    throw new CucumberDbError(
+      'USAGE_INVALID',
+      'The option "url" names an endpoint, which shares no connection. db.kysely and rollback need the database\'s own URL.',
+    )
+  }
+
+  /** Runs `work` within the option `timeout`. */
+  run<T>(age: 'fresh' | 'cached', work: (context: Context) => Promise<T>): Promise<T> {
+    const { backend, settings, library, vars } = this
+    const now = settings.now ?? this.instant ?? Date.now()
+    return withCall(settings, async (call) => {
+      const scope = Scope.of(await backend.store.catalog(call, age), settings)
+      return work({ call, backend, scope, settings, library, now, vars })
+    })
+  }
+
+  /** Empties the database. Those of `coming` that could be written with it only check their rows when performed. */
+  async reset(coming: readonly Action[] = []): Promise<void> {
+    this.preloaded.clear()
+    const loads = await this.run('fresh', (context) => resetFor(context, coming))
+    for (const each of loads) this.preloaded.set(coming[each.step]!, each)
+  }
+
+  async seed(source: Source): Promise<void> {
+    this.preloaded.clear()
+    await this.run('fresh', async (context) => seed(context, await this.library.load(source)))
+  }
+
+  /** `isAtOnce`: nothing can have happened since the reset. */
+  perform(action: Action, isAtOnce = false): Promise<Report> {
+    const preloaded = this.preloaded.get(action)
+    this.preloaded.delete(action)
+    if (action.kind === 'empty-database') this.preloaded.clear()
+    return this.run(preloaded ? 'cached' : 'fresh', async (context) => {
+      if (preloaded && !isAtOnce) await this.backend.store.confirm(context.call, preloaded.step)
+      remember(context, preloaded?.captures)
+      const load: Load = preloaded?.load ?? (await perform(context, action))
+      return () => summarize(context.scope, this.settings.timeZone, load)
+    })
+  }
+
+  /** From here, changes count: in these tables, and perhaps in all. */
+  mark(tables: readonly string[], alsoAll: boolean): Promise<void> {
+    return this.run('fresh', (context) => this.watch.mark(context, tables, alsoAll))
+  }
+
+  /** Throws unless the check holds, now or within `seconds`. */
+  async verify(check: Check, seconds = 0): Promise<void> {
+    const deadline = performance.now() + seconds * 1000
+    for (let pause = 20; ; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
+      const isLast = performance.now() >= deadline
+      try {
+        return await this.verifyOnce(check)
+      } catch (error) {
+        if (isAssertionFailure(error) && isLast && seconds)
+          throw assertionFailure(error.differences, `Still so after ${count(seconds, 'second')}.`)
+        if (isLast || !(isAssertionFailure(error) || hasCode(error, 'DANGLING_REFERENCE'))) throw error
+      }
+      await sleep(Math.max(0, Math.min(pause, deadline - performance.now())))
+    }
+  }
+
+  private async verifyOnce(check: Check): Promise<void> {
+    const run = (age: 'fresh' | 'cached'): ReturnType<typeof verify> =>
+      this.run(age, (context) => verify(context, check, this.watch))
+    const spansAllTables =
+      check.kind === 'unchanged' ||
+      check.kind === 'nothing-else' ||
+      (check.kind === 'dataset' && check.mode === 'strict')
+    // Most checks name what they read, so an outdated schema shows as a name that is not found.
+    const differences = spansAllTables
+      ? await run('fresh')
+      : await run('cached').catch((error: unknown) => {
+          if (!hasCode(error, 'UNKNOWN_TABLE', 'UNKNOWN_COLUMN', 'SQL_FAILED', 'VALUE_INVALID')) throw error
+          return run('fresh')
+        })
+    if (differences.length) throw assertionFailure(differences)
+  }
+}

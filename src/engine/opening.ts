@@ -1,0 +1,70 @@
+import type { Load } from '../bind/model.js'
+import { capturedNames } from '../bind/variables.js'
+import { CucumberDbError, hasCode } from '../errors.js'
+import type { Captures } from '../write/job.js'
+import { findOperation } from '../write/operation-names.js'
+import { type Context, readInput } from './context.js'
+import { prepareLoad } from './prepare.js'
+import type { Action } from './requests.js'
+
+/** An action whose rows the reset has already written. */
+export interface Preloaded {
+  step: number
+  load: Load
+  captures: Captures
+}
+
+class NeedsScenario extends Error {}
+
+function needsScenario(): never {
+  throw new NeedsScenario()
+}
+
+/** The rows of the leading actions that only insert, and whose values can be known before the scenario starts. */
+async function leadingLoads(context: Context, actions: readonly Action[]): Promise<Load[]> {
+  const { scope, settings, library } = context
+  const loads: Load[] = []
+  for (const action of actions) {
+    // `fill` looks at the rows that are there, so only the first load can do without.
+    if (action.kind !== 'load' || (settings.fill && loads.length)) break
+    try {
+      if (findOperation(action.operation ?? 'insert', settings.operations) !== 'insert') break
+      const load = await prepareLoad(context, await readInput(library, action.input), {
+        inserts: true,
+        isEmptied: (table) => scope.isManaged(table),
+        captured: capturedNames(loads.flat()),
+        whenLive: needsScenario,
+      })
+      if (load.some(({ table }) => !scope.isManaged(scope.byId(table)))) break
+      loads.push(load)
+    } catch (error) {
+      // The action is left for its turn, and fails there.
+      if (error instanceof NeedsScenario || error instanceof CucumberDbError) break
+      throw error
+    }
+  }
+  return loads
+}
+
+/** Empties the database, and writes as many of the leading `actions` with it as can be. */
+export async function resetFor(context: Context, actions: readonly Action[]): Promise<Preloaded[]> {
+  const { backend, call } = context
+  const loads = await leadingLoads(context, actions)
+  try {
+    const captures = await backend.store.reset(call, loads)
+    return loads.map((load, step) => ({ step, load, captures: captures[step]! }))
+  } catch (error) {
+    const isAboutRows = !hasCode(
+      error,
+      'LOCK_TIMEOUT',
+      'TIMEOUT',
+      'CONNECTION_FAILED',
+      'CONNECTION_LOST',
+      'DATABASE_IN_USE',
+      'GUARD_REFUSED',
+    )
+    if (!loads.length || !isAboutRows) throw error
+    await backend.store.reset(call, [])
+    return []
+  }
+}

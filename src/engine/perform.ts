@@ -1,0 +1,77 @@
+import { bindNames } from '../bind/bind.js'
+import type { Load } from '../bind/model.js'
+import type { Dataset } from '../dataset/model.js'
+import { CucumberDbError } from '../errors.js'
+import { HIDDEN_CAPTURE } from '../fill/fill.js'
+import type { Table } from '../schema/model.js'
+import type { Captures } from '../write/job.js'
+import { findOperation } from '../write/operation-names.js'
+import { bindContext, type Context, readInput, readSql, setVariable } from './context.js'
+import { prepareLoad } from './prepare.js'
+import type { Action } from './requests.js'
+
+export function remember({ vars }: Context, captures: Captures = []): void {
+  for (const [name, value] of captures) if (!name.startsWith(HIDDEN_CAPTURE)) setVariable(vars, name, value)
+}
+
+/** Empties the database and loads the dataset, as one write. */
+export async function seed(context: Context, dataset: Dataset): Promise<Load> {
+  const load = await prepareLoad(context, dataset, {
+    inserts: true,
+    isEmptied: (table) => context.scope.isManaged(table),
+  })
+  remember(context, (await context.backend.store.reset(context.call, [load]))[0])
+  return load
+}
+
+async function load(
+  context: Context,
+  { input, operation: named, unnamed }: Action & { kind: 'load' },
+): Promise<Load> {
+  const { call, backend, scope, settings, library } = context
+  const operation = findOperation(named ?? unnamed ?? 'insert', settings.operations)
+  const dataset = await readInput(library, input)
+  if (operation === 'none') return []
+  const names = bindNames(dataset, bindContext(context, 'seed'))
+  if (operation === 'delete-all' || operation === 'truncate-table') {
+    await backend.store.write(call, names, operation, named !== undefined)
+    return names
+  }
+  const emptied = new Set(
+    names
+      .filter(({ range }) => operation === 'clean-insert' && range?.rows !== 'criteria')
+      .map(({ table }) => scope.byId(table)),
+  )
+  const isEmptied = (table: Table): boolean => emptied.has(table)
+  const inserts = operation === 'insert' || operation === 'clean-insert' || operation === 'refresh'
+  const rows = await prepareLoad(context, dataset, { inserts, isEmptied })
+  if (typeof operation === 'string') {
+    remember(context, await backend.store.write(call, rows, operation, named !== undefined))
+  } else {
+    if (!backend.local)
+      throw new CucumberDbError(
+        'USAGE_INVALID',
+        'Your own operations need a direct connection: an endpoint runs no code for a client.',
+      )
+    remember(context, await backend.local.store.write(call, rows, operation, true))
+  }
+  return rows
+}
+
+/** Gives the rows that it wrote. */
+export async function perform(context: Context, action: Action): Promise<Load> {
+  const { call, backend, scope, library } = context
+  if (action.kind === 'load') return load(context, action)
+  if (action.kind === 'script') await backend.store.script(call, readSql(library, action.sql))
+  if (action.kind === 'empty-database') await backend.store.reset(call, [])
+  if (action.kind === 'empty-table') {
+    const place = action.place ?? { file: 'the step' }
+    await backend.store.write(
+      call,
+      [{ table: scope.find(action.table, place).id, place, columns: [], rows: [] }],
+      'truncate-table',
+      false,
+    )
+  }
+  return []
+}

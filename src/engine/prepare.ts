@@ -1,0 +1,55 @@
+import { bind } from '../bind/bind.js'
+import type { BindContext } from '../bind/context.js'
+import type { Load } from '../bind/model.js'
+import { capturedNames, withVariables } from '../bind/variables.js'
+import type { Dataset } from '../dataset/model.js'
+import type { TextRow } from '../dialects/connection.js'
+import { readDefaults, withDefaults } from '../fill/defaults.js'
+import { fill, tablesInvolved } from '../fill/fill.js'
+import type { Table } from '../schema/model.js'
+import { bindContext, type Context } from './context.js'
+
+export interface Preparation {
+  /** Rows may be inserted, so `defaults` and `fill` apply. */
+  inserts: boolean
+  /** Whether a table will have been emptied by the time that the rows are written. */
+  isEmptied(table: Table): boolean
+  /** Names that earlier loads of the same reset capture. */
+  captured?: Iterable<string>
+  whenLive?: BindContext['whenLive']
+}
+
+async function storedRows(
+  { backend, call }: Context,
+  tables: Table[],
+  isEmptied: (table: Table) => boolean,
+): Promise<Map<Table, TextRow[]>> {
+  const filled = tables.filter((table) => !isEmptied(table))
+  const requests = filled.map(({ id, columns }) => ({ table: id, columns: columns.map(({ name }) => name) }))
+  const rows = requests.length ? await backend.store.read(call, requests) : []
+  return new Map(tables.map((table) => [table, rows[filled.indexOf(table)] ?? []]))
+}
+
+/** Turns a dataset into rows that a store can write. */
+export async function prepareLoad(
+  context: Context,
+  dataset: Dataset,
+  preparation: Preparation,
+): Promise<Load> {
+  const { scope, settings } = context
+  const { inserts, isEmptied, captured = [], whenLive } = preparation
+  const binding = { ...bindContext(context, 'seed'), whenLive }
+  // A matcher in a seed is an error, so these are plain values.
+  let load = bind(dataset, binding) as Load
+  if (inserts) {
+    const defaults = readDefaults(binding)
+    load = load.map((bound) => withDefaults(bound, defaults.get(scope.byId(bound.table))))
+    if (settings.fill) {
+      const later = new Set([...captured, ...capturedNames(load)])
+      load = load.map((bound) => withVariables(bound, scope.byId(bound.table), binding, later))
+      load = fill(scope, load, await storedRows(context, tablesInvolved(scope, load), isEmptied), defaults)
+    }
+  }
+  const later = new Set([...captured, ...capturedNames(load)])
+  return load.map((bound) => withVariables(bound, scope.byId(bound.table), binding, later))
+}

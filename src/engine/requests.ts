@@ -1,0 +1,33 @@
+import type { DataTable } from '../dataset/model.js'
+import type { Source } from '../dataset/source.js'
+import type { Place } from '../errors.js'
+import type { Sql } from '../store/store.js'
+
+/** Where rows come from. */
+export type Input =
+  | { kind: 'source'; source: Source }
+  | { kind: 'text'; text: string; place: Place; mediaType?: string | undefined }
+  | { kind: 'table'; data: DataTable }
+
+/** The name of an SQL file, or the SQL itself. */
+export type SqlInput = string | Sql
+
+/** What a seeding step or a tag asks for. Without `operation`, rows are inserted, and never into a kept table. */
+export type Action =
+  | { kind: 'load'; input: Input; operation?: string | undefined; unnamed?: 'delete-all' }
+  | { kind: 'empty-table'; table: string; place?: Place }
+  | { kind: 'empty-database' }
+  | { kind: 'script'; sql: SqlInput }
+
+export type Mode = 'exact' | 'contains' | 'strict'
+export type ChangeKind = 'gained' | 'lost' | 'changed'
+
+/** What an assertion step asks for. */
+export type Check =
+  | { kind: 'dataset'; source: Source; mode: Mode; ignore: readonly string[] }
+  | { kind: 'rows'; data: DataTable; mode: 'exact' | 'contains' | 'absent'; orderBy?: string | undefined }
+  | { kind: 'count'; table: string; rows: number; place?: Place }
+  | { kind: 'query'; sql: SqlInput; data?: DataTable; isOrdered?: boolean }
+  | { kind: 'change'; data: DataTable; change: ChangeKind }
+  | { kind: 'unchanged'; table?: string; place?: Place }
+  | { kind: 'nothing-else' }
