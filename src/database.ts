@@ -1,8 +1,7 @@
 import type { AnyKysely } from './config/options.js'
 import type { Source } from './dataset/source.js'
+import { datasetCheck } from './engine/dataset-check.js'
 import type { Engine } from './engine/engine.js'
-import { CucumberDbError } from './errors.js'
-import { quote, splitList } from './words.js'
 
 export interface ExpectOptions {
   /**
@@ -36,14 +35,14 @@ export interface Database {
   close(): Promise<void>
 }
 
-const MODES = ['exact', 'contains', 'strict']
 const engines = new WeakMap<object, Engine>()
 
-/** Undefined for anything but a `Database`. */
+/** @internal Undefined for anything but a `Database`. */
 export function engineOf(database: unknown): Engine | undefined {
   return engines.get(database as object)
 }
 
+/** @internal */
 export function databaseOn(engine: Engine, close: () => Promise<void>): Database {
   const database: Database = {
     get kysely() {
@@ -54,25 +53,7 @@ export function databaseOn(engine: Engine, close: () => Promise<void>): Database
     async apply(source, operation) {
       await engine.perform({ kind: 'load', input: { kind: 'source', source }, operation })
     },
-    async expect(source, { mode = 'exact', ignore = [], ...unknown } = {}) {
-      const [stray] = Object.keys(unknown)
-      if (stray !== undefined)
-        throw new CucumberDbError(
-          'USAGE_INVALID',
-          `There is no option ${quote(stray)}. Use "mode" or "ignore".`,
-        )
-      if (!MODES.includes(mode))
-        throw new CucumberDbError(
-          'USAGE_INVALID',
-          `There is no mode ${quote(String(mode))}. Use "exact", "contains" or "strict".`,
-        )
-      await engine.verify({
-        kind: 'dataset',
-        source,
-        mode,
-        ignore: typeof ignore === 'string' ? splitList(ignore) : ignore,
-      })
-    },
+    expect: async (source, options) => engine.verify(datasetCheck(source, options)),
     clean: () => engine.reset(),
     mark: (views = []) => engine.mark(views, true),
     url: () => engine.backend.url(),

@@ -15,6 +15,7 @@ export const LIMITS = {
   columns: 4096,
   /** Rows times columns, since rows that each name one column of many are small only on disk. */
   cells: 50_000_000,
+  repeatedRows: 1_000_000,
 } as const
 
 type Limit = keyof typeof LIMITS
@@ -29,6 +30,7 @@ const BREACHES: Record<Limit, (amount: string) => string> = {
   includeDepth: (amount) => `Includes are nested deeper than the limit of ${amount} files. Flatten them.`,
   columns: (amount) => `A table has more than the limit of ${amount} columns. Check the names.`,
   cells: (amount) => `The file holds more than the limit of ${amount} cells. Split it.`,
+  repeatedRows: (amount) => `One step makes at most ${amount} rows. Ask for fewer.`,
 }
 
 export function limitExceeded(limit: Limit, place: Place): CucumberDbError {

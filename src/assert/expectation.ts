@@ -105,7 +105,7 @@ async function resolveReferences(
 ): Promise<void> {
   const cells = bound.rows.flatMap((row) => {
     const value = row.values[position]
-    return isKind(value, 'ref') ? [{ row, ...value }] : []
+    return isKind(value, 'ref') ? [{ row, column: value.column, value: value.value }] : []
   })
   for (const [by, referring] of groupBy(cells, ({ column }) => column)) {
     const target = referenceTarget(scope, table, bound.columns[position]!)

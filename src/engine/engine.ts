@@ -1,9 +1,9 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { ChangeWatch } from '../assert/change-watch.js'
-import { assertionFailure, isAssertionFailure } from '../assert/failure.js'
 import { verify } from '../assert/verify.js'
+import { within } from '../assert/within.js'
 import type { Backend } from '../backend/backend.js'
 import type { Load } from '../bind/model.js'
+import { type Difference, differenceOf } from '../compare/difference.js'
 import type { Settings } from '../config/settings.js'
 import { Library } from '../dataset/library.js'
 import type { Source } from '../dataset/source.js'
@@ -11,14 +11,11 @@ import { CucumberDbError, hasCode } from '../errors.js'
 import { Scope } from '../schema/scope.js'
 import type { Application } from '../session/application.js'
 import { withCall } from '../session/call.js'
-import { count } from '../words.js'
 import type { Context } from './context.js'
 import { type Preloaded, resetFor } from './opening.js'
 import { perform, remember, seed } from './perform.js'
 import type { Action, Check } from './requests.js'
 import { summarize } from './summary.js'
-
-const LONGEST_PAUSE_MS = 200
 
 /** What an action wrote, worded only if somebody asks. */
 export type Report = () => string
@@ -88,35 +85,29 @@ export class Engine {
   }
 
   /** Throws unless the check holds, now or within `seconds`. */
-  async verify(check: Check, seconds = 0): Promise<void> {
-    const deadline = performance.now() + seconds * 1000
-    for (let pause = 20; ; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
-      const isLast = performance.now() >= deadline
-      try {
-        return await this.verifyOnce(check)
-      } catch (error) {
-        if (isAssertionFailure(error) && isLast && seconds)
-          throw assertionFailure(error.differences, `Still so after ${count(seconds, 'second')}.`)
-        if (isLast || !(isAssertionFailure(error) || hasCode(error, 'DANGLING_REFERENCE'))) throw error
-      }
-      await sleep(Math.max(0, Math.min(pause, deadline - performance.now())))
-    }
+  verify(check: Check, seconds = 0): Promise<void> {
+    return within(seconds, () => this.differences(check))
   }
 
-  private async verifyOnce(check: Check): Promise<void> {
-    const run = (age: 'fresh' | 'cached'): ReturnType<typeof verify> =>
+  /** Throws `message` unless the check fails, now or within `seconds`. */
+  refute(check: Check, message: string, seconds = 0): Promise<void> {
+    return within(seconds, async () =>
+      (await this.differences(check)).length ? [] : [differenceOf(message, [], [])],
+    )
+  }
+
+  private differences(check: Check): Promise<Difference[]> {
+    const run = (age: 'fresh' | 'cached'): Promise<Difference[]> =>
       this.run(age, (context) => verify(context, check, this.watch))
     const spansAllTables =
       check.kind === 'unchanged' ||
       check.kind === 'nothing-else' ||
       (check.kind === 'dataset' && check.mode === 'strict')
-    // Most checks name what they read, so an outdated schema shows as a name that is not found.
-    const differences = spansAllTables
-      ? await run('fresh')
-      : await run('cached').catch((error: unknown) => {
-          if (!hasCode(error, 'UNKNOWN_TABLE', 'UNKNOWN_COLUMN', 'SQL_FAILED', 'VALUE_INVALID')) throw error
-          return run('fresh')
-        })
-    if (differences.length) throw assertionFailure(differences)
+    if (spansAllTables) return run('fresh')
+    // The others name what they read, so an outdated schema shows as a name that is not found.
+    return run('cached').catch((error: unknown) => {
+      if (!hasCode(error, 'UNKNOWN_TABLE', 'UNKNOWN_COLUMN', 'SQL_FAILED', 'VALUE_INVALID')) throw error
+      return run('fresh')
+    })
   }
 }

@@ -14,7 +14,7 @@ export type SqlInput = string | Sql
 
 /** What a seeding step or a tag asks for. Without `operation`, rows are inserted, and never into a kept table. */
 export type Action =
-  | { kind: 'load'; input: Input; operation?: string | undefined; unnamed?: 'delete-all' }
+  | { kind: 'load'; input: Input; operation?: string | undefined; unnamed?: 'delete-all' | 'refresh' }
   | { kind: 'empty-table'; table: string; place?: Place }
   | { kind: 'empty-database' }
   | { kind: 'script'; sql: SqlInput }

@@ -88,7 +88,9 @@ function server(sql) {
     adminUrl,
     /** A new database and an ordinary role that owns it. `drop` also removes databases named after it. */
     async createDatabase({ suffix = 'test', mayCreateDatabases = false } = {}) {
-      const role = `cdb_${randomBytes(5).toString('hex').replace(/\d/g, (digit) => 'klmnopqrsu'[digit])}`
+      const role = `cdb_${randomBytes(5)
+        .toString('hex')
+        .replace(/\d/g, (digit) => 'klmnopqrsu'[digit])}`
       const name = `${role}_${suffix}`
       await runOnce(adminUrl, ...sql.create(name, role, mayCreateDatabases))
       const databases = async () => (await runOnce(adminUrl, sql.listLike(role))).flat()

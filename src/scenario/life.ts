@@ -1,0 +1,84 @@
+import type { Engine, Report } from '../engine/engine.js'
+import type { Action } from '../engine/requests.js'
+import { CucumberDbError, hasCode, type Place } from '../errors.js'
+import type { Tagged } from '../gherkin/tags.js'
+import { withCall } from '../session/call.js'
+
+const BASELINE = { file: 'the option "baseline"' }
+
+/** Gives an error that names no place of its own the place of the step or tag. */
+export async function at<T>(place: Place, work: Promise<T>): Promise<T> {
+  try {
+    return await work
+  } catch (error) {
+    if (!hasCode(error, 'DATASET_NOT_FOUND', 'USAGE_INVALID', 'EMPTY_ASSERTION') || error.place) throw error
+    throw new CucumberDbError(error.code, error.reason, { place, cause: error.cause })
+  }
+}
+
+/** Neighbouring datasets are merged, so that they may refer to each other. */
+export function baselineActions(names: readonly string[]): Tagged<Action>[] {
+  const actions: Action[] = []
+  let merged: string[] | undefined
+  for (const name of names) {
+    if (/\.sql$/i.test(name)) {
+      actions.push({ kind: 'script', sql: name })
+      merged = undefined
+    } else if (merged) merged.push(name)
+    else actions.push({ kind: 'load', input: { kind: 'source', source: (merged = [name]) } })
+  }
+  return actions.map((request) => ({ request, place: BASELINE }))
+}
+
+/** Where nothing was cleaned, the baseline's rows are probably there already. */
+async function restoreBaseline(engine: Engine, action: Action): Promise<Report | undefined> {
+  if (action.kind !== 'load' || action.input.kind !== 'source') return engine.perform(action)
+  const check = { kind: 'dataset', source: action.input.source, mode: 'contains', ignore: [] } as const
+  if (
+    await engine.verify(check).then(
+      () => true,
+      () => false,
+    )
+  )
+    return undefined
+  return engine.perform({ ...action, unnamed: 'refresh' }).catch((error: unknown) => {
+    if (!hasCode(error, 'KEY_REQUIRED')) throw error
+    return engine.perform(action)
+  })
+}
+
+/** Brings one database to the state that a scenario opens with. `steps` are those that will be performed first. */
+export async function openScenario(
+  engine: Engine,
+  tagged: readonly Tagged<Action>[],
+  steps: readonly Action[],
+  onLoaded: (report: Report) => void,
+): Promise<void> {
+  const { settings } = engine
+  const { clean, rollback, reuse } = settings
+  const baseline = baselineActions(settings.baseline)
+  const opening = [...baseline, ...tagged]
+  const cleans = clean === 'before' || clean === 'both'
+  // With rollback the rows go into the transaction, so that none is left afterwards.
+  if (cleans)
+    await engine.reset(rollback ? [] : [...opening.map(({ request }) => request), ...(reuse ? steps : [])])
+  if (rollback) await withCall(settings, (call) => engine.application.beginScenario(call))
+  for (const each of opening) {
+    const { request, place } = each
+    const report = await at(
+      place,
+      !cleans && baseline.includes(each) ? restoreBaseline(engine, request) : engine.perform(request, true),
+    )
+    if (report) onLoaded(report)
+  }
+}
+
+/** Ends the scenario's transaction, if it has one. */
+export async function rollBack(engine: Engine): Promise<void> {
+  const broken = await withCall(engine.settings, async (call) =>
+    engine.backend.local?.application.endScenario(call),
+  )
+  if (!broken) return
+  if (engine.settings.clean !== 'never') await engine.reset().catch(() => {})
+  throw broken
+}

@@ -1,0 +1,4 @@
+import './given.js'
+import './then.js'
+
+export { definitions, readStep } from './vocabulary.js'

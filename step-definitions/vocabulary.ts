@@ -1,0 +1,55 @@
+import type { WrittenStep } from '../src/gherkin/pickle.js'
+import type { StepReader, StepRequest } from '../src/gherkin/step.js'
+import { refuseArgument } from '../src/gherkin/tables.js'
+import type { Action, Check } from '../src/engine/requests.js'
+
+/** The groups of a step's pattern, but for `within` and `in database`. An optional one may be undefined. */
+type Translate<Request> = (step: WrittenStep, ...groups: string[]) => Request
+
+export interface Definition {
+  keyword: 'Given' | 'Then'
+  pattern: RegExp
+  takesArgument: boolean
+  read(step: WrittenStep, groups: string[]): StepRequest
+}
+
+/** Steps are data, so that the hooks and `cucumber-db check` can read a scenario without running it. */
+export const definitions: Definition[] = []
+
+function groupCount(source: string): number {
+  return source.match(/(?<!\\)\((?!\?)/g)?.length ?? 0
+}
+
+function define(
+  keyword: Definition['keyword'],
+  pattern: RegExp,
+  request: (step: WrittenStep, groups: string[]) => { action: Action } | { check: Check; seconds: number },
+): void {
+  const takesArgument = pattern.source.endsWith(':?$')
+  const position = groupCount(pattern.source.slice(0, pattern.source.indexOf(' in database ')))
+  const read: Definition['read'] = (step, groups) => {
+    if (!takesArgument) refuseArgument(step)
+    return { database: groups[position], ...request(step, groups.toSpliced(position, 1)) }
+  }
+  definitions.push({ keyword, pattern, takesArgument, read })
+}
+
+// Editors look for calls of these names with a literal pattern.
+export function Given(pattern: RegExp, translate: Translate<Action>): void {
+  define('Given', pattern, (step, groups) => ({ action: translate(step, ...groups) }))
+}
+
+export function Then(pattern: RegExp, translate: Translate<Check>): void {
+  define('Then', pattern, (step, [seconds, ...groups]) => ({
+    check: translate(step, ...groups),
+    seconds: Number(seconds ?? 0),
+  }))
+}
+
+export const readStep: StepReader = (step) => {
+  for (const { pattern, read } of definitions) {
+    const match = pattern.exec(step.text)
+    if (match) return read(step, match.slice(1))
+  }
+  return undefined
+}

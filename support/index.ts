@@ -1,0 +1,64 @@
+import { After, AfterAll, Before, BeforeAll, BeforeStep } from '@cucumber/cucumber'
+import type { Database } from '../src/database.js'
+import { readTags } from '../src/gherkin/tags.js'
+import { reportingTo } from './report.js'
+import { currentRun, requireScenario, scenarios, state } from './state.js'
+
+/** The option `timeout` applies instead of Cucumber's, since only we can cancel a statement. */
+const UNTIMED = { timeout: -1 }
+
+BeforeAll(function (this: { parameters?: object } | undefined) {
+  state.parameters = this?.parameters
+})
+
+Before(
+  { name: 'cucumber-db: prepare the database', ...UNTIMED },
+  function (this: object, { gherkinDocument, pickle }) {
+    return reportingTo(this, async (attach) => {
+      const tags = readTags(gherkinDocument, pickle)
+      state.scenario = tags.switches.has('@db:off')
+        ? 'off'
+        : (await currentRun()).scenario(gherkinDocument, pickle, tags, state.readStep)
+      scenarios.set(this, state.scenario)
+      if (state.scenario !== 'off') await state.scenario.begin(attach)
+    })
+  },
+)
+
+BeforeStep(UNTIMED, function (this: object, { pickleStep }) {
+  const { scenario } = state
+  state.step = pickleStep
+  return typeof scenario === 'object' ? reportingTo(this, () => scenario.beforeStep(pickleStep)) : undefined
+})
+
+After({ name: 'cucumber-db: finish the scenario', ...UNTIMED }, async function (this: object, { result }) {
+  const { scenario } = state
+  state.scenario = state.step = undefined
+  if (typeof scenario === 'object')
+    await reportingTo(this, () => scenario.end(String(result?.status) === 'PASSED'))
+})
+
+AfterAll(UNTIMED, async () => {
+  const run = await state.run?.catch(() => undefined)
+  state.run = undefined
+  await run?.close()
+})
+
+/**
+ * The scenario's database, or the one of this name under `connections`.
+ *
+ * @example
+ * When('I sell every car', async function () {
+ *   await database(this).kysely.deleteFrom('car').execute()
+ * })
+ */
+export function database(world: unknown, name?: string): Database {
+  return requireScenario(world).database(name)
+}
+
+/** The URL of this worker's database, for the application. Usable from `BeforeAll` on. */
+export async function databaseUrl(name?: string): Promise<string> {
+  const { scenario } = state
+  if (typeof scenario === 'object' && scenario.takesPart(name)) return scenario.database(name).url()
+  return (await currentRun()).url(name)
+}

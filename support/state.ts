@@ -1,0 +1,43 @@
+import { CucumberDbError } from '../src/errors.js'
+import type { PickleStep } from '../src/gherkin/pickle.js'
+import type { StepReader } from '../src/gherkin/step.js'
+import type { Run } from './run.js'
+import type { Scenario } from './scenario.js'
+
+interface State {
+  /** Cucumber's `worldParameters`. */
+  parameters?: { db?: unknown } | undefined
+  /** Set by our steps, if they are loaded. */
+  readStep?: StepReader
+  run?: Promise<Run> | undefined
+  scenario?: Scenario | 'off' | undefined
+  step?: PickleStep | undefined
+}
+
+/** A worker runs one scenario at a time, and has its own copy of this module. */
+export const state: State = {}
+
+export const scenarios = new WeakMap<object, Scenario | 'off'>()
+
+/** Loads the engine only when a scenario needs it. */
+export function currentRun(): Promise<Run> {
+  return (state.run ??= import('./run.js').then(({ Run }) => Run.start(state.parameters?.db)))
+}
+
+export function databaseOff(): CucumberDbError {
+  return new CucumberDbError(
+    'DATABASE_OFF',
+    'The database is off in this scenario: it is tagged @db:off, or falls outside the option "only". Remove the tag or the step.',
+  )
+}
+
+export function requireScenario(world: unknown): Scenario {
+  // Cucumber's `world` export is a proxy, which no map knows.
+  const scenario = scenarios.get(world as object) ?? state.scenario
+  if (scenario === 'off') throw databaseOff()
+  if (scenario) return scenario
+  throw new CucumberDbError(
+    'USAGE_INVALID',
+    'No scenario has opened the database. Call database(this) in a step, or in a hook defined after cucumber-db is imported. In BeforeAll, use databaseUrl().',
+  )
+}

@@ -1,0 +1,81 @@
+import { afterAll, beforeAll, onTestFinished } from 'vitest'
+import { openBackend } from '../../src/backend/backend.js'
+import { settingsFrom } from '../../src/config/settings.js'
+import { validateConfig } from '../../src/config/validate.js'
+import { databaseOn } from '../../src/database.js'
+import { Engine } from '../../src/engine/engine.js'
+import { withCall } from '../../src/session/call.js'
+import { connect } from '../../src/index.js'
+import { plainConnection, runOnce, servers } from './servers.js'
+
+const embedded = { name: 'embedded', dialect: 'postgres' }
+
+/** The embedded database, and the servers that this run was given. */
+export const targets = [...servers, embedded]
+
+/** Lets one schema serve every database: `$id` is a generated key, and names may be double-quoted. */
+export function ddl(dialect, sql) {
+  const words = {
+    postgres: { $id: 'serial primary key', $bytes: 'bytea', $timestamp: 'timestamp(6)' },
+    mysql: { $id: 'int auto_increment primary key', $bytes: 'longblob', $timestamp: 'datetime(6)' },
+  }[dialect]
+  return sql.replace(/\$(?:id|bytes|timestamp)\b/g, (word) => words[word])
+}
+
+const DROP_SCHEMAS = `DO $$ DECLARE name text; BEGIN
+  FOR name IN SELECT nspname FROM pg_namespace WHERE nspname !~ '^pg_|^information_schema$'
+  LOOP EXECUTE format('DROP SCHEMA %I CASCADE', name); END LOOP; END $$; CREATE SCHEMA public`
+
+/**
+ * Call it in a `describe`. Gives `fresh(schema, options)`, which makes a blank database with that schema for
+ * the current test: `db` is the product, as an ordinary role, and `sql` asks through a plain connection.
+ */
+export function useTarget(target) {
+  // Starting the embedded database is slow, so tests share one and reach it by its URL.
+  let shared
+  if (target === embedded) {
+    beforeAll(async () => {
+      shared = await openBackend(settingsFrom({}))
+    })
+    afterAll(() => shared.close())
+  }
+  return async function fresh(schema = '', options = {}) {
+    const made = shared ? { url: await shared.url() } : await target.createDatabase()
+    if (shared) await runOnce(made.url, DROP_SCHEMAS)
+    const plain = await plainConnection(made.url)
+    const opened = []
+    onTestFinished(async () => {
+      await plain.close()
+      for (const db of opened) await db.close()
+      await made.drop?.()
+    })
+    if (schema) await plain.rows(ddl(target.dialect, schema))
+    const open = async (more = {}) => {
+      const db = shared
+        ? await connectTo(shared, { ...options, ...more })
+        : await connect({ url: made.url, ...options, ...more })
+      opened.push(db)
+      return db
+    }
+    return { ...made, db: await open(), open, sql: (text) => plain.rows(ddl(target.dialect, text)) }
+  }
+}
+
+async function connectTo(backend, options) {
+  const db = databaseOn(
+    new Engine(backend, settingsFrom(validateConfig(options, 'connect()')), {}),
+    async () => {},
+  )
+  await withCall(settingsFrom({}), (call) => backend.store.catalog(call, 'fresh'))
+  return db
+}
+
+/** What a promise rejects with. Fails if it does not. */
+export async function failure(promise) {
+  const outcome = await promise.then(
+    () => undefined,
+    (error) => ({ error }),
+  )
+  if (!outcome) throw new Error('Expected a failure, but it succeeded.')
+  return outcome.error
+}
