@@ -1,0 +1,16 @@
+import { existsSync, readFileSync } from 'node:fs'
+
+export const RESULTS = 'reports/tests.json'
+
+/** What the latest `npm test` found. A file that fails outside any of its tests counts as one failure. */
+export function readResults() {
+  const files = existsSync(RESULTS) ? JSON.parse(readFileSync(RESULTS, 'utf8')).testResults : []
+  const tests = files.flatMap(({ assertionResults }) => assertionResults)
+  const hasFailed = ({ status }) => status === 'failed'
+  const brokenFiles = files.filter((file) => hasFailed(file) && !file.assertionResults.some(hasFailed))
+  return {
+    passed: tests.filter(({ status }) => status === 'passed').length,
+    failed: tests.filter(hasFailed).length + brokenFiles.length,
+    skipped: tests.filter(({ status }) => status !== 'passed' && status !== 'failed').map((t) => t.fullName),
+  }
+}

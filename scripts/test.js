@@ -1,0 +1,26 @@
+// Runs Vitest with the given arguments, then says what the run left out.
+import { spawnSync } from 'node:child_process'
+import { rmSync } from 'node:fs'
+import { readResults, RESULTS } from './results.js'
+
+const SERVERS = { TEST_POSTGRES_URL: 'a PostgreSQL server', TEST_MYSQL_URL: 'a MySQL or MariaDB server' }
+
+rmSync(RESULTS, { force: true })
+const reporters = ['--reporter=default', '--reporter=json', `--outputFile.json=${RESULTS}`]
+const { status } = spawnSync(
+  process.execPath,
+  ['node_modules/vitest/vitest.mjs', 'run', ...reporters, ...process.argv.slice(2)],
+  { stdio: 'inherit' },
+)
+
+const skips = [
+  ...Object.entries(SERVERS).flatMap(([variable, server]) =>
+    process.env[variable] ? [] : [`every test on ${server}, because ${variable} is not set`],
+  ),
+  ...readResults().skipped.map((name) => `the test "${name}"`),
+]
+for (const skip of skips) console.log(`Skipped ${skip}.`)
+
+const isIncomplete = skips.length > 0 && process.env.CUCUMBER_DB_REQUIRE_ALL === '1'
+if (isIncomplete) console.error('CUCUMBER_DB_REQUIRE_ALL=1 allows no skips, so this run has failed.')
+process.exitCode = status === 0 && !isIncomplete ? 0 : 1
