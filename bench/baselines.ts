@@ -1,0 +1,45 @@
+import type { Kind, Sandbox } from './server.js'
+import { tableNames, type Workload } from './workload.js'
+
+type Reset = () => Promise<unknown>
+
+/** TRUNCATE every table, then multi-row INSERTs. */
+export function usualStatements(kind: Kind, workload: Workload, tables: number): string[] {
+  const names = tableNames(tables)
+  const truncate =
+    kind === 'postgres'
+      ? [`TRUNCATE ${names.join()} RESTART IDENTITY`]
+      : [
+          'SET foreign_key_checks = 0',
+          ...names.map((name) => `TRUNCATE ${name}`),
+          'SET foreign_key_checks = 1',
+        ]
+  return [...truncate, ...workload.inserts()]
+}
+
+export function usual({ kind, plain }: Sandbox, workload: Workload, tables: number): Reset {
+  const statements = usualStatements(kind, workload, tables)
+  return async () => {
+    for (const sql of statements) await plain.query(sql)
+  }
+}
+
+/** DELETE from every table and multi-row INSERTs, prebuilt, in one round trip and one transaction. */
+export function tuned({ plain }: Sandbox, workload: Workload, tables: number): Reset {
+  const deletes = tableNames(tables)
+    .reverse()
+    .map((name) => `DELETE FROM ${name}`)
+  const sql = ['BEGIN', ...deletes, ...workload.inserts(), 'COMMIT'].join(';')
+  return () => plain.query(sql)
+}
+
+/** Prebuilt COPY on PostgreSQL, prebuilt multi-row INSERTs on MySQL, into empty tables. */
+export function raw({ kind, plain }: Sandbox, workload: Workload): Reset {
+  const [copies, inserts] = kind === 'postgres' ? [workload.copies(), []] : [[], workload.inserts()]
+  return async () => {
+    await plain.query('BEGIN')
+    for (const [sql, text] of copies) await plain.copy(sql, text)
+    for (const sql of inserts) await plain.query(sql)
+    await plain.query('COMMIT')
+  }
+}
