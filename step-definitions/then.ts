@@ -1,3 +1,4 @@
+import { sqlInput } from '../src/assert/sql-input.js'
 import type { Check, Mode, SqlInput } from '../src/engine/requests.js'
 import type { WrittenStep } from '../src/gherkin/pickle.js'
 import { rowOf, rowsOf } from '../src/gherkin/tables.js'
@@ -14,7 +15,7 @@ function datasetCheck(mode: Mode, noun: string, names: string, ignore = ''): Che
 }
 
 function sqlOf({ place }: WrittenStep, query: string): SqlInput {
-  return /\.sql$/i.test(query) ? query : { text: query.replaceAll('\\"', '"'), place }
+  return sqlInput(query.replaceAll('\\"', '"'), place)
 }
 
 Then(

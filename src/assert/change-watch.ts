@@ -9,6 +9,7 @@ import { gridColumns } from './expectation.js'
 import { ignoring } from './ignore.js'
 
 interface Snapshot {
+  label: string
   columns: string[]
   rows: TextRow[]
 }
@@ -48,7 +49,7 @@ export class ChangeWatch {
       tables.map((table) => ({ table: table.id, columns: namesOf(table) })),
     )
     this.snapshots = new Map(
-      tables.map((table, at) => [table.id, { columns: namesOf(table), rows: rows[at]! }]),
+      tables.map((table, at) => [table.id, { label: table.label, columns: namesOf(table), rows: rows[at]! }]),
     )
     this.coversAll = alsoAll
     this.asserted.clear()
@@ -77,12 +78,19 @@ export class ChangeWatch {
     })
   }
 
+  /** Columns that held values at the mark and are gone. */
+  droppedColumns(table: Table): string[] {
+    const { columns = [], rows = [] } = this.snapshots?.get(table.id) ?? {}
+    const present = new Set(namesOf(table))
+    return columns.filter((name, at) => !present.has(name) && rows.some((row) => row[at] !== null))
+  }
+
   /** Tables that held rows at the mark and are gone. */
   droppedTables({ scope }: Context): string[] {
     const present = new Set(scope.catalog.tables.map(({ id }) => id))
     return [...(this.snapshots ?? [])]
       .filter(([id, { rows }]) => rows.length && !present.has(id))
-      .map(([id]) => id)
+      .map(([, { label }]) => label)
   }
 
   noteAsserted(changes: TableChanges, kind: string, rows: readonly TextRow[]): void {
@@ -115,7 +123,7 @@ export class ChangeWatch {
       )
     }
     const positions = namesOf(table).map((name) => snapshot.columns.indexOf(name))
-    return positions.every((position, at) => position === at)
+    return positions.length === snapshot.columns.length && positions.every((position, at) => position === at)
       ? snapshot.rows
       : snapshot.rows.map((row) => positions.map((at) => row[at] ?? null))
   }

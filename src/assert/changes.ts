@@ -1,14 +1,15 @@
 import { groupBy } from '../collections.js'
-import { spellerOf, type Update } from '../compare/changes.js'
+import { changedPositions, spellerOf, type Update } from '../compare/changes.js'
 import { type Difference, differenceOf, MOST_SHOWN, plainRow, type ShownRow } from '../compare/difference.js'
 import { compareRows } from '../compare/rows.js'
 import { pairRows } from '../compare/pairing.js'
 import type { TextRow } from '../dialects/connection.js'
 import type { Context } from '../engine/context.js'
 import type { Check } from '../engine/requests.js'
+import type { Table } from '../schema/model.js'
 import { describeTable } from '../schema/names.js'
 import { isKind } from '../values/value.js'
-import { count, quoteAll } from '../words.js'
+import { count, quote, quoteAll } from '../words.js'
 import type { ChangeWatch, TableChanges } from './change-watch.js'
 import { bindExpected, type Expectation, refuseVacuous } from './expectation.js'
 import { ignoring } from './ignore.js'
@@ -59,8 +60,11 @@ function keylessUpdates(
   return [...gained.keys()]
     .sort((a, b) => Number(fitting.has(b)) - Number(fitting.has(a)))
     .flatMap((at) => {
-      const before = earlier.get(rest(gained[at]!))?.pop()
-      return before ? [{ before, after: gained[at]!, changed: [] }] : []
+      const after = gained[at]!
+      const before = earlier.get(rest(after))?.pop()
+      return before
+        ? [{ before, after, changed: changedPositions(changes.columns, compared, before, after) }]
+        : []
     })
 }
 
@@ -147,26 +151,34 @@ function withoutAsserted(changes: TableChanges, watch: ChangeWatch): TableChange
   }
 }
 
+function describeDroppedColumns({ settings }: Context, table: Table, watch: ChangeWatch): Difference[] {
+  const ignores = ignoring(settings.ignore)
+  return watch
+    .droppedColumns(table)
+    .filter((name) => !ignores(table, name))
+    .map((name) =>
+      differenceOf(`${describeTable(table)} lost its column ${quote(name)}, with its values.`, [], []),
+    )
+}
+
 export async function checkUnchanged(
   context: Context,
   check: Check & { kind: 'unchanged' | 'nothing-else' },
   watch: ChangeWatch,
 ): Promise<Difference[]> {
   const { scope } = context
-  if (check.kind === 'unchanged' && check.table !== undefined) {
-    return describeChanges(
-      (await watch.changes(context, [scope.find(check.table, check.place)]))[0]!,
-      'has changed',
-    )
-  }
-  const all = await watch.changes(context, scope.watched)
-  const dropped = watch
-    .droppedTables(context)
-    .map((id) => differenceOf(`table ${id} was dropped, with its rows.`, [], []))
-  const changed = all.flatMap((changes) =>
-    check.kind === 'unchanged'
+  const named =
+    check.kind === 'unchanged' && check.table !== undefined && scope.find(check.table, check.place)
+  const all = await watch.changes(context, named ? [named] : scope.watched)
+  const changed = all.flatMap((changes) => [
+    ...(check.kind === 'unchanged'
       ? describeChanges(changes, 'has changed')
-      : describeChanges(withoutAsserted(changes, watch), 'has changed beyond what was asserted'),
-  )
-  return [...changed, ...dropped]
+      : describeChanges(withoutAsserted(changes, watch), 'has changed beyond what was asserted')),
+    ...describeDroppedColumns(context, changes.table, watch),
+  ])
+  const dropped = named ? [] : watch.droppedTables(context)
+  return [
+    ...changed,
+    ...dropped.map((label) => differenceOf(`table ${quote(label)} was dropped, with its rows.`, [], [])),
+  ]
 }

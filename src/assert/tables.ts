@@ -1,18 +1,18 @@
 import { mergeTables } from '../bind/reshape.js'
-import { type Difference, differenceOf, MOST_SHOWN, plainRow } from '../compare/difference.js'
+import type { Difference } from '../compare/difference.js'
 import { compareInOrder } from '../compare/order.js'
 import { compareAbsent, compareRows } from '../compare/rows.js'
 import type { Context } from '../engine/context.js'
 import type { Check } from '../engine/requests.js'
-import { CucumberDbError, describePlace, type Place } from '../errors.js'
+import { CucumberDbError, type Place } from '../errors.js'
 import type { Table } from '../schema/model.js'
 import { describeTable, findColumn, matchingColumns } from '../schema/names.js'
 import type { Ordering } from '../store/store.js'
-import { isKind } from '../values/value.js'
-import { count, quote, quoteAll, splitList } from '../words.js'
-import { bindExpected, type Expectation, gridColumns, refuseVacuous } from './expectation.js'
-import { type Ignores, ignoring, refuseUnknownIgnores } from './ignore.js'
+import { quote, quoteAll, splitList } from '../words.js'
+import { bindExpected, refuseVacuous } from './expectation.js'
+import { ignoring, refuseUnknownIgnores } from './ignore.js'
 import { columnsToRead, listed, matchAll, type Subject } from './match.js'
+import { unlistedColumns, unlistedTables } from './strict.js'
 
 const CLAIMS = { contains: 'does not contain these rows', exact: 'does not contain exactly these rows' }
 
@@ -68,75 +68,6 @@ export async function checkRows(
     )
   }
   return matchAll(context, [{ table, expectation, columns, rows, compare }])
-}
-
-async function withFirstRows(
-  { backend, call, settings }: Context,
-  table: Table,
-  title: string,
-  total: number,
-): Promise<Difference> {
-  const names = table.columns.map(({ name }) => name)
-  const [rows = []] = await backend.store.read(call, [{ table: table.id, columns: names, limit: MOST_SHOWN }])
-  const columns = gridColumns(table, names, settings.timeZone)
-  return differenceOf(
-    title,
-    columns,
-    rows.map((row) => [plainRow('found', columns, row)]),
-    total,
-  )
-}
-
-export async function checkCount(
-  context: Context,
-  { table: name, rows, place }: Check & { kind: 'count' },
-): Promise<Difference[]> {
-  const table = context.scope.find(name, place)
-  const [found = 0] = await context.backend.store.count(context.call, [table.id])
-  if (found === rows) return []
-  const wanted = rows ? `should have ${count(rows, 'row')}` : 'should be empty'
-  return [
-    await withFirstRows(
-      context,
-      table,
-      `${describeTable(table)} ${wanted}, but has ${count(found, 'row')}.`,
-      found,
-    ),
-  ]
-}
-
-function unlistedColumns(table: Table, expectation: Expectation, ignores: Ignores): Difference[] {
-  const unlisted = table.columns.filter(({ name }) => {
-    const at = expectation.columns.indexOf(name)
-    return (
-      !ignores(table, name) && expectation.rows.some(({ values }) => at < 0 || isKind(values[at], 'omitted'))
-    )
-  })
-  if (!unlisted.length) return []
-  const names = quoteAll(unlisted.map(({ name }) => name))
-  return [
-    differenceOf(
-      `A strict match needs every column, and ${describePlace(expectation.place)} leaves out ${names} of ${describeTable(table)}. List or ignore them.`,
-      [],
-      [],
-    ),
-  ]
-}
-
-async function unlistedTables(context: Context, named: readonly Table[]): Promise<Difference[]> {
-  const { scope, backend, call } = context
-  const isNamed = new Set(named.map((table) => scope.rootOf(table)))
-  const others = scope.managed.filter((table) => !isNamed.has(table))
-  const counts = await backend.store.count(
-    call,
-    others.map(({ id }) => id),
-  )
-  const differences: Difference[] = []
-  for (const [at, table] of others.entries()) {
-    const title = `${describeTable(table)} is not in the dataset, so it should be empty, but has ${count(counts[at]!, 'row')}.`
-    if (counts[at]) differences.push(await withFirstRows(context, table, title, counts[at]))
-  }
-  return differences
 }
 
 export async function checkDataset(

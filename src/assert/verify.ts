@@ -3,8 +3,9 @@ import type { Context } from '../engine/context.js'
 import type { Check } from '../engine/requests.js'
 import type { ChangeWatch } from './change-watch.js'
 import { checkChange, checkUnchanged } from './changes.js'
+import { checkCount } from './count.js'
 import { checkQuery } from './query.js'
-import { checkCount, checkDataset, checkRows } from './tables.js'
+import { checkDataset, checkRows } from './tables.js'
 
 /** All that is wrong. Nothing, if the check holds. */
 export function verify(context: Context, check: Check, watch: ChangeWatch): Promise<Difference[]> {

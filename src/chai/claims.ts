@@ -1,88 +1,84 @@
-import type { ExpectOptions } from '../database.js'
-import type { DataTable } from '../dataset/model.js'
-import { readObjects } from '../dataset/objects.js'
-import type { Row, Source } from '../dataset/source.js'
+import { sqlInput } from '../assert/sql-input.js'
+import type { Source } from '../dataset/source.js'
 import { datasetCheck } from '../engine/dataset-check.js'
 import type { ChangeKind, Check } from '../engine/requests.js'
 import { count, quote } from '../words.js'
+import { dataOf, type Options, optionsOf, rowCountOf, textOf } from './arguments.js'
 
-type Options = ExpectOptions & { within?: number; orderBy?: string; ordered?: boolean }
-
-/** What an assertion says. Negated, `opposite` must hold, or else `check` must fail. */
+/** What an assertion says. `negation` is a check that must hold instead, or words for `check`, which must fail. */
 export interface Claim {
   check: Check
-  opposite?: Check
-  wording: string
+  negation: Check | string
   within: number | undefined
 }
 
-const HERE = { file: 'the given rows' }
+export type Claimant = (...given: unknown[]) => Claim
 
-function dataOf(table: string, rows: readonly Row[]): DataTable {
-  return readObjects({ [table]: rows }, HERE.file)[0]!
+/** Without a `mode`, the caller may give one. */
+function onDataset(verb: string, mode?: Options['mode']): Claimant {
+  return (source, given) => {
+    const { within, ...options } = mode
+      ? { ...optionsOf(given, 'ignore'), mode }
+      : optionsOf(given, 'ignore', 'mode')
+    const name = typeof source === 'string' ? ` ${quote(source)}` : ''
+    return { check: datasetCheck(source as Source, options), negation: `${verb} the dataset${name}`, within }
+  }
 }
 
-function onDataset(verb: string, source: Source, { within, ...options }: Options): Claim {
-  const name = typeof source === 'string' ? ` ${quote(source)}` : ''
-  return { check: datasetCheck(source, options), wording: `${verb} the dataset${name}`, within }
+function onChange(change: ChangeKind, verb: string): Claimant {
+  return (table, rows, given) => {
+    const data = dataOf(table, rows)
+    const negation = `have ${verb} these rows in table ${quote(data.name)}`
+    return { check: { kind: 'change', change, data }, negation, within: optionsOf(given).within }
+  }
 }
 
-function onChange(
-  change: ChangeKind,
-  verb: string,
-): (table: string, rows: Row[], options?: Options) => Claim {
-  return (table, rows, { within } = {}) => ({
-    check: { kind: 'change', change, data: dataOf(table, rows) },
-    wording: `have ${verb} these rows in table ${quote(table)}`,
-    within,
-  })
-}
-
-export const CLAIMS = {
-  matchDataset: (source: Source, options: Options = {}): Claim => onDataset('match', source, options),
-  containDataset: (source: Source, options: Options = {}): Claim =>
-    onDataset('contain', source, { ...options, mode: 'contains' }),
-  strictlyMatchDataset: (source: Source, options: Options = {}): Claim =>
-    onDataset('strictly match', source, { ...options, mode: 'strict' }),
-  containRows(table: string, rows: Row[], { within }: Options = {}): Claim {
+export const CLAIMS: Record<string, Claimant> = {
+  matchDataset: onDataset('match'),
+  containDataset: onDataset('contain', 'contains'),
+  strictlyMatchDataset: onDataset('strictly match', 'strict'),
+  containRows(table, rows, given) {
     const data = dataOf(table, rows)
     return {
       check: { kind: 'rows', mode: 'contains', data },
-      opposite: { kind: 'rows', mode: 'absent', data },
-      wording: '',
-      within,
+      negation: { kind: 'rows', mode: 'absent', data },
+      within: optionsOf(given).within,
     }
   },
-  containExactly: (table: string, rows: Row[], { within, orderBy }: Options = {}): Claim => ({
-    check: { kind: 'rows', mode: 'exact', data: dataOf(table, rows), orderBy },
-    wording: `hold exactly these rows in table ${quote(table)}`,
-    within,
-  }),
-  haveRowCount: (table: string, rows: number, { within }: Options = {}): Claim => ({
-    check: { kind: 'count', table, rows },
-    wording: `have ${count(rows, 'row')} in table ${quote(table)}`,
-    within,
-  }),
-  returnRows(query: string, rows: Row[], { within, ordered = false }: Options = {}): Claim {
-    const sql = /\.sql$/i.test(query) ? query : { text: query, place: { file: 'the query' } }
-    const expected = rows.length ? { data: dataOf('query', rows), isOrdered: ordered } : {}
-    return {
-      check: { kind: 'query', sql, ...expected },
-      wording: `return these rows for ${quote(query)}`,
-      within,
-    }
+  containExactly(table, rows, given) {
+    const [data, { within, orderBy }] = [dataOf(table, rows), optionsOf(given, 'orderBy')]
+    const negation = `hold exactly these rows in table ${quote(data.name)}`
+    return { check: { kind: 'rows', mode: 'exact', data, orderBy }, negation, within }
+  },
+  haveRowCount(name, amount, given) {
+    const [table, rows] = [textOf(name, 'table'), rowCountOf(amount)]
+    const negation = `have ${count(rows, 'row')} in table ${quote(table)}`
+    return { check: { kind: 'count', table, rows }, negation, within: optionsOf(given).within }
+  },
+  returnRows(text, rows, given) {
+    const [query, data] = [textOf(text, 'query'), dataOf('query', rows)]
+    const { within, ordered = false } = optionsOf(given, 'ordered')
+    const expected = data.rows.length ? { data, isOrdered: ordered } : {}
+    const check: Check = { kind: 'query', sql: sqlInput(query, { file: 'the query' }), ...expected }
+    return { check, negation: `return these rows for ${quote(query)}`, within }
   },
   haveGained: onChange('gained', 'gained'),
   haveLost: onChange('lost', 'lost'),
   haveChangedTo: onChange('changed', 'changed to'),
-  beUnchanged: (table?: string, { within }: Options = {}): Claim => ({
-    check: { kind: 'unchanged', ...(table === undefined ? {} : { table }) },
-    wording: table === undefined ? 'stay unchanged' : `leave table ${quote(table)} unchanged`,
-    within,
-  }),
-  haveNoOtherChanges: ({ within }: Options = {}): Claim => ({
+  beUnchanged(name, given) {
+    if (name === undefined || (typeof name === 'object' && given === undefined))
+      return {
+        check: { kind: 'unchanged' },
+        negation: 'stay unchanged',
+        within: optionsOf(given ?? name).within,
+      }
+    const table = textOf(name, 'table')
+    const negation = `leave table ${quote(table)} unchanged`
+    return { check: { kind: 'unchanged', table }, negation, within: optionsOf(given).within }
+  },
+  haveNoOtherChanges: (given) => ({
     check: { kind: 'nothing-else' },
-    wording: 'hold only the asserted changes',
-    within,
+    negation: 'hold only the asserted changes',
+    within: optionsOf(given).within,
   }),
 }

@@ -33,8 +33,9 @@ declare global {
       haveGained(table: string, rows: readonly Row[], options?: Within): Promise<void>
       haveLost(table: string, rows: readonly Row[], options?: Within): Promise<void>
       haveChangedTo(table: string, rows: readonly Row[], options?: Within): Promise<void>
-      /** One table, or the whole database. */
-      beUnchanged(table?: string, options?: Within): Promise<void>
+      beUnchanged(table: string, options?: Within): Promise<void>
+      /** The whole database. */
+      beUnchanged(options?: Within): Promise<void>
       haveNoOtherChanges(options?: Within): Promise<void>
     }
   }
@@ -42,25 +43,25 @@ declare global {
 
 async function settle(
   chai: Chai.ChaiStatic,
-  subject: unknown,
-  isNegated: boolean,
+  flag: (name: string) => unknown,
   claim: () => Claim,
 ): Promise<void> {
-  const engine = engineOf(subject)
+  const engine = engineOf(flag('object'))
   if (!engine)
     throw new CucumberDbError(
       'USAGE_INVALID',
       'The subject of this assertion must be a Database, as in expect(db).',
     )
-  const { check, opposite, wording, within } = claim()
+  const { check, negation, within } = claim()
+  const prefix = flag('message') ? `${String(flag('message'))}: ` : ''
   try {
-    if (!isNegated) await engine.verify(check, within)
-    else if (opposite) await engine.verify(opposite, within)
-    else await engine.refute(check, `Expected the database not to ${wording}, but it does.`, within)
+    if (!flag('negate')) await engine.verify(check, within)
+    else if (typeof negation === 'object') await engine.verify(negation, within)
+    else await engine.refute(check, `Expected the database not to ${negation}, but it does.`, within)
   } catch (error) {
+    if (!isAssertionFailure(error)) throw error
     // A runner knows a failed assertion by the class of its own copy of chai.
-    if (!isAssertionFailure(error) || error.constructor === chai.AssertionError) throw error
-    throw Object.assign(new chai.AssertionError(error.message), { code: error.code })
+    throw Object.assign(new chai.AssertionError(prefix + error.message), { code: error.code })
   }
 }
 
@@ -72,10 +73,12 @@ async function settle(
  * await expect(db).to.matchDataset('after.yml', { ignore: ['id'] })
  */
 export default function cucumberDb(chai: Chai.ChaiStatic, utils: Chai.ChaiUtils): void {
-  for (const [name, claim] of Object.entries<(...parameters: never[]) => Claim>(CLAIMS)) {
-    chai.Assertion.addMethod(name, function (this: Chai.AssertionStatic, ...parameters: unknown[]) {
-      return settle(chai, utils.flag(this, 'object'), Boolean(utils.flag(this, 'negate')), () =>
-        claim(...(parameters as never[])),
+  for (const [name, claim] of Object.entries(CLAIMS)) {
+    chai.Assertion.addMethod(name, function (this: Chai.AssertionStatic, ...given: unknown[]) {
+      return settle(
+        chai,
+        (key) => utils.flag(this, key),
+        () => claim(...given),
       )
     })
   }

@@ -24,6 +24,19 @@ export function spellerOf(
     signature(positions.map((at) => (row[at] === null ? null : columns[at]!.codec.key(row[at]!))))
 }
 
+/** Those of the `compared` positions at which two rows differ. */
+export function changedPositions(
+  columns: readonly GridColumn[],
+  compared: readonly number[],
+  before: TextRow,
+  after: TextRow,
+): number[] {
+  return compared.filter((at) => {
+    const [a, b, { key }] = [before[at]!, after[at]!, columns[at]!.codec]
+    return a !== b && (a === null || b === null || key(a) !== key(b))
+  })
+}
+
 /** `compared` leaves out the ignored columns. Without a key, an update is one row lost and one gained. */
 export function changesBetween(
   columns: readonly GridColumn[],
@@ -33,14 +46,12 @@ export function changesBetween(
 ): Changes {
   const key = [...columns.keys()].filter((at) => columns[at]!.isKey)
   const identify = spellerOf(columns, key.length ? key : compared)
-  const differs = (a: string | null, b: string | null, at: number): boolean =>
-    a !== b && (a === null || b === null || columns[at]!.codec.key(a) !== columns[at]!.codec.key(b))
   const earlier = new Map<string, TextRow[]>()
   for (const row of before) append(earlier, identify(row), row)
   const changes: Changes = { gained: [], lost: [], updated: [] }
   for (const row of after) {
     const old = earlier.get(identify(row))?.pop()
-    const changed = old ? compared.filter((at) => differs(old[at]!, row[at]!, at)) : []
+    const changed = old ? changedPositions(columns, compared, old, row) : []
     if (!old) changes.gained.push(row)
     else if (changed.length) changes.updated.push({ before: old, after: row, changed })
   }
