@@ -2,6 +2,7 @@ import type { AnyKysely } from './config/options.js'
 import type { Source } from './dataset/source.js'
 import { datasetCheck } from './engine/dataset-check.js'
 import type { Engine } from './engine/engine.js'
+import type { ExportOptions } from './export/options.js'
 
 export interface ExpectOptions {
   /**
@@ -27,6 +28,8 @@ export interface Database {
   expect(source: Source, options?: ExpectOptions): Promise<void>
   /** Empties every managed table. */
   clean(): Promise<void>
+  /** Saves rows as a dataset at this path. Given a range descriptor, saves each of its ranges. */
+  export(file: string, options?: ExportOptions): Promise<void>
   /** Changes count from here, in every table and in any `views` named. */
   mark(views?: readonly string[]): Promise<void>
   /** Where an application reaches this database. */
@@ -55,6 +58,9 @@ export function databaseOn(engine: Engine, close: () => Promise<void>): Database
     },
     expect: async (source, options) => engine.verify(datasetCheck(source, options)),
     clean: () => engine.reset(),
+    async export(file, options) {
+      await (await import('./export/export.js')).exportDataset(engine, file, options)
+    },
     mark: (views = []) => engine.mark(views, true),
     url: () => engine.backend.url(),
     close,

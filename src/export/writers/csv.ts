@@ -16,7 +16,11 @@ function field(text: string | null): string {
   return /[",;|\t\r\n]|^\s/.test(text) ? `"${text.replaceAll('"', '""')}"` : text
 }
 
-async function* csvOf(table: ExportTable, delimiter: string, settings: ReaderSettings | undefined): Content {
+export async function* csvOf(
+  table: ExportTable,
+  delimiter: string,
+  settings: ReaderSettings | undefined,
+): Content {
   const line = (cells: readonly (string | null)[]): string => `${cells.map(field).join(delimiter)}\n`
   // Excel reads UTF-8 only after a byte order mark. Other tools dislike one, so plain ASCII goes without.
   const marked = (text: string): string => (/\P{ASCII}/u.test(text) ? `\ufeff${text}` : text)

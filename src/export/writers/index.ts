@@ -63,14 +63,9 @@ async function plan(
   return [{ path, content: (await load())(tables, options.settings) }]
 }
 
-/** Writes tables as a dataset that loads back to the same values. A failure leaves what was there before. */
-export async function writeDataset(
-  path: string,
-  tables: readonly ExportTable[],
-  options: WriteOptions = {},
-): Promise<void> {
+async function write(path: string, planned: () => Promise<PlannedFile[]>): Promise<void> {
   try {
-    await writeFiles(await plan(path, tables, options))
+    await writeFiles(await planned())
   } catch (error) {
     // A failure to read the rows keeps its own code.
     if (error instanceof CucumberDbError && !hasCode(error, 'EXPORT_FAILED')) throw error
@@ -78,4 +73,28 @@ export async function writeDataset(
       cause: error,
     })
   }
+}
+
+/** Writes tables as a dataset that loads back to the same values. A failure leaves what was there before. */
+export function writeDataset(
+  path: string,
+  tables: readonly ExportTable[],
+  options: WriteOptions = {},
+): Promise<void> {
+  return write(path, () => plan(path, tables, options))
+}
+
+/** Writes the files of a range descriptor, which are CSV whatever their names: all of them, or none. */
+export function writeRanges(
+  descriptor: string,
+  files: readonly { path: string; table: ExportTable }[],
+  settings: ReaderSettings,
+): Promise<void> {
+  return write(descriptor, async () => {
+    const { csvOf } = await import('./csv.js')
+    return files.map(({ path, table }) => {
+      checkNames([table], 'csv')
+      return { path, content: csvOf(table, /\.tsv$/i.test(path) ? '\t' : ',', settings) }
+    })
+  })
 }

@@ -2,8 +2,9 @@ import type { Settings } from '../../config/settings.js'
 import type { TextRow } from '../../dialects/connection.js'
 import { CucumberDbError } from '../../errors.js'
 import type { Column } from '../../schema/model.js'
+import type { ExportOptions } from '../options.js'
 
-export type ExportFormat = 'yaml' | 'json' | 'xml' | 'full-xml' | 'csv' | 'tsv' | 'xlsx'
+export type ExportFormat = NonNullable<ExportOptions['format']>
 
 export interface ExportTable {
   name: string

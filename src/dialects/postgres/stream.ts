@@ -1,0 +1,44 @@
+import { FIRST_BATCH, nextBatchSize, selectSql, type Streamer } from '../../export/stream.js'
+import type { Connection, TextRow } from '../connection.js'
+import type { Dialect } from '../dialect.js'
+
+const CURSOR = 'cucumber_db_export'
+/** These may have no order of their own. */
+const UNSORTABLE = new Set(['json', 'array', 'other'])
+
+/** Reads through a cursor. One that is left open ends with its transaction or savepoint. */
+export function streamer(connection: Connection, dialect: Dialect): Streamer {
+  const declare = (sql: string): Promise<unknown> =>
+    connection.querySingle(`DECLARE ${CURSOR} NO SCROLL CURSOR FOR ${sql}`)
+
+  async function* batchesOf(sql: string): AsyncGenerator<TextRow[]> {
+    await declare(sql)
+    for (let size = FIRST_BATCH; ;) {
+      const { rows } = await connection.query(`FETCH ${size} FROM ${CURSOR}`)
+      yield rows
+      if (rows.length < size) break
+      size = nextBatchSize(rows)
+    }
+    await connection.query(`CLOSE ${CURSOR}`)
+  }
+
+  return {
+    keylessOrder: ({ columns }, alias) => [
+      ...columns
+        .filter(({ type }) => !UNSORTABLE.has(type.kind))
+        .map(({ name }) => `${alias}.${dialect.identifier(name)}`),
+      `CAST(ROW(${alias}.*) AS text) COLLATE "C"`,
+    ],
+    select: (select) => batchesOf(selectSql(dialect, select)),
+    async query(sql) {
+      await declare(sql)
+      const { fields } = await connection.query(`FETCH 0 FROM ${CURSOR}`)
+      await connection.query(`CLOSE ${CURSOR}`)
+      const types = await dialect.typesOf(connection, fields)
+      return {
+        columns: fields.map(({ name }, at) => ({ name, type: types[at]! })),
+        rows: () => batchesOf(sql),
+      }
+    },
+  }
+}
