@@ -7,7 +7,13 @@ export { database, databaseUrl } from '../support/index.js'
 
 state.readStep = readStep
 
-for (const { pattern, takesArgument } of definitions) {
+/** Cucumber's HTML report garbles a step's text if a group took no part in the match. We read the text anyway. */
+function withoutOptionalGroups({ source }: RegExp): RegExp {
+  return new RegExp(source.replace(/\(\?:([^()]*)\(([^()]*)\)([^()]*)\)\?/g, '(?:$1(?:$2)$3)?'))
+}
+
+for (const { pattern: full, takesArgument } of definitions) {
+  const pattern = withoutOptionalGroups(full)
   const groups = new RegExp(`${pattern.source}|`).exec('')!.length - 1
   function run(this: unknown): Promise<void> {
     return reportingTo(this, (attach) => requireScenario(this).runStep(state.step!, attach))

@@ -1,26 +1,33 @@
-export type Attach = (name: string, text: () => string) => void
+import type { Difference } from '../src/compare/difference.js'
+
+/** `draw` gives an SVG document, or nothing. It is called only if the World can take it. */
+export type Attach = (name: string, draw: () => string) => void
 
 interface Attaching {
-  attach?(data: string, options: { mediaType: string; fileName: string }): unknown
+  attach?(data: Buffer, options: { mediaType: string; fileName: string }): unknown
 }
 
-function isOurs(error: unknown): error is Error & { code: string } {
+function isOurs(error: unknown): error is Error & { differences?: readonly Difference[] } {
   return error instanceof Error && (error.name === 'CucumberDbError' || 'differences' in error)
 }
 
 /** Runs a step or hook, and gives the HTML report what it loaded and how it failed. */
 export async function reportingTo(world: unknown, work: (attach: Attach) => Promise<void>): Promise<void> {
-  const attach: Attach = (fileName, text) => {
-    // A custom World may have no `attach`. Terminal formatters would repeat text/plain under every failure.
+  const attach: Attach = (fileName, draw) => {
+    // A custom World may have no `attach`. Terminal formatters repeat attached text, but not bytes.
     const { attach: add } = (world ?? {}) as Attaching
-    const content = typeof add === 'function' && text()
-    if (content) void add.call(world, content, { mediaType: 'text/markdown', fileName })
+    const picture = typeof add === 'function' && draw()
+    if (picture) void add.call(world, Buffer.from(picture), { mediaType: 'image/svg+xml', fileName })
   }
   try {
     await work(attach)
   } catch (error) {
     if (!isOurs(error)) throw error
-    if (error.code === 'ASSERTION_FAILED') attach('Difference', () => error.message)
+    const { differences } = error
+    if (differences) {
+      const { drawDifferences } = await import('../src/compare/picture.js')
+      attach('Difference', () => drawDifferences(differences))
+    }
     // Our own frames say nothing about the user's mistake, and the message names its line.
     error.stack = `${error.name}: ${error.message}`
     throw error

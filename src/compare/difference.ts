@@ -1,9 +1,11 @@
 import type { TextRow } from '../dialects/connection.js'
 import { describePlace } from '../errors.js'
+import { count } from '../words.js'
 import type { Grid, GridColumn, Want } from './grid.js'
 
 /** Rows that one difference shows. The rest are counted. */
 export const MOST_SHOWN = 30
+const MOST_DIFFERENCES = 20
 
 export interface ShownCell {
   /** `undefined` for a cell that is not compared. */
@@ -72,4 +74,14 @@ export function differenceOf(
 ): Difference {
   const shown = groups.slice(0, MOST_SHOWN)
   return { title, columns: columns.map(({ name }) => name), rows: shown.flat(), more: total - shown.length }
+}
+
+/** The first differences, and a count of the rest. */
+export function capped(differences: readonly Difference[]): readonly Difference[] {
+  const rest = differences.length - MOST_DIFFERENCES
+  if (rest <= 0) return differences
+  return [
+    ...differences.slice(0, MOST_DIFFERENCES),
+    differenceOf(`… and ${count(rest, 'more difference')}`, [], []),
+  ]
 }

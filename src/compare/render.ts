@@ -1,71 +1,25 @@
 import stringWidth from 'string-width'
-import { redact } from '../redact.js'
 import { count } from '../words.js'
-import type { Difference, ShownCell, ShownRow } from './difference.js'
+import { capped, type Difference } from './difference.js'
+import { columnWidths, spellTable } from './spell.js'
 
-const WIDEST_CELL = 60
-const MOST_DIFFERENCES = 20
-/** Text that would pass for something else without quotes. */
-const MISLEADS = /^$|^\s|\s$|\s\s|^null$|^["«»[]|^regex:|[|\p{C}\p{Zl}\p{Zp}]|(?! )\p{Zs}/iu
-const INVISIBLE = /[\p{C}\p{Zl}\p{Zp}]|(?! )\p{Zs}/gu
-
-function escaped(text: string): string {
-  return JSON.stringify(text).replace(
-    INVISIBLE,
-    (character) => `\\u{${character.codePointAt(0)!.toString(16)}}`,
-  )
-}
-
-/** The part of a long text around the first place where it departs from `other`. */
-function excerpt(text: string, other: string | null | undefined): string {
-  if (text.length <= WIDEST_CELL) return text
-  let common = 0
-  while (typeof other === 'string' && common < text.length && text[common] === other[common]) common++
-  const start = common < WIDEST_CELL - 10 ? 0 : common - 20
-  const part = text.slice(start, start + WIDEST_CELL).replace(/^[\udc00-\udfff]|[\ud800-\udbff]$/g, '')
-  return `${start ? '…' : ''}${part}${start + WIDEST_CELL < text.length ? '…' : ''}`
-}
-
-function spell({ text, isToken, differs }: ShownCell, other: ShownCell | undefined): string {
-  if (text === undefined) return ''
-  let spelled = text === null ? 'NULL' : redact(excerpt(text, differs ? other?.text : undefined))
-  // Two spellings of one accented letter look alike.
-  const looksLikeOther =
-    differs && text !== null && text !== other?.text && text.normalize() === other?.text?.normalize()
-  if (looksLikeOther)
-    spelled = escaped(spelled).replace(/\p{M}/gu, (mark) => `\\u{${mark.codePointAt(0)!.toString(16)}}`)
-  else if (text !== null && (isToken ? /\p{C}/u : MISLEADS).test(spelled)) spelled = escaped(spelled)
-  return differs ? `»${spelled}«` : spelled
-}
-
-/** Rows under a header, aligned as on a terminal. */
-export function renderTable(columns: readonly string[], rows: readonly ShownRow[]): string[] {
-  // A row with marked cells is one of a pair, and so they alternate.
-  let marked = 0
-  const body = rows.map((row, at) => {
-    const partner = row.cells.some(({ differs }) => differs)
-      ? rows[marked++ % 2 ? at - 1 : at + 1]
-      : undefined
-    return [row.label, ...row.cells.map((cell, column) => spell(cell, partner?.cells[column]))]
-  })
-  const lines = [['', ...columns.map((text) => spell({ text }, undefined))], ...body]
-  const widths = lines[0]!.map((_, column) =>
-    Math.max(...lines.map((line) => stringWidth(line[column] ?? ''))),
-  )
+function renderTable(difference: Difference): string[] {
+  const lines = spellTable(difference)
+  const widths = columnWidths(lines)
   return lines.map((line, at) => {
     const padded = line.map((text, column) => text + ' '.repeat(widths[column]! - stringWidth(text)))
-    return `${padded.join(' | ')} | ${rows[at - 1]?.note ?? ''}`.trimEnd()
+    return `${padded.join(' | ')} | ${difference.rows[at - 1]?.note ?? ''}`.trimEnd()
   })
 }
 
-function renderDifference({ title, columns, rows, more }: Difference): string {
-  const table = rows.length ? ['', ...renderTable(columns, rows)] : []
+function renderDifference(difference: Difference): string {
+  const { title, rows, more } = difference
+  const table = rows.length ? ['', ...renderTable(difference)] : []
   if (more > 0) table.push(`… and ${count(more, 'more row')}`)
   return [title, ...table.map((line) => line && `  ${line}`)].join('\n')
 }
 
+/** For a terminal. */
 export function renderDifferences(differences: readonly Difference[]): string {
-  const shown = differences.slice(0, MOST_DIFFERENCES).map(renderDifference)
-  const rest = differences.length - shown.length
-  return [...shown, ...(rest ? [`… and ${count(rest, 'more difference')}`] : [])].join('\n\n')
+  return capped(differences).map(renderDifference).join('\n\n')
 }

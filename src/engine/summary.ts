@@ -1,6 +1,6 @@
 import type { Load } from '../bind/model.js'
-import { shownText, type ShownCell } from '../compare/difference.js'
-import { renderTable } from '../compare/render.js'
+import { differenceOf, shownText, type ShownCell } from '../compare/difference.js'
+import { type Panel, panelOf, pictureOf } from '../compare/picture.js'
 import { gridColumns } from '../assert/expectation.js'
 import { HIDDEN_CAPTURE } from '../fill/fill.js'
 import type { Scope } from '../schema/scope.js'
@@ -20,31 +20,34 @@ function tokenOf(value: Exclude<Value, string | null>): ShownCell {
   }
 }
 
-const rendered = new WeakMap<Load[number], string>()
+/** A file's tables keep their identity between scenarios, so each is drawn once. */
+const panels = new WeakMap<Load[number], Panel>()
 
-/** The first rows of a load's first tables, for a report. */
-export function summarize(scope: Scope, timeZone: string, load: Load): string {
-  const tables = load.slice(0, MOST_TABLES).map((bound) => {
-    const known = rendered.get(bound)
-    if (known) return known
-    const table = scope.byId(bound.table)
-    const columns = gridColumns(table, bound.columns, timeZone)
-    const rows = bound.rows.slice(0, MOST_ROWS).map(({ values }) => ({
-      label: '',
-      cells: values.map((value, at) =>
-        isKnown(value) ? { text: shownText(columns[at]!, value) } : tokenOf(value),
-      ),
-    }))
-    const more = bound.rows.length - rows.length
-    const lines = rows.length && columns.length ? renderTable(bound.columns, rows) : []
-    const text = [
-      `table ${quote(table.label)}: ${count(bound.rows.length, 'row')}`,
-      ...lines,
-      ...(more ? [`… and ${count(more, 'more row')}`] : []),
-    ].join('\n')
-    rendered.set(bound, text)
-    return text
+function drawTable(scope: Scope, timeZone: string, bound: Load[number]): Panel {
+  const table = scope.byId(bound.table)
+  const columns = gridColumns(table, bound.columns, timeZone)
+  const rows = bound.rows.slice(0, columns.length ? MOST_ROWS : 0).map(({ values }) => ({
+    label: '',
+    cells: values.map((value, at) =>
+      isKnown(value) ? { text: shownText(columns[at]!, value) } : tokenOf(value),
+    ),
+  }))
+  const title = `table ${quote(table.label)}: ${count(bound.rows.length, 'row')}`
+  return panelOf({
+    title,
+    columns: bound.columns,
+    rows,
+    more: rows.length && bound.rows.length - rows.length,
   })
-  const rest = load.length - tables.length
-  return [...tables, ...(rest ? [`… and ${count(rest, 'more table')}`] : [])].join('\n\n')
+}
+
+/** The first rows of a load's first tables, as a picture for the report. Empty if it has no table. */
+export function summarize(scope: Scope, timeZone: string, load: Load): string {
+  const shown = load.slice(0, MOST_TABLES).map((bound) => {
+    if (!panels.has(bound)) panels.set(bound, drawTable(scope, timeZone, bound))
+    return panels.get(bound)!
+  })
+  const rest = load.length - shown.length
+  if (rest) shown.push(panelOf(differenceOf(`… and ${count(rest, 'more table')}`, [], [])))
+  return shown.length ? pictureOf(shown) : ''
 }
