@@ -1,0 +1,49 @@
+// Every profile runs on the embedded database, or on the server that CUCUMBER_DB_URL names.
+// The cars example and features/ have different tables, so on a server give each a database of its own.
+
+function cars(tags, parameters = {}) {
+  return {
+    paths: ['examples/cars/features/*.feature'],
+    import: ['examples/cars/typescript.js', 'examples/cars/features/support/*.ts'],
+    tags,
+    worldParameters: {
+      db: { datasets: 'examples/cars/datasets', migrate: 'examples/cars/schema.sql' },
+      ...parameters,
+    },
+  }
+}
+
+const dialect = /^(?:mysql|mariadb):/i.test(process.env.CUCUMBER_DB_URL ?? '') ? 'mysql' : 'postgres'
+const library = { datasets: 'datasets', migrate: `features/support/schema.${dialect}.sql` }
+
+module.exports = {
+  default: cars('not @browser'),
+  whitebox: cars('@whitebox'),
+  blackbox: cars('@blackbox'),
+  endpoint: cars('@blackbox', { throughEndpoint: true }),
+  features: {
+    paths: ['features/*.feature'],
+    import: ['features/support/*.js'],
+    worldParameters: {
+      db: {
+        ...library,
+        keep: 'language',
+        tags: {
+          '@fixed-clock': { now: '2024-01-31T13:45:10Z' },
+          '@berlin': { timeZone: 'Europe/Berlin' },
+          '@scripts': { scripts: true },
+          '@baseline': { baseline: 'authors.yml' },
+          '@defaults': { defaults: { book: { title: 'Untitled [row]', price: '9.99' } } },
+          '@fill': { fill: true },
+          '@ignore-times': { ignore: '*_at' },
+        },
+        connections: { audit: { migrate: 'features/support/audit.sql', only: '@audit' } },
+      },
+    },
+  },
+  hooks: {
+    paths: ['features/hooks-only/*.feature'],
+    import: ['features/hooks-only/*.js'],
+    worldParameters: { db: library },
+  },
+}

@@ -1,0 +1,4 @@
+// Lets Cucumber import the TypeScript files that follow.
+import { register } from 'tsx/esm/api'
+
+register()
