@@ -1,0 +1,2 @@
+event:
+  - { id: 1, action: opened }

@@ -1,0 +1,2 @@
+language:
+  - { code: fr, name: French }

@@ -1,0 +1,1 @@
+$include: [authors.yml, books.yml]

@@ -1,0 +1,2 @@
+loan:
+  - { book_id: 1, reader: Ada }

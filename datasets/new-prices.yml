@@ -1,0 +1,3 @@
+book:
+  - { id: 1, price: 5.00 }
+  - { id: 2, price: 6.00 }

@@ -1,0 +1,1 @@
+delete from language where code = 'fr';
