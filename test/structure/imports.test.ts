@@ -1,0 +1,112 @@
+import { readdirSync, readFileSync } from 'node:fs'
+import { join, posix } from 'node:path'
+import ts from 'typescript'
+import { expect, test } from 'vitest'
+import { ROOT } from '../support/project.js'
+
+/** `kind` is `static`, `lazy` or `type`. A file of ours is named by its path, a package by its name. */
+function importsOf(from) {
+  const found = []
+  const add = ({ text }, kind) => {
+    const to = text.startsWith('.')
+      ? posix.join(posix.dirname(from), text).replace(/\.js$/, '.ts')
+      : /^(?:@[^/]+\/)?[^/]+/.exec(text)[0]
+    found.push({ from, to, kind })
+  }
+  const visit = (node) => {
+    if ((ts.isImportDeclaration(node) || ts.isExportDeclaration(node)) && node.moduleSpecifier)
+      add(node.moduleSpecifier, node.isTypeOnly || node.importClause?.isTypeOnly ? 'type' : 'static')
+    if (node.expression?.kind === ts.SyntaxKind.ImportKeyword && ts.isStringLiteral(node.arguments[0]))
+      add(node.arguments[0], 'lazy')
+    ts.forEachChild(node, visit)
+  }
+  visit(ts.createSourceFile(from, readFileSync(join(ROOT, from), 'utf8'), ts.ScriptTarget.Latest))
+  return found
+}
+
+const files = ['src', 'support', 'step-definitions', 'bin']
+  .flatMap((top) =>
+    readdirSync(join(ROOT, top), { recursive: true }).map((name) => `${top}/${name}`.replaceAll('\\', '/')),
+  )
+  .filter((name) => name.endsWith('.ts'))
+const imports = files.flatMap(importsOf)
+const running = imports.filter(({ kind }) => kind !== 'type')
+const listed = (edges) => edges.map(({ from, to }) => `${from} imports ${to}`)
+
+const DRIVERS = /^(?:pg|pg-copy-streams|mysql2|@electric-sql\/pglite)$/
+const OUTSIDE_WORLD = /^(?:node:(?:fs|net|https?|child_process)|kysely)$/
+const DATABASE_WORK = /^src\/(?:dialects|session|write|reset|store|backend|engine|assert|remote|cli)\//
+
+/** All that loading a file loads at once. */
+function loadedBy(entry) {
+  const loaded = new Set([entry])
+  for (const file of loaded)
+    for (const { from, to, kind } of imports) if (from === file && kind === 'static') loaded.add(to)
+  return [...loaded]
+}
+
+test.each([
+  [
+    'src never imports Cucumber, the steps or the hooks',
+    /^src\//,
+    /^(?:@cucumber\/cucumber$|support\/|step-definitions\/|bin\/)/,
+  ],
+  ['the hooks do not import the steps', /^support\//, /^step-definitions\//],
+  [
+    'steps and hooks know no SQL',
+    /^(?:support|step-definitions)\//,
+    /^(?:src\/(?:dialects|write|reset|sql)\/|kysely$)/,
+  ],
+  ['only the dialects know a driver', /^(?!src\/dialects\/)/, DRIVERS],
+  ['only the command imports the command', /^(?!bin\/|src\/cli\/)/, /^src\/cli\//],
+])('%s', (_, from, to) => {
+  expect(listed(imports.filter((edge) => from.test(edge.from) && to.test(edge.to)))).toEqual([])
+})
+
+test('schema, values and compare are pure', () => {
+  const pure = files.filter((name) => /^src\/(?:schema|values|compare)\//.test(name))
+  const impure = (name) => DATABASE_WORK.test(name) || DRIVERS.test(name) || OUTSIDE_WORLD.test(name)
+  expect(pure.length).toBeGreaterThan(0)
+  expect(
+    listed(
+      pure.flatMap((from) =>
+        loadedBy(from)
+          .filter(impure)
+          .map((to) => ({ from, to })),
+      ),
+    ),
+  ).toEqual([])
+})
+
+test('data flows one way: datasets and binding do not reach what writes or compares', () => {
+  const isBackwards = ({ from, to }) =>
+    /^src\/(?:dataset|bind)\//.test(from) && (DATABASE_WORK.test(to) || to.startsWith('src/compare/'))
+  expect(listed(running.filter(isBackwards))).toEqual([])
+})
+
+test.each([
+  'src/index.ts',
+  'src/chai/index.ts',
+  'src/remote/index.ts',
+  'step-definitions/index.ts',
+  'bin/cucumber-db.ts',
+])('%s loads no driver or heavy reader until it is needed', (entry) => {
+  const loaded = loadedBy(entry)
+  expect(loaded.length).toBeGreaterThan(1)
+  expect(loaded.filter((name) => DRIVERS.test(name) || /^(?:@e965\/xlsx|saxes|jiti)$/.test(name))).toEqual([])
+})
+
+test('no file imports itself, however indirectly', () => {
+  const statics = imports.filter(({ kind, to }) => kind === 'static' && to.endsWith('.ts'))
+  const loads = new Map(files.map((file) => [file, loadedBy(file)]))
+  expect(listed(statics.filter(({ from, to }) => loads.get(to).includes(from)))).toEqual([])
+})
+
+test('the packages that the code imports are those that it depends on', () => {
+  const { dependencies, peerDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+  const used = new Set(running.map(({ to }) => to).filter((name) => !/^node:|\.ts$/.test(name)))
+  const declared = Object.keys({ ...dependencies, ...peerDependencies }).filter(
+    (name) => !name.startsWith('@types/'),
+  )
+  expect([...used].sort()).toEqual(declared.sort())
+})
