@@ -90,7 +90,7 @@ export function exportDataset(
   { backend, settings }: { backend: Backend; settings: Settings },
   file: string,
   options: ExportOptions = {},
-  signal = new AbortController().signal,
+  signal: AbortSignal = new AbortController().signal,
 ): Promise<Exported> {
   return withCall(settings, async (call) => {
     validateExport(file, options)

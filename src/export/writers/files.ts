@@ -6,10 +6,14 @@ import { type Content, refusal } from './model.js'
 
 export interface PlannedFile {
   path: string
-  content: Content
+  content: Content | string[]
 }
 
-async function save(temporary: string, content: Content, mode: number | undefined): Promise<void> {
+async function save(
+  temporary: string,
+  content: PlannedFile['content'],
+  mode: number | undefined,
+): Promise<void> {
   const file = await open(temporary, 'wx', mode)
   try {
     for await (const piece of content) await file.appendFile(piece)
