@@ -1,7 +1,8 @@
 import { BLANK, type Cell, type Dataset, type DataTable, placeOfCell } from '../dataset/model.js'
 import { CucumberDbError, type Place } from '../errors.js'
 import type { Column, Table } from '../schema/model.js'
-import { describeTable, findColumn } from '../schema/names.js'
+import { describeTable, findColumn, matchingColumns } from '../schema/names.js'
+import type { Scope } from '../schema/scope.js'
 import { Misfit } from '../values/codecs/codec.js'
 import { respeller } from '../values/spelling.js'
 import { DEFAULT, type Expected, OMITTED, UNKNOWN } from '../values/value.js'
@@ -146,4 +147,19 @@ export function bindNames(dataset: Dataset, { scope }: BindContext): BoundTable[
       rows: [],
     })),
   )
+}
+
+/** A dataset with every cell omitted but those of its tables' keys, for deleting its rows. */
+export function keysOnly(dataset: Dataset, scope: Scope): Dataset {
+  return dataset.map((data) => {
+    const table = scope.find(data.name, data.place)
+    const isKey = data.columns.map((written) =>
+      matchingColumns(table, written).some(({ name }) => table.key.includes(name)),
+    )
+    const rows = data.rows.map((row) => ({
+      ...row,
+      cells: row.cells.map((cell, at) => (isKey[at] ? cell : undefined)),
+    }))
+    return { ...data, rows }
+  })
 }

@@ -1,4 +1,4 @@
-import { bindNames } from '../bind/bind.js'
+import { bindNames, keysOnly } from '../bind/bind.js'
 import type { Load } from '../bind/model.js'
 import type { Dataset } from '../dataset/model.js'
 import { CucumberDbError } from '../errors.js'
@@ -44,7 +44,11 @@ async function load(
   )
   const isEmptied = (table: Table): boolean => emptied.has(table)
   const inserts = operation === 'insert' || operation === 'clean-insert' || operation === 'refresh'
-  const rows = await prepareLoad(context, dataset, { inserts, isEmptied })
+  const rows = await prepareLoad(context, operation === 'delete' ? keysOnly(dataset, scope) : dataset, {
+    inserts,
+    refreshes: operation === 'refresh',
+    isEmptied,
+  })
   if (typeof operation === 'string') {
     remember(context, await backend.store.write(call, rows, operation, named !== undefined))
   } else {

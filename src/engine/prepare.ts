@@ -12,6 +12,8 @@ import { bindContext, type Context } from './context.js'
 export interface Preparation {
   /** Rows may be inserted, so `defaults` and `fill` apply. */
   inserts: boolean
+  /** A row whose key is stored is only updated, so `fill` invents nothing for it. */
+  refreshes?: boolean
   /** Whether a table will have been emptied by the time that the rows are written. */
   isEmptied(table: Table): boolean
   /** Names that earlier loads of the same reset capture. */
@@ -37,7 +39,7 @@ export async function prepareLoad(
   preparation: Preparation,
 ): Promise<Load> {
   const { scope, settings } = context
-  const { inserts, isEmptied, captured = [], whenLive } = preparation
+  const { inserts, refreshes = false, isEmptied, captured = [], whenLive } = preparation
   const binding = { ...bindContext(context, 'seed'), whenLive }
   // A matcher in a seed is an error, so these are plain values.
   let load = bind(dataset, binding) as Load
@@ -47,7 +49,13 @@ export async function prepareLoad(
     if (settings.fill) {
       const later = new Set([...captured, ...capturedNames(load)])
       load = load.map((bound) => withVariables(bound, scope.byId(bound.table), binding, later))
-      load = fill(scope, load, await storedRows(context, tablesInvolved(scope, load), isEmptied), defaults)
+      load = fill(
+        scope,
+        load,
+        await storedRows(context, tablesInvolved(scope, load), isEmptied),
+        defaults,
+        refreshes,
+      )
     }
   }
   const later = new Set([...captured, ...capturedNames(load)])

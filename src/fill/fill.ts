@@ -34,14 +34,26 @@ class Filler {
   constructor(
     private readonly scope: Scope,
     private readonly sheets: ReadonlyMap<string, Sheet>,
+    private readonly refreshes: boolean,
   ) {}
 
-  complete(sheet: Sheet, row: BoundRow): void {
+  /** Named parents come first, since they may also do for the rows that name none. */
+  completeAll(sheet: Sheet): void {
+    for (const key of this.scope.rootOf(sheet.table).foreignKeys) {
+      const parent = this.sheets.get(key.parent)
+      if (parent && parent !== sheet)
+        for (const row of sheet.rows) this.makeNamedParent(sheet, row, key, parent)
+    }
+    for (const row of sheet.rows) this.complete(sheet, row)
+  }
+
+  private complete(sheet: Sheet, row: BoundRow): void {
     if (this.visited.has(row)) return
     this.visited.add(row)
     const { columns, foreignKeys } = this.scope.rootOf(sheet.table)
+    const isNew = !(this.refreshes && sheet.isStored(row))
     const isMissing = (column: Column): boolean =>
-      isRequired(column) && isLeftOut(row.values[sheet.at(column.name)])
+      isNew && isRequired(column) && isLeftOut(row.values[sheet.at(column.name)])
     for (const column of columns.filter(isMissing)) {
       if (!foreignKeys.some((key) => key.columns.includes(column.name))) this.invent(sheet, row, column)
     }
@@ -162,6 +174,7 @@ export function fill(
   load: Load,
   stored: ReadonlyMap<Table, TextRow[]>,
   defaults: ReadonlyMap<Table, Defaults>,
+  refreshes: boolean,
 ): Load {
   const parts = groupBy(load, ({ table }) => table)
   const sheets = new Map(
@@ -170,11 +183,8 @@ export function fill(
       new Sheet(table, parts.get(table.id) ?? [], rows, defaults.get(table)),
     ]),
   )
-  const filler = new Filler(scope, sheets)
-  for (const table of scope.inOrder(stored.keys()).flat()) {
-    const sheet = sheets.get(table.id)!
-    for (const row of sheet.rows) filler.complete(sheet, row)
-  }
+  const filler = new Filler(scope, sheets, refreshes)
+  for (const table of scope.inOrder(stored.keys()).flat()) filler.completeAll(sheets.get(table.id)!)
   const untouched = load.filter(({ table }) => !sheets.has(table))
   return [...untouched, ...[...sheets.values()].flatMap((sheet) => sheet.toLoad(load[0]!.place))]
 }

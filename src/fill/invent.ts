@@ -17,6 +17,13 @@ const OTHER_TYPES: [name: RegExp, spell: (serial: number) => string][] = [
   [/^(?:money|oid|tsvector)$|ltree$/, String],
 ]
 
+/** As MySQL stores it: no reference system, then the well-known binary form. */
+function pointAt(x: number): string {
+  const coordinates = Buffer.alloc(16)
+  coordinates.writeDoubleLE(x)
+  return `\\x000000000101000000${coordinates.toString('hex')}`
+}
+
 function spellings({ name, type }: Column, serial: number): string[] {
   switch (type.kind) {
     case 'boolean':
@@ -50,6 +57,7 @@ function spellings({ name, type }: Column, serial: number): string[] {
     case 'uuid':
       return [`00000000-0000-4000-8000-${serial.toString(16).padStart(12, '0')}`]
     case 'binary':
+      if (type.geometry) return /^(?:point|geometry)$/.test(type.sql) ? [pointAt(serial)] : []
       return [`\\x${serial.toString(16).padStart(2 * Math.min(type.maxBytes ?? 4, 16), '0')}`]
     case 'bit':
       return [`0b${(serial - 1).toString(2)}`]
@@ -72,6 +80,8 @@ export class Inventor {
   ) {
     this.codec = codecFor(column.type, 'UTC')
     this.taken = new Set(Array.from(held, (text) => this.keyOf(text)))
+    // The server respells such values, so we would not know our own again.
+    if (column.type.kind === 'other') this.serial = this.taken.size
   }
 
   /** Undefined for a type that we cannot spell. Values repeat only when the type has no more. */

@@ -19,6 +19,7 @@ export class Sheet {
   private readonly open: Set<string>
   private readonly inventors = new Map<string, Inventor>()
   private readonly indexes = new Map<string, Set<string | undefined>>()
+  private storedKeys: Set<string | undefined> | undefined
 
   /** `stored` rows are laid out as the table's columns. */
   constructor(
@@ -80,6 +81,13 @@ export class Sheet {
       )
     const key = this.spell(columns, values)
     return key !== undefined && this.indexes.get(name)!.has(key)
+  }
+
+  /** Whether a stored row has this one's key. */
+  isStored({ values }: BoundRow): boolean {
+    const { key } = this.table
+    this.storedKeys ??= new Set(this.stored.map((row) => this.spell(key, this.pick(row, key))))
+    return key.length > 0 && this.storedKeys.has(this.spell(key, this.pick(values, key)))
   }
 
   /** Whether a listed row leaves one of these columns to the database. */

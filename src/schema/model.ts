@@ -10,12 +10,14 @@ export type ColumnType = { sql: string } & (
   /** `duration`: MySQL's TIME, which may be negative or pass 24 hours. */
   | { kind: 'time'; precision: number; zoned?: boolean; duration?: boolean }
   | { kind: 'timestamp'; precision: number; zoned: boolean }
-  | { kind: 'interval'; precision: number }
+  /** `finest`: the last field of a type such as INTERVAL DAY TO HOUR, below which the server cuts. */
+  | { kind: 'interval'; precision: number; finest?: 'year' | 'month' | 'day' | 'hour' | 'minute' }
   | { kind: 'json' }
   | { kind: 'array'; element: ColumnType }
   | { kind: 'enum' | 'set'; labels: string[] }
   | { kind: 'uuid' }
-  | { kind: 'binary'; maxBytes?: number; padded?: boolean }
+  /** `geometry`: MySQL's spatial types, which travel in the form that it stores. */
+  | { kind: 'binary'; maxBytes?: number; padded?: boolean; geometry?: boolean }
   /** `numeric`: MySQL's BIT, whose values people write as numbers. */
   | { kind: 'bit'; length?: number; varying?: boolean; numeric?: boolean }
   | { kind: 'other' }

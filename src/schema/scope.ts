@@ -1,10 +1,10 @@
 import { CucumberDbError, type Place } from '../errors.js'
 import { append } from '../collections.js'
 import { quote, quoteAll, suggest } from '../words.js'
-import { componentsInOrder } from './graph.js'
 import { isKeptByDefault, keptByUser } from './keep.js'
 import type { Catalog, ForeignKey, Table } from './model.js'
 import { spellingsOf } from './names.js'
+import { groupsInOrder } from './order.js'
 
 export interface ScopeSettings {
   schemas?: readonly string[] | undefined
@@ -50,14 +50,12 @@ export class Scope {
       for (const spelling of spellingsOf(table)) append(this.spellings, spelling.toLowerCase(), table)
       for (const key of table.foreignKeys) append(this.references, key.parent, { child: table, key })
     }
-    const positions = new Map(tables.map(({ id }, position) => [id, position]))
-    const parentsOf = (node: number): number[] =>
-      tables[node]!.foreignKeys.flatMap(({ parent }) => positions.get(parent) ?? [])
-    for (const [number, group] of componentsInOrder(tables.length, parentsOf).entries()) {
-      for (const node of group) this.groupNumbers.set(tables[node]!, number)
+    for (const [number, group] of groupsInOrder(tables).entries()) {
+      for (const table of group) this.groupNumbers.set(table, number)
     }
     // Emptying a partitioned table would reach its kept partition, so that keeps the whole of it.
-    const kept = new Set([...keptByUser(tables, keep)].map((table) => this.rootOf(table)))
+    const strays = tables.filter((table) => table.kind === 'partition' && !this.isInSchemas(table))
+    const kept = new Set([...keptByUser(tables, keep), ...strays].map((table) => this.rootOf(table)))
     const holdsRows = (table: Table): boolean => table.kind === 'table' || table.kind === 'partitioned'
     this.watched = this.inOrder(
       tables.filter((table) => holdsRows(table) && this.isInSchemas(table) && !isKeptByDefault(table)),

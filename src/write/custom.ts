@@ -50,6 +50,6 @@ export async function applyOwnOperation(
     }
     await passIds(job, load)
   }
-  await writeRows(job, given, captures, run, false)
+  await writeRows(job, given, captures, run, 'change')
   return [...captures]
 }

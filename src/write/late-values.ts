@@ -1,26 +1,19 @@
 import { cellError } from '../bind/bind.js'
 import { type BoundRow, type BoundTable, placeOfRow } from '../bind/model.js'
-import { holdsKind, valueIn, withColumns } from '../bind/reshape.js'
+import { holdsKind, withColumns } from '../bind/reshape.js'
 import { chunksOf } from '../collections.js'
-import { CucumberDbError } from '../errors.js'
-import type { Column } from '../schema/model.js'
+import type { Column, Table } from '../schema/model.js'
 import { columnOf } from '../schema/names.js'
 import { Misfit } from '../values/codecs/codec.js'
 import { codecFor } from '../values/codecs/index.js'
-import { DEFAULT, isKind, isKnown, isLeftOut } from '../values/value.js'
-import { quote } from '../words.js'
+import { DEFAULT, isKind, isLeftOut } from '../values/value.js'
 import { assignIds, passIds } from './ids.js'
 import { columnsOf, type Job, tableOf } from './job.js'
-import { lookUp } from './lookup.js'
+import { type ReadBack, readBack, withStoredValues } from './read-back.js'
 import { referredColumns, resolveReferences } from './references.js'
 
-/** A captured value that only the stored row can tell. */
-interface ReadBack {
-  name: string
-  bound: BoundTable
-  row: BoundRow
-  column: Column
-}
+/** What becomes of a load's rows: each is new, some may be stored already, or all are. */
+export type Writing = 'insert' | 'refresh' | 'change'
 
 export interface Resolved {
   /** Every value is known or left out. */
@@ -31,6 +24,14 @@ export interface Resolved {
 
 export function hasLateValues(bound: BoundTable): boolean {
   return holdsKind(bound, 'capture') || holdsKind(bound, 'var') || holdsKind(bound, 'ref')
+}
+
+/** On MySQL a default may use the row's other columns, and then only an insert can work it out. */
+function hasOwnDefault({ columns }: Table, { default: fallback }: Column): boolean {
+  return (
+    fallback !== undefined &&
+    !(fallback.volatile && columns.some(({ name }) => fallback.sql.includes(`\`${name}\``)))
+  )
 }
 
 /** Asks the server for a column's default, once for each of these rows. */
@@ -66,10 +67,11 @@ async function settleCaptures(
     const open = needed.includes(column.name)
       ? bound.rows.filter(({ values }) => isLeftOut(values[position]))
       : named.map(({ row }) => row)
-    if (column.default) await evaluateDefault(job, column, open, position)
+    const isSettled = hasOwnDefault(table, column)
+    if (isSettled) await evaluateDefault(job, column, open, position)
     for (const capture of named) {
-      if (column.default) captures.set(capture.name, capture.row.values[position] as string | null)
-      if (!column.default || (table.triggers.includes('insert') && table.key.length)) readBacks.push(capture)
+      if (isSettled) captures.set(capture.name, capture.row.values[position] as string | null)
+      if (!isSettled || (table.triggers.includes('insert') && table.key.length)) readBacks.push(capture)
     }
   }
   return readBacks
@@ -96,36 +98,30 @@ function substituteVariables(job: Job, bound: BoundTable, captures: Map<string, 
   }
 }
 
-async function readBack(job: Job, { name, bound, row, column }: ReadBack): Promise<string | null> {
-  const table = tableOf(job, bound)
-  const key = table.key.map((part) => valueIn(bound, part)(row))
-  const stored =
-    key.length && key.every(isKnown)
-      ? (await lookUp(job, table, columnsOf(table, table.key), [key], [column]))[0]![0]
-      : undefined
-  if (stored) return stored[0] ?? null
-  throw new CucumberDbError(
-    'KEY_REQUIRED',
-    `[capture:${name}] has to read column ${quote(column.name)} back from table ${quote(table.label)}, and cannot find the row again. Give the row its primary key.`,
-    { place: placeOfRow(row) },
-  )
-}
-
 /** Settles generated ids, [capture:…], [var:…] and [ref:…]. `captures` gains what was captured. */
 export async function resolveLateValues(
   job: Job,
-  given: readonly BoundTable[],
+  listed: readonly BoundTable[],
   captures: Map<string, string | null>,
-  isInserting: boolean,
+  writing: Writing,
 ): Promise<Resolved> {
-  const isLate = given.some(hasLateValues)
-  const numbered = isInserting ? await assignIds(job, given, captures) : [...given]
+  const isInserting = writing !== 'change'
+  const isLate = listed.some(hasLateValues)
+  const referred = referredColumns(job, listed)
+  const readBacks: ReadBack[] = []
+  const given = [...listed]
+  for (const [at, bound] of writing === 'refresh' ? listed.entries() : []) {
+    const counted = job.scope.rootOf(tableOf(job, bound)).columns.filter(({ counter }) => counter)
+    const generated = [...counted.map(({ name }) => name), ...(referred.get(bound.table) ?? [])]
+    const stored = await withStoredValues(job, bound, generated, captures)
+    given[at] = stored.bound
+    readBacks.push(...stored.readBacks)
+  }
+  const numbered = isInserting ? await assignIds(job, given, captures) : given
   if (isInserting) await passIds(job, numbered)
   await job.counters.settle()
   if (!isLate) return { load: numbered, readBack: () => Promise.resolve() }
 
-  const referred = referredColumns(job, given)
-  const readBacks: ReadBack[] = []
   const load: BoundTable[] = []
   for (const [at, bound] of numbered.entries()) {
     const table = tableOf(job, bound)

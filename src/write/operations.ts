@@ -1,7 +1,7 @@
 import type { BoundTable, Load } from '../bind/model.js'
 import { insertRows } from './insert.js'
 import { type Captures, type Job, tableOf } from './job.js'
-import { resolveLateValues } from './late-values.js'
+import { resolveLateValues, type Writing } from './late-values.js'
 import type { BuiltInOperation } from './operation-names.js'
 import { removeRows } from './remove.js'
 import { byKeys, ownedRows, type Selection } from './selection.js'
@@ -31,9 +31,9 @@ export async function writeRows(
   given: Load,
   captures: Map<string, string | null>,
   write: (job: Job, load: BoundTable[]) => Promise<void>,
-  isInserting = true,
+  writing: Writing = 'insert',
 ): Promise<BoundTable[]> {
-  const { load, readBack } = await resolveLateValues(job, given, captures, isInserting)
+  const { load, readBack } = await resolveLateValues(job, given, captures, writing)
   await write(job, load)
   await readBack()
   return load
@@ -44,8 +44,8 @@ export async function applyOperation(job: Job, load: Load, operation: BuiltInOpe
   if (operation === 'clean-insert' || operation === 'truncate-table') await emptyOwned(job, load, true)
   if (operation === 'delete-all') await emptyOwned(job, load, false)
   if (operation === 'insert' || operation === 'clean-insert') await writeRows(job, load, captures, insertRows)
-  if (operation === 'refresh') await writeRows(job, load, captures, refreshRows)
-  if (operation === 'update') await writeRows(job, load, captures, updateRows, false)
-  if (operation === 'delete') await writeRows(job, load, captures, deleteRows, false)
+  if (operation === 'refresh') await writeRows(job, load, captures, refreshRows, 'refresh')
+  if (operation === 'update') await writeRows(job, load, captures, updateRows, 'change')
+  if (operation === 'delete') await writeRows(job, load, captures, deleteRows, 'change')
   return [...captures]
 }

@@ -3,6 +3,7 @@ import { valueIn } from '../bind/reshape.js'
 import { failedWith, type ServerError } from '../dialects/connection.js'
 import { CucumberDbError } from '../errors.js'
 import { isRequired, type Table } from '../schema/model.js'
+import { columnOf } from '../schema/names.js'
 import { serverText } from '../session/failure.js'
 import { isLeftOut } from '../values/value.js'
 import { quote, quoteAll } from '../words.js'
@@ -25,7 +26,9 @@ async function checkedColumns(
       new RegExp(`['\`.]${name.replace(/\W/g, '\\$&')}['\`]`).test(error.message),
   )
   const words = new Set(failed.flatMap(({ sql }) => sql.match(/[\p{L}\p{N}_$]+/gu) ?? []))
-  const named = among.filter((column) => words.has(column))
+  // A domain's check is not the table's, and names no column.
+  const domain = /^value for domain (\S+)/.exec(error.message)?.[1]
+  const named = among.filter((column) => words.has(column) || columnOf(table, column).type.sql === domain)
   return named.length ? named : among
 }
 

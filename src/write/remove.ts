@@ -17,7 +17,13 @@ function deleteStatements(job: Job, selections: ReadonlyMap<Table, Selection>): 
     (selections.get(table)!.conditions ?? [undefined]).map((condition) =>
       dialect.deleteFrom(table, condition),
     )
-  const groups = job.scope.inOrder(selections.keys()).reverse()
+  // Without a key, a range is read only as it is deleted, so it goes before the rows that its criteria may use.
+  const goesFirst = (table: Table): boolean =>
+    !table.key.length && !!selections.get(table)!.conditions && !job.scope.referencesTo(table).length
+  const groups = job.scope
+    .inOrder(selections.keys())
+    .reverse()
+    .sort((a, b) => Number(b.every(goesFirst)) - Number(a.every(goesFirst)))
   // With the checks off, a delete cannot cascade even into a database that this role does not see.
   if (dialect.togetherSkipsChecks) return dialect.together(groups.flat().flatMap(statementsFor))
   return groups.flatMap((group) =>

@@ -14,7 +14,10 @@ export function refuseUnwritable(scope: Scope, table: Table, isNamed: boolean, p
     throw new CucumberDbError('TABLE_NOT_WRITABLE', reason, { place })
   }
   if (isNamed || scope.isManaged(table)) return
-  const why = scope.isInSchemas(table) ? 'is kept' : 'is outside the option "schemas", so it is kept'
+  const stray = scope.catalog.tables.find((each) => each.root === table.id && !scope.isInSchemas(each))
+  const outside = 'outside the option "schemas", so it is kept'
+  const within = stray ? `has its partition ${quote(stray.label)} ${outside}` : 'is kept'
+  const why = scope.isInSchemas(table) ? within : `is ${outside}`
   throw new CucumberDbError(
     'TABLE_KEPT',
     `Table ${name} ${why}: nothing would undo a change to it. If you mean to change it, name an operation, as in: applied as "refresh".`,

@@ -26,8 +26,12 @@ export function defaultOf(
   if (reported === null || (isMariaDb && reported === 'NULL')) return undefined
   if (isMariaDb) return { sql: reported, volatile: !CONSTANT.test(reported) }
   if (extra.includes('DEFAULT_GENERATED')) return { sql: reported.replace(/\\(.)/gs, '$1'), volatile: true }
-  const isSql = /^(?:bit|(?:var)?binary)$/.test(dataType) && /^(?:b'[01]*'|0x[\da-f]+)$/i.test(reported)
-  return { sql: isSql ? reported : literal(reported), volatile: false }
+  if (dataType.endsWith('binary') && /^0x[\da-f]*$/i.test(reported))
+    return { sql: `X'${reported.slice(2)}'`, volatile: false }
+  return {
+    sql: dataType === 'bit' && /^b'[01]*'$/.test(reported) ? reported : literal(reported),
+    volatile: false,
+  }
 }
 
 /** By table name. `counterOf` gives the id of a table's counter. */

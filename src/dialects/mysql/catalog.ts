@@ -99,7 +99,11 @@ export async function readCatalog(
   for (const [name = '', type, engine] of listed.sort(([a], [b]) => (a! < b! ? -1 : 1))) {
     const own = columns.get(name) ?? []
     // A part without a column is an expression.
-    const keys = (uniqueKeys.get(name) ?? []).filter((key): key is string[] => !key.includes(null))
+    const plain = (uniqueKeys.get(name) ?? []).filter((key): key is string[] => !key.includes(null))
+    // MariaDB ends each key of a versioned table with the row's end time, which is the same in all present rows.
+    const isRowEnd = (column: string | undefined): boolean =>
+      type === 'SYSTEM VERSIONED' && own.some((each) => each.name === column && each.computed)
+    const keys = plain.map((key) => (isRowEnd(key.at(-1)) ? key.slice(0, -1) : key))
     const table: Table = {
       ...blankTable(
         database,

@@ -41,6 +41,6 @@ export function mysqlDialect(): Dialect {
     survey,
     blockers,
     takeRunLock,
-    rightsNeeded: 'The user needs SELECT, INSERT, UPDATE, DELETE and ALTER on the database',
+    rightsNeeded: 'The user needs SELECT, INSERT, UPDATE, DELETE, ALTER and TRIGGER on the database',
   }
 }

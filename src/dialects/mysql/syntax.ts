@@ -44,7 +44,8 @@ function text(type: ColumnType, expression: string): string {
     case 'binary':
       return `CAST(${expression} AS BINARY)`
     default:
-      return expression
+      // The driver drops the connection at a result column named like __proto__.
+      return expression.endsWith('__`') ? `CONCAT(${expression})` : expression
   }
 }
 

@@ -43,7 +43,7 @@ export function columnType({ dataType, sql, chars, bytes, precision, scale, frac
   }
   if (dataType.endsWith('text')) return { kind: 'text', sql, maxBytes: bytes }
   if (dataType.endsWith('blob')) return { kind: 'binary', sql, maxBytes: bytes }
-  if (GEOMETRY.test(dataType)) return { kind: 'binary', sql }
+  if (GEOMETRY.test(dataType)) return { kind: 'binary', sql, geometry: true }
   switch (dataType) {
     case 'year':
       // The server would read 24 as 2024.
@@ -75,7 +75,8 @@ export function columnType({ dataType, sql, chars, bytes, precision, scale, frac
       return { kind: 'timestamp', sql, precision: fraction, zoned: dataType === 'timestamp' }
     case 'enum':
     case 'set':
-      return { kind: dataType, sql, labels: labelsOf(sql) }
+      // The catalog prints a label's emoji as a question mark, and then only the server knows the labels.
+      return sql.includes('?') ? { kind: 'other', sql } : { kind: dataType, sql, labels: labelsOf(sql) }
     case 'bit':
       return { kind: 'bit', sql, length: precision, numeric: true }
     default:

@@ -53,7 +53,7 @@ interface Found {
 
 const CONSTANT =
   /^(?:\(?-?[\d.]+\)?|true|false|NULL|ARRAY\[\]|B?'(?:[^']|'')*')(?:::[\w\s."[\]]+(?:\([\d,]+\))?[\w\s[\]]*)*$/
-const NEXT_VALUE = /^nextval\('(?:[^']|'')+'::regclass\)$/
+const NEXT_VALUE = /^\(?nextval\('(?:[^']|'')+'::regclass\)(?:\)::(?:smallint|integer|bigint|numeric))?$/
 const EVENTS = ['insert', 'update', 'delete'] as const
 
 function idOf({ schema, name }: Named): string {

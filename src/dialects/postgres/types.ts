@@ -18,6 +18,15 @@ export interface TypeRow {
 export type TypeRows = ReadonlyMap<string, TypeRow>
 
 const VARLENA_HEADER = 4
+/** Finest first, each with its bit in a modifier's upper half. */
+const INTERVAL_FIELDS = [
+  ['second', 12],
+  ['minute', 11],
+  ['hour', 10],
+  ['day', 3],
+  ['month', 1],
+  ['year', 2],
+] as const
 const INTEGER_BITS = new Map([
   ['int2', 15n],
   ['int4', 31n],
@@ -51,6 +60,11 @@ function numericType(modifier: number, sql: string): ColumnType {
   return { kind: 'decimal', sql, precision: packed >> 16, scale: ((packed & 0x7ff) ^ 1024) - 1024 }
 }
 
+function intervalType(modifier: number, precision: number, sql: string): ColumnType {
+  const finest = INTERVAL_FIELDS.find(([, bit]) => (modifier >> 16) & (1 << bit))?.[0]
+  return { kind: 'interval', sql, precision, ...(finest && finest !== 'second' ? { finest } : {}) }
+}
+
 function builtInType(name: string, modifier: number, sql: string): ColumnType {
   const bits = INTEGER_BITS.get(name)
   if (bits) return { kind: 'integer', sql, min: String(-(2n ** bits)), max: String(2n ** bits - 1n) }
@@ -81,7 +95,7 @@ function builtInType(name: string, modifier: number, sql: string): ColumnType {
     case 'timestamptz':
       return { kind: 'timestamp', sql, precision, zoned: name === 'timestamptz' }
     case 'interval':
-      return { kind: 'interval', sql, precision }
+      return intervalType(modifier, precision, sql)
     case 'json':
     case 'jsonb':
       return { kind: 'json', sql }

@@ -22,6 +22,14 @@ const UNITS: [spelling: RegExp, field: keyof Interval, size: bigint][] = [
   [/^(?:ms|msecs?|milliseconds?)$/, 'micros', 1000n],
   [/^(?:us|usecs?|microseconds?)$/, 'micros', 1n],
 ]
+/** What a type that ends with this field would cut off. */
+const FINER_THAN = {
+  year: ({ months, days, micros }: Interval): bigint => months % 12n || days || micros,
+  month: ({ days, micros }: Interval): bigint => days || micros,
+  day: ({ micros }: Interval): bigint => micros,
+  hour: ({ micros }: Interval): bigint => micros % (3600n * SECOND),
+  minute: ({ micros }: Interval): bigint => micros % (60n * SECOND),
+}
 const PART = /\s*(?:([+-]?)(\d+):(\d\d?)(?::(\d\d?(?:\.\d+)?))?|([+-]?\d+(?:\.\d+)?)\s*([a-z]+|$)),?/y
 const NOT_AN_INTERVAL = 'is not an interval (1 day 02:30:00, 90 minutes, P1DT2H)'
 
@@ -76,7 +84,7 @@ function secondsOf(micros: bigint): string {
 }
 
 /** The key is the length in seconds, which makes intervals equal where PostgreSQL's `=` does. */
-export function intervalCodec({ precision }: TypeOf<'interval'>): Codec {
+export function intervalCodec({ precision, finest }: TypeOf<'interval'>): Codec {
   const isInfinite = (text: string): boolean => /^-?infinity$/.test(text)
   return {
     parse(text) {
@@ -88,7 +96,11 @@ export function intervalCodec({ precision }: TypeOf<'interval'>): Codec {
       const clock = `${sign}${size / (3600n * SECOND)} hours ${sign}${secondsOf(size % (3600n * SECOND))} seconds`
       return `${months} months ${days < 0n ? '' : '+'}${days} days ${clock}`
     },
-    fit: (text) => fitPrecision(text, precision),
+    fit(text) {
+      fitPrecision(text, precision)
+      if (finest && !isInfinite(text) && FINER_THAN[finest](parseInterval(text)))
+        throw new Misfit(`is finer than this column, which keeps whole ${finest}s`)
+    },
     key(text) {
       if (isInfinite(text)) return text.replace('i', 'I')
       const { months, days, micros } = parseInterval(text)
