@@ -8,6 +8,7 @@ import { currentRun, requireScenario, scenarios, state } from './state.js'
 const UNTIMED = { timeout: -1 }
 
 BeforeAll(function (this: { parameters?: object } | undefined) {
+  state.isRunning = true
   state.parameters = this?.parameters
 })
 
@@ -39,6 +40,7 @@ After({ name: 'cucumber-db: finish the scenario', ...UNTIMED }, async function (
 })
 
 AfterAll(UNTIMED, async () => {
+  state.isRunning = false
   const run = await state.run?.catch(() => undefined)
   state.run = undefined
   await run?.close()

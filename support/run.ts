@@ -1,5 +1,6 @@
 import { DEFAULT_CONNECTION, Project } from '../src/config/project.js'
 import { TaggedSettings } from '../src/config/tagged.js'
+import { CucumberDbError } from '../src/errors.js'
 import { type Pickle, placeOfNode } from '../src/gherkin/pickle.js'
 import type { StepReader } from '../src/gherkin/step.js'
 import type { Tags } from '../src/gherkin/tags.js'
@@ -28,6 +29,15 @@ export class Run {
       const settings = this.tagged.get(name, tags, place)
       return settings ? [{ name, settings }] : []
     })
+    // An expectation that nothing checks would pass.
+    const [unchecked] = connections[0]?.name === DEFAULT_CONNECTION ? [] : tags.expectations
+    if (unchecked) {
+      throw new CucumberDbError(
+        'DATABASE_OFF',
+        'This @expect: tag cannot be checked, as the scenario falls outside the option "only". Tag the scenario to meet it, or with @db:off.',
+        { place: unchecked.place },
+      )
+    }
     if (!connections.length) return 'off'
     return new Scenario({
       name: pickle.name,

@@ -43,8 +43,6 @@ export class Scenario {
 
   async begin(attach: Attach): Promise<void> {
     const { connections, backends, tags, plan } = this.setup
-    // An expectation that nothing checks would pass.
-    if (tags.expectations.length && connections[0]!.name !== DEFAULT_CONNECTION) throw databaseOff()
     // Opening may take seconds, which should not put [now] in the past.
     const opened = await Promise.all(connections.map(({ name, settings }) => backends.get(name, settings)))
     const [vars, instant] = [{}, Date.now()]

@@ -5,6 +5,8 @@ import type { Run } from './run.js'
 import type { Scenario } from './scenario.js'
 
 interface State {
+  /** From our BeforeAll hook to our AfterAll hook. */
+  isRunning?: boolean
   /** Cucumber's `worldParameters`. */
   parameters?: { db?: unknown } | undefined
   /** Set by our steps, if they are loaded. */
@@ -21,6 +23,13 @@ export const scenarios = new WeakMap<object, Scenario | 'off'>()
 
 /** Loads the engine only when a scenario needs it. */
 export function currentRun(): Promise<Run> {
+  // Earlier, the profile's options are unknown. Later, nothing would close the database again.
+  if (!state.isRunning) {
+    throw new CucumberDbError(
+      'USAGE_INVALID',
+      'The database is not open yet, or no longer. Call databaseUrl() in a step, or in a hook defined after cucumber-db is imported, such as BeforeAll.',
+    )
+  }
   return (state.run ??= import('./run.js').then(({ Run }) => Run.start(state.parameters?.db)))
 }
 

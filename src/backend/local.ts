@@ -30,6 +30,7 @@ export async function openLocal(
   const backend = { store, local: { store, application }, url, close: () => (closing ??= close()) }
   try {
     await prepare(backend)
+    session.knownTables = async (call) => (await store.catalog(call, 'cached')).tables
   } catch (error) {
     await backend.close().catch(() => {})
     throw error

@@ -2,7 +2,7 @@ import { CucumberDbError } from '../errors.js'
 import { quote, suggest } from '../words.js'
 import { readConfigFile } from './file.js'
 import type { Config, ConnectionConfig, Options } from './options.js'
-import { type Settings, settingsFrom } from './settings.js'
+import { listOf, type Settings, settingsFrom } from './settings.js'
 import { validateConfig } from './validate.js'
 
 export const DEFAULT_CONNECTION = 'default'
@@ -77,14 +77,29 @@ export class Project {
     meets: (expression: string) => boolean = () => false,
     overrides: Options = {},
   ): Settings {
-    const own = this.own(name)
+    const layers = this.layers(name, meets)
+    const all = layers.flatMap(({ plain, tagged }) => [plain, ...tagged])
+    // A tag can keep more tables, but never exposes one that the other scenarios rely on.
+    const kept = [overlay(...layers.map(({ plain }) => plain)), ...layers.flatMap(({ tagged }) => tagged)]
+    const keep = kept.flatMap((options) => listOf(options.keep))
+    return settingsFrom(overlay(...all, { keep }, overrides), this.folder)
+  }
+
+  /** What the option `tags` alone asks for. */
+  tagged(name: string, meets: (expression: string) => boolean): Options {
+    return overlay(...this.layers(name, meets).flatMap(({ tagged }) => tagged))
+  }
+
+  /** The top level's options, then a named connection's own. */
+  private layers(
+    name: string,
+    meets: (expression: string) => boolean,
+  ): { plain: Options; tagged: Options[] }[] {
     const tagged = ({ tags = {} }: ConnectionConfig): Options[] =>
       Object.entries(tags).flatMap(([expression, options]) => (meets(expression) ? [options] : []))
-    const layers =
-      name === DEFAULT_CONNECTION
-        ? [own, ...tagged(own)]
-        : [inherited(this.config), ...tagged(this.config).map(inherited), own, ...tagged(own)]
-    return settingsFrom(overlay(...layers, overrides), this.folder)
+    const own = { plain: this.own(name), tagged: tagged(this.own(name)) }
+    if (name === DEFAULT_CONNECTION) return [own]
+    return [{ plain: inherited(this.config), tagged: tagged(this.config).map(inherited) }, own]
   }
 
   private own(name: string): ConnectionConfig {

@@ -24,7 +24,7 @@ export interface Settings
   now: number | undefined
 }
 
-function listOf(names: string | readonly string[] | undefined): string[] {
+export function listOf(names: string | readonly string[] | undefined): string[] {
   return typeof names === 'string' ? splitList(names) : [...(names ?? [])]
 }
 

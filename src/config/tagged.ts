@@ -7,6 +7,9 @@ import type { Settings } from './settings.js'
 
 function meets(expression: string, tags: string[]): boolean {
   try {
+    // Cucumber's parser takes any word, and one without its @ would never match.
+    const bare = expression.match(/(?:\\.|[^\s()])+/g)?.find((word) => !/^(?:@|(?:and|or|not)$)/.test(word))
+    if (bare) throw new Error(`a tag starts with @, as in @${bare}.`)
     return parse(expression).evaluate(tags)
   } catch (error) {
     throw new CucumberDbError(
@@ -40,7 +43,8 @@ export class TaggedSettings {
     )
     const isBlackbox = tags.switches.has('@blackbox')
     // Rollback for the whole suite gives way to @blackbox. Asked for by a tag, it contradicts it.
-    if (isBlackbox && tagged.rollback && !project.settings(name).rollback) throw rollbackInBlackbox(place)
+    if (isBlackbox && tagged.rollback && project.tagged(name, (each) => met.includes(each)).rollback)
+      throw rollbackInBlackbox(place)
     const clean = cleaning(tags, tagged.clean)
     const rollback = !isBlackbox && (tagged.rollback || tags.switches.has('@db:rollback'))
     const key = JSON.stringify([name, met, clean, rollback])

@@ -43,7 +43,9 @@ export class Application {
       try {
         const scenario = await ScenarioTransaction.begin(connection, this.session.dialect)
         this.session.scenario = scenario
-        this.shared = new SharedLender(scenario, this.session.mutex, call.rules.lockTimeout)
+        this.shared = new SharedLender(scenario, this.session.mutex, call.rules.lockTimeout, () =>
+          this.session.terminate(connection),
+        )
       } catch (error) {
         connection.destroy()
         this.pool.give(connection)

@@ -1,6 +1,6 @@
 import { ServerError } from '../dialects/connection.js'
 import type { Blocker, Dialect } from '../dialects/dialect.js'
-import { CucumberDbError, type Place } from '../errors.js'
+import { CucumberDbError, hasCode, type Place } from '../errors.js'
 import { quote } from '../words.js'
 
 /** A failed statement may quote a secret back, and another session's statement may hold one. */
@@ -14,20 +14,21 @@ export function serverText(error: ServerError): string {
   return withoutPasswords(error.message).replace(/\.$/, '')
 }
 
-export function lockTimeout(
-  error: ServerError,
-  waitedMs: number,
+const LOCK_REMEDY =
+  'A transaction was probably left open: commit it or roll it back. If it is only slow, raise the option "lockTimeout".'
+const SOME_LOCK = 'Gave up waiting for a lock'
+
+/** A wait that ran out, of which we have not yet said what held it up. */
+export function isUnattributedWait(error: unknown): error is CucumberDbError {
+  return hasCode(error, 'LOCK_TIMEOUT') && error.reason.startsWith(SOME_LOCK)
+}
+
+export function lockedBy(
   blockers: readonly Blocker[],
+  waitedMs: number,
+  { place, cause }: CucumberDbError,
 ): CucumberDbError {
-  const [first] = blockers
-  const remedy =
-    'A transaction was probably left open: commit it or roll it back. If it is only slow, raise the option "lockTimeout".'
-  if (!first)
-    return new CucumberDbError(
-      'LOCK_TIMEOUT',
-      `Gave up waiting for a lock: ${serverText(error)}. ${remedy}`,
-      { cause: error.cause },
-    )
+  const first = blockers[0]!
   const tables = [
     ...new Set(
       blockers.filter(({ session }) => session === first.session).map(({ table }) => quote(table.label)),
@@ -39,8 +40,8 @@ export function lockTimeout(
     : ''
   return new CucumberDbError(
     'LOCK_TIMEOUT',
-    `Gave up waiting for table ${tables.slice(0, 5).join(', ')} (lockTimeout is ${waitedMs} ms). It is locked by ${holder}${statement}. ${remedy}`,
-    { cause: error.cause },
+    `Gave up waiting for table ${tables.slice(0, 5).join(', ')} (lockTimeout is ${waitedMs} ms). It is locked by ${holder}${statement}. ${LOCK_REMEDY}`,
+    { place, cause },
   )
 }
 
@@ -63,7 +64,7 @@ export function explained(error: unknown, dialect: Dialect, place?: Place): unkn
         details,
       )
     case 'lock-timeout':
-      return lockTimeout(error, 0, [])
+      return new CucumberDbError('LOCK_TIMEOUT', `${SOME_LOCK}: ${text}. ${LOCK_REMEDY}`, details)
     case 'deadlock':
       return new CucumberDbError(
         'LOCK_TIMEOUT',

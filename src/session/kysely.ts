@@ -2,6 +2,7 @@ import { type DatabaseConnection, Kysely, type Driver as KyselyDriver, type Quer
 import type { AnyKysely } from '../config/options.js'
 import type { Driver } from '../dialects/connection.js'
 import type { Dialect } from '../dialects/dialect.js'
+import { CucumberDbError } from '../errors.js'
 
 /** A connection while the code under test has it. Transactions begin and end as statements. */
 export interface Lease {
@@ -20,6 +21,13 @@ export interface Lender {
   outstanding(): Loan | undefined
   /** Takes all of those back, and rolls their transactions back. */
   seize(): Promise<void>
+}
+
+export function takenBack(): CucumberDbError {
+  return new CucumberDbError(
+    'CONNECTION_LEAKED',
+    'This connection of db.kysely belonged to a scenario that has ended.',
+  )
 }
 
 /** A Kysely whose connections come from `lend`. */

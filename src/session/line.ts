@@ -1,9 +1,11 @@
 import type { Connection, Driver } from '../dialects/connection.js'
 import type { Dialect, SessionRules } from '../dialects/dialect.js'
 import { CucumberDbError } from '../errors.js'
+import { Mutex } from './mutex.js'
 
 /** Our own connection to a database: opened when needed, and again when lost. */
 export class Line {
+  private readonly attempts = new Mutex()
   private connection: Connection | undefined
   private settings: string | undefined
   private runLock: 'unwanted' | 'wanted' | 'refused' | 'held' = 'unwanted'
@@ -19,11 +21,22 @@ export class Line {
     if (this.runLock === 'unwanted') this.runLock = 'wanted'
   }
 
-  async open(rules: SessionRules): Promise<Connection> {
+  /** An attempt that ran out of time may still be under way, and two at once would lose a connection. */
+  open(rules: SessionRules): Promise<Connection> {
+    return this.attempts.run(() => this.attempt(rules))
+  }
+
+  /** Gives up a connection that does not answer. */
+  drop(): void {
+    this.connection?.destroy()
+  }
+
+  private async attempt(rules: SessionRules): Promise<Connection> {
     if (this.isClosed) throw new CucumberDbError('USAGE_INVALID', 'This database is closed. Connect again.')
     if (!this.connection || this.connection.isLost) {
       this.connection?.destroy()
       this.connection = await this.driver.connect()
+      if (this.isClosed) this.drop()
       this.settings = undefined
       if (this.runLock === 'held') this.runLock = 'wanted'
     }

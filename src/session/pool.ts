@@ -1,5 +1,5 @@
 import type { Connection, Driver } from '../dialects/connection.js'
-import { type Lease, type Lender, type Loan, transactionControl } from './kysely.js'
+import { type Lease, type Lender, type Loan, takenBack, transactionControl } from './kysely.js'
 
 const MOST_CONNECTIONS = 10
 
@@ -9,6 +9,8 @@ export class Pool implements Lender {
   private readonly waiting: (() => void)[] = []
   /** A BEGIN sent as a plain statement stays here after its connection has come back. */
   private readonly loans = new Map<Connection, Loan & { isOut: boolean }>()
+  /** Those who have asked for a connection, and do not have it yet. */
+  private readonly requests = new Set<Loan>()
   private out = 0
 
   constructor(
@@ -17,7 +19,7 @@ export class Pool implements Lender {
   ) {}
 
   async lend(): Promise<Lease> {
-    const connection = await this.take()
+    const connection = await this.request()
     const loan = { isInTransaction: false, ...this.loans.get(connection), isOut: true }
     this.loans.set(connection, loan)
     return {
@@ -37,13 +39,14 @@ export class Pool implements Lender {
   }
 
   outstanding(): Loan | undefined {
-    const loans = [...this.loans.values()]
+    const loans = [...this.loans.values(), ...this.requests]
     return loans.find(({ isInTransaction }) => isInTransaction) ?? loans[0]
   }
 
   async seize(): Promise<void> {
     const loans = [...this.loans]
     this.loans.clear()
+    this.requests.clear()
     for (const [connection, { isOut }] of loans) {
       await this.terminate(connection)
       if (isOut) this.freeSlot()
@@ -72,6 +75,19 @@ export class Pool implements Lender {
 
   async closeIdle(): Promise<void> {
     await Promise.all(this.idle.splice(0).map((connection) => connection.close()))
+  }
+
+  private async request(): Promise<Connection> {
+    const request = { isInTransaction: false }
+    this.requests.add(request)
+    try {
+      const connection = await this.take()
+      if (this.requests.has(request)) return connection
+      this.give(connection)
+      throw takenBack()
+    } finally {
+      this.requests.delete(request)
+    }
   }
 
   private freeSlot(): void {

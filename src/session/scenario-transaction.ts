@@ -1,5 +1,5 @@
 import type { QueryResult } from 'kysely'
-import { type Connection, ServerError } from '../dialects/connection.js'
+import { type Connection, failedWith, ServerError } from '../dialects/connection.js'
 import type { Dialect } from '../dialects/dialect.js'
 import { CucumberDbError } from '../errors.js'
 import { quote } from '../words.js'
@@ -8,6 +8,16 @@ import { withoutPasswords } from './failure.js'
 const OUTER = 'cucumber_db_scenario'
 const MAY_COMMIT =
   /^\s*(?:(?:create|drop)(?!\s+temporary)|alter|rename|truncate|lock|grant|revoke|analyze|optimize|flush)\b/i
+/** What PostgreSQL leaves for a COMMIT. Rolling back leaves the constraints deferred for the next transaction. */
+const CHECK_DEFERRED =
+  'SAVEPOINT cucumber_db_check; SET CONSTRAINTS ALL IMMEDIATE; ROLLBACK TO cucumber_db_check'
+/** PostgreSQL's codes for a transaction that has failed or ended. */
+const ALREADY_OVER = /^25P0[12]|^3B/
+
+/** The code under test expects the driver's own errors. */
+export function asDriverError(error: unknown): never {
+  throw error instanceof ServerError ? (error.cause ?? error) : error
+}
 
 /** The transaction that holds a whole scenario, shared by our steps and the code under test. */
 export class ScenarioTransaction {
@@ -26,7 +36,7 @@ export class ScenarioTransaction {
   }
 
   notice(sql: string): void {
-    if (MAY_COMMIT.test(sql)) this.suspect ??= sql
+    if (this.dialect.name === 'mysql' && MAY_COMMIT.test(sql)) this.suspect ??= sql
   }
 
   /** Gives the functions that keep or undo all that follows. */
@@ -40,21 +50,29 @@ export class ScenarioTransaction {
         () => {},
         () => {},
       )
-    // As a COMMIT does, this undoes a transaction in which a statement has failed.
-    return { keep: () => this.connection.query(release).then(() => {}, undo), undo }
+    const defers = this.dialect.name === 'postgres'
+    const keep = async (): Promise<void> => {
+      try {
+        await this.connection.query(defers ? `${CHECK_DEFERRED}; ${release}` : release)
+      } catch (error) {
+        // As a COMMIT does, this silently undoes a transaction in which a statement has failed.
+        await undo()
+        const code = error instanceof ServerError ? error.details.code : undefined
+        if (failedWith(error, 'connection') || (defers && !ALREADY_OVER.test(code ?? ''))) throw error
+      }
+    }
+    return { keep, undo }
   }
 
   /** Runs `work` so that its failure does not spoil the transaction. */
   async protect<T>(work: () => Promise<T>, outcome: 'keep' | 'undo' = 'keep'): Promise<T> {
     const savepoint = await this.savepoint()
-    try {
-      const result = await work()
-      await savepoint[outcome]()
-      return result
-    } catch (error) {
+    const result = await work().catch(async (error: unknown) => {
       await savepoint.undo()
       throw error
-    }
+    })
+    await savepoint[outcome]()
+    return result
   }
 
   runForApplication(

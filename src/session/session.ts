@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Connection, type Driver, failedWith, ServerError } from '../dialects/connection.js'
-import type { Dialect } from '../dialects/dialect.js'
+import type { Blocker, Dialect } from '../dialects/dialect.js'
 import { CucumberDbError } from '../errors.js'
+import type { Table } from '../schema/model.js'
 import { type Call, untilAborted } from './call.js'
-import { explained, lockTimeout } from './failure.js'
+import { explained, isUnattributedWait, lockedBy } from './failure.js'
 import { Line } from './line.js'
 import { Mutex } from './mutex.js'
 import type { ScenarioTransaction } from './scenario-transaction.js'
@@ -20,6 +21,10 @@ export class Session {
   readonly line: Line
   /** While a scenario runs in a transaction, all work goes through that. */
   scenario: ScenarioTransaction | undefined
+  /** Where to look for a lock that held up a statement whose tables we do not know. */
+  knownTables: (call: Call) => Promise<readonly Table[]> = () => Promise.resolve([])
+  /** The tables of the write under way. */
+  private touched: ReadonlySet<Table> | undefined
 
   constructor(
     readonly driver: Driver,
@@ -85,8 +90,10 @@ export class Session {
 
   /** Ends one of our own sessions, and with it its statement and its transaction. */
   async terminate(connection: Connection): Promise<void> {
+    // After a server's restart, a lost connection's id may be somebody else's.
+    const wasLost = connection.isLost
     connection.destroy()
-    if (this.isEmbedded) return
+    if (this.isEmbedded || wasLost) return
     const other = await this.driver.connect().catch(() => undefined)
     await other?.query(this.dialect.sessions.terminate(connection.id)).catch(() => {})
     await other?.close()
@@ -96,12 +103,27 @@ export class Session {
     const turn = this.mutex.acquire()
     try {
       await untilAborted(call.signal, () => turn)
+      this.touched = undefined
       return await work()
     } catch (error) {
-      throw explained(error, this.dialect)
+      throw await this.withBlockers(call, explained(error, this.dialect))
     } finally {
       void turn.then((release) => release())
     }
+  }
+
+  private async withBlockers(call: Call, error: unknown): Promise<unknown> {
+    if (!isUnattributedWait(error) || this.isEmbedded) return error
+    const blockers = await this.blockersOf(
+      call,
+      this.touched?.size ? [...this.touched] : await this.knownTables(call),
+    )
+    return blockers.length ? lockedBy(blockers, call.rules.lockTimeout, error) : error
+  }
+
+  /** Asked on the connection that waited, where that is still open, so that its own locks do not count. */
+  private async blockersOf(call: Call, tables: readonly Table[]): Promise<Blocker[]> {
+    return this.use(call, 'undo', (connection) => this.dialect.blockers(connection, tables)).catch(() => [])
   }
 
   /** A connection may have been dropped while idle. Nothing is committed by then, so trying again is safe. */
@@ -121,7 +143,11 @@ export class Session {
   ): Promise<T> {
     const { scenario } = this
     if (!scenario) {
-      const connection = await untilAborted(call.signal, () => this.line.open(call.rules))
+      const connection = await untilAborted(
+        call.signal,
+        () => this.line.open(call.rules),
+        async () => this.line.drop(),
+      )
       return this.cancellable(call, connection, () => work(connection))
     }
     const { connection } = scenario
@@ -147,6 +173,7 @@ export class Session {
     outcome: 'keep' | 'undo',
   ): Promise<T> {
     const isOwn = !this.scenario
+    this.touched = transaction.touched
     let result: T
     try {
       if (isOwn) await transaction.send(this.dialect.sessions.begin.write)
@@ -159,9 +186,7 @@ export class Session {
       this.line.forgetSettings()
       await connection.query('ROLLBACK').catch(() => connection.destroy())
       for (const errand of transaction.afterRollback) await errand(connection).catch(() => {})
-      if (!failedWith(error, 'lock-timeout') || this.isEmbedded) throw error
-      const blockers = await this.dialect.blockers(connection, [...transaction.touched]).catch(() => [])
-      throw lockTimeout(error, transaction.call.rules.lockTimeout, blockers)
+      throw error
     }
     try {
       if (isOwn && outcome === 'keep') for (const errand of transaction.afterCommit) await errand(connection)

@@ -1,8 +1,9 @@
+import type { QueryResult } from 'kysely'
 import { CucumberDbError } from '../errors.js'
 import { untilAborted, withDeadline } from './call.js'
-import { type Lease, type Lender, type Loan, transactionControl } from './kysely.js'
+import { type Lease, type Lender, type Loan, takenBack, transactionControl } from './kysely.js'
 import { Mutex } from './mutex.js'
-import type { ScenarioTransaction } from './scenario-transaction.js'
+import { asDriverError, type ScenarioTransaction } from './scenario-transaction.js'
 
 /** Lends a scenario's one connection to all, and turns their transactions into savepoints. */
 export class SharedLender implements Lender {
@@ -10,6 +11,9 @@ export class SharedLender implements Lender {
   private readonly turns = new Mutex()
   private readonly leases = new Set<object>()
   private open: Record<'keep' | 'undo', () => Promise<void>> | undefined
+  /** Who began the open transaction. */
+  private owner: Lease | undefined
+  private running = 0
   private endTurn = (): void => {}
   private lastSql: string | undefined
   private isRetired = false
@@ -19,25 +23,12 @@ export class SharedLender implements Lender {
     private readonly scenario: ScenarioTransaction,
     private readonly statements: Mutex,
     private readonly lockTimeout: number,
+    private readonly terminate: () => Promise<void>,
   ) {}
 
   lend(): Promise<Lease> {
     const lease: Lease = {
-      run: async (sql, parameters) => {
-        if (this.isRetired)
-          throw new CucumberDbError(
-            'CONNECTION_LEAKED',
-            'This connection of db.kysely belonged to a scenario that has ended.',
-          )
-        const control = transactionControl(sql)
-        if (control === 'begin') await this.begin()
-        else if (control) await this.end(control === 'commit' ? 'keep' : 'undo')
-        if (control) return { rows: [] }
-        this.lastSql = sql
-        return this.statements.run(() =>
-          this.scenario.runForApplication(sql, parameters, this.open !== undefined),
-        )
-      },
+      run: (sql, parameters) => this.run(lease, sql, parameters).catch(asDriverError),
       release: () => void this.leases.delete(lease),
     }
     this.leases.add(lease)
@@ -49,16 +40,44 @@ export class SharedLender implements Lender {
     return { isInTransaction: this.open !== undefined, ...(this.lastSql ? { lastSql: this.lastSql } : {}) }
   }
 
-  seize(): Promise<void> {
+  async seize(): Promise<void> {
     this.leases.clear()
-    return this.end('undo')
+    // Nothing else stops a statement that is under way, and it might never end.
+    if (this.running) await this.terminate()
+    await this.end('undo')
   }
 
   retire(): void {
     this.isRetired = true
   }
 
-  private async begin(): Promise<void> {
+  private async run(
+    lease: Lease,
+    sql: string,
+    parameters: readonly unknown[],
+  ): Promise<QueryResult<unknown>> {
+    this.requireCurrent(lease)
+    const control = transactionControl(sql)
+    if (control === 'begin') await this.begin(lease)
+    else if (control && this.isInTransaction(lease)) await this.end(control === 'commit' ? 'keep' : 'undo')
+    if (control) return { rows: [] }
+    this.lastSql = sql
+    this.running++
+    return this.statements
+      .run(() => this.scenario.runForApplication(sql, parameters, this.isInTransaction(lease)))
+      .finally(() => this.running--)
+  }
+
+  private requireCurrent(lease: Lease): void {
+    if (this.isRetired || !this.leases.has(lease)) throw takenBack()
+  }
+
+  /** A BEGIN sent as a plain statement outlasts its lease, and then takes in everyone. */
+  private isInTransaction(lease: Lease): boolean {
+    return this.open !== undefined && (lease === this.owner || !this.leases.has(this.owner!))
+  }
+
+  private async begin(lease: Lease): Promise<void> {
     const turn = this.turns.acquire()
     try {
       this.endTurn = await withDeadline(this.lockTimeout, (signal) => untilAborted(signal, () => turn)).catch(
@@ -70,7 +89,11 @@ export class SharedLender implements Lender {
           )
         },
       )
-      await this.statements.run(async () => (this.open = await this.scenario.savepoint()))
+      await this.statements.run(async () => {
+        this.requireCurrent(lease)
+        this.open = await this.scenario.savepoint()
+        this.owner = lease
+      })
     } catch (error) {
       void turn.then((endTurn) => endTurn())
       throw error
