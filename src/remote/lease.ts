@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { CucumberDbError } from '../errors.js'
-import type { Call } from '../session/call.js'
+import { CucumberDbError, hasCode } from '../errors.js'
+import { type Call, untilAborted } from '../session/call.js'
 import type { Line } from '../session/line.js'
 import { LEASE_MS } from './protocol.js'
 
@@ -26,6 +26,27 @@ function inUse(reason: string): CucumberDbError {
   )
 }
 
+async function lockServer(holder: Holder, { rules, signal }: Call): Promise<void> {
+  const { line } = holder
+  if (!line) return
+  signal.throwIfAborted()
+  const opening = line.open(rules)
+  const giveUp = async (): Promise<void> => {
+    holder.line = undefined
+    // It may still be connecting, with nothing to close yet.
+    void Promise.allSettled([opening, line.close()]).then(() => line.close().catch(() => {}))
+  }
+  try {
+    await untilAborted(signal, () => opening, giveUp)
+  } catch (error) {
+    if (!hasCode(error, 'DATABASE_IN_USE')) throw error
+    throw new CucumberDbError(
+      error.code,
+      `${error.reason} A run that uses the endpoint cannot also connect to its database directly, or call databaseUrl() for it: use a profile for each way.`,
+    )
+  }
+}
+
 /** Lets one client at a time use the database. A run holds it until it ends or falls silent. */
 export class Lease {
   private holder: Holder | undefined
@@ -45,7 +66,7 @@ export class Lease {
       if (newLine) {
         await this.freeing
         holder.line ??= newLine()
-        await holder.line?.open(call.rules)
+        await lockServer(holder, call)
         holder.isRun = true
       }
       return await work()

@@ -3,8 +3,10 @@ import type { Settings } from '../config/settings.js'
 import { CucumberDbError, type Place } from '../errors.js'
 import { guard } from '../guard.js'
 import type { Catalog } from '../schema/model.js'
+import { columnOf } from '../schema/names.js'
 import { Scope } from '../schema/scope.js'
 import type { Rules } from '../session/call.js'
+import type { NormalizeRequest } from '../store/store.js'
 import { quote, quoteAll } from '../words.js'
 import { refuseUnwritable } from '../write/writable.js'
 import type { ClientRules, Task } from './messages.js'
@@ -45,6 +47,12 @@ export function refuseSql(task: Task): void {
     `The endpoint runs no SQL for a client, such as ${sql.what}. Use datasets and table steps, or give the endpoint the option "allowSql".`,
     { place: sql.place },
   )
+}
+
+/** Working out any other default could draw on a sequence or call a function, past the guard. */
+export function refuseVolatileDefault(scope: Scope, { table, column, texts }: NormalizeRequest): void {
+  if (texts.includes(null) && columnOf(scope.byId(table), column).default?.volatile)
+    throw new CucumberDbError('ENDPOINT_REFUSED', `The default of column ${quote(column)} is not a constant.`)
 }
 
 /** Throws unless the endpoint's own guard, `schemas` and `keep` allow this write. */

@@ -10,7 +10,7 @@ import type { Store } from '../store/store.js'
 import { catalogAnswer } from './catalog-answer.js'
 import { Lease } from './lease.js'
 import type { Message, TaskMessage } from './messages.js'
-import { admitWrite, combineRules, isWrite, refuseSql } from './policy.js'
+import { admitWrite, combineRules, isWrite, refuseSql, refuseVolatileDefault } from './policy.js'
 import { Refusal } from './refusal.js'
 
 interface Running {
@@ -138,6 +138,7 @@ export class Service {
       case 'count':
         return store.count(call, task.tables)
       case 'normalize':
+        refuseVolatileDefault(Scope.of(await store.catalog(call, 'cached'), this.settings), task)
         return store.normalize(call, task)
       case 'query':
         return store.query(call, task.sql)
