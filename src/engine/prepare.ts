@@ -4,10 +4,10 @@ import type { Load } from '../bind/model.js'
 import { capturedNames, withVariables } from '../bind/variables.js'
 import type { Dataset } from '../dataset/model.js'
 import type { TextRow } from '../dialects/connection.js'
-import { readDefaults, withDefaults } from '../fill/defaults.js'
+import { type Capture, readDefaults, withDefaults } from '../fill/defaults.js'
 import { fill, tablesInvolved } from '../fill/fill.js'
 import type { Table } from '../schema/model.js'
-import { bindContext, type Context } from './context.js'
+import { bindContext, type Context, setVariable } from './context.js'
 
 export interface Preparation {
   /** Rows may be inserted, so `defaults` and `fill` apply. */
@@ -44,18 +44,21 @@ export async function prepareLoad(
   // A matcher in a seed is an error, so these are plain values.
   let load = bind(dataset, binding) as Load
   if (inserts) {
-    const defaults = readDefaults(binding)
+    const capture: Capture = (name, value) => {
+      whenLive?.()
+      setVariable(context.vars, name, value)
+    }
+    // A row that is refreshed captures what it holds.
+    const defaults = readDefaults(binding, refreshes ? undefined : capture)
     load = load.map((bound) => withDefaults(bound, defaults.get(scope.byId(bound.table))))
     if (settings.fill) {
       const later = new Set([...captured, ...capturedNames(load)])
       load = load.map((bound) => withVariables(bound, scope.byId(bound.table), binding, later))
-      load = fill(
-        scope,
-        load,
-        await storedRows(context, tablesInvolved(scope, load), isEmptied),
+      load = fill(scope, load, await storedRows(context, tablesInvolved(scope, load), isEmptied), {
         defaults,
         refreshes,
-      )
+        capture,
+      })
     }
   }
   const later = new Set([...captured, ...capturedNames(load)])

@@ -6,7 +6,7 @@ import { withColumns } from '../bind/reshape.js'
 import { readObjects } from '../dataset/objects.js'
 import type { Table } from '../schema/model.js'
 import { findColumn } from '../schema/names.js'
-import { isKind, type Value } from '../values/value.js'
+import { isKind, isKnown, type Value } from '../values/value.js'
 
 const PLACE = { file: 'the option "defaults"' }
 
@@ -16,8 +16,11 @@ export interface Defaults {
   supply(row: BoundRow, columns: readonly string[], number: number): void
 }
 
-/** The option `defaults`, by table. */
-export function readDefaults(context: BindContext): Map<Table, Defaults> {
+/** Remembers a value that `defaults` or `fill` gives to a [capture:…] cell. */
+export type Capture = (name: string, value: string | null) => void
+
+/** The option `defaults`, by table. Without `capture`, a [capture:…] cell is left to the database. */
+export function readDefaults(context: BindContext, capture?: Capture): Map<Table, Defaults> {
   const tables = Object.entries(context.settings.defaults).map(([name, row]) => [name, [row]])
   const entries = readObjects(Object.fromEntries(tables), PLACE.file).map((data): [Table, Defaults] => {
     const table = context.scope.find(data.name, PLACE)
@@ -26,10 +29,17 @@ export function readDefaults(context: BindContext): Map<Table, Defaults> {
       for (const [at, reader] of readers.entries()) {
         const { column } = reader
         const position = columns.indexOf(column.name)
-        if (column.computed || !isKind(row.values[position], 'omitted')) continue
+        const written = row.values[position]
+        const isCaptured = capture && isKind(written, 'capture')
+        if (column.computed || !(isCaptured || isKind(written, 'omitted'))) continue
         const cell = data.rows[0]!.cells[at]
         try {
-          row.values[position] = reader.read(cell, number, row.source.file) as Value
+          const value = reader.read(cell, number, row.source.file) as Value
+          if (isCaptured) {
+            if (!isKnown(value)) continue
+            capture(written.name, value)
+          }
+          row.values[position] = value
         } catch (error) {
           throw cellError(error, cell, table, column, PLACE)
         }

@@ -7,7 +7,7 @@ import type { Scope } from '../schema/scope.js'
 import { isKind, isLeftOut, type Value } from '../values/value.js'
 import { quote } from '../words.js'
 import { columnsOf } from '../write/job.js'
-import type { Defaults } from './defaults.js'
+import type { Capture, Defaults } from './defaults.js'
 import { Sheet } from './sheet.js'
 
 /** Starts the names of captures that only tie a row to its parent. No cell can spell one. */
@@ -25,6 +25,13 @@ export function tablesInvolved(scope: Scope, load: Load): Table[] {
   return [...tables]
 }
 
+export interface FillOptions {
+  defaults: ReadonlyMap<Table, Defaults>
+  /** A row whose key is stored is only updated, so nothing is invented for it. */
+  refreshes: boolean
+  capture: Capture
+}
+
 class Filler {
   private readonly visited = new Set<BoundRow>()
   /** For a foreign key that must not repeat, how many candidate parents are used up. */
@@ -34,7 +41,7 @@ class Filler {
   constructor(
     private readonly scope: Scope,
     private readonly sheets: ReadonlyMap<string, Sheet>,
-    private readonly refreshes: boolean,
+    private readonly options: FillOptions,
   ) {}
 
   /** Named parents come first, since they may also do for the rows that name none. */
@@ -51,11 +58,16 @@ class Filler {
     if (this.visited.has(row)) return
     this.visited.add(row)
     const { columns, foreignKeys } = this.scope.rootOf(sheet.table)
-    const isNew = !(this.refreshes && sheet.isStored(row))
+    const isNew = !(this.options.refreshes && sheet.isStored(row))
     const isMissing = (column: Column): boolean =>
       isNew && isRequired(column) && isLeftOut(row.values[sheet.at(column.name)])
-    for (const column of columns.filter(isMissing)) {
-      if (!foreignKeys.some((key) => key.columns.includes(column.name))) this.invent(sheet, row, column)
+    for (const column of isNew ? columns.filter(isRequired) : []) {
+      const written = row.values[sheet.at(column.name)]
+      const isCaptured = isKind(written, 'capture')
+      if (!(isCaptured || isLeftOut(written)) || foreignKeys.some((key) => key.columns.includes(column.name)))
+        continue
+      const value = this.invent(sheet, row, column)
+      if (isCaptured) this.options.capture(written.name, value)
     }
     for (const key of foreignKeys) {
       const parent = this.sheets.get(key.parent)
@@ -66,7 +78,7 @@ class Filler {
     sheet.noteValues(row.values)
   }
 
-  private invent(sheet: Sheet, row: BoundRow, column: Column): void {
+  private invent(sheet: Sheet, row: BoundRow, column: Column): string {
     const value = sheet.invent(column)
     if (value === undefined) {
       throw new CucumberDbError(
@@ -78,6 +90,7 @@ class Filler {
     row.values[sheet.at(column.name)] = value
     row.supplied = [...(row.supplied ?? []), column.name]
     row.invented = [...(row.invented ?? []), column.name]
+    return value
   }
 
   /** The row names its parent's key. If no such parent exists, one is made. */
@@ -173,17 +186,16 @@ export function fill(
   scope: Scope,
   load: Load,
   stored: ReadonlyMap<Table, TextRow[]>,
-  defaults: ReadonlyMap<Table, Defaults>,
-  refreshes: boolean,
+  options: FillOptions,
 ): Load {
   const parts = groupBy(load, ({ table }) => table)
   const sheets = new Map(
     [...stored].map(([table, rows]) => [
       table.id,
-      new Sheet(table, parts.get(table.id) ?? [], rows, defaults.get(table)),
+      new Sheet(table, parts.get(table.id) ?? [], rows, options.defaults.get(table)),
     ]),
   )
-  const filler = new Filler(scope, sheets, refreshes)
+  const filler = new Filler(scope, sheets, options)
   for (const table of scope.inOrder(stored.keys()).flat()) filler.completeAll(sheets.get(table.id)!)
   const untouched = load.filter(({ table }) => !sheets.has(table))
   return [...untouched, ...[...sheets.values()].flatMap((sheet) => sheet.toLoad(load[0]!.place))]

@@ -123,6 +123,16 @@ describe.each(targets)('short rows on $name', (target) => {
     expect(await lines(sql('select distinct up from node'))).toEqual(['1'])
   })
 
+  test('a capture takes the value that is invented, or that "defaults" gives', async () => {
+    const { db, sql } = await filling(
+      'create table t (email varchar(30) not null, code varchar(9), copy varchar(30))',
+      { defaults: { t: { code: 'C[row]' } } },
+    )
+    await db.seed({ t: [{ email: '[capture:email]', code: '[capture:code]', copy: '[var:email]' }] })
+    expect(db.vars).toEqual({ email: 'user1@example.com', code: 'C1' })
+    expect(await lines(sql('select * from t'))).toEqual(['user1@example.com C1 user1@example.com'])
+  })
+
   test('"refresh" invents nothing for a row that is there', async () => {
     const { db, sql } = await filling(
       `create table a (id $id); create table t (id $id, v int, name varchar(9) not null, ${key('a', 'a', 'unique')})`,
