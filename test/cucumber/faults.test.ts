@@ -165,6 +165,14 @@ test('a scenario uses the embedded database and every server at once', async () 
       code: `
         import { execFile } from 'node:child_process'
         import { promisify } from 'node:util'
+        import { AfterAll } from '@cucumber/cucumber'
+        import pg from 'pg'
+        // A pool that is ended at the last moment must not be sent an error.
+        AfterAll(async () => {
+          const pool = new pg.Pool({ connectionString: await databaseUrl() })
+          await pool.query('select 1')
+          await pool.end()
+        })
         When('another process counts {int} cars', async (count) => {
           const { stdout } = await promisify(execFile)(process.execPath, ['app.js', await databaseUrl()])
           assert.equal(Number(stdout), count)

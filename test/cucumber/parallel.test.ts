@@ -20,7 +20,7 @@ function urlsOf({ folder, read }) {
 }
 
 /** All write the same keys. A third roll back, and each tenth opens with other rows. */
-function generated(count, more = '') {
+function generated(count, more = '', first = 0) {
   const scenario = (n) => `
     ${n % 3 ? '' : '@db:rollback'}
     Scenario: ${n}
@@ -38,12 +38,16 @@ function generated(count, more = '') {
         | name                      |
         | ${n % 10 ? 'Ada' : `o${n}`} |
       ${more}`
-  return `Feature: Generated${Array.from({ length: count }, (_, n) => scenario(n)).join('')}`
+  return `Feature: Generated${Array.from({ length: count }, (_, n) => scenario(first + n)).join('')}`
 }
 
 describe.each(servers)('on $name', (server) => {
   test('1,000 scenarios on the same keys pass in random order on 4 copies, and leave nothing behind', async () => {
-    const suite = await suiteOn(server, generated(1000), { code, mayCreateDatabases: true })
+    // Cucumber sends a worker the whole feature file with each scenario, so one long file would be slow.
+    const files = Object.fromEntries(
+      Array.from({ length: 200 }, (_, n) => [`features/${n}.feature`, generated(5, '', n * 5)]),
+    )
+    const suite = await suiteOn(server, undefined, { code, files, mayCreateDatabases: true })
     await suite.sql("insert into note values ('source')")
     const run = await suite.cucumber(['--parallel', '4', '--order', 'random:42'])
     expectOutcomes(run)

@@ -1,4 +1,5 @@
 import type { Duplex } from 'node:stream'
+import { setTimeout as sleep } from 'node:timers/promises'
 import type { PGlite } from '@electric-sql/pglite'
 import { CucumberDbError, messageOf } from '../../errors.js'
 import { Backend } from './backend.js'
@@ -20,6 +21,8 @@ export interface Embedded {
   close(): Promise<void>
 }
 
+const GRACE_MS = 500
+
 // Starting from an archive is a crash recovery, which empties unlogged tables.
 const UNLOGGED_ROWS = `SELECT oid FROM pg_class WHERE relpersistence = 'u' AND relkind = 'r' AND pg_relation_size(oid) > 0`
 
@@ -40,9 +43,12 @@ export async function startEmbedded(options: {
   let closing: Promise<void> | undefined
 
   async function close(): Promise<void> {
-    multiplexer.stop('the embedded database was closed')
     const listener = await listening?.catch(() => undefined)
     listener?.close()
+    // pg's `pool.end()` resolves before its clients have left, and one that we sent away would crash its process.
+    for (let waited = 0; listener && multiplexer.hasClients && waited < GRACE_MS; waited += 10)
+      await sleep(10)
+    multiplexer.stop('the embedded database was closed')
     await savingBlank
     if (!backend.hasCrashed) await pglite.close().catch(() => {})
   }

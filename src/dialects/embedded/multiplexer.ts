@@ -30,6 +30,10 @@ export class Multiplexer implements Host {
     this.reported = new Map(REPORTED.map((name) => [name, backend.run(`SHOW ${name}`).join()]))
   }
 
+  get hasClients(): boolean {
+    return this.clients.size > 0
+  }
+
   accept(socket: Duplex, password?: string): void {
     const client = new Client(socket, password, this)
     this.clients.add(client)
