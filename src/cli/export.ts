@@ -3,6 +3,7 @@ import { stemOf } from '../dataset/lookup.js'
 import { exportDataset } from '../export/export.js'
 import { type ExportOptions, misuse } from '../export/options.js'
 import { findDescriptor } from '../export/ranges.js'
+import { limitExceeded, LIMITS } from '../limits.js'
 import { count, quote } from '../words.js'
 import { EXIT, interruption, note, print } from './output.js'
 import { noteIfEmbedded } from './rows.js'
@@ -24,6 +25,18 @@ function byTable(flag: string, pattern: RegExp, values: string[] | undefined): E
   throw misuse(`Given several times, each ${flag} needs a table of its own, as in ${flag} "car: …".`)
 }
 
+function noteIfUnloadable(file: string, firstTable: string): void {
+  const stats = statOf(file)
+  if (!stats?.isFile()) return
+  const isCsv = /\.[ct]sv$/i.test(file)
+  if (isCsv && stemOf(file).toLowerCase() !== firstTable.toLowerCase())
+    note(
+      `A CSV file loads into the table that it is named after. To seed from this one, name it after ${quote(firstTable)}.`,
+    )
+  const limit = isCsv ? 'fileBytes' : 'documentBytes'
+  if (stats.size > LIMITS[limit]) note(`It will not load as it is. ${limitExceeded(limit, { file }).message}`)
+}
+
 export async function exportTo(file: string, flags: ExportFlags): Promise<number> {
   const { tables, follow, format } = flags
   const where = byTable('--where', WHERE, flags.where)
@@ -39,11 +52,7 @@ export async function exportTo(file: string, flags: ExportFlags): Promise<number
   )
   const rows = exported.reduce((sum, each) => sum + each.rows, 0)
   print(`Exported ${count(rows, 'row')} of ${count(exported.length, 'table')} to ${quote(file)}.`)
-  const { name } = exported[0]!
-  if (/\.[ct]sv$/i.test(file) && statOf(file)?.isFile() && stemOf(file).toLowerCase() !== name.toLowerCase())
-    note(
-      `A CSV file loads into the table that it is named after. To seed from this one, name it after ${quote(name)}.`,
-    )
+  noteIfUnloadable(file, exported[0]!.name)
   noteIfEmbedded(settings)
   return EXIT.ok
 }

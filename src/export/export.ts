@@ -92,9 +92,10 @@ export function exportDataset(
   options: ExportOptions = {},
   signal: AbortSignal = new AbortController().signal,
 ): Promise<Exported> {
-  return withCall(settings, async (call) => {
+  return withCall(settings, async ({ rules }) => {
     validateExport(file, options)
+    const call = { rules, signal }
     const scope = Scope.of(await backend.store.catalog(call, 'fresh'), settings)
-    return run(backend, { ...call, signal }, scope, await planOf(scope, settings, file, options))
+    return run(backend, call, scope, await planOf(scope, settings, file, options))
   })
 }

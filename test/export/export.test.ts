@@ -105,22 +105,7 @@ describe.each(targets)('export on $name', (target) => {
       create table pair (a int, b varchar(8), primary key (a, b)); insert into pair select n % 7, concat('k', n) from ${NUMBERS};
       create table loose (word varchar(8)); insert into loose select case n % 3 when 0 then 'a' when 1 then 'A' else 'a ' end from ${NUMBERS}`)
     const { backend, settings } = engineOf(db)
-    const { session } = backend.local.store
-    const { read: readInSession } = session
-    // The deadline passes once the rows are being read.
-    session.read = (call, work, isolation) =>
-      readInSession.call(
-        session,
-        call,
-        async (connection) => {
-          if (isolation) await new Promise((resolve) => setTimeout(resolve, 2100))
-          return work(connection)
-        },
-        isolation,
-      )
-    await exportDataset({ backend, settings: { ...settings, timeout: 2000 } }, at('out.json')).finally(
-      () => delete session.read,
-    )
+    await exportDataset({ backend, settings: { ...settings, timeout: 1 } }, at('out.json'))
     const { pair, loose } = JSON.parse(read('out.json'))
     expect([pair.length, new Set(pair.map(({ b }) => b)).size]).toEqual([10_000, 10_000])
     expect(['a', 'A', 'a '].map((word) => loose.filter((row) => row.word === word).length)).toEqual([

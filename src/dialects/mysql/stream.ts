@@ -11,9 +11,24 @@ const MAY_TIE = new Set(['text', 'binary', 'json', 'other'])
 /** Each page by offset sorts anew, so those pages are large. */
 const PAGE_CHARACTERS = 1 << 25
 const ROWS_AT_ONCE = 1000
+/** A sort looks at the first 1024 bytes of a value, which are sure to cover this many characters. */
+const SORTED_WHOLE = 255
+
+function isLong({ type }: Column): boolean {
+  if (type.kind === 'binary') return (type.maxBytes ?? Infinity) > SORTED_WHOLE
+  return type.kind === 'text' && (type.maxChars ?? Infinity) > SORTED_WHOLE
+}
 
 /** MySQL has no cursor outside stored programs, so each batch is a statement of its own on the one snapshot. */
 export function streamer(connection: Connection, dialect: Dialect): Streamer {
+  /** A term that parts rows which the server's sort takes for equal. */
+  function tieBreak(alias: string, columns: readonly Column[]): string[] {
+    const digests = columns.map(
+      ({ name }) => `IFNULL(SHA2(CAST(${alias}.${dialect.identifier(name)} AS BINARY), 224), '')`,
+    )
+    return digests.length ? [`SHA2(CONCAT_WS(',', ${digests.join(', ')}), 224)`] : []
+  }
+
   /** Spelled out, since MariaDB uses no index for a comparison of tuples. */
   function after(alias: string, [column, ...rest]: readonly Column[], [text, ...texts]: TextRow): string {
     const name = `${alias}.${dialect.identifier(column!.name)}`
@@ -50,19 +65,20 @@ export function streamer(connection: Connection, dialect: Dialect): Streamer {
     keylessOrder({ columns }, alias) {
       const nameOf = ({ name }: Column): string => `${alias}.${dialect.identifier(name)}`
       const tying = columns.filter(({ type }) => MAY_TIE.has(type.kind))
-      const digests = tying.map((column) => `IFNULL(SHA2(CAST(${nameOf(column)} AS BINARY), 224), '')`)
       return [
         ...columns
           .filter(({ type }) => type.kind === 'text' || !MAY_TIE.has(type.kind))
           .map((column) => (column.type.kind === 'text' ? `LEFT(${nameOf(column)}, 32)` : nameOf(column))),
-        ...(digests.length ? [`SHA2(CONCAT_WS(',', ${digests.join(', ')}), 224)`] : []),
+        ...tieBreak(alias, tying),
       ]
     },
     async *select(select) {
       // Parts of it may be the user's SQL, so the server has to hold it to one statement.
       await connection.querySingle(`${selectSql(dialect, select)} LIMIT 0`)
-      const { key } = select
-      yield* key?.every(({ type }) => SEEKABLE.has(type.kind)) ? byKey(select, key) : byOffset(select)
+      const { key, alias, order } = select
+      const long = key?.filter(isLong) ?? []
+      if (!long.length && key?.every(({ type }) => SEEKABLE.has(type.kind))) yield* byKey(select, key)
+      else yield* byOffset({ ...select, order: [...order, ...tieBreak(alias, long)] })
     },
     // Nothing says that a user's query gives its rows in the same order twice, so it is read in one piece.
     async query(sql) {
