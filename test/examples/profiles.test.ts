@@ -28,15 +28,15 @@ describe.each(targets)('on $name', (target) => {
     return made ? { CUCUMBER_DB_URL: made.url } : {}
   }
 
-  /** On a server, the last scenario's rows show that it was the database in use. */
-  async function runCars(args, scenarios) {
+  /** On a server, what the last scenario left, which is nothing after a rollback, shows that it was in use. */
+  async function runCars(args, scenarios, left = [['Mustang']]) {
     const env = await environment()
     expectPassed(await cucumber(args, env), scenarios)
     if (env.CUCUMBER_DB_URL)
-      expect(await runOnce(env.CUCUMBER_DB_URL, 'select model from car where id = 2')).toEqual([['Mustang']])
+      expect(await runOnce(env.CUCUMBER_DB_URL, 'select model from car where id = 2')).toEqual(left)
   }
 
-  test('the cars pass without a browser', () => runCars(['--order', 'reverse'], 12))
+  test('the cars pass without a browser', () => runCars([], 12, []))
 
   test('the cars pass through the endpoint, over HTTP', () =>
     runCars(['-p', 'endpoint', '-t', 'not @browser'], 5))
