@@ -1,3 +1,4 @@
+import { placeOfRow } from '../bind/model.js'
 import { mergeTables } from '../bind/reshape.js'
 import type { Difference } from '../compare/difference.js'
 import { compareInOrder } from '../compare/order.js'
@@ -8,8 +9,9 @@ import { CucumberDbError, type Place } from '../errors.js'
 import type { Table } from '../schema/model.js'
 import { describeTable, findColumn, matchingColumns } from '../schema/names.js'
 import type { Ordering } from '../store/store.js'
+import { isKind } from '../values/value.js'
 import { quote, quoteAll, splitList } from '../words.js'
-import { bindExpected, refuseVacuous } from './expectation.js'
+import { bindExpected, type Expectation, refuseVacuous } from './expectation.js'
 import { ignoring, refuseUnknownIgnores } from './ignore.js'
 import { columnsToRead, listed, matchAll, type Subject } from './match.js'
 import { unlistedColumns, unlistedTables } from './strict.js'
@@ -36,6 +38,18 @@ export function readOrdering(table: Table, text: string, place: Place): Ordering
   })
 }
 
+function refuseCaptures(expectation: Expectation): void {
+  for (const row of expectation.rows) {
+    const capture = row.values.find((value) => isKind(value, 'capture'))
+    if (!capture) continue
+    throw new CucumberDbError(
+      'USAGE_INVALID',
+      `A row that should not be there has no value for [capture:${capture.name}]. Write [any], or leave the column out.`,
+      { place: placeOfRow(row) },
+    )
+  }
+}
+
 export async function checkRows(
   context: Context,
   { data, mode, orderBy: order }: Check & { kind: 'rows' },
@@ -50,6 +64,7 @@ export async function checkRows(
     mode === 'absent' ? 'match' : 'expect',
   )
   refuseVacuous([expectation], 'the step', mode === 'exact')
+  if (mode === 'absent') refuseCaptures(expectation)
   const orderBy = order === undefined ? undefined : readOrdering(table, order, data.place)
   const columns = [
     ...new Set([...columnsToRead(table, expectation), ...(orderBy ?? []).map(({ column }) => column)]),

@@ -1,6 +1,6 @@
 import { type Connection, failedWith } from '../dialects/connection.js'
 import type { Dialect } from '../dialects/dialect.js'
-import { CucumberDbError } from '../errors.js'
+import { CucumberDbError, type Place } from '../errors.js'
 import { explained } from '../session/failure.js'
 import { splitSql } from '../sql/split.js'
 import type { QueryResult, Sql } from './store.js'
@@ -8,22 +8,28 @@ import type { QueryResult, Sql } from './store.js'
 const READS = /^[( ]*(?:SELECT|WITH|VALUES|TABLE|SHOW)\b/
 const WRITES_FILE = /\binto\s+(?:out|dump)file\b/i
 
+function notAQuery(place: Place): CucumberDbError {
+  return new CucumberDbError(
+    'USAGE_INVALID',
+    'A query is read-only: it must be one SELECT that returns its rows. To change data, use the step "the SQL".',
+    { place },
+  )
+}
+
 /** The one statement of a user's query. */
 export function onlyStatement({ text, place }: Sql, dialect: Dialect['name']): string {
   const [statement, ...more] = splitSql(text, dialect, place)
   if (statement && !more.length && READS.test(statement.head) && !WRITES_FILE.test(statement.sql))
     return statement.sql
-  throw new CucumberDbError(
-    'USAGE_INVALID',
-    'A query is read-only: it must be one SELECT. To change data, use the step "the SQL".',
-    { place },
-  )
+  throw notAQuery(place)
 }
 
 /** The connection is in a read-only transaction. */
 export async function runQuery(connection: Connection, dialect: Dialect, sql: Sql): Promise<QueryResult> {
   try {
     const { rows, fields } = await connection.querySingle(onlyStatement(sql, dialect.name))
+    // MySQL's SELECT … INTO @x has no result, which would pass for one without rows.
+    if (!fields.length && dialect.name === 'mysql') throw notAQuery(sql.place)
     const types = await dialect.typesOf(connection, fields)
     return { rows, columns: fields.map(({ name }, at) => ({ name, type: types[at]! })) }
   } catch (error) {

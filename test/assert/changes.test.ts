@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { ddl, targets, useTarget } from '../support/targets.js'
-import { fails, passes, runScenarios, SCHEMA } from './scenarios.js'
+import { fails, passes, runScenarios, SCHEMA, WIPE } from './scenarios.js'
 
 const app = (sql) => `When the application runs "${sql}"`
 const INSERT = app("insert into car (model) values ('Audi')")
@@ -288,10 +288,6 @@ const WRITES = [
   fails('a function that writes', 'Then the query "select wipe() as n" returns:\n| n |\n| 1 |', /read.only/i),
 ]
 
-const WIPE = {
-  postgres: "create function wipe() returns int language sql as 'delete from log; select 1'",
-  mysql: 'create function wipe() returns int deterministic begin delete from log; return 1; end',
-}
 const files = {
   'datasets/dear.sql': '-- Dear cars\nselect model\nfrom car where price > 2000;\n',
   'datasets/blank.sql': '',

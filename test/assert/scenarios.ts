@@ -8,6 +8,12 @@ export const SCHEMA = `
   create table log (level varchar(10), message varchar(40));
   create view cheap_car as select id, model from car where price < 2000`
 
+/** A function that a SELECT can call, and that writes. */
+export const WIPE = {
+  postgres: "create function wipe() returns int language sql as 'delete from log; select 1'",
+  mysql: 'create function wipe() returns int deterministic begin delete from log; return 1; end',
+}
+
 const CARS = `
 dealer:
   - { id: 1, name: Ada }

@@ -402,6 +402,12 @@ const CELLS = [
 
 const MISUSE = [
   fails(
+    'a capture from no row',
+    'Then table "car" does not contain:\n| id | model |\n| [capture:id] | Fiat |',
+    'CucumberDbError',
+    '[capture:id]',
+  ),
+  fails(
     'contains no rows',
     `Then table "car" contains:
     | id |`,
