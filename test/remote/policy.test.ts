@@ -83,12 +83,14 @@ describe.each(targets)("an endpoint's own rules on $name", (target) => {
 
   if (target.dialect === 'postgres') {
     test('no read draws on a sequence', async () => {
-      const { url, sql } = await fresh(SCHEMA)
-      const task = { method: 'normalize', table: '"public"."car"', column: 'id', texts: [null] }
+      const { url, sql } = await fresh(
+        `create sequence codes; create table car (code text default 'c' || nextval('codes'))`,
+      )
+      const task = { method: 'normalize', table: '"public"."car"', column: 'code', texts: [null] }
       expect((await post((await serve(url)).address, taskMessage(task))).error.reason).toContain(
         'not a constant',
       )
-      expect(await sql(`select nextval('car_id_seq')`)).toEqual([['1']])
+      expect(await sql(`select nextval('codes')`)).toEqual([['1']])
     })
 
     test('a client may manage fewer schemas, and never others', async () => {
