@@ -1,5 +1,5 @@
 import { AfterAll, Before, BeforeAll } from '@cucumber/cucumber'
-import { connect, type Database } from 'cucumber-db'
+import { type Config, connect, type Database } from 'cucumber-db'
 import { databaseUrl } from 'cucumber-db/steps'
 import { type ChildProcess, fork } from 'node:child_process'
 import { randomUUID } from 'node:crypto'
@@ -38,7 +38,7 @@ BeforeAll(STARTUP, async function () {
   if (!this.parameters.throughEndpoint) return
   const token = randomUUID()
   const server = process.env['CUCUMBER_DB_URL']
-  if (!server) embedded = await connect({ migrate: this.parameters.db.migrate })
+  if (!server) embedded = await connect(this.parameters.db as Config)
   // Reached by its URL, the embedded database is just one called "postgres", which the guard refuses.
   const database = embedded
     ? { DATABASE_URL: await embedded.url(), CUCUMBER_DB_ALLOW: 'postgres' }
