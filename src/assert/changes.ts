@@ -8,7 +8,6 @@ import type { Context } from '../engine/context.js'
 import type { Check } from '../engine/requests.js'
 import type { Table } from '../schema/model.js'
 import { describeTable } from '../schema/names.js'
-import { Scope } from '../schema/scope.js'
 import { isKind } from '../values/value.js'
 import { count, quote, quoteAll } from '../words.js'
 import type { ChangeWatch, TableChanges } from './change-watch.js'
@@ -96,13 +95,10 @@ function unlistedChanges(
 }
 
 export async function checkChange(
-  given: Context,
+  context: Context,
   { data, change }: Check & { kind: 'change' },
   watch: ChangeWatch,
 ): Promise<Difference[]> {
-  // Columns that the step does not name count too, so an outdated schema would go unnoticed.
-  const catalog = await given.backend.store.catalog(given.call, 'fresh')
-  const context = { ...given, scope: Scope.of(catalog, given.settings) }
   const table = context.scope.find(data.name, data.place)
   const expectation = bindExpected(context, data, table, ignoring(context.settings.ignore))
   refuseVacuous([expectation], 'the step', true)

@@ -36,6 +36,8 @@ export interface Connection {
 export interface Driver {
   /** Rejects with CONNECTION_FAILED. An idle connection does not keep the process alive. */
   connect(): Promise<Connection>
+  /** Sorts an error that `queryAsApplication` gave. */
+  classify(error: unknown): ServerError
   /** Kysely's SQL compiler and adapter for this database. We supply its connections. */
   readonly kysely: Omit<KyselyDialect, 'createDriver'>
 }

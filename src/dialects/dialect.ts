@@ -12,8 +12,6 @@ export interface SessionRules {
 export interface Probe {
   table: Table
   columns?: readonly Column[] | undefined
-  /** Its rows are known to be little text in all. */
-  isSmall?: boolean
 }
 
 export interface Finding {

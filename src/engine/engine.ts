@@ -99,11 +99,11 @@ export class Engine {
   private differences(check: Check): Promise<Difference[]> {
     const run = (age: 'fresh' | 'cached'): Promise<Difference[]> =>
       this.run(age, (context) => verify(context, check, this.watch))
-    const spansAllTables =
-      check.kind === 'unchanged' ||
-      check.kind === 'nothing-else' ||
-      (check.kind === 'dataset' && check.mode === 'strict')
-    if (spansAllTables) return run('fresh')
+    const seesUnnamed =
+      check.kind === 'dataset'
+        ? check.mode === 'strict'
+        : ['change', 'unchanged', 'nothing-else'].includes(check.kind)
+    if (seesUnnamed) return run('fresh')
     // The others name what they read, so an outdated schema shows as a name that is not found.
     return run('cached').catch((error: unknown) => {
       if (!hasCode(error, 'UNKNOWN_TABLE', 'UNKNOWN_COLUMN', 'SQL_FAILED', 'VALUE_INVALID')) throw error

@@ -12,8 +12,6 @@ const CLOCK_OR_CHANCE = new Set(
    transaction_timestamp timezone curdate curtime sysdate utc_timestamp utc_date unix_timestamp
    random rand uuid sys_guid gen_random_uuid uuid_generate_v4 uuidv4 uuidv7 md5`.split(/\s+/),
 )
-const SMALL_TEXT = 100_000
-const ROOM_PER_CELL = 24
 
 function onlyDraws({ default: fallback }: Column): boolean {
   const calls = fallback!.sql.replace(/'(?:[^']|'')*'/g, '').matchAll(/([\w$"`]+)\s*\(/g)
@@ -50,15 +48,9 @@ export function redrawnColumns(scope: Scope, table: Table, parts: readonly Part[
 }
 
 /** How to tell later whether the table still holds these rows. */
-export function probeOf(table: Table, parts: readonly Part[], redrawn: string[] | undefined): Probe {
-  const columns = table.columns.filter(({ name, computed }) => !computed && !redrawn?.includes(name))
-  const perRow = columns.reduce((sum, column) => sum + ROOM_PER_CELL + (column.default?.sql.length ?? 0), 0)
-  let length = 0
-  for (const { bound } of parts) {
-    for (const { values } of bound.rows) {
-      length += values.reduce((sum, value) => sum + (typeof value === 'string' ? value.length : 0), perRow)
-      if (length > SMALL_TEXT) return { table, columns }
-    }
+export function probeOf(table: Table, redrawn: string[] | undefined): Probe {
+  return {
+    table,
+    columns: table.columns.filter(({ name, computed }) => !computed && !redrawn?.includes(name)),
   }
-  return { table, columns, isSmall: redrawn !== undefined && !table.triggers.includes('insert') }
 }

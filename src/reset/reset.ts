@@ -43,7 +43,7 @@ function entryFor(
   const nextIds = new Map(table.counters.map((id) => [id, counters.next(id)!]))
   if (last?.redrawn && sameParts(parts, last.parts)) return { ...last, parts, written, nextIds }
   const redrawn = redrawnColumns(scope, table, parts)
-  return { parts, written, nextIds, redrawn, probe: probeOf(table, parts, redrawn), print: '' }
+  return { parts, written, nextIds, redrawn, probe: probeOf(table, redrawn), print: '' }
 }
 
 async function takePrints({ tx }: Job, entries: readonly Remembered[]): Promise<void> {

@@ -63,6 +63,8 @@ export interface Table {
   kind: 'table' | 'partitioned' | 'partition' | 'view' | 'external'
   root?: string
   ownedByExtension?: boolean
+  /** The endpoint's own options keep it, whatever the client's say. */
+  keptByEndpoint?: boolean
   /** Other tables inherit from it, so that a plain DELETE would reach their rows. */
   inherited?: boolean
   /** Its storage engine cannot roll back, as MySQL's MyISAM. */

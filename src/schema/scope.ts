@@ -55,7 +55,10 @@ export class Scope {
     }
     // Emptying a partitioned table would reach its kept partition, so that keeps the whole of it.
     const strays = tables.filter((table) => table.kind === 'partition' && !this.isInSchemas(table))
-    const kept = new Set([...keptByUser(tables, keep), ...strays].map((table) => this.rootOf(table)))
+    const remote = tables.filter(({ keptByEndpoint }) => keptByEndpoint)
+    const kept = new Set(
+      [...keptByUser(tables, keep), ...strays, ...remote].map((table) => this.rootOf(table)),
+    )
     const holdsRows = (table: Table): boolean => table.kind === 'table' || table.kind === 'partitioned'
     this.watched = this.inOrder(
       tables.filter((table) => holdsRows(table) && this.isInSchemas(table) && !isKeptByDefault(table)),

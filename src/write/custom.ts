@@ -1,6 +1,6 @@
 import type { Load } from '../bind/model.js'
 import type { Operation } from '../config/options.js'
-import type { Driver } from '../dialects/connection.js'
+import { type Driver, failedWith } from '../dialects/connection.js'
 import { CucumberDbError, messageOf } from '../errors.js'
 import { kyselyOn, transactionControl } from '../session/kysely.js'
 import { isKnown } from '../values/value.js'
@@ -42,6 +42,8 @@ export async function applyOwnOperation(
     try {
       await operation(kysely, tables)
     } catch (cause) {
+      const failure = driver.classify(cause)
+      if (failedWith(failure, 'deadlock', 'lock-timeout')) throw failure
       throw new CucumberDbError(
         'SQL_FAILED',
         `Your operation failed, and nothing was written: ${messageOf(cause)}`,

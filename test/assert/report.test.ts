@@ -1,12 +1,12 @@
-import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { chromium } from 'playwright-core'
 import { expect, onTestFinished, test } from 'vitest'
+import { findChromium } from '../../examples/cars/features/support/chromium.js'
 import { makeProject } from '../support/project.js'
 import { targets, useTarget } from '../support/targets.js'
 
-const CHROMIUM = process.env.TEST_CHROMIUM ?? '/usr/bin/chromium'
+const CHROMIUM = findChromium()
 const HOSTILE = '</text><script>alert(1)</script>&'
 const LONG = 'x'.repeat(55)
 const fresh = useTarget(targets[0])
@@ -25,7 +25,7 @@ async function linesOf(image) {
   return { width: image.naturalWidth, lines: [...lines.values()].map((cells) => cells.join(' | ')) }
 }
 
-test.skipIf(!existsSync(CHROMIUM))(
+test.skipIf(!CHROMIUM)(
   'the HTML report shows tables in Chromium, which the terminal does not repeat',
   async () => {
     const { url } = await fresh('create table car (id $id, model text, a text, b text)')

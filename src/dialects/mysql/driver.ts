@@ -25,7 +25,11 @@ const EXACT = {
 type Reply = [rows: unknown, fields: unknown]
 
 function serverError(error: unknown): ServerError {
-  const { errno = 0, sqlState, fatal } = error as { errno?: number; sqlState?: string; fatal?: boolean }
+  const {
+    errno = 0,
+    sqlState,
+    fatal,
+  } = Object(error) as { errno?: number; sqlState?: string; fatal?: boolean }
   const kind = KINDS.find(([numbers]) => numbers.includes(errno))?.[1] ?? 'other'
   const isFromServer = sqlState !== undefined && !fatal
   return new ServerError(isFromServer ? kind : 'connection', messageOf(error), {
@@ -118,6 +122,7 @@ export function mysqlDriver(url: string): Driver {
         throw connectionFailure(url, error)
       }
     },
+    classify: serverError,
     kysely: {
       createAdapter: () => new MysqlAdapter(),
       createQueryCompiler: () => new MysqlQueryCompiler(),

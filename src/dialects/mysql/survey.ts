@@ -5,38 +5,51 @@ import { identifier } from './quote.js'
 import { syntax } from './syntax.js'
 
 const PER_STATEMENT = 300
-/** Their text never holds a comma or a semicolon. */
+const FLAGS_PER_NUMBER = 50
+/** Their text never holds a comma. */
 const PLAIN = new Set(['integer', 'decimal', 'float', 'date', 'time', 'timestamp', 'bit'])
 
-/** Arguments of CONCAT_WS that spell a value so that no two rows read alike. */
-function spell({ name, type, nullable }: Column): string {
+/** Arguments of CONCAT_WS, which skips NULLs. With a length before any free text, no two values read alike. */
+function spell({ name, type }: Column): string {
   const column = identifier(name)
-  if (!PLAIN.has(type.kind)) {
-    const bytes = `CAST(${column} AS BINARY)`
-    return `IFNULL(LENGTH(${bytes}), -1), ${bytes}`
-  }
-  const text = type.kind === 'float' || type.kind === 'bit' ? syntax.text(type, column) : column
-  return nullable ? `${column} IS NULL, ${text}` : text
+  if (type.kind === 'float' || type.kind === 'bit') return syntax.text(type, column)
+  if (PLAIN.has(type.kind)) return column
+  const bytes = `CAST(${column} AS BINARY)`
+  return `LENGTH(${type.kind === 'text' ? column : bytes}), ${bytes}`
 }
 
-/** MD5, since CHECKSUM TABLE adds up CRCs, in which two changes can cancel out. */
-function printOf({ columns, isSmall }: Probe): string {
-  if (!columns?.length) return "''"
-  const row = `CONCAT_WS(',', ${columns.map(spell).join(', ')})`
-  // GROUP_CONCAT is faster, but cuts its result at a limit.
-  if (isSmall) return `MD5(GROUP_CONCAT(${row} SEPARATOR ';'))`
-  return `CONCAT(SUM(CAST(CONV(LEFT(MD5(${row}), 16), 16, 10) AS UNSIGNED)))`
+/** Numbers whose bits say which columns are NULL. */
+function nullFlags(columns: readonly Column[]): string[] {
+  const nullable = columns.filter((column) => column.nullable)
+  return Array.from(chunksOf(nullable, FLAGS_PER_NUMBER), (chunk) =>
+    chunk.map(({ name }, at) => `ISNULL(${identifier(name)}) * ${2 ** at}`).join(' + '),
+  )
+}
+
+/** A sum of 64 bits of each row's hash. CHECKSUM TABLE adds up CRCs, in which two changes can cancel out. */
+function printOf({ columns }: Probe): string {
+  if (!columns?.length) return 'NULL'
+  const row = `CONCAT_WS(',', ${[...nullFlags(columns), ...columns.map(spell)].join(', ')})`
+  return `SUM(CAST(CONV(LEFT(SHA1(${row}), 16), 16, 10) AS UNSIGNED))`
+}
+
+const selects = new WeakMap<Probe, string>()
+
+function selectFor(probe: Probe): string {
+  if (!selects.has(probe))
+    selects.set(probe, `COUNT(*) AS n, CONCAT(${printOf(probe)}) AS p FROM ${probe.table.id}`)
+  return selects.get(probe)!
 }
 
 export async function survey(runner: Runner, probes: readonly Probe[]): Promise<Finding[]> {
-  const findings: Finding[] = []
+  const findings = probes.map((): Finding => ({ rows: 0, print: '' }))
+  let at = 0
   for (const chunk of chunksOf(probes, PER_STATEMENT)) {
-    const first = findings.length
-    const selects = chunk.map(
-      (probe, at) => `SELECT ${at}, COUNT(*), ${printOf(probe)} FROM ${probe.table.id}`,
-    )
-    for (const [at, count, print] of (await runner.queryRepeated(selects.join(' UNION ALL '))).rows) {
-      findings[first + Number(at)] = { rows: Number(count), print: `${count} ${print}` }
+    const sql = chunk
+      .map((probe) => `SELECT ${at++} AS a, ${selectFor(probe)} HAVING n > 0`)
+      .join(' UNION ALL ')
+    for (const [position, count, print] of (await runner.queryRepeated(sql)).rows) {
+      findings[Number(position)] = { rows: Number(count), print: `${count} ${print}` }
     }
   }
   return findings

@@ -108,6 +108,7 @@ export function postgresDriver(target: string | (() => Duplex)): Driver {
         throw connectionFailure(url, error)
       }
     },
+    classify: serverError,
     kysely: {
       createAdapter: () => new PostgresAdapter(),
       createQueryCompiler: () => new PostgresQueryCompiler(),

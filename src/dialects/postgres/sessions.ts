@@ -7,7 +7,9 @@ const FIXED = {
   extra_float_digits: '3',
   bytea_output: 'hex',
   client_encoding: 'UTF8',
+  // Both take longer to start than our statements take to run.
   jit: 'off',
+  max_parallel_workers_per_gather: '0',
   // A policy that hides rows would make a table look empty. With this, the server refuses instead.
   row_security: 'off',
   // Other sessions see a commit at once all the same; only a crash of the server could lose it.

@@ -10,7 +10,6 @@ const PRINT = 'count(*), sum(pg_catalog.hashtextextended(xmin::text, tableoid::i
 
 export async function survey(runner: Runner, probes: readonly Probe[]): Promise<Finding[]> {
   const tables = probes.map(({ table }) => table)
-  await runner.query('SET LOCAL max_parallel_workers_per_gather = 0')
   await awaitWriters(runner, tables)
   const findings: Finding[] = []
   for (const chunk of chunksOf(tables, PER_STATEMENT)) {
