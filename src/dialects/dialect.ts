@@ -72,7 +72,7 @@ export interface Counters {
    * transaction, and the server by itself moves a counter past the values that rows are given.
    */
   readonly timing: 'at-once' | 'after-commit'
-  set(runner: Runner, next: ReadonlyMap<string, bigint>): Promise<void>
+  set(run: (sql: string) => Promise<unknown>, next: ReadonlyMap<string, bigint>): Promise<void>
 }
 
 /** Ways to move many rows that only some servers have. */
@@ -101,8 +101,10 @@ export interface Dialect extends Syntax {
   typesOf(runner: Runner, fields: Result['fields']): Promise<ColumnType[]>
   /** In a write transaction. Waits for other sessions' unfinished writes to these tables. */
   survey(runner: Runner, probes: readonly Probe[]): Promise<Finding[]>
-  /** Whether `print` also changes when columns that were not probed are written. */
-  readonly printsWholeRows: boolean
+  /** Whether what a write transaction reads stays locked. If not, reading needs no transaction. */
+  readonly readsTakeLocks: boolean
+  /** Whether `print` tells of every write. If not, it depends only on the values in the probed columns. */
+  readonly printsWrites: boolean
   /** Outside a transaction, after a wait on one of these tables ran out. */
   blockers(runner: Runner, tables: readonly Table[]): Promise<Blocker[]>
   takeRunLock(connection: Connection, waitMs: number): Promise<void>

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { ChangeWatch } from '../assert/change-watch.js'
 import { verify } from '../assert/verify.js'
 import { within } from '../assert/within.js'
@@ -63,7 +64,10 @@ export class Engine {
 
   async seed(source: Source): Promise<void> {
     this.preloaded.clear()
-    await this.run('fresh', async (context) => seed(context, await this.library.load(source)))
+    // The files are looked at while the server is being asked about its schema.
+    const dataset = nextTurn().then(() => this.library.load(source))
+    dataset.catch(() => {})
+    await this.run('fresh', async (context) => seed(context, await dataset))
   }
 
   /** `isAtOnce`: nothing can have happened since the reset. */

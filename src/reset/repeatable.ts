@@ -37,11 +37,15 @@ export function redrawnColumns(scope: Scope, table: Table, parts: readonly Part[
   if (parts.some(({ bound }) => hasLateValues(bound) || bound.table !== table.id)) return undefined
   const redrawn: string[] = []
   for (const column of table.columns.filter((each) => each.default?.volatile)) {
-    const leftOut = parts.flatMap(({ bound }) => bound.rows.map(valueIn(bound, column.name)).map(isLeftOut))
-    if (!leftOut.includes(true)) continue
+    const some = (isWanted: boolean): boolean =>
+      parts.some(({ bound }) => {
+        const valueOf = valueIn(bound, column.name)
+        return bound.rows.some((row) => isLeftOut(valueOf(row)) === isWanted)
+      })
+    if (!some(true)) continue
     const isPlain =
       table.kind === 'table' && !table.triggers.includes('update') && !isKeyed(scope, table, column)
-    if (leftOut.includes(false) || !isPlain || !onlyDraws(column)) return undefined
+    if (some(false) || !isPlain || !onlyDraws(column)) return undefined
     redrawn.push(column.name)
   }
   return redrawn

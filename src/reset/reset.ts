@@ -79,12 +79,15 @@ export async function resetTables(
   const findings = await tx.dialect.survey(tx, probes)
   const found = new Map(scope.managed.map((table, at) => [table, findings[at]!]))
   const stale = staleTables(scope, wanted, found, memory)
+  const ids = scope.managed.flatMap((table) => table.counters)
+  // Asked first, the deletes can go with the inserts; but their triggers may draw on counters.
+  if (![...stale].some(({ triggers }) => triggers.includes('delete'))) await counters.read(ids)
   const dead = await emptyTables(job, stale, found)
 
   const tables = new Map<Table, Remembered>()
   for (const table of wanted.keys())
     if (!stale.has(table)) tables.set(table, { ...memory!.tables.get(table)! })
-  await counters.read(scope.managed.flatMap((table) => table.counters))
+  await counters.read(ids)
   await counters.restart(scope.managed.filter((table) => !tables.has(table)))
   const changed: Remembered[] = []
   for (const [table, entry] of tables) {
@@ -92,7 +95,7 @@ export async function resetTables(
     if (!entry.redrawn?.length) continue
     await redraw(job, table, entry.redrawn)
     dead.set(table, found.get(table)!.rows)
-    if (tx.dialect.printsWholeRows) changed.push(entry)
+    if (tx.dialect.printsWrites) changed.push(entry)
   }
 
   const captured = new Map<string, string | null>()
@@ -112,8 +115,10 @@ export async function resetTables(
   if (!reuse) return { captures, dead, memory: undefined }
 
   for (const [table, parts] of partsByTable(scope, written)) {
-    tables.set(table, entryFor(job, table, wanted.get(table)!, parts, memory?.tables.get(table)))
-    changed.push(tables.get(table)!)
+    const entry = entryFor(job, table, wanted.get(table)!, parts, memory?.tables.get(table))
+    tables.set(table, entry)
+    // The same rows as last time have the same print, where that depends on their values alone.
+    if (tx.dialect.printsWrites || !entry.print || table.triggers.includes('insert')) changed.push(entry)
   }
   await takePrints(job, changed)
   return { captures, dead, memory: { scope, rules, tables } }

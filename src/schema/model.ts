@@ -85,6 +85,8 @@ export interface Counter {
   id: string
   start: string
   step: string
+  /** The last value that it can give. */
+  last: string
 }
 
 /** What the server says of its structure. Plain data, so that an endpoint can send it. */

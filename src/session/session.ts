@@ -65,7 +65,13 @@ export class Session {
           return await this.retryingLoss(() =>
             this.use(call, outcome, (connection) =>
               this.transact(
-                new Transaction(connection, this.dialect, call, isCareful),
+                new Transaction(
+                  connection,
+                  this.dialect,
+                  call,
+                  isCareful,
+                  this.scenario ? undefined : this.dialect.sessions.begin.write,
+                ),
                 connection,
                 work,
                 outcome,
@@ -176,11 +182,11 @@ export class Session {
     this.touched = transaction.touched
     let result: T
     try {
-      if (isOwn) await transaction.send(this.dialect.sessions.begin.write)
       result = await work(transaction)
       await transaction.flush()
-      if (isOwn) await this.finish(connection, outcome)
+      if (isOwn && transaction.hasBegun) await this.finish(connection, outcome)
     } catch (error) {
+      await transaction.abandon()
       if (!isOwn || connection.isLost) throw error
       // The failure may have come between switching a check off and on again.
       this.line.forgetSettings()

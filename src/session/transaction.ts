@@ -18,39 +18,54 @@ export class Transaction implements Runner {
   readonly afterRollback: Errand[] = []
   private queued: string[] = []
   private queuedLength = 0
+  /** The batch that the server is working on while the next is being built. */
+  private underWay: Promise<unknown> | undefined
 
+  /** `opening` begins the transaction, unless it is part of a scenario's. It is sent only when needed. */
   constructor(
     private readonly link: Connection,
     readonly dialect: Dialect,
     readonly call: Call,
     readonly isCareful: boolean,
+    private opening: string | undefined,
   ) {}
+
+  get hasBegun(): boolean {
+    return this.opening === undefined
+  }
 
   /** Sends a statement now or later, but before anything is read. */
   async send(sql: string): Promise<void> {
-    if (this.queuedLength + sql.length > BATCH_LENGTH) await this.flush()
+    if (this.queuedLength + sql.length > BATCH_LENGTH && this.queued.length) await this.dispatch()
     this.queued.push(sql)
     this.queuedLength += sql.length
     if (this.isCareful) await this.flush()
   }
 
   async flush(): Promise<void> {
-    if (!this.queued.length) return
-    const batch = this.queued.join(';\n')
-    this.queued = []
-    this.queuedLength = 0
-    await this.link.query(batch)
+    if (this.queued.length) await this.dispatch()
+    const { underWay } = this
+    this.underWay = undefined
+    await underWay
+  }
+
+  /** After a failure: waits until the connection is free. */
+  async abandon(): Promise<void> {
+    await this.underWay?.catch(() => {})
   }
 
   async query(sql: string): Promise<Result> {
     return (await this.connection()).query(sql)
   }
 
+  /** Only for statements that change nothing. */
   async queryRepeated(sql: string): Promise<Result> {
-    return (await this.connection()).queryRepeated(sql)
+    const needsNoTransaction = !this.hasBegun && !this.queued.length && !this.dialect.readsTakeLocks
+    return (needsNoTransaction ? this.link : await this.connection()).queryRepeated(sql)
   }
 
   async connection(): Promise<Connection> {
+    if (!this.hasBegun) await this.dispatch()
     await this.flush()
     return this.link
   }
@@ -65,5 +80,16 @@ export class Transaction implements Runner {
       throw error
     }
     await this.query('RELEASE SAVEPOINT cucumber_db_attempt')
+  }
+
+  private async dispatch(): Promise<void> {
+    await this.underWay
+    const batch = [...(this.opening === undefined ? [] : [this.opening]), ...this.queued].join(';\n')
+    this.opening = undefined
+    this.queued = []
+    this.queuedLength = 0
+    this.underWay = this.link.query(batch)
+    // Whatever comes next awaits it, and gets its failure.
+    this.underWay.catch(() => {})
   }
 }

@@ -47,7 +47,8 @@ export class CounterBook {
     const unread = [...new Set(ids)].filter((id) => this.entry(id).actual === undefined)
     if (!unread.length) return
     for (const [id, actual] of await this.tx.dialect.counters.read(this.tx, unread)) {
-      Object.assign(this.entry(id), { actual, wanted: actual })
+      const entry = this.entry(id)
+      entry.actual = entry.wanted = actual
     }
   }
 
@@ -62,7 +63,7 @@ export class CounterBook {
         table.kind !== 'external' && table.columns.some(({ counter }) => counter === id)
       if (!others.every(isPlain)) continue
       this.entry(id).wanted = this.entry(id).start
-      await this.passStored(others, id)
+      if (others.length) await this.passStored(others, id)
     }
   }
 
@@ -112,13 +113,13 @@ export class CounterBook {
   async settle(): Promise<void> {
     const { counters } = this.tx.dialect
     if (counters.timing === 'after-commit') return
-    const moved = [...this.entries].filter(([, { actual, wanted }]) => actual !== wanted)
+    const moved = this.moved()
     if (!moved.length) return
     const before = new Map(
       moved.filter(([, entry]) => goesBack(entry)).map(([id, { actual }]) => [id, actual!]),
     )
-    if (before.size) this.tx.afterRollback.push((runner) => counters.set(runner, before))
-    await counters.set(this.tx, new Map(moved.map(([id, { wanted }]) => [id, wanted!])))
+    if (before.size) this.tx.afterRollback.push((runner) => counters.set((sql) => runner.query(sql), before))
+    await counters.set((sql) => this.tx.send(sql), new Map(moved.map(([id, { wanted }]) => [id, wanted!])))
     for (const [, entry] of moved) entry.actual = entry.wanted!
   }
 
@@ -126,14 +127,16 @@ export class CounterBook {
   async close(): Promise<void> {
     await this.settle()
     const back = new Map(
-      [...this.entries].filter(([, entry]) => goesBack(entry)).map(([id, { wanted }]) => [id, wanted!]),
+      this.moved()
+        .filter(([, entry]) => goesBack(entry))
+        .map(([id, { wanted }]) => [id, wanted!]),
     )
     if (back.size) this.tx.afterCommit.push((runner) => this.setBack(runner, back))
   }
 
   private async setBack(runner: Runner, next: Map<string, bigint>): Promise<void> {
     try {
-      await this.tx.dialect.counters.set(runner, next)
+      await this.tx.dialect.counters.set((sql) => runner.query(sql), next)
     } catch (error) {
       if (!failedWith(error, 'lock-timeout')) throw error
       process.emitWarning(
@@ -141,6 +144,12 @@ export class CounterBook {
         { type: 'CucumberDbWarning', code: 'IDS_NOT_RESTARTED' },
       )
     }
+  }
+
+  private moved(): [string, Entry][] {
+    const moved: [string, Entry][] = []
+    this.entries.forEach((entry, id) => entry.actual !== entry.wanted && moved.push([id, entry]))
+    return moved
   }
 
   private entry(id: string): Entry {

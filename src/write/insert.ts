@@ -44,10 +44,19 @@ async function copyRows(job: Job, { bound, rows }: Run): Promise<boolean> {
   return true
 }
 
+const remembered = new WeakMap<BoundTable, [sql: string, rows: number][]>()
+
+/** A small table of a file is written for scenario after scenario. */
+function rememberedStatements(job: Job, { bound, rows }: Run): Iterable<[sql: string, rows: number]> {
+  if (rows !== bound.rows || rows.length >= FEWEST_FOR_COPY) return insertStatements(job, bound, rows)
+  if (!remembered.has(bound)) remembered.set(bound, [...insertStatements(job, bound, rows)])
+  return remembered.get(bound)!
+}
+
 async function insertQuickly(job: Job, run: Run): Promise<void> {
   if (await copyRows(job, run)) return
   let done = 0
-  for (const [sql, count] of insertStatements(job, run.bound, run.rows)) {
+  for (const [sql, count] of rememberedStatements(job, run)) {
     await job.tx.send(sql)
     job.tx.call.onProgress?.(tableOf(job, run.bound).label, (done += count), run.rows.length)
   }

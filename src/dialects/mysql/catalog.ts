@@ -123,6 +123,8 @@ export async function readCatalog(
   const all = [...tables.values()]
   for (const table of all)
     table.label = table.schema === database ? table.name : `${table.schema}.${table.name}`
-  const counters = all.flatMap((table) => table.counters.map((id) => ({ id, start: '1', step: '1' })))
+  const counters = all.flatMap((table) =>
+    table.counters.map((id) => ({ id, start: '1', step: '1', last: String(2n ** 64n - 1n) })),
+  )
   return { catalog: { dialect: 'mysql', database, tables: all, counters }, packetBytes: Number(packet) }
 }

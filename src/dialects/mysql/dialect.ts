@@ -24,7 +24,8 @@ export function mysqlDialect(): Dialect {
       return longestStatement
     },
     togetherSkipsChecks: true,
-    printsWholeRows: false,
+    readsTakeLocks: true,
+    printsWrites: false,
     schemaVersion: (runner) => version.read(runner),
     async readCatalog(runner) {
       const { catalog, packetBytes } = await readCatalog(runner)

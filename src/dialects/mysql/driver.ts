@@ -114,6 +114,8 @@ export function mysqlDriver(url: string): Driver {
           charset: 'UTF8MB4_GENERAL_CI',
           multipleStatements: true,
           maxPreparedStatements: 50,
+          // Taking a stack trace for every statement costs more than many of them do.
+          trace: false,
           flags: ['-LOCAL_FILES'],
           ...(url.includes('connectTimeout=') ? {} : { connectTimeout: CONNECT_TIMEOUT_MS }),
         })

@@ -49,6 +49,7 @@ const TRIGGERS = `
 // A column uses the sequences that it owns and those that its default names.
 const SEQUENCES = `
   SELECT nspname AS schema, relname AS name, seqstart::text AS start, seqincrement::text AS step,
+    (CASE WHEN seqincrement > 0 THEN seqmax ELSE seqmin END)::text AS last,
     used.relation, used.number
   FROM (
     SELECT objid AS sequence, refobjid AS relation, refobjsubid AS number FROM pg_catalog.pg_depend
@@ -69,18 +70,23 @@ export const CATALOG = `SELECT json_build_object(
   'keys', ${asJson(KEYS)}, 'foreignKeys', ${asJson(FOREIGN_KEYS)}, 'triggers', ${asJson(TRIGGERS)},
   'sequences', ${asJson(SEQUENCES)})`
 
-const versionOf = (catalog: string, where: string, what = 'xmin::text || ctid::text'): string =>
-  `(SELECT sum(hashtext(${what})) FROM pg_catalog.${catalog} WHERE ${where})`
-const isUsers = (column: string): string => `${column} >= ${FIRST_USER_OID}`
+// A change gives a row a newer transaction id. `age` is the quick way to that id as a number.
+const STAMPS = "concat(count(*), ':', sum(age(xmin)) - count(*) * age('3'::xid))"
+// TRUNCATE rewrites a table's row in pg_class and changes no structure, so there the names count instead.
+const NAMES =
+  'sum(hashnameextended(relname, oid::int8 * 4 + relispartition::int * 2 + relhassubclass::int) # relnamespace::int8)'
 
-/** TRUNCATE rewrites a table's row in pg_class and changes no structure, so there the names count instead. */
+const versionOf = (catalog: string, where = 'true', what = STAMPS): string =>
+  `(SELECT ${what} FROM pg_catalog.${catalog} WHERE ${where})`
+
 export const SCHEMA_VERSION = `SELECT concat_ws(' ', ${[
-  versionOf('pg_class', isUsers('oid'), 'concat(oid, relname, relnamespace, relispartition, relhassubclass)'),
-  versionOf('pg_attribute', `${isUsers('attrelid')} AND attnum > 0`),
-  versionOf('pg_constraint', isUsers('oid')),
+  versionOf('pg_class', `oid >= ${FIRST_USER_OID}`, NAMES),
+  versionOf('pg_attribute', `attrelid >= ${FIRST_USER_OID} AND attnum > 0`),
   versionOf('pg_trigger', 'NOT tgisinternal'),
-  versionOf('pg_rewrite', isUsers('oid')),
-  ...['pg_attrdef', 'pg_enum', 'pg_sequence', 'pg_namespace', 'pg_extension'].map((name) =>
-    versionOf(name, 'true'),
+  ...['pg_constraint', 'pg_rewrite', 'pg_namespace', 'pg_extension'].map((name) =>
+    versionOf(name, `oid >= ${FIRST_USER_OID}`),
   ),
+  ...['pg_attrdef', 'pg_enum', 'pg_sequence'].map((name) => versionOf(name)),
+  // The schema "public" is built in, and may be renamed or closed.
+  versionOf('pg_namespace', `oid < ${FIRST_USER_OID}`, 'sum(hashtext(xmin::text))'),
 ].join(', ')})`

@@ -39,7 +39,7 @@ interface ColumnRow {
   default: string | null
 }
 
-type SequenceRow = Named & { start: string; step: string; relation: string; number: number }
+type SequenceRow = Named & { start: string; step: string; last: string; relation: string; number: number }
 
 interface Found {
   database: string
@@ -138,7 +138,10 @@ export async function readCatalog(runner: Runner): Promise<Omit<Catalog, 'embedd
     }
   })
   const counters = new Map<string, Counter>(
-    found.sequences.map((row) => [idOf(row), { id: idOf(row), start: row.start, step: row.step }]),
+    found.sequences.map((row) => [
+      idOf(row),
+      { id: idOf(row), start: row.start, step: row.step, last: row.last },
+    ]),
   )
   return {
     dialect: 'postgres',

@@ -1,11 +1,17 @@
 import { chunksOf } from '../../collections.js'
+import type { Counter } from '../../schema/model.js'
 import type { Counters } from '../dialect.js'
 import { literal } from './quote.js'
 
 const PER_STATEMENT = 500
 
-/** `stepOf` gives a sequence's increment. */
-export function sequenceCounters(stepOf: (id: string) => bigint): Counters {
+function setValue({ id, step, last }: Counter, next: bigint): string {
+  // A row may hold a sequence's last value, and the one after it cannot be set.
+  const isUsedUp = (next - BigInt(last)) * BigInt(step) > 0n
+  return `pg_catalog.setval(${literal(id)}, '${isUsedUp ? last : next}', ${isUsedUp})`
+}
+
+export function sequenceCounters(counterOf: (id: string) => Counter): Counters {
   return {
     timing: 'at-once',
     async read(runner, ids) {
@@ -16,17 +22,15 @@ export function sequenceCounters(stepOf: (id: string) => bigint): Counters {
           .join(' UNION ALL ')
         for (const [at, last, isCalled] of (await runner.queryRepeated(sql)).rows) {
           const id = chunk[Number(at)]!
-          next.set(id, BigInt(last!) + (isCalled === 't' ? stepOf(id) : 0n))
+          next.set(id, BigInt(last!) + (isCalled === 't' ? BigInt(counterOf(id).step) : 0n))
         }
       }
       return next
     },
-    async set(runner, next) {
-      // A row may hold a sequence's last value, and the one after it cannot be set.
-      const rows = [...next].map(([id, value]) => `(${literal(id)}::regclass, ${value}::numeric)`)
-      await runner.query(`
-        SELECT pg_catalog.setval(id, least(greatest(next, seqmin), seqmax)::int8, next NOT BETWEEN seqmin AND seqmax)
-        FROM (VALUES ${rows.join()}) AS wanted(id, next) JOIN pg_catalog.pg_sequence ON seqrelid = id`)
+    async set(run, next) {
+      for (const chunk of chunksOf([...next], PER_STATEMENT)) {
+        await run(`SELECT ${chunk.map(([id, value]) => setValue(counterOf(id), value)).join(', ')}`)
+      }
     },
   }
 }

@@ -1,3 +1,4 @@
+import type { Counter } from '../../schema/model.js'
 import type { Dialect } from '../dialect.js'
 import { bulk } from './bulk.js'
 import { SCHEMA_VERSION } from './catalog-sql.js'
@@ -12,21 +13,22 @@ import { syntax } from './syntax.js'
 import { columnType, readTypes } from './types.js'
 
 export function postgresDialect(): Dialect {
-  let steps = new Map<string, bigint>()
+  let sequences = new Map<string, Counter>()
   return {
     ...syntax,
     name: 'postgres',
     sessions,
-    counters: sequenceCounters((id) => steps.get(id) ?? 1n),
+    counters: sequenceCounters((id) => sequences.get(id)!),
     bulk,
     // The server takes 1 GB, but a JavaScript string ends near 512 MB.
     longestStatement: 500 * 2 ** 20,
     togetherSkipsChecks: false,
-    printsWholeRows: true,
+    readsTakeLocks: false,
+    printsWrites: true,
     schemaVersion: async (runner) => (await runner.queryRepeated(SCHEMA_VERSION)).rows[0]![0]!,
     async readCatalog(runner) {
       const catalog = await readCatalog(runner)
-      steps = new Map(catalog.counters.map(({ id, step }) => [id, BigInt(step)]))
+      sequences = new Map(catalog.counters.map((counter) => [counter.id, counter]))
       return catalog
     },
     async checkClauses(runner, { id }) {

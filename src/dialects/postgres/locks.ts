@@ -12,6 +12,9 @@ const locksOf = (modes: string): string => `
     AND l.database = (SELECT oid FROM pg_catalog.pg_database WHERE datname = current_database())`
 
 const WRITERS = locksOf("= 'RowExclusiveLock'")
+/** Quicker than naming their tables. */
+export const ANY_WRITERS = `FROM pg_catalog.pg_locks WHERE mode = 'RowExclusiveLock' AND pid IS DISTINCT FROM pg_catalog.pg_backend_pid()
+  AND database = (SELECT oid FROM pg_catalog.pg_database WHERE datname = current_database())`
 const BLOCKERS = `
   SELECT nspname, relname, pid, query FROM (${locksOf("NOT IN ('AccessShareLock', 'ShareUpdateExclusiveLock')")}) AS held
   LEFT JOIN pg_catalog.pg_stat_activity USING (pid) ORDER BY xact_start`
