@@ -52,7 +52,8 @@ export async function emptyTables(
     await removeRows(
       job,
       filled.map((table) => ({ table })),
-      (table) => round === 0 && (isEmpty(table) || truncated.has(table)),
+      // A managed table that is not being emptied has no rows, or gets its parents back.
+      (table) => round === 0 && scope.isManaged(table),
     )
     if (!filled.some(({ triggers }) => triggers.includes('delete'))) break
     const findings = await tx.dialect.survey(

@@ -78,7 +78,7 @@ export async function resetTables(
   )
   const findings = await tx.dialect.survey(tx, probes)
   const found = new Map(scope.managed.map((table, at) => [table, findings[at]!]))
-  const stale = staleTables(scope, wanted, found, memory)
+  const stale = staleTables(job, wanted, found, memory)
   const ids = scope.managed.flatMap((table) => table.counters)
   // Asked first, the deletes can go with the inserts; but their triggers may draw on counters.
   if (![...stale].some(({ triggers }) => triggers.includes('delete'))) await counters.read(ids)

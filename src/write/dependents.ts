@@ -44,14 +44,14 @@ function refusal({ scope }: Job, { table, place }: Selection, { child, key }: Re
 export async function refuseDependents(
   job: Job,
   selections: ReadonlyMap<Table, Selection>,
-  isEmpty: (table: Table) => boolean,
+  isSafe: (table: Table) => boolean,
 ): Promise<void> {
   const { scope, tx } = job
   for (const selection of selections.values()) {
     for (const reference of scope.referencesTo(scope.rootOf(selection.table))) {
       const { child, key } = reference
       const going = selections.get(child)
-      if ((going && !going.conditions) || isEmpty(child)) continue
+      if ((going && !going.conditions) || isSafe(child)) continue
       // We may not read there, and the server itself refuses.
       if (child.kind === 'external' && !key.cascades) continue
       if (job.areChecksOff && scope.isManaged(child)) continue

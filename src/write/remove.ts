@@ -55,15 +55,15 @@ async function sparingKeptTables(
   }
 }
 
-/** Deletes these rows and no others, children first. `isEmpty` spares the look at tables known to be empty. */
+/** Deletes these rows and no others, children first. `isSafe` names the tables that need no look for rows which depend on them. */
 export async function removeRows(
   job: Job,
   wanted: readonly Selection[],
-  isEmpty: (table: Table) => boolean = () => false,
+  isSafe: (table: Table) => boolean = () => false,
 ): Promise<void> {
   const selections = mergeSelections(wanted.filter(({ conditions }) => conditions?.length !== 0))
   if (!selections.size) return
-  await refuseDependents(job, selections, isEmpty)
+  await refuseDependents(job, selections, isSafe)
   await sparingKeptTables(job, selections, async () => {
     try {
       for (const sql of deleteStatements(job, selections)) await job.tx.send(sql)

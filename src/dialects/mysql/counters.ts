@@ -22,7 +22,7 @@ export function autoIncrementCounters(version: SchemaVersion): Counters {
     async set(run, next) {
       const statements = [...next].map(([id, value]) => `ALTER TABLE ${id} AUTO_INCREMENT = ${value}`)
       try {
-        await version.discount(statements.length, () =>
+        await version.discount([...next.keys()], () =>
           run([WAIT_BRIEFLY, ...statements, WAIT_AS_BEFORE].join('; ')),
         )
       } catch (error) {

@@ -39,7 +39,7 @@ export function mysqlDialect(): Dialect {
       return rows.map(([name, sql]) => ({ name: name!, sql: sql! }))
     },
     typesOf: (_, fields) => Promise.resolve(fields.map(({ type }) => type as ColumnType)),
-    survey,
+    survey: (runner, probes) => survey(runner, probes, version.altered),
     blockers,
     takeRunLock,
     rightsNeeded: 'The user needs SELECT, INSERT, UPDATE, DELETE, ALTER and TRIGGER on the database',

@@ -11,6 +11,8 @@ const STATUS = `SHOW GLOBAL STATUS WHERE Variable_name IN (${SCHEMA_COMMANDS.map
  * that change any schema, so the same count, apart from our own, means the same schema.
  */
 export class SchemaVersion {
+  /** The ids of the tables that we have altered. */
+  readonly altered = new Set<string>()
   private own = 0
   private doubts = 0
 
@@ -21,11 +23,12 @@ export class SchemaVersion {
     return `${rows.reduce((sum, [, count]) => sum + Number(count), 0) - this.own} ${this.doubts}`
   }
 
-  /** Runs ALTER TABLE statements that leave the structure as it is. */
-  async discount(statements: number, run: () => Promise<unknown>): Promise<void> {
+  /** Runs one ALTER TABLE for each of these tables, which leaves its structure as it is. */
+  async discount(tables: readonly string[], run: () => Promise<unknown>): Promise<void> {
+    for (const id of tables) this.altered.add(id)
     try {
       await run()
-      this.own += statements
+      this.own += tables.length
     } catch (error) {
       this.doubts++
       throw error

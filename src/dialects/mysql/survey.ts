@@ -1,4 +1,4 @@
-import { chunksOf } from '../../collections.js'
+import { chunksOf, groupBy } from '../../collections.js'
 import type { Column } from '../../schema/model.js'
 import type { Finding, Probe, Runner } from '../dialect.js'
 import { identifier } from './quote.js'
@@ -41,15 +41,21 @@ function selectFor(probe: Probe): string {
   return selects.get(probe)!
 }
 
-export async function survey(runner: Runner, probes: readonly Probe[]): Promise<Finding[]> {
+/** The server prepares a statement anew once any of its tables has been `altered`, so those are asked apart. */
+export async function survey(
+  runner: Runner,
+  probes: readonly Probe[],
+  altered: ReadonlySet<string>,
+): Promise<Finding[]> {
   const findings = probes.map((): Finding => ({ rows: 0, print: '' }))
-  let at = 0
-  for (const chunk of chunksOf(probes, PER_STATEMENT)) {
-    const sql = chunk
-      .map((probe) => `SELECT ${at++} AS a, ${selectFor(probe)} HAVING n > 0`)
-      .join(' UNION ALL ')
-    for (const [position, count, print] of (await runner.queryRepeated(sql)).rows) {
-      findings[Number(position)] = { rows: Number(count), print: `${count} ${print}` }
+  for (const group of groupBy(probes.keys(), (at) => altered.has(probes[at]!.table.id)).values()) {
+    for (const chunk of chunksOf(group, PER_STATEMENT)) {
+      const sql = chunk
+        .map((at) => `SELECT ${at} AS a, ${selectFor(probes[at]!)} HAVING n > 0`)
+        .join(' UNION ALL ')
+      for (const [position, count, print] of (await runner.queryRepeated(sql)).rows) {
+        findings[Number(position)] = { rows: Number(count), print: `${count} ${print}` }
+      }
     }
   }
   return findings
