@@ -9,6 +9,8 @@ import { count, quote } from '../words.js'
 
 const MOST_TABLES = 10
 const MOST_ROWS = 10
+/** Every scenario of a suite repeats its picture in the report, so many tables get few rows each. */
+const ROWS_IN_ALL = 30
 
 function tokenOf(value: Exclude<Value, string | null>): ShownCell {
   if (value.kind === 'omitted') return { text: undefined }
@@ -21,12 +23,12 @@ function tokenOf(value: Exclude<Value, string | null>): ShownCell {
 }
 
 /** A file's tables keep their identity between scenarios, so each is drawn once. */
-const panels = new WeakMap<Load[number], Panel>()
+const panels = new WeakMap<Load[number], Panel[]>()
 
-function drawTable(scope: Scope, timeZone: string, bound: Load[number]): Panel {
+function drawTable(scope: Scope, timeZone: string, bound: Load[number], most: number): Panel {
   const table = scope.byId(bound.table)
   const columns = gridColumns(table, bound.columns, timeZone)
-  const rows = bound.rows.slice(0, columns.length ? MOST_ROWS : 0).map(({ values }) => ({
+  const rows = bound.rows.slice(0, columns.length ? most : 0).map(({ values }) => ({
     label: '',
     cells: values.map((value, at) =>
       isKnown(value) ? { text: shownText(columns[at]!, value) } : tokenOf(value),
@@ -43,9 +45,10 @@ function drawTable(scope: Scope, timeZone: string, bound: Load[number]): Panel {
 
 /** The first rows of a load's first tables, as a picture for the report. Empty if it has no table. */
 export function summarize(scope: Scope, timeZone: string, load: Load): string {
+  const most = Math.min(MOST_ROWS, Math.floor(ROWS_IN_ALL / Math.min(load.length, MOST_TABLES)))
   const shown = load.slice(0, MOST_TABLES).map((bound) => {
-    if (!panels.has(bound)) panels.set(bound, drawTable(scope, timeZone, bound))
-    return panels.get(bound)!
+    if (!panels.has(bound)) panels.set(bound, [])
+    return (panels.get(bound)![most] ??= drawTable(scope, timeZone, bound, most))
   })
   const rest = load.length - shown.length
   if (rest) shown.push(panelOf(differenceOf(`… and ${count(rest, 'more table')}`, [], [])))

@@ -30,7 +30,7 @@ test.skipIf(!CHROMIUM)(
   async () => {
     const { url } = await fresh('create table car (id $id, model text, a text, b text)')
     const project = makeProject({
-      'cucumber-db.config.json': { url, dangerouslyAllow: 'postgres' },
+      'cucumber-db.config.json': { url },
       'features/a.feature': `Feature: Cars
       Scenario: Fails
         Given 12 rows in table "car":

@@ -61,7 +61,7 @@ export async function runScenarios({ url }, cases, { config = {}, files = {} } =
   const scenarios = cases.map(({ name, steps }) => `Scenario: ${name}\n${steps}\n`)
   const feature = `Feature: Assertions\nBackground:\nGiven the dataset "cars"\n${scenarios.join('')}`
   const project = makeProject({
-    'cucumber-db.config.json': { url, dangerouslyAllow: 'postgres', ...config },
+    'cucumber-db.config.json': { url, ...config },
     'features/support/application.js': APPLICATION,
     'features/a.feature': feature,
     'datasets/cars.yml': CARS,

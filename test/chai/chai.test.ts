@@ -148,7 +148,7 @@ describe('under node:test', () => {
         import { connect } from 'cucumber-db'
         import cucumberDb from 'cucumber-db/chai'
         use(cucumberDb)
-        const db = await connect({ url: process.env.URL, dangerouslyAllow: 'postgres' })
+        const db = await connect({ url: process.env.URL })
         await db.seed({ car: [{ model: 'Audi' }] })
         after(() => db.close())
         test('holds', () => expect(db).to.containRows('car', [{ id: 1 }]))

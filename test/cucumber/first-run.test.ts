@@ -8,7 +8,7 @@ describe.each(targets)('on $name', (target) => {
   test('a scenario seeds, changes and asserts, and a failing one keeps its rows', async () => {
     const { url, sql } = await fresh('create table car (id $id, model varchar(20))')
     const project = makeProject({
-      'cucumber-db.config.json': { url, dangerouslyAllow: 'postgres' },
+      'cucumber-db.config.json': { url },
       'datasets/cars.yml': 'car:\n  - { id: 1, model: Ferrari }\n',
       'features/cars.feature': `Feature: Cars
         Background:

@@ -7,7 +7,10 @@ if (exitCode) process.exitCode = Number(exitCode)
 const started = performance.now()
 const embedded = await startEmbedded({ cacheKey, lockTimeout: 1000 })
 const startMs = Math.round(performance.now() - started)
-const client = new pg.Client({ stream: embedded.stream, user: 'postgres' }).on('error', () => {})
+const client = new pg.Client({ stream: embedded.stream, user: 'postgres', database: 'embedded_test' }).on(
+  'error',
+  () => {},
+)
 await client.connect()
 if (!embedded.restored) {
   await client.query(

@@ -12,7 +12,11 @@ beforeAll(async () => {
 })
 afterAll(() => embedded.close())
 
-const inProcess = async (database = embedded) => ({ stream: () => database.stream(), user: 'postgres' })
+const inProcess = async (database = embedded) => ({
+  stream: () => database.stream(),
+  user: 'postgres',
+  database: 'embedded_test',
+})
 const overTcp = async (database = embedded) => ({ connectionString: await database.url() })
 const value = async (client, sql, values?) => Object.values((await client.query(sql, values)).rows[0])[0]
 

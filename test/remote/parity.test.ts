@@ -110,7 +110,7 @@ describe.each(targets)('through an endpoint on $name', (target) => {
     const { url } = await fresh(SCHEMA)
     const { address } = await serve(url, { allowSql: true })
     const project = makeProject({
-      'cucumber-db.config.json': { dangerouslyAllow: 'postgres' },
+      'cucumber-db.config.json': {},
       'datasets/cars.yml': 'car:\n  - { id: 1, model: Ferrari }\n  - { id: 2, model: Mustang }\n',
       'datasets/range.yml': '$ranges:\n  car: { dataRange: criteria, criteria: THIS.id > 1 }\n',
       'features/both.feature': FEATURE,

@@ -31,7 +31,7 @@ export async function listen(handler) {
 /** `mount` puts the endpoint into an application. `client` connects through it. */
 export async function serve(url, options = {}, mount = (endpoint) => endpoint) {
   // The embedded database's name, when it is reached by its URL.
-  const endpoint = datasetEndpoint({ url, token: TOKEN, dangerouslyAllow: 'postgres', ...options })
+  const endpoint = datasetEndpoint({ url, token: TOKEN, ...options })
   onTestFinished(() => endpoint.close())
   const address = `${await listen(mount(endpoint))}/test-data`
   const client = async (more = {}) => {

@@ -10,7 +10,7 @@ import { gunzip, gzip } from 'node:zlib'
 // Archives of data directories. The cache only saves time, so nothing here ever fails.
 
 /** Raise it when an archive made by an earlier release must not be used. */
-const FORMAT = 1
+const FORMAT = 2
 const MOST_ARCHIVES = 8
 const ABANDONED_AFTER_MS = 10 * 60_000
 const ARCHIVE = /^pglite-\w+\.tgz$/

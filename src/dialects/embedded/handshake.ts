@@ -1,7 +1,8 @@
 import { createHash, timingSafeEqual } from 'node:crypto'
 import { errorResponse, type Message, message, READY, readString } from './wire.js'
 
-export const DATABASE = 'postgres'
+/** It passes the guard, so that an endpoint or a command can be given the database's URL. */
+export const DATABASE = 'embedded_test'
 export const USER = 'postgres'
 
 const CANCEL_REQUEST = 80877102

@@ -1,4 +1,6 @@
+import { clearInterval, setInterval } from 'node:timers'
 import type { Extension, Extensions, PGlite } from '@electric-sql/pglite'
+import { DATABASE } from './handshake.js'
 
 /** What migrations create. The rest of contrib is for administrators, and each one slows the start. */
 const EXTENSIONS =
@@ -8,6 +10,10 @@ const EXTENSIONS =
 
 // Low enough that PostgreSQL reports runaway recursion before JavaScript's stack overflows, which is fatal.
 const STACK_DEPTH = 'max_stack_depth=200kB'
+/** The files are in memory already, and clearing the default 128 MB slows every start. */
+const SMALL_CACHE = 'shared_buffers=16MB'
+/** The log is in every archive, and 16 MB by default. */
+const SMALL_LOG = '--wal-segsize=1'
 
 /** PostgreSQL's timers would keep the process alive. They cannot interrupt a statement here anyway. */
 const withoutTimers: Extension = {
@@ -25,12 +31,30 @@ const withoutTimers: Extension = {
 
 /** Starts PGlite in memory, from a data directory's archive if there is one. */
 export async function startPglite(archive?: Uint8Array): Promise<PGlite> {
+  // With nothing else to wait for, Node would first finish all background compiling of the WebAssembly.
+  const keepTurning = setInterval(() => {}, 1000)
+  return start(archive).finally(() => clearInterval(keepTurning))
+}
+
+async function start(archive: Uint8Array | undefined): Promise<PGlite> {
   const [{ PGlite }, contrib] = await Promise.all([import('@electric-sql/pglite'), loadExtensions()])
-  return PGlite.create({
+  const pglite = await PGlite.create({
     extensions: { ...contrib, withoutTimers },
-    startParams: [...PGlite.defaultStartParams, '-c', STACK_DEPTH],
-    loadDataDir: archive && new Blob([archive]),
+    startParams: [...PGlite.defaultStartParams, '-c', STACK_DEPTH, '-c', SMALL_CACHE],
+    ...(archive
+      ? { loadDataDir: new Blob([archive]), database: DATABASE }
+      : { initDbStartParams: [SMALL_LOG] }),
   })
+  if (!archive) await furnish(pglite)
+  return pglite
+}
+
+/** Gives a new database its name, and drops the templates, which are a third of every archive. */
+async function furnish(pglite: PGlite): Promise<void> {
+  // ALTER DATABASE refuses to rename the current database, and there is no other to connect to.
+  await pglite.query('UPDATE pg_database SET datname = $1 WHERE datname = current_database()', [DATABASE])
+  await pglite.exec('UPDATE pg_database SET datistemplate = false')
+  for (const name of ['template0', 'template1']) await pglite.exec(`DROP DATABASE ${name}`)
 }
 
 async function loadExtensions(): Promise<Extensions> {

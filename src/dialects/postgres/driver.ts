@@ -5,6 +5,7 @@ import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from 'ky
 import pg from 'pg'
 import { messageOf } from '../../errors.js'
 import { type Connection, type Driver, type FailureKind, type Result, ServerError } from '../connection.js'
+import { DATABASE, USER } from '../embedded/handshake.js'
 import { CONNECT_TIMEOUT_MS, connectionFailure, holdWhileBusy } from '../socket.js'
 
 const AS_TEXT = { getTypeParser: () => (text: string) => text }
@@ -94,7 +95,7 @@ export function postgresDriver(target: string | (() => Duplex)): Driver {
   const config: pg.ClientConfig =
     typeof target === 'string'
       ? { connectionString: target, connectionTimeoutMillis: CONNECT_TIMEOUT_MS, keepAlive: true }
-      : { stream: target, user: 'postgres', database: 'postgres', ssl: false }
+      : { stream: target, user: USER, database: DATABASE, ssl: false }
   return {
     async connect() {
       let client: pg.Client | undefined

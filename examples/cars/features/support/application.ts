@@ -39,11 +39,7 @@ BeforeAll(STARTUP, async function () {
   const token = randomUUID()
   const server = process.env['CUCUMBER_DB_URL']
   if (!server) embedded = await connect(this.parameters.db as Config)
-  // Reached by its URL, the embedded database is just one called "postgres", which the guard refuses.
-  const database = embedded
-    ? { DATABASE_URL: await embedded.url(), CUCUMBER_DB_ALLOW: 'postgres' }
-    : { DATABASE_URL: server }
-  address = start({ ...database, TEST_DATA_TOKEN: token })
+  address = start({ DATABASE_URL: server || (await embedded!.url()), TEST_DATA_TOKEN: token })
   process.env['CUCUMBER_DB_URL'] = await urlOf('/test-data')
   process.env['CUCUMBER_DB_TOKEN'] = token
 })
