@@ -12,16 +12,17 @@ import type { Report } from './findings.js'
 
 export type Rows = BoundTable<Expected>
 
-/** On PostgreSQL any other unique index may be partial, and so allow what looks like a duplicate. */
-function certainKeys({ catalog }: Scope, table: Table): string[][] {
-  return (catalog.dialect === 'mysql' ? table.uniqueKeys : [table.key]).filter((key) => key.length)
+/** A partial index may allow what looks like a duplicate. */
+function certainKeys({ uniqueKeys, partialKeys = [] }: Table): string[][] {
+  const partial = new Set(partialKeys.map((key) => JSON.stringify(key)))
+  return uniqueKeys.filter((key) => !partial.has(JSON.stringify(key)))
 }
 
 /** Rows that could not be in the database together. */
 export function reportDuplicates(scope: Scope, parts: readonly Rows[], report: Report): void {
   for (const [id, ofTable] of groupBy(parts, ({ table }) => table)) {
     const table = scope.byId(id)
-    for (const key of certainKeys(scope, table)) {
+    for (const key of certainKeys(table)) {
       const read = tupleReader(key, columnsOf(table, key))
       const firsts = new Map<string, BoundRow<Expected>>()
       for (const part of ofTable) {

@@ -27,6 +27,8 @@ export interface Connection {
   queryAsApplication(sql: string, parameters: readonly unknown[]): Promise<QueryResult<unknown>>
   /** PostgreSQL's COPY FROM STDIN, where the server has it. */
   copy?: ((sql: string, chunks: Iterable<string>) => Promise<void>) | undefined
+  /** For a server without cursors: a single statement's rows, in batches as they arrive. */
+  stream?(sql: string): Promise<{ fields: Result['fields']; rows(): AsyncIterable<TextRow[]> }>
   close(): Promise<void>
   /** Drops the socket without waiting. */
   destroy(): void

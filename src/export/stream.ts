@@ -28,15 +28,6 @@ export interface Streamer {
   query(sql: string): Promise<QueryStream>
 }
 
-export const FIRST_BATCH = 50
-
-/** The number of rows like these that make about `characters` of text. */
-export function nextBatchSize(rows: readonly TextRow[], characters = 1 << 20): number {
-  let length = 0
-  for (const row of rows) for (const cell of row) length += 16 + (cell?.length ?? 0)
-  return Math.ceil(Math.min(rows.length * 10, (rows.length * characters) / (length + 1)))
-}
-
 export function selectSql(dialect: Dialect, { columns, from, alias, where, order }: Select): string {
   const list = columns.map(({ name, type }) => dialect.text(type, `${alias}.${dialect.identifier(name)}`))
   const clauses = [where && ` WHERE ${where}`, order.length && ` ORDER BY ${order.join(', ')}`]

@@ -1,7 +1,8 @@
 import type { BoundRow, BoundTable } from '../bind/model.js'
+import { withColumns } from '../bind/reshape.js'
 import { append, signature } from '../collections.js'
 import type { Table } from '../schema/model.js'
-import { isKnown } from '../values/value.js'
+import { DEFAULT, isKind, isKnown } from '../values/value.js'
 import { passIds } from '../write/ids.js'
 import { insertRows } from '../write/insert.js'
 import { columnsOf, groupsOf, type Job, keyOf, tableOf } from '../write/job.js'
@@ -44,6 +45,22 @@ function isKeyed(table: Table, bound: BoundTable): boolean {
   return table.key.length > 0 && bound.rows.every((row) => keyIn(bound, row))
 }
 
+/** A refresh leaves an omitted column alone, where the insert that it stands for would give it its default. */
+function withConstantDefaults(table: Table, bound: BoundTable): BoundTable {
+  if (table.triggers.includes('insert')) return bound
+  const plain = table.columns.filter(
+    (column) => !column.computed && !column.counter && !column.default?.volatile,
+  )
+  const copy = withColumns(
+    bound,
+    plain.map(({ name }) => name),
+  )
+  for (const at of plain.map(({ name }) => copy.columns.indexOf(name))) {
+    for (const { values } of copy.rows) if (isKind(values[at], 'omitted')) values[at] = DEFAULT
+  }
+  return copy
+}
+
 /** Puts back the rows of one load of the last reset, if anything has touched their tables since. */
 export async function confirmLoad(job: Job, memory: Memory, step: number): Promise<void> {
   const entries = [...memory.tables.values()].filter(({ written }) =>
@@ -62,7 +79,10 @@ export async function confirmLoad(job: Job, memory: Memory, step: number): Promi
   await passIds(job, load)
   for (const group of groupsOf(job, load)) {
     const keyed = group.filter((bound) => isKeyed(tableOf(job, bound), bound))
-    await refreshRows(job, keyed)
+    await refreshRows(
+      job,
+      keyed.map((bound) => withConstantDefaults(tableOf(job, bound), bound)),
+    )
     for (const bound of group.filter((each) => !keyed.includes(each))) {
       const earlier = parts
         .filter((part) => part.step < step && part.bound.table === bound.table)

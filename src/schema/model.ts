@@ -73,6 +73,8 @@ export interface Table {
   /** The primary key, else a unique key without nullable columns, else empty. */
   key: string[]
   uniqueKeys: string[][]
+  /** Those of `uniqueKeys` that hold only for some rows, or also have an expression. */
+  partialKeys?: string[][]
   foreignKeys: ForeignKey[]
   /** The events on which the user's triggers or rules run. */
   triggers: TriggerEvent[]

@@ -5,7 +5,7 @@ import { makeProject } from '../support/project.js'
 import { targets, useTarget } from '../support/targets.js'
 
 const SHOP = `create table car (id int primary key, model varchar(5) not null, price int);
-  create table colour (name varchar(9) primary key); insert into car values (99, 'Mine', 1)`
+  create table colour (name varchar(9) primary key, code int unique); insert into car values (99, 'Mine', 1)`
 
 /** Each line that should be reported follows a comment with a part of its message. */
 const FAULTY = {
@@ -81,6 +81,10 @@ const FAULTY = {
   - { id: 2, model: Lamborghini }
   # next: scripts: true
   - { id: 3, model: 'js:1' }
+colour:
+  - { name: red, code: 1 }
+  # next: code = 1
+  - { name: blue, code: 1 }
 # next: no table "truck"
 truck: []
 `,

@@ -10,6 +10,7 @@ const code = `
     'deletes-all': async (db) => { for (const table of ['car', 'owner', 'note']) await run(db.kysely, 'delete from ' + table) },
     'deletes-one': (db) => run(db.kysely, 'delete from car where id = 1'),
     changes: (db) => run(db.kysely, "update car set model = 'Trabant' where id = 2"),
+    adopts: (db) => run(db.kysely, 'update car set owner_id = 1'),
     adds: (db) => run(db.kysely, "insert into car (id, model) values (9, 'Own')"),
     cleans: (db) => db.clean(),
     seeds: (db) => db.seed({ car: [{ id: 9, model: 'Own' }] }),
@@ -19,7 +20,17 @@ const code = `
   for (const [tag, hook] of Object.entries(hooks)) Before('@' + tag, function () { return hook(database(this)) })`
 
 const ROWS = '1,Ferrari 2,Mustang 3,Fiat'
-const HOOKS = ['idle', 'deletes', 'deletes-all', 'deletes-one', 'changes', 'adds', 'cleans', 'seeds']
+const HOOKS = [
+  'idle',
+  'deletes',
+  'deletes-all',
+  'deletes-one',
+  'changes',
+  'adopts',
+  'adds',
+  'cleans',
+  'seeds',
+]
 
 const feature = `Feature: Hooks
   Background:

@@ -105,13 +105,13 @@ describe.each([
 
   test('startup parameters and database settings apply, also after RESET', async () => {
     const [plain] = await two()
-    await plain.query("ALTER DATABASE postgres SET app.shop = 'x=y'")
+    await plain.query("ALTER DATABASE embedded_test SET app.shop = 'x=y'")
     const client = await connect({ options: '-c search_path=a,\\ b', application_name: 'shop' })
     await client.query('SET search_path = c; RESET ALL')
     expect(await value(client, 'SHOW search_path')).toBe('a, b')
     expect(await value(client, 'SHOW app.shop')).toBe('x=y')
     expect(await value(plain, 'SHOW application_name')).toBe('')
-    await plain.query('ALTER DATABASE postgres RESET ALL')
+    await plain.query('ALTER DATABASE embedded_test RESET ALL')
     await expect((await connect({ options: '-c nonsense=1' })).query('SELECT 1')).rejects.toThrow(/nonsense/)
     expect(await value(client, 'SHOW application_name')).toBe('shop')
   })

@@ -113,6 +113,18 @@ describe.each(targets)('export on $name', (target) => {
     ])
   })
 
+  test('a file that cannot be finished leaves the database usable', async () => {
+    const { db, at, exported } = await setUp(`${DIGITS};
+      create table page (name varchar(300) primary key, body text);
+      insert into page select concat(repeat('x', 290), n), repeat('y', 300) from ${NUMBERS}`)
+    const query = {
+      page: "select name, case when name like '%x3000' then repeat('z', 40000) else body end as body from page order by name",
+    }
+    expect((await failure(db.export(at('out.xlsx'), { query }))).code).toBe('EXPORT_FAILED')
+    const { page } = await exported({ tables: 'page' })
+    expect(new Set(page.map(({ name }) => name)).size).toBe(10_000)
+  })
+
   test('sees the rows of a scenario that will be rolled back, and leaves its transaction usable', async () => {
     const { db, sql, exported } = await setUp()
     const { application, settings } = engineOf(db)
@@ -189,18 +201,17 @@ describe.each(targets)('export on $name', (target) => {
   if (target.name !== 'embedded') {
     test('gives one snapshot, whatever is committed meanwhile', async () => {
       const { db, sql, at, read } = await setUp()
-      // Another session commits just after the first table has been read.
+      // Another session commits just before the second table is read.
       const { backend, settings } = engineOf(db)
       const { line } = backend.local.store.session
       const connection = await withCall(settings, ({ rules }) => line.open(rules))
-      const { query } = connection
-      let isWritten = false
-      connection.query = async (text) => {
-        const result = await query(text)
-        if (isWritten || result.rows[0]?.[0] !== 'de') return result
-        isWritten = true
-        await sql("insert into country values ('uk'); insert into owner values (9, 'New', null, 'uk')")
-        return result
+      const method = connection.stream ? 'stream' : 'querySingle'
+      const ask = connection[method]
+      let tables = 0
+      connection[method] = async (text) => {
+        if (++tables === 2)
+          await sql("insert into country values ('uk'); insert into owner values (9, 'New', null, 'uk')")
+        return ask(text)
       }
       await db.export(at('out.json'))
       expect(await sql('select count(*) from owner')).toEqual([['5']])

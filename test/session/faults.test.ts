@@ -75,19 +75,25 @@ describe.each(servers)('on $name', (server) => {
     expect(await sql('select id, model from car')).toEqual([['1', 'Audi']])
   })
 
-  test('a deadlock with the application is retried', async () => {
-    const { db, adminUrl, sql, role } = await fresh(SCHEMA, { lockTimeout: 30_000 })
-    const app = await application(adminUrl)
-    // PostgreSQL gives up the session that notices first, and MySQL the one that has written less.
-    if (server.dialect === 'postgres') await app.rows("set deadlock_timeout = '1min'")
-    await app.rows('begin; insert into note values (1), (2), (3), (4), (5); insert into car (id) values (2)')
-    const crossing = async () => {
-      await until(async () => (await admin(waiting(role))).length)
-      await app.rows('insert into car (id) values (1); rollback')
-    }
-    await Promise.all([db.apply(CARS), crossing()])
-    expect(await sql('select model from car order by id')).toEqual([['Ferrari'], ['Mustang']])
-  })
+  test.each(['insert', 'own'])(
+    'a deadlock of the operation %s with the application is retried',
+    async (operation) => {
+      const own = (kysely, [{ name, rows }]) => kysely.insertInto(name).values(rows).execute()
+      const { db, adminUrl, sql, role } = await fresh(SCHEMA, { lockTimeout: 30_000, operations: { own } })
+      const app = await application(adminUrl)
+      // PostgreSQL gives up the session that notices first, and MySQL the one that has written less.
+      if (server.dialect === 'postgres') await app.rows("set deadlock_timeout = '1min'")
+      await app.rows(
+        'begin; insert into note values (1), (2), (3), (4), (5); insert into car (id) values (2)',
+      )
+      const crossing = async () => {
+        await until(async () => (await admin(waiting(role))).length)
+        await app.rows('insert into car (id) values (1); rollback')
+      }
+      await Promise.all([db.apply(CARS, operation), crossing()])
+      expect(await sql('select model from car order by id')).toEqual([['Ferrari'], ['Mustang']])
+    },
+  )
 
   test('connections dropped while idle or in mid-seed cost nothing', async () => {
     const { db, role, adminUrl } = await fresh(SCHEMA, { lockTimeout: 30_000 })

@@ -1,10 +1,12 @@
 import type { Socket } from 'node:net'
 import { MysqlAdapter, MysqlIntrospector, MysqlQueryCompiler } from 'kysely'
+import type { Connection as CoreConnection } from 'mysql2'
 import mysql, { type FieldPacket, type ResultSetHeader } from 'mysql2/promise'
 import { messageOf } from '../../errors.js'
 import { type Connection, type Driver, type FailureKind, type Result, ServerError } from '../connection.js'
 import { CONNECT_TIMEOUT_MS, connectionFailure, holdWhileBusy } from '../socket.js'
-import { asBytes, stringifyCells, textOfBytes, typeOfField } from './results.js'
+import { batchesOf } from './batches.js'
+import { asBytes, type Bytes, describeFields, rowReader, stringifyCells } from './results.js'
 
 const KINDS: [errorNumbers: number[], kind: FailureKind][] = [
   [[1216, 1217, 1451, 1452], 'foreign-key'],
@@ -45,23 +47,24 @@ function resultOf([allRows, allFields]: Reply): Result {
   const fields = (isSeveral ? allFields.at(-1) : allFields) as FieldPacket[]
   return {
     rows,
-    fields: fields.map((field) => ({ name: field.name, type: typeOfField(field) })),
+    fields: describeFields(fields),
     count: rows.length,
   }
 }
 
 function connectionOn(client: mysql.Connection): Connection {
-  const socket = (): Socket => (client as unknown as { connection: { stream: Socket } }).connection.stream
+  const core = (client as unknown as { connection: CoreConnection & { stream: Socket } }).connection
+  const socket = (): Socket => core.stream
   const whileBusy = holdWhileBusy(socket)
   let isLost = false
   for (const event of ['error', 'end'] as const) client.on(event as 'end', () => (isLost = true))
 
-  const run = (work: () => Promise<Reply>): Promise<Result> =>
-    whileBusy(work).then(resultOf, (error: unknown) => {
-      const failure = serverError(error)
-      isLost ||= failure.kind === 'connection'
-      throw failure
-    })
+  const rethrow = (error: unknown): never => {
+    const failure = serverError(error)
+    isLost ||= failure.kind === 'connection'
+    throw failure
+  }
+  const run = (work: () => Promise<Reply>): Promise<Result> => whileBusy(work).then(resultOf, rethrow)
   const asText = (result: Result): Result => ({ ...result, rows: stringifyCells(result.rows) })
 
   return {
@@ -78,11 +81,17 @@ function connectionOn(client: mysql.Connection): Connection {
         client.unprepare(sql)
         return client.query({ sql, ...EXACT, typeCast: asBytes })
       })
-      const types = result.fields.map(({ type }) => type as ReturnType<typeof typeOfField>)
-      const rows = result.rows as unknown as (Buffer | null)[][]
+      return { ...result, rows: (result.rows as unknown as Bytes[]).map(rowReader(result.fields)) }
+    },
+    async stream(sql) {
+      const { fields } = await run(async () => {
+        const prepared = (await client.prepare(sql)) as unknown as { statement: { columns: FieldPacket[] } }
+        client.unprepare(sql)
+        return [[], prepared.statement.columns]
+      })
       return {
-        ...result,
-        rows: rows.map((row) => row.map((bytes, at) => bytes && textOfBytes(bytes, types[at]!))),
+        fields,
+        rows: () => batchesOf(core, { sql, ...EXACT }, (work) => whileBusy(work).catch(rethrow)),
       }
     },
     async queryAsApplication(sql, parameters) {

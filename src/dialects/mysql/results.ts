@@ -1,6 +1,7 @@
 import type { FieldPacket, TypeCastField } from 'mysql2'
 import type { ColumnType } from '../../schema/model.js'
 import { hexOf } from '../../values/codecs/bytes.js'
+import type { Result, TextRow } from '../connection.js'
 
 const BINARY_CHARSET = 63
 const BIT = 16
@@ -9,7 +10,7 @@ const INTEGERS = [1, 2, 3, 8, 9, 13]
 const STRINGS = [15, 247, 248, 249, 250, 251, 252, 253, 254, 255]
 
 /** What a result says of a column's type. */
-export function typeOfField(field: FieldPacket): ColumnType {
+function typeOfField(field: FieldPacket): ColumnType {
   const { columnType = -1, columnLength = 0, characterSet } = field
   if (columnType === 245 || field.extendedFormat === 'json') return { kind: 'json', sql: 'json' }
   if (field.extendedTypeName === 'uuid') return { kind: 'uuid', sql: 'uuid' }
@@ -34,12 +35,23 @@ export function typeOfField(field: FieldPacket): ColumnType {
   return isBinary ? { kind: 'binary', sql: 'binary', maxBytes: columnLength } : { kind: 'text', sql: 'text' }
 }
 
+export function describeFields(fields: readonly FieldPacket[]): Result['fields'] {
+  return fields.map((field) => ({ name: field.name, type: typeOfField(field) }))
+}
+
+/** A row that the driver has not parsed. */
+export type Bytes = (Buffer | null)[]
+
+export function rowReader(fields: Result['fields']): (row: Bytes) => TextRow {
+  return (row) => row.map((bytes, at) => bytes && textOfBytes(bytes, fields[at]!.type as ColumnType))
+}
+
 export function asBytes(field: TypeCastField): Buffer | null {
   return field.buffer()
 }
 
 /** A value that the driver has not parsed, as the server's text. */
-export function textOfBytes(bytes: Buffer, type: ColumnType): string {
+function textOfBytes(bytes: Buffer, type: ColumnType): string {
   if (type.kind === 'binary') return hexOf(bytes)
   if (type.kind !== 'bit') return bytes.toString()
   return BigInt(`0x0${bytes.toString('hex')}`)

@@ -125,6 +125,7 @@ export async function readCatalog(runner: Runner): Promise<Omit<Catalog, 'embedd
         unique.filter(({ isPlain }) => isPlain).map((key) => key.columns),
       ),
       uniqueKeys: unique.map((key) => key.columns),
+      partialKeys: unique.filter(({ isPlain }) => !isPlain).map((key) => key.columns),
       foreignKeys: (foreignKeys.get(oid) ?? []).map((key) => ({
         name: key.name,
         columns: key.columns,

@@ -1,10 +1,20 @@
-import { FIRST_BATCH, nextBatchSize, selectSql, type Streamer } from '../../export/stream.js'
+import { selectSql, type Streamer } from '../../export/stream.js'
 import type { Connection, TextRow } from '../connection.js'
 import type { Dialect } from '../dialect.js'
 
 const CURSOR = 'cucumber_db_export'
 /** These may have no order of their own. */
 const UNSORTABLE = new Set(['json', 'array', 'other'])
+
+const FIRST_BATCH = 50
+const BATCH_CHARACTERS = 1 << 20
+
+/** The number of rows like these that make a batch. */
+function nextBatchSize(rows: readonly TextRow[]): number {
+  let length = 0
+  for (const row of rows) for (const cell of row) length += 16 + (cell?.length ?? 0)
+  return Math.ceil(Math.min(rows.length * 10, (rows.length * BATCH_CHARACTERS) / (length + 1)))
+}
 
 /** Reads through a cursor. One that is left open ends with its transaction or savepoint. */
 export function streamer(connection: Connection, dialect: Dialect): Streamer {
