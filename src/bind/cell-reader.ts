@@ -16,6 +16,9 @@ import type { BindContext } from './context.js'
 /** Operands nest, as in [> [var:x]], but no honest cell goes this deep. */
 const DEEPEST_OPERAND = 8
 
+const NEARLY_A_MATCHER =
+  /^\[\s*(?:any|empty|(?:not[\s_-]*)?nul+|(?:contains|regex)\s*:.*|(?:<>|==?)\s.*)\s*\]$/is
+
 /** Reads the cells of one column. Its methods throw a Misfit. */
 export class CellReader {
   private readonly site: CellSite
@@ -76,6 +79,9 @@ export class CellReader {
   }
 
   private expanded(text: string): Expected {
+    // Taken as text, a misspelt matcher fits no row, and "does not contain" would pass.
+    if (this.site.context.purpose === 'match' && NEARLY_A_MATCHER.test(text))
+      throw new Misfit('looks like a matcher, but is none; check its spelling, or write [text:…] for text')
     return this.site.awaitsVariable(text) ? UNKNOWN : this.site.convert(this.site.expand(text))
   }
 

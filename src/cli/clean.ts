@@ -7,7 +7,7 @@ import type { Scope } from '../schema/scope.js'
 import { count, quote } from '../words.js'
 import { EXIT, listing, note, print } from './output.js'
 import { noteIfEmbedded } from './rows.js'
-import { settingsOf, type TargetFlags, withEngine } from './target.js'
+import { settingsForWriting, type TargetFlags, withEngine } from './target.js'
 
 /** The managed tables that hold rows, and how many. */
 export async function filledTables({
@@ -68,7 +68,7 @@ async function rehearse(context: Context): Promise<void> {
 }
 
 export async function clean(flags: TargetFlags & { dryRun?: boolean }): Promise<number> {
-  const settings = await settingsOf(flags)
+  const settings = await settingsForWriting(flags)
   await withEngine(settings, flags.dryRun ? 'read' : 'write', async (engine) => {
     if (flags.dryRun) return engine.run('cached', rehearse)
     await engine.reset()

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
@@ -57,6 +57,10 @@ function refuseConfig(error: unknown): never {
     'CONFIG_INVALID',
     `Cucumber's configuration cannot be used. ${messageOf(error)}${cause}`,
   )
+}
+
+export function hasCucumberConfig(): boolean {
+  return readdirSync('.').some((name) => /^cucumber\.(?:[cm]?[jt]s|json|ya?ml)$/.test(name))
 }
 
 export async function readCucumberConfig(profiles: string[] = []): Promise<CucumberConfig> {

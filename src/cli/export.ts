@@ -4,7 +4,7 @@ import { exportDataset } from '../export/export.js'
 import { type ExportOptions, misuse } from '../export/options.js'
 import { findDescriptor } from '../export/ranges.js'
 import { limitExceeded, LIMITS } from '../limits.js'
-import { count, quote } from '../words.js'
+import { count, quote, quoteAll } from '../words.js'
 import { EXIT, interruption, note, print } from './output.js'
 import { noteIfEmbedded } from './rows.js'
 import { settingsOf, type TargetFlags, withEngine } from './target.js'
@@ -52,6 +52,10 @@ export async function exportTo(file: string, flags: ExportFlags): Promise<number
   )
   const rows = exported.reduce((sum, each) => sum + each.rows, 0)
   print(`Exported ${count(rows, 'row')} of ${count(exported.length, 'table')} to ${quote(file)}.`)
+  if (!tables && !query && settings.keep.length)
+    note(
+      `Tables under the option "keep" are exported only when --tables names them: ${quoteAll(settings.keep)}.`,
+    )
   noteIfUnloadable(file, exported[0]!.name)
   noteIfEmbedded(settings)
   return EXIT.ok

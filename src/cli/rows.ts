@@ -4,7 +4,7 @@ import { isAssertionFailure } from '../assert/failure.js'
 import type { Settings } from '../config/settings.js'
 import { quoteAll } from '../words.js'
 import { EXIT, note, print } from './output.js'
-import { settingsOf, sourceOf, type TargetFlags, withEngine } from './target.js'
+import { settingsForWriting, settingsOf, sourceOf, type TargetFlags, withEngine } from './target.js'
 
 export function noteIfEmbedded({ url }: Settings): void {
   if (url === undefined)
@@ -15,7 +15,7 @@ export function noteIfEmbedded({ url }: Settings): void {
 
 export async function seed(names: string[], flags: TargetFlags & { operation?: string }): Promise<number> {
   const { operation } = flags
-  const settings = await settingsOf(flags)
+  const settings = await settingsForWriting(flags)
   const source = sourceOf(names)
   await withEngine(settings, 'write', async (engine) => {
     if (operation === undefined) await engine.seed(source)

@@ -7,7 +7,7 @@ import { datasetEndpoint } from '../remote/index.js'
 import { quote } from '../words.js'
 import { EXIT, interruption, note, print } from './output.js'
 import { noteIfEmbedded } from './rows.js'
-import { settingsOf, type TargetFlags, withEngine } from './target.js'
+import { settingsForWriting, type TargetFlags, withEngine } from './target.js'
 
 const LOOPBACK = /^(?:127\.|::1$|::ffff:127\.)/
 
@@ -17,7 +17,7 @@ export async function serve(
   const { port, host, allowSql } = flags
   // To Node, an empty host means every interface.
   if (!host.trim()) throw misuse('--host needs an address, such as 127.0.0.1.')
-  const settings = await settingsOf(flags)
+  const settings = await settingsForWriting(flags)
   if (/^https?:/i.test(settings.url ?? ''))
     throw misuse('"url" names an endpoint, and serve needs the database\'s own URL. Pass that with --url.')
   // [now] is the client's business.

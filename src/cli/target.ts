@@ -8,6 +8,7 @@ import { statOf } from '../dataset/disk.js'
 import { isDatasetFolder } from '../dataset/formats/folder.js'
 import { Engine } from '../engine/engine.js'
 import { splitList } from '../words.js'
+import { hasCucumberConfig, readCucumberConfig } from './cucumber.js'
 
 /** The flags that every command takes. */
 export interface TargetFlags {
@@ -24,6 +25,15 @@ export async function settingsOf(flags: TargetFlags): Promise<Settings> {
   const overrides = overridesOf(flags)
   const project = await Project.load({ file: flags.config })
   return project.settings(flags.connection ?? DEFAULT_CONNECTION, undefined, overrides)
+}
+
+/** For a command that empties tables: it also spares those that Cucumber's default profile keeps. */
+export async function settingsForWriting(flags: TargetFlags): Promise<Settings> {
+  const settings = await settingsOf(flags)
+  const overrides = hasCucumberConfig() ? (await readCucumberConfig()).runtime.worldParameters?.db : undefined
+  if (!overrides) return settings
+  const { keep } = (await Project.load({ file: flags.config, overrides })).settings(flags.connection)
+  return { ...settings, keep: [...new Set([...settings.keep, ...keep])] }
 }
 
 /** `write` keeps other runs out and migrates. `read` leaves a server just as it is. */

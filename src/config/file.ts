@@ -1,15 +1,37 @@
-import { existsSync, readFileSync } from 'node:fs'
-import { dirname, relative, resolve } from 'node:path'
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { dirname, join, relative, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { decodeText } from '../dataset/decode.js'
 import { CucumberDbError, messageOf } from '../errors.js'
-import { quoteAll } from '../words.js'
+import { quote, quoteAll } from '../words.js'
 import type { Config } from './options.js'
 import { validateConfig } from './validate.js'
 
 const CONFIG_FILES = ['ts', 'mts', 'js', 'mjs', 'cjs', 'json'].map(
   (extension) => `cucumber-db.config.${extension}`,
 )
+
+const NEARLY_A_CONFIG = /^\.?cucumber[-_.]?db[-_.]?(?:conf\w*|rc)(?:\.(?:[cm]?[jt]s|json\w?|ya?ml|toml))?$/i
+
+/** Without its config, and so without `keep`, a run that has only a URL would empty every table. */
+function refuseOverlookedConfig(): void {
+  const misnamed = readdirSync('.').find((name) => NEARLY_A_CONFIG.test(name))
+  if (misnamed) {
+    throw new CucumberDbError(
+      'CONFIG_INVALID',
+      `${quote(misnamed)} would not be read. Name it cucumber-db.config.ts, .mts, .js, .mjs, .cjs or .json.`,
+    )
+  }
+  for (let folder = resolve(); !existsSync(join(folder, 'package.json')) && dirname(folder) !== folder;) {
+    folder = dirname(folder)
+    const above = CONFIG_FILES.map((name) => join(folder, name)).find((path) => existsSync(path))
+    if (!above) continue
+    throw new CucumberDbError(
+      'CONFIG_INVALID',
+      `The config is read from the working directory, and this project's is ${quote(relative('.', above))}. Run from that folder.`,
+    )
+  }
+}
 
 /** The name of the config file in the working directory. */
 export function findConfigFile(): string | undefined {
@@ -20,6 +42,7 @@ export function findConfigFile(): string | undefined {
       `There are several config files: ${quoteAll(found)}. Keep one.`,
     )
   }
+  if (!found.length) refuseOverlookedConfig()
   return found[0]
 }
 

@@ -12,7 +12,8 @@ export const SWITCHES = [
   '@blackbox',
 ] as const
 export const FILE_TAGS = ['@dataset:', '@expect:', '@teardown:'] as const
-const NEARLY_OURS = /^@(?:db|datasets?|expect(?:s|ed)?|tear-?downs?):/i
+const NEARLY_A_SWITCH = /^@db(?::|[-_.=]?(?:off|no.?clean|clean.?after|rollback)$)/i
+const NEARLY_A_FILE_TAG = /^@(?:datasets?|expect(?:s|ed)?|tear-?downs?)[:=](.*)/is
 
 export interface Tagged<Request> {
   request: Request
@@ -79,11 +80,11 @@ export function readTags(document: object, pickle: Pickle): Tags {
     const kind = FILE_TAGS.find((prefix) => name.startsWith(prefix))
     if (known) tags.switches.add(known)
     else if (kind) addFileTag(tags, kind, name, placeOf(name))
-    else if (NEARLY_OURS.test(name)) {
-      const rest = name.slice(name.indexOf(':') + 1)
+    else if (NEARLY_A_SWITCH.test(name) || NEARLY_A_FILE_TAG.test(name)) {
+      const rest = NEARLY_A_FILE_TAG.exec(name)?.[1]
       const nearest = suggest(
         name,
-        /^@db:/i.test(name) ? SWITCHES.slice(0, 4) : FILE_TAGS.map((prefix) => prefix + rest),
+        rest === undefined ? SWITCHES.slice(0, 4) : FILE_TAGS.map((prefix) => prefix + rest),
       )
       throw new CucumberDbError('TAG_INVALID', `There is no tag ${quote(name)}.${nearest}`, {
         place: placeOf(name),

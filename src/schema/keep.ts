@@ -63,15 +63,22 @@ export function keptByUser(tables: readonly Table[], keep: readonly string[]): S
 
 /** A name that fits no table may be a later migration's. One that nearly fits is a typo that would cost data. */
 function refuseNearMiss(name: string, tables: readonly Table[]): void {
+  if (tables.some(({ schema }) => schema.toLowerCase() === name.toLowerCase())) {
+    throw new CucumberDbError(
+      'CONFIG_INVALID',
+      `The option "keep" names ${quote(name)}, which is a schema and no table. To keep all its tables, write ${quote(`${name}.*`)}.`,
+    )
+  }
   const bare = name.slice(name.lastIndexOf('.') + 1).toLowerCase()
   if (name.includes('*') || bare.length < 4) return
   const near = tables.find(
     (table) => distance(bare, table.name.toLowerCase()) <= Math.min(3, bare.length / 3),
   )
   if (!near) return
+  const meant = name.includes('.') ? spellingsOf(near)[1]! : near.label
   throw new CucumberDbError(
     'CONFIG_INVALID',
-    `The option "keep" names ${quote(name)}, which is no table, while ${quote(near.label)} would be emptied. ` +
-      `Correct the name, or write ${quote(`${name}*`)} for a table that does not exist yet.`,
+    `The option "keep" names ${quote(name)}, which is no table, while ${quote(meant)} would be emptied. ` +
+      `To keep that one, write ${quote(meant)}. Only if you mean a table that does not exist yet, end its name with *.`,
   )
 }

@@ -49,7 +49,7 @@ async function adviceFor(
   if (!row.invented?.length || !FAILED_CHECK.includes(error.details.code ?? '')) return ''
   const columns = await checkedColumns(job, table, error, row.invented)
   const example = columns.map((name) => `${JSON.stringify(name)}: …`).join(', ')
-  return ` "fill" invented ${quoteAll(columns)}, and cannot know what the check allows. Set a default: defaults: { ${JSON.stringify(table.label)}: { ${example} } }.`
+  return ` "fill" invented ${quoteAll(columns)}, and cannot know what the ${error.message.includes('partition') ? 'partitions allow' : 'check allows'}. Set a default: defaults: { ${JSON.stringify(table.label)}: { ${example} } }.`
 }
 
 /** Says why the server refused one row. */

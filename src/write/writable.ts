@@ -20,7 +20,7 @@ export function refuseUnwritable(scope: Scope, table: Table, isNamed: boolean, p
   const why = scope.isInSchemas(table) ? within : `is ${outside}`
   throw new CucumberDbError(
     'TABLE_KEPT',
-    `Table ${name} ${why}: nothing would undo a change to it. If you mean to change it, name an operation, as in: applied as "refresh".`,
+    `Table ${name} ${why}: nothing would undo a change to it. If you mean to change it, name an operation, as in: the dataset "…" applied as "refresh".`,
     { place },
   )
 }

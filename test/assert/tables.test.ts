@@ -118,6 +118,13 @@ const ROWS = [
     'contains 2 rows that it should not',
   ),
   fails(
+    'does not contain, with a misspelt matcher',
+    `Then table "car" does not contain:
+    | model      |
+    | [NOT NULL] |`,
+    'looks like a matcher, but is none',
+  ),
+  fails(
     'does not contain, with a misspelt column',
     `Then table "car" does not contain:
     | modle |

@@ -94,7 +94,7 @@ export async function init(flags: TargetFlags): Promise<number> {
       `A script in package.json gives Cucumber its own support files. See that they take in ${quote(support.path)}.`,
     !feature.isFound && `Cucumber's "paths" do not take in ${quote(feature.path)}. Add it there to run it.`,
     support.isFound
-      ? 'Next: npx cucumber-js'
+      ? `Next: ${flags.url === undefined || isUrlWritten ? '' : 'CUCUMBER_DB_URL=… '}npx cucumber-js`
       : `Cucumber's config does not load ${quote(support.path)}. Add it to "import" there, then run init again for a first feature.`,
   ]
   for (const text of notes) if (text) note(text)

@@ -29,6 +29,11 @@ export function isNumber({ kind }: ColumnType, text: string): boolean {
   return (kind === 'integer' || kind === 'decimal' || kind === 'float') && NUMBER.test(text)
 }
 
+/** MySQL's ZEROFILL pads with zeros. */
+function unpadded(text: string): string {
+  return /^0\d/.test(text) ? plainDecimal(text) : text
+}
+
 /** From the server's text to one that reads well and means the same in every time zone. */
 function tidier(type: ColumnType): (text: string) => string {
   switch (type.kind) {
@@ -39,9 +44,11 @@ function tidier(type: ColumnType): (text: string) => string {
     case 'timestamp':
       return codecFor(type, 'UTC').key
     case 'decimal':
+      return unpadded
     case 'float':
-      // MySQL's ZEROFILL pads with zeros.
-      return (text) => (/^0\d/.test(text) ? plainDecimal(text) : text)
+      // MySQL gives a 4-byte float with all the digits of an 8-byte one.
+      return (text) =>
+        type.bytes === 4 && text.length > 15 ? codecFor(type, 'UTC').key(text) : unpadded(text)
     default:
       return same
   }
