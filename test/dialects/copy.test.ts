@@ -142,114 +142,118 @@ describe.each(servers)('$name', (server) => {
     expect(await runOnce((await copyOf(source)).url, 'SELECT 1')).toEqual([['1']])
   })
 
-  describe.runIf(server.dialect === 'postgres')('on PostgreSQL', () => {
-    test("the database's settings and grants come along", async () => {
-      const source = await database()
-      await runOnce(
-        source.adminUrl,
-        `ALTER DATABASE ${source.name} SET search_path = "A b", public`,
-        `ALTER DATABASE ${source.name} SET app.shop = 'a b\\c'`,
-        `ALTER DATABASE ${source.name} SET log_statement = 'none'`,
-        `ALTER ROLE ${source.role} IN DATABASE ${source.name} SET work_mem = '7MB'`,
-        `REVOKE CONNECT ON DATABASE ${source.name} FROM PUBLIC`,
-      )
-      const settings = `SELECT current_setting('search_path'), current_setting('app.shop'), current_setting('work_mem'),
+  if (server.dialect === 'postgres')
+    describe('on PostgreSQL', () => {
+      test("the database's settings and grants come along", async () => {
+        const source = await database()
+        await runOnce(
+          source.adminUrl,
+          `ALTER DATABASE ${source.name} SET search_path = "A b", public`,
+          `ALTER DATABASE ${source.name} SET app.shop = 'a b\\c'`,
+          `ALTER DATABASE ${source.name} SET log_statement = 'none'`,
+          `ALTER ROLE ${source.role} IN DATABASE ${source.name} SET work_mem = '7MB'`,
+          `REVOKE CONNECT ON DATABASE ${source.name} FROM PUBLIC`,
+        )
+        const settings = `SELECT current_setting('search_path'), current_setting('app.shop'), current_setting('work_mem'),
         has_database_privilege('public', current_database(), 'CONNECT')`
-      expect(await runOnce((await copyOf(source)).url, settings)).toEqual([
-        ['"A b", public', 'a b\\c', '7MB', 'f'],
-      ])
-    })
-
-    test('someone on the source is named and left alone, or waited for', async () => {
-      const source = await database()
-      const visitor = await connectTo(`${source.adminUrl}?application_name=psql`)
-      const [[pid]] = await visitor.rows('SELECT pg_backend_pid()')
-      await expect(copyOf(source)).rejects.toThrow(new RegExp(`process ${pid} \\(user .*application "psql"`))
-      expect(await visitor.rows('SELECT 1')).toEqual([['1']])
-      await Promise.all([copyOf(source, { lockTimeout: 10_000 }), sleep(300).then(visitor.close)])
-    })
-  })
-
-  describe.runIf(server.dialect === 'mysql')('on MySQL', () => {
-    test('odd columns, trigger order, dynamic SQL and the collation come along', async () => {
-      const source = await database()
-      await runOnce(
-        source.url,
-        'ALTER DATABASE COLLATE latin1_german1_ci',
-        "SET sql_mode = 'NO_AUTO_VALUE_ON_ZERO'",
-        `CREATE TABLE t (id int AUTO_INCREMENT PRIMARY KEY, twice int AS (hidden * 2) STORED, day date,
-           hidden int INVISIBLE, bytes binary(2) DEFAULT 0xff00, note varchar(99) DEFAULT '${source.name}.t')`,
-        "INSERT INTO t (id, day, hidden) VALUES (0, '0000-00-00', 5)",
-        "CREATE TRIGGER a BEFORE INSERT ON t FOR EACH ROW SET NEW.note = CONCAT(NEW.note, ' a\\'é')",
-        "CREATE TRIGGER b BEFORE INSERT ON t FOR EACH ROW PRECEDES a SET NEW.note = CONCAT(NEW.note, ' b')",
-        `CREATE PROCEDURE more() BEGIN PREPARE s FROM 'INSERT INTO ${source.name}.t (id) VALUES (1)'; EXECUTE s; END`,
-      )
-      await runOnce(
-        source.adminUrl,
-        'CREATE VIEW by_admin AS SELECT id, twice, day, hidden, HEX(bytes), note FROM t',
-      )
-      const { rows } = await connectTo((await copyOf(source)).url)
-      await rows('CALL more()')
-      expect(await rows('SELECT * FROM by_admin ORDER BY id')).toEqual([
-        ['0', '10', '0000-00-00', '5', 'FF00', `${source.name}.t`],
-        ['1', null, null, null, 'FF00', `${source.name}.t b a'é`],
-      ])
-      expect(await rows('SELECT @@collation_database')).toEqual([['latin1_german1_ci']])
-    })
-
-    test("MariaDB's sequences and versioned tables come along", async ({ skip }) => {
-      const source = await database()
-      skip(!String(await runOnce(source.url, 'SELECT VERSION()')).includes('MariaDB'))
-      const insert = 'INSERT INTO a () VALUES ()'
-      await runOnce(
-        source.url,
-        'CREATE SEQUENCE s NOCACHE',
-        "CREATE TABLE a (id int DEFAULT NEXTVAL(s), b text DEFAULT '?') WITH SYSTEM VERSIONING",
-        'CREATE TABLE b (id int DEFAULT NEXTVAL(s))',
-        insert,
-      )
-      const copy = await copyOf(source)
-      for (const { url } of [copy, source])
-        expect(await runOnce(url, insert, 'SELECT id FROM a')).toEqual([['1'], ['2']])
-    })
-
-    test('a table that the server cannot spell keeps its values, foreign key and next id', async () => {
-      const source = await database()
-      await runOnce(
-        source.url,
-        `CREATE TABLE t (id int AUTO_INCREMENT PRIMARY KEY, mood enum('😀', '😢') DEFAULT '😢', parent int,
-           FOREIGN KEY (parent) REFERENCES t (id)) AUTO_INCREMENT = 7 CHARSET utf8mb4 COLLATE utf8mb4_bin`,
-      )
-      const { rows } = await connectTo((await copyOf(source)).url)
-      expect(await rows('INSERT INTO t () VALUES (); SELECT id, mood FROM t')).toEqual([['7', '😢']])
-      await rows('INSERT INTO t (parent) VALUES (7)')
-      await expect(rows('INSERT INTO t (parent) VALUES (1)')).rejects.toThrow(/foreign key/)
-    })
-
-    test("another's open transaction neither blocks the copy nor shows in it", async () => {
-      const source = await database()
-      await runOnce(source.url, 'CREATE TABLE t (id int PRIMARY KEY)')
-      await (await connectTo(source.url)).rows('BEGIN; INSERT INTO t VALUES (1)')
-      expect(await runOnce((await copyOf(source)).url, 'SELECT id FROM t')).toEqual([])
-    })
-
-    test('what cannot be copied is named, and nothing is left', async () => {
-      const source = await database()
-      await runOnce(
-        source.url,
-        'CREATE TABLE t (id int)',
-        'CREATE VIEW broken AS SELECT id FROM t',
-        'DROP TABLE t',
-      )
-      await expect(copyOf(source)).rejects.toMatchObject({
-        code: 'COPY_FAILED',
-        message: expect.stringContaining('broken'),
+        expect(await runOnce((await copyOf(source)).url, settings)).toEqual([
+          ['"A b", public', 'a b\\c', '7MB', 'f'],
+        ])
       })
-      await runOnce(source.adminUrl, 'DROP VIEW broken', 'CREATE PROCEDURE secret() SELECT 1')
-      await expect(copyOf(source)).rejects.toThrow(/may not read the body of procedure `secret`/)
-      expect(await source.databases()).toEqual([source.name])
+
+      test('someone on the source is named and left alone, or waited for', async () => {
+        const source = await database()
+        const visitor = await connectTo(`${source.adminUrl}?application_name=psql`)
+        const [[pid]] = await visitor.rows('SELECT pg_backend_pid()')
+        await expect(copyOf(source)).rejects.toThrow(
+          new RegExp(`process ${pid} \\(user .*application "psql"`),
+        )
+        expect(await visitor.rows('SELECT 1')).toEqual([['1']])
+        await Promise.all([copyOf(source, { lockTimeout: 10_000 }), sleep(300).then(visitor.close)])
+      })
     })
-  })
+
+  if (server.dialect === 'mysql')
+    describe('on MySQL', () => {
+      test('odd columns, trigger order, dynamic SQL and the collation come along', async () => {
+        const source = await database()
+        await runOnce(
+          source.url,
+          'ALTER DATABASE COLLATE latin1_german1_ci',
+          "SET sql_mode = 'NO_AUTO_VALUE_ON_ZERO'",
+          `CREATE TABLE t (id int AUTO_INCREMENT PRIMARY KEY, twice int AS (hidden * 2) STORED, day date,
+           hidden int INVISIBLE, bytes binary(2) DEFAULT 0xff00, note varchar(99) DEFAULT '${source.name}.t')`,
+          "INSERT INTO t (id, day, hidden) VALUES (0, '0000-00-00', 5)",
+          "CREATE TRIGGER a BEFORE INSERT ON t FOR EACH ROW SET NEW.note = CONCAT(NEW.note, ' a\\'é')",
+          "CREATE TRIGGER b BEFORE INSERT ON t FOR EACH ROW PRECEDES a SET NEW.note = CONCAT(NEW.note, ' b')",
+          `CREATE PROCEDURE more() BEGIN PREPARE s FROM 'INSERT INTO ${source.name}.t (id) VALUES (1)'; EXECUTE s; END`,
+        )
+        await runOnce(
+          source.adminUrl,
+          'CREATE VIEW by_admin AS SELECT id, twice, day, hidden, HEX(bytes), note FROM t',
+        )
+        const { rows } = await connectTo((await copyOf(source)).url)
+        await rows('CALL more()')
+        expect(await rows('SELECT * FROM by_admin ORDER BY id')).toEqual([
+          ['0', '10', '0000-00-00', '5', 'FF00', `${source.name}.t`],
+          ['1', null, null, null, 'FF00', `${source.name}.t b a'é`],
+        ])
+        expect(await rows('SELECT @@collation_database')).toEqual([['latin1_german1_ci']])
+      })
+
+      test("MariaDB's sequences and versioned tables come along", async ({ skip }) => {
+        const source = await database()
+        skip(!String(await runOnce(source.url, 'SELECT VERSION()')).includes('MariaDB'))
+        const insert = 'INSERT INTO a () VALUES ()'
+        await runOnce(
+          source.url,
+          'CREATE SEQUENCE s NOCACHE',
+          "CREATE TABLE a (id int DEFAULT NEXTVAL(s), b text DEFAULT '?') WITH SYSTEM VERSIONING",
+          'CREATE TABLE b (id int DEFAULT NEXTVAL(s))',
+          insert,
+        )
+        const copy = await copyOf(source)
+        for (const { url } of [copy, source])
+          expect(await runOnce(url, insert, 'SELECT id FROM a')).toEqual([['1'], ['2']])
+      })
+
+      test('a table that the server cannot spell keeps its values, foreign key and next id', async () => {
+        const source = await database()
+        await runOnce(
+          source.url,
+          `CREATE TABLE t (id int AUTO_INCREMENT PRIMARY KEY, mood enum('😀', '😢') DEFAULT '😢', parent int,
+           FOREIGN KEY (parent) REFERENCES t (id)) AUTO_INCREMENT = 7 CHARSET utf8mb4 COLLATE utf8mb4_bin`,
+        )
+        const { rows } = await connectTo((await copyOf(source)).url)
+        expect(await rows('INSERT INTO t () VALUES (); SELECT id, mood FROM t')).toEqual([['7', '😢']])
+        await rows('INSERT INTO t (parent) VALUES (7)')
+        await expect(rows('INSERT INTO t (parent) VALUES (1)')).rejects.toThrow(/foreign key/)
+      })
+
+      test("another's open transaction neither blocks the copy nor shows in it", async () => {
+        const source = await database()
+        await runOnce(source.url, 'CREATE TABLE t (id int PRIMARY KEY)')
+        await (await connectTo(source.url)).rows('BEGIN; INSERT INTO t VALUES (1)')
+        expect(await runOnce((await copyOf(source)).url, 'SELECT id FROM t')).toEqual([])
+      })
+
+      test('what cannot be copied is named, and nothing is left', async () => {
+        const source = await database()
+        await runOnce(
+          source.url,
+          'CREATE TABLE t (id int)',
+          'CREATE VIEW broken AS SELECT id FROM t',
+          'DROP TABLE t',
+        )
+        await expect(copyOf(source)).rejects.toMatchObject({
+          code: 'COPY_FAILED',
+          message: expect.stringContaining('broken'),
+        })
+        await runOnce(source.adminUrl, 'DROP VIEW broken', 'CREATE PROCEDURE secret() SELECT 1')
+        await expect(copyOf(source)).rejects.toThrow(/may not read the body of procedure `secret`/)
+        expect(await source.databases()).toEqual([source.name])
+      })
+    })
 })
 
 test('names fit, and URLs keep everything but the database', () => {
