@@ -3,7 +3,7 @@ import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { usualStatements } from './baselines.js'
-import { median, medianOf, type Result, runNode, timesOf } from './measure.js'
+import { median, medianOf, type Result, runNode } from './measure.js'
 import { PRODUCT } from './product.js'
 import { type Sandbox, withSandbox } from './server.js'
 import { newFolder, schemaSql, Workload } from './workload.js'
@@ -114,14 +114,18 @@ export async function switchedOff(): Promise<Result> {
 }
 
 export async function embeddedStart(): Promise<Result> {
-  const script = `const db = await (await import(process.argv[1])).connect({ migrate: 'schema.sql' })
+  const script = `const start = performance.now()
+    const db = await (await import(process.argv[1])).connect({ migrate: 'schema.sql' })
     await db.seed({ t1: [{ name: 'first' }] })
+    console.log(performance.now() - start)
     await db.close()`
   const starts: number[][] = []
   while (starts.length < 3) {
     // The cache lives in the project's node_modules, so a new project starts cold.
     const folder = project({ 'schema.sql': schemaSql('postgres', 60) })
-    starts.push(await timesOf(2, () => runNode(['--input-type=module', '--eval', script, PRODUCT], folder)))
+    const start = async (): Promise<number> =>
+      Number(await runNode(['--input-type=module', '--eval', script, PRODUCT], folder))
+    starts.push([await start(), await start()])
   }
   const [baseline, ours] = [0, 1].map((start) => median(starts.map((times) => times[start]!)))
   return {
