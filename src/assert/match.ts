@@ -58,6 +58,11 @@ function capture(
   for (const [row, { values }] of pinned.rows.entries()) {
     for (const [at, value] of values.entries()) {
       if (!isKind(value, 'capture') || partners[row] === UNPAIRED) continue
+      if (!pending.has(value.name)) {
+        // One name stands for one value, so a second capture has to agree with the first.
+        values[at] = { kind: 'var', name: value.name }
+        continue
+      }
       const actual = grid.rows[partners[row]!]![at] ?? null
       values[at] = actual
       setVariable(context.vars, value.name, shownText(grid.columns[at]!, actual))

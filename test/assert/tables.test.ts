@@ -295,6 +295,14 @@ const CELLS = [
     | cheap |`,
     '<| cheap |>: In table "car", column "price"',
   ),
+  fails(
+    'one name captured twice, with two values',
+    `Then table "car" contains:
+    | id          | model   |
+    | [capture:a] | Ferrari |
+    | [capture:a] | Mustang |`,
+    '1 missing',
+  ),
   passes(
     'a capture serves later steps',
     `Then table "dealer" contains:
