@@ -36,3 +36,8 @@ export function splitList(list: string): string[] {
     .map((item) => item.trim())
     .filter(Boolean)
 }
+
+/** Wherever a dataset or a query may stand, this ending means a file of SQL. */
+export function isSqlFile(name: string): boolean {
+  return /\.sql$/i.test(name)
+}

@@ -1,7 +1,7 @@
 import { bindTable, refuseUnsavedRange } from '../bind/bind.js'
 import type { BindContext } from '../bind/context.js'
 import { type BoundTable, placeOfRow } from '../bind/model.js'
-import { referenceFailure, referenceTarget } from '../bind/reference.js'
+import { referenceCells, referenceFailure, referenceTarget } from '../bind/reference.js'
 import { holdsKind, withColumns } from '../bind/reshape.js'
 import { groupBy } from '../collections.js'
 import type { GridColumn } from '../compare/grid.js'
@@ -103,11 +103,7 @@ async function resolveReferences(
   bound: Expectation,
   position: number,
 ): Promise<void> {
-  const cells = bound.rows.flatMap((row) => {
-    const value = row.values[position]
-    return isKind(value, 'ref') ? [{ row, column: value.column, value: value.value }] : []
-  })
-  for (const [by, referring] of groupBy(cells, ({ column }) => column)) {
+  for (const [by, referring] of groupBy(referenceCells(bound, position), (cell) => cell.by)) {
     const target = referenceTarget(scope, table, bound.columns[position]!)
     const [stored = []] = await backend.store.read(call, [
       { table: target.parent.id, columns: [by, target.key.name] },

@@ -1,5 +1,5 @@
 import { isCapture } from '../bind/bind.js'
-import type { DataTable } from '../dataset/model.js'
+import { type DataTable, withCellsKept } from '../dataset/model.js'
 import { CucumberDbError } from '../errors.js'
 import type { Table } from '../schema/model.js'
 import { matchingColumns, spellingsOf, wildcard } from '../schema/names.js'
@@ -48,9 +48,5 @@ export function withoutIgnored(data: DataTable, table: Table, ignores: Ignores):
     return column !== undefined && !other && ignores(table, column.name)
   })
   if (!isIgnored.includes(true)) return data
-  const rows = data.rows.map((row) => ({
-    ...row,
-    cells: row.cells.map((cell, at) => (isIgnored[at] && !isCapture(cell) ? undefined : cell)),
-  }))
-  return { ...data, rows }
+  return withCellsKept(data, (at, cell) => !isIgnored[at] || isCapture(cell))
 }

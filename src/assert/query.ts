@@ -13,7 +13,7 @@ import { ignoring } from './ignore.js'
 import { listed, matchAll, type Subject } from './match.js'
 
 /** A query's result stands in for a table. */
-export function resultTable(columns: QueryResult['columns']): Table {
+function resultTable(columns: QueryResult['columns']): Table {
   const none = { key: [], uniqueKeys: [], foreignKeys: [], triggers: [], counters: [] }
   return {
     id: '',

@@ -1,4 +1,4 @@
-import type { Settings } from '../config/settings.js'
+import { namesEndpoint, type Settings } from '../config/settings.js'
 import type { Application } from '../session/application.js'
 import type { LocalStore } from '../store/local.js'
 import type { Store } from '../store/store.js'
@@ -27,6 +27,6 @@ export async function openBackend(settings: Settings, options: OpenOptions = {})
   if (settings.url === undefined) return (await import('./embedded.js')).openEmbedded(settings)
   const url = settings.url.replace(WORKER, options.worker ?? process.env['CUCUMBER_WORKER_ID'] ?? '0')
   const own = { ...options, worker: url === settings.url ? options.worker : undefined }
-  if (/^https?:/i.test(url)) return (await import('../remote/client.js')).openEndpoint(url, settings, own)
+  if (namesEndpoint(url)) return (await import('../remote/client.js')).openEndpoint(url, settings, own)
   return (await import('./server.js')).openServer(url, settings, own)
 }

@@ -1,4 +1,11 @@
-import { BLANK, type Cell, type Dataset, type DataTable, placeOfCell } from '../dataset/model.js'
+import {
+  BLANK,
+  type Cell,
+  type Dataset,
+  type DataTable,
+  placeOfCell,
+  withCellsKept,
+} from '../dataset/model.js'
 import { CucumberDbError, type Place } from '../errors.js'
 import type { Column, Table } from '../schema/model.js'
 import { describeTable, findColumn, matchingColumns } from '../schema/names.js'
@@ -156,10 +163,6 @@ export function keysOnly(dataset: Dataset, scope: Scope): Dataset {
     const isKey = data.columns.map((written) =>
       matchingColumns(table, written).some(({ name }) => table.key.includes(name)),
     )
-    const rows = data.rows.map((row) => ({
-      ...row,
-      cells: row.cells.map((cell, at) => (isKey[at] ? cell : undefined)),
-    }))
-    return { ...data, rows }
+    return withCellsKept(data, (at) => isKey[at]!)
   })
 }

@@ -2,7 +2,9 @@ import { CucumberDbError, type Place } from '../errors.js'
 import type { Column, Table } from '../schema/model.js'
 import { columnOf } from '../schema/names.js'
 import type { Scope } from '../schema/scope.js'
+import { type Expected, isKind } from '../values/value.js'
 import { count, quote } from '../words.js'
+import type { BoundRow, BoundTable } from './model.js'
 
 /** Where a [ref:…] in a foreign key column points. */
 export interface ReferenceTarget {
@@ -19,6 +21,17 @@ export function referenceTarget(scope: Scope, child: Table, column: string): Ref
     parent,
     key: columnOf(parent, foreignKey.parentColumns[foreignKey.columns.indexOf(column)]!),
   }
+}
+
+/** The [ref:by=value] cells of one column. */
+export function referenceCells<V extends Expected>(
+  bound: BoundTable<V>,
+  position: number,
+): { row: BoundRow<V>; by: string; value: string }[] {
+  return bound.rows.flatMap((row) => {
+    const value: Expected | undefined = row.values[position]
+    return isKind(value, 'ref') ? [{ row, by: value.column, value: value.value }] : []
+  })
 }
 
 /** `found` is how many parent rows hold the value. */

@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
+import { namesEndpoint } from '../config/settings.js'
 import { messageOf } from '../errors.js'
 import { misuse } from '../export/options.js'
 import { datasetEndpoint } from '../remote/index.js'
@@ -18,7 +19,7 @@ export async function serve(
   // To Node, an empty host means every interface.
   if (!host.trim()) throw misuse('--host needs an address, such as 127.0.0.1.')
   const settings = await settingsForWriting(flags)
-  if (/^https?:/i.test(settings.url ?? ''))
+  if (namesEndpoint(settings.url))
     throw misuse('"url" names an endpoint, and serve needs the database\'s own URL. Pass that with --url.')
   // [now] is the client's business.
   const endpoint = datasetEndpoint({ ...settings, now: undefined, allowSql })

@@ -34,7 +34,7 @@ export function shownText({ codec }: GridColumn, text: string | null): string | 
   return text === null ? null : (codec.show?.(text) ?? text)
 }
 
-export function shownWant(column: GridColumn, want: Want): ShownCell {
+function shownWant(column: GridColumn, want: Want): ShownCell {
   if (want === undefined) return { text: undefined }
   return typeof want === 'object' && want
     ? { text: want.text, isToken: true }

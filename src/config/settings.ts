@@ -28,6 +28,10 @@ export function listOf(names: string | readonly string[] | undefined): string[] 
   return typeof names === 'string' ? splitList(names) : [...(names ?? [])]
 }
 
+export function namesEndpoint(url: string | undefined): boolean {
+  return /^https?:/i.test(url ?? '')
+}
+
 function fixedInstant(now: Options['now'], timeZone: string): number | undefined {
   if (typeof now !== 'string') return now?.getTime()
   try {

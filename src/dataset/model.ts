@@ -75,3 +75,12 @@ export function gridCell(text: string): Cell {
   if (text === '') return BLANK
   return text === 'null' || text === 'NULL' ? null : text
 }
+
+/** A copy whose rows omit every cell but those that `keeps` chooses. */
+export function withCellsKept(data: DataTable, keeps: (position: number, cell: Cell) => boolean): DataTable {
+  const rows = data.rows.map((row) => ({
+    ...row,
+    cells: row.cells.map((cell, at) => (keeps(at, cell) ? cell : undefined)),
+  }))
+  return { ...data, rows }
+}

@@ -1,7 +1,8 @@
+import { listOf } from '../config/settings.js'
 import type { ExpectOptions } from '../database.js'
 import type { Source } from '../dataset/source.js'
 import { CucumberDbError } from '../errors.js'
-import { quote, splitList } from '../words.js'
+import { quote } from '../words.js'
 import type { Check } from './requests.js'
 
 const MODES = ['exact', 'contains', 'strict']
@@ -19,5 +20,5 @@ export function datasetCheck(
       'USAGE_INVALID',
       `There is no mode ${quote(String(mode))}. Use "exact", "contains" or "strict".`,
     )
-  return { kind: 'dataset', source, mode, ignore: typeof ignore === 'string' ? splitList(ignore) : ignore }
+  return { kind: 'dataset', source, mode, ignore: listOf(ignore) }
 }

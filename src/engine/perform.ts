@@ -15,13 +15,12 @@ export function remember({ vars }: Context, captures: Captures = []): void {
 }
 
 /** Empties the database and loads the dataset, as one write. */
-export async function seed(context: Context, dataset: Dataset): Promise<Load> {
+export async function seed(context: Context, dataset: Dataset): Promise<void> {
   const load = await prepareLoad(context, dataset, {
     inserts: true,
     isEmptied: (table) => context.scope.isManaged(table),
   })
   remember(context, (await context.backend.store.reset(context.call, [load]))[0])
-  return load
 }
 
 async function load(

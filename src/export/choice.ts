@@ -1,9 +1,10 @@
+import { listOf } from '../config/settings.js'
 import { stemOf } from '../dataset/lookup.js'
 import type { DataRange } from '../dataset/model.js'
-import { CucumberDbError, type Place } from '../errors.js'
+import { hasCode, type Place } from '../errors.js'
 import type { Column, Table } from '../schema/model.js'
 import type { Scope } from '../schema/scope.js'
-import { quote, splitList } from '../words.js'
+import { quote } from '../words.js'
 import { type ExportOptions, misuse } from './options.js'
 import { refusal } from './writers/model.js'
 
@@ -35,7 +36,7 @@ function tableIfAny(scope: Scope, name: string): Table | undefined {
   try {
     return scope.find(name)
   } catch (error) {
-    if (error instanceof CucumberDbError && error.code === 'UNKNOWN_TABLE') return undefined
+    if (hasCode(error, 'UNKNOWN_TABLE')) return undefined
     throw error
   }
 }
@@ -77,7 +78,7 @@ export function inLoadOrder(scope: Scope, choices: readonly Choice[]): Choice[] 
 /** What the options of an export ask for. */
 export function choicesOf(scope: Scope, file: string, options: ExportOptions): Choice[] {
   const { tables = [], where = {}, query } = options
-  const named = typeof tables === 'string' ? splitList(tables) : [...tables]
+  const named = listOf(tables)
   const queries = queriesOf(scope, file, options, named)
   const whole = (typeof query === 'string' ? [] : named)
     .filter((name) => !queries.some((each) => each.name === (tableIfAny(scope, name)?.label ?? name)))

@@ -1,4 +1,4 @@
-import { chunksOf, signature } from '../collections.js'
+import { append, chunksOf, signature } from '../collections.js'
 import type { TextRow } from '../dialects/connection.js'
 import type { Dialect } from '../dialects/dialect.js'
 import { CucumberDbError } from '../errors.js'
@@ -6,7 +6,9 @@ import type { Column, ForeignKey, Table } from '../schema/model.js'
 import { matchingColumns } from '../schema/names.js'
 import type { Scope } from '../schema/scope.js'
 import { quote, quoteAll } from '../words.js'
-import { columnsOf, keyOf } from '../write/job.js'
+import { columnsOf } from '../write/job.js'
+import { anyOf } from '../write/lookup.js'
+import { tupleKey } from '../write/tuples.js'
 import type { Choice, QueryChoice, TableChoice } from './choice.js'
 import { misuse } from './options.js'
 import type { Snapshot } from './snapshot.js'
@@ -51,12 +53,8 @@ class Follower {
       )
     }
     for (const chunk of chunksOf(missing, KEYS_PER_CONDITION)) {
-      const { identifier, value } = this.dialect
-      const tuples = chunk.map(
-        (tuple) => `(${tuple.map((text, at) => value(columns[at]!.type, text)).join()})`,
-      )
-      const condition = `(${key.parentColumns.map(identifier).join()}) IN (${tuples.join()})`
-      this.needed.set(parent, [...(this.needed.get(parent) ?? []), condition])
+      const condition = anyOf(this.dialect, columns, chunk)
+      append(this.needed, parent, condition)
       this.unread.push({ table: parent, columns: [], where: 'FALSE', needed: [condition] })
     }
   }
@@ -89,14 +87,13 @@ class Follower {
     )
     const returned = source.columns.map(({ name }) => matchingColumns(table, name)[0]?.name)
     const positions = names.map((name) => returned.indexOf(name))
-    const keys = like.map(keyOf)
+    const keyFor = tupleKey(like)
     const tuples: TextRow[] = []
     for await (const batch of source.rows()) {
       for (const row of batch) {
         const tuple = positions.map((at) => row[at] ?? null)
         if (tuple.includes(null)) continue
-        if (seen.size < seen.add(signature(tuple.map((text, at) => keys[at]!(text!)))).size)
-          tuples.push(tuple)
+        if (seen.size < seen.add(keyFor(tuple)).size) tuples.push(tuple)
       }
     }
     return tuples

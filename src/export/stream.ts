@@ -2,7 +2,7 @@ import type { Column, Table } from '../schema/model.js'
 import type { Connection, TextRow } from '../dialects/connection.js'
 import type { Dialect } from '../dialects/dialect.js'
 
-/** A SELECT in parts, so that a dialect can read it a batch at a time. */
+/** A SELECT in parts, so that a dialect can add to its order. */
 export interface Select {
   /** What is selected. `alias` qualifies their names. */
   columns: readonly Column[]

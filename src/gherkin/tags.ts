@@ -1,6 +1,6 @@
 import type { Action, Check } from '../engine/requests.js'
 import { CucumberDbError, type Place } from '../errors.js'
-import { quote, splitList, suggest } from '../words.js'
+import { isSqlFile, quote, splitList, suggest } from '../words.js'
 import { type Pickle, placeOfNode } from './pickle.js'
 
 export const SWITCHES = [
@@ -30,8 +30,8 @@ export interface Tags {
 }
 
 /** Loading or running a file, by its extension. */
-export function actionFor(file: string, operation?: string, unnamed?: 'delete-all'): Action {
-  if (/\.sql$/i.test(file)) return { kind: 'script', sql: file }
+function actionFor(file: string, operation?: string, unnamed?: 'delete-all'): Action {
+  if (isSqlFile(file)) return { kind: 'script', sql: file }
   return {
     kind: 'load',
     input: { kind: 'source', source: splitList(file) },
@@ -42,7 +42,7 @@ export function actionFor(file: string, operation?: string, unnamed?: 'delete-al
 
 function addFileTag(tags: Tags, kind: (typeof FILE_TAGS)[number], name: string, place: Place): void {
   const [file, operation, ...more] = name.slice(kind.length).split(':')
-  const takesOperation = kind !== '@expect:' && !/\.sql$/i.test(file!)
+  const takesOperation = kind !== '@expect:' && !isSqlFile(file!)
   if (!file || more.length || operation === '' || (operation && !takesOperation)) {
     const form =
       kind === '@expect:'

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Options } from '../config/options.js'
-import { settingsFrom } from '../config/settings.js'
+import { namesEndpoint, settingsFrom } from '../config/settings.js'
 import { validateConfig } from '../config/validate.js'
 import { CucumberDbError } from '../errors.js'
 import { handle } from './handler.js'
@@ -39,7 +39,7 @@ export function datasetEndpoint(options: EndpointOptions = {}): Endpoint {
   if (typeof allowSql !== 'boolean') throw invalid('The option "allowSql" must be true or false.')
   if (!Number.isSafeInteger(bodyLimit) || bodyLimit < 1)
     throw invalid('The option "bodyLimit" must be a positive whole number of bytes.')
-  if (/^https?:/i.test(settings.url ?? ''))
+  if (namesEndpoint(settings.url))
     throw invalid('The option "url" names another endpoint. An endpoint needs the database\'s own URL.')
   const gate = { token: requireToken(settings), bodyLimit }
   const service = new Service(settings, allowSql)

@@ -1,13 +1,13 @@
 import type { BoundRow, BoundTable } from '../bind/model.js'
 import { withColumns } from '../bind/reshape.js'
-import { append, signature } from '../collections.js'
+import { append } from '../collections.js'
 import type { Table } from '../schema/model.js'
 import { DEFAULT, isKind, isKnown } from '../values/value.js'
 import { passIds } from '../write/ids.js'
 import { insertRows } from '../write/insert.js'
-import { columnsOf, groupsOf, type Job, keyOf, tableOf } from '../write/job.js'
+import { columnsOf, groupsOf, type Job, tableOf } from '../write/job.js'
 import { selectList } from '../write/lookup.js'
-import { tupleReader } from '../write/tuples.js'
+import { tupleKey, tupleReader } from '../write/tuples.js'
 import { refreshRows } from '../write/update.js'
 import type { Memory } from './memory.js'
 
@@ -18,15 +18,14 @@ async function missingRows(job: Job, bound: BoundTable, earlier: readonly BoundT
   const { rows: stored } = await job.tx.query(
     `SELECT ${selectList(dialect, table.columns).join()} FROM ${dialect.own(table)}`,
   )
-  const keys = table.columns.map(keyOf)
   const claimed = new Set<number>()
   // For each set of given columns, the stored rows by their values there.
   const indexes = new Map<string, Map<string, number[]>>()
   const claim = ({ columns }: BoundTable, { values }: BoundRow): boolean => {
     const cells = table.columns.map(({ name }) => values[columns.indexOf(name)])
     const given = cells.flatMap((cell, at) => (isKnown(cell) ? [at] : []))
-    const spell = (row: readonly unknown[]): string =>
-      signature(given.map((at) => (row[at] === null ? null : keys[at]!(row[at] as string))))
+    const keyFor = tupleKey(given.map((at) => table.columns[at]!))
+    const spell = (row: readonly unknown[]): string => keyFor(given.map((at) => row[at] as string | null))
     let index = indexes.get(given.join())
     if (!index) {
       indexes.set(given.join(), (index = new Map()))

@@ -3,6 +3,7 @@ import type { Action } from '../engine/requests.js'
 import { CucumberDbError, hasCode, type Place } from '../errors.js'
 import type { Tagged } from '../gherkin/tags.js'
 import { withCall } from '../session/call.js'
+import { isSqlFile } from '../words.js'
 
 const BASELINE = { file: 'the option "baseline"' }
 
@@ -21,7 +22,7 @@ export function baselineActions(names: readonly string[]): Tagged<Action>[] {
   const actions: Action[] = []
   let merged: string[] | undefined
   for (const name of names) {
-    if (/\.sql$/i.test(name)) {
+    if (isSqlFile(name)) {
       actions.push({ kind: 'script', sql: name })
       merged = undefined
     } else if (merged) merged.push(name)

@@ -12,13 +12,14 @@ import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
 import { applyOwnOperation } from '../write/custom.js'
 import type { Captures } from '../write/job.js'
+import { countRows } from '../write/lookup.js'
 import type { BuiltInOperation } from '../write/operation-names.js'
 import { applyOperation } from '../write/operations.js'
 import { runJob } from '../write/run-job.js'
 import { refuseUnwritable } from '../write/writable.js'
 import { CatalogCache } from './catalog-cache.js'
 import { runQuery } from './query.js'
-import { countRowsOf, normalize, readRows } from './read.js'
+import { normalize, readRows } from './read.js'
 import { runScript } from './script.js'
 import type { NormalizeRequest, QueryResult, ReadRequest, Sql, Store } from './store.js'
 import { Vacuum } from './vacuum.js'
@@ -109,7 +110,7 @@ export class LocalStore implements Store {
 
   count(call: Call, tables: string[]): Promise<number[]> {
     return this.reading(call, (connection, scope) =>
-      countRowsOf(
+      countRows(
         connection,
         this.session.dialect,
         tables.map((id) => scope.byId(id)),

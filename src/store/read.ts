@@ -47,21 +47,6 @@ export async function readRows(
   }
 }
 
-export async function countRowsOf(
-  connection: Connection,
-  dialect: Dialect,
-  tables: readonly Table[],
-): Promise<number[]> {
-  const counts: number[] = []
-  for (const chunk of chunksOf(tables, 200)) {
-    const { rows } = await connection.query(
-      `SELECT ${chunk.map((table) => `(SELECT COUNT(*) FROM ${dialect.own(table)})`).join()}`,
-    )
-    counts.push(...rows[0]!.map(Number))
-  }
-  return counts
-}
-
 export async function normalize(
   connection: Connection,
   dialect: Dialect,

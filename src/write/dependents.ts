@@ -4,7 +4,8 @@ import type { Reference } from '../schema/scope.js'
 import { quote } from '../words.js'
 import { columnsOf, type Job } from './job.js'
 import { selectList } from './lookup.js'
-import { keySignature, type Selection } from './selection.js'
+import type { Selection } from './selection.js'
+import { tupleKey } from './tuples.js'
 
 async function hasSurvivor(
   { tx }: Job,
@@ -13,7 +14,9 @@ async function hasSurvivor(
   going: Selection | undefined,
 ): Promise<boolean> {
   const { identifier, own } = tx.dialect
-  const selected = going?.keys ? selectList(tx.dialect, columnsOf(child, child.key)).join() : '1'
+  const childKey = columnsOf(child, child.key)
+  const keyFor = tupleKey(childKey)
+  const selected = going?.keys ? selectList(tx.dialect, childKey).join() : '1'
   const spared = going?.keys
     ? ''
     : `${(going?.conditions ?? []).map((condition) => ` AND (${condition}) IS NOT TRUE`).join('')} LIMIT 1`
@@ -22,8 +25,7 @@ async function hasSurvivor(
     const { rows } = await tx.query(
       `SELECT ${selected} FROM ${own(child)} THIS WHERE (${key.columns.map(identifier).join()}) IN (${parents})${spared}`,
     )
-    const signatureOf = going?.keys && keySignature(child)
-    if (rows.some((row) => !signatureOf || !going.keys!.has(signatureOf(row)))) return true
+    if (rows.some((row) => !going?.keys?.has(keyFor(row)))) return true
   }
   return false
 }

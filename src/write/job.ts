@@ -1,4 +1,5 @@
 import type { BoundTable } from '../bind/model.js'
+import { groupBy } from '../collections.js'
 import type { Column, Table } from '../schema/model.js'
 import { columnOf } from '../schema/names.js'
 import type { Scope } from '../schema/scope.js'
@@ -33,8 +34,7 @@ export function keyOf(column: Column): (text: string) => string {
 
 /** A load's parts, parents first. Tables that refer to each other in a cycle share a group. */
 export function groupsOf(job: Job, load: readonly BoundTable[]): BoundTable[][] {
-  const parts = new Map<Table, BoundTable[]>()
-  for (const bound of load) parts.set(tableOf(job, bound), [...(parts.get(tableOf(job, bound)) ?? []), bound])
+  const parts = groupBy(load, (bound) => tableOf(job, bound))
   return job.scope.inOrder(parts.keys()).map((group) => group.flatMap((table) => parts.get(table)!))
 }
 

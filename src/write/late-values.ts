@@ -89,8 +89,9 @@ function substituteVariables(job: Job, bound: BoundTable, captures: Map<string, 
         const text = captures.get(value.name)
         if (text === undefined)
           throw new Misfit('is known only once its row is stored; use it in a later step')
-        row.values[position] = text === null ? null : codec.parse(text)
-        if (text !== null) codec.fit?.(codec.parse(text))
+        const standard = text === null ? null : codec.parse(text)
+        if (standard !== null) codec.fit?.(standard)
+        row.values[position] = standard
       } catch (error) {
         throw cellError(error, `[var:${value.name}]`, table, column, placeOfRow(row))
       }

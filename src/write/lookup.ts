@@ -1,6 +1,6 @@
 import { chunksOf } from '../collections.js'
 import type { TextRow } from '../dialects/connection.js'
-import type { Syntax } from '../dialects/dialect.js'
+import type { Runner, Syntax } from '../dialects/dialect.js'
 import type { Column, Table } from '../schema/model.js'
 import type { Job } from './job.js'
 
@@ -14,6 +14,13 @@ export function equalTo(
   return columns
     .map(({ name, type }, at) => `${syntax.identifier(name)} = ${syntax.value(type, values[at] ?? null)}`)
     .join(' AND ')
+}
+
+/** The condition that these columns hold one of the tuples. */
+export function anyOf(syntax: Syntax, columns: readonly Column[], tuples: readonly TextRow[]): string {
+  const spell = (tuple: TextRow): string =>
+    `(${tuple.map((text, at) => syntax.value(columns[at]!.type, text)).join()})`
+  return `(${columns.map(({ name }) => syntax.identifier(name)).join()}) IN (${tuples.map(spell).join()})`
 }
 
 export function selectList(syntax: Syntax, columns: readonly Column[]): string[] {
@@ -40,4 +47,15 @@ export async function lookUp(
       found[Number(at)]!.push(row)
   }
   return found
+}
+
+export async function countRows(runner: Runner, syntax: Syntax, tables: readonly Table[]): Promise<number[]> {
+  const counts: number[] = []
+  for (const chunk of chunksOf(tables, PER_STATEMENT)) {
+    const { rows } = await runner.query(
+      `SELECT ${chunk.map((table) => `(SELECT COUNT(*) FROM ${syntax.own(table)})`).join()}`,
+    )
+    counts.push(...rows[0]!.map(Number))
+  }
+  return counts
 }

@@ -1,25 +1,12 @@
-import { type BoundRow, type BoundTable, placeOfRow } from '../bind/model.js'
+import { type BoundTable, placeOfRow } from '../bind/model.js'
 import { holdsKind, valueIn } from '../bind/reshape.js'
-import { referenceFailure, type ReferenceTarget, referenceTarget } from '../bind/reference.js'
+import { referenceCells, referenceFailure, type ReferenceTarget, referenceTarget } from '../bind/reference.js'
 import { append, groupBy } from '../collections.js'
 import type { Column } from '../schema/model.js'
 import { columnOf } from '../schema/names.js'
-import { isKind, type Value } from '../values/value.js'
+import type { Value } from '../values/value.js'
 import { groupsOf, type Job, keyOf, tableOf } from './job.js'
 import { lookUp } from './lookup.js'
-
-interface Cell {
-  row: BoundRow
-  by: string
-  value: string
-}
-
-function referenceCells(bound: BoundTable, position: number): Cell[] {
-  return bound.rows.flatMap((row) => {
-    const value = row.values[position]
-    return isKind(value, 'ref') ? [{ row, by: value.column, value: value.value }] : []
-  })
-}
 
 /** By table id, the columns whose values a [ref:…] stands for. */
 export function referredColumns(job: Job, load: readonly BoundTable[]): Map<string, string[]> {

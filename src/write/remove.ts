@@ -5,11 +5,8 @@ import { serverText } from '../session/failure.js'
 import { quote, quoteAll } from '../words.js'
 import { refuseDependents } from './dependents.js'
 import { isTangled, type Job } from './job.js'
+import { countRows } from './lookup.js'
 import { mergeSelections, type Selection } from './selection.js'
-
-export async function countRows({ tx }: Job, table: Table): Promise<number> {
-  return Number((await tx.query(`SELECT COUNT(*) FROM ${tx.dialect.own(table)}`)).rows[0]![0])
-}
 
 function deleteStatements(job: Job, selections: ReadonlyMap<Table, Selection>): string[] {
   const { dialect } = job.tx
@@ -37,16 +34,16 @@ async function sparingKeptTables(
   selections: ReadonlyMap<Table, Selection>,
   work: () => Promise<void>,
 ): Promise<void> {
-  const { scope } = job
+  const { scope, tx } = job
   const triggering = [...selections.keys()].filter(({ triggers }) => triggers.includes('delete'))
   const kept = triggering.length
     ? scope.watched.filter((table) => !scope.isManaged(table) && !selections.has(table))
     : []
-  const before: number[] = []
-  for (const table of kept) before.push(await countRows(job, table))
+  const before = await countRows(tx, tx.dialect, kept)
   await work()
+  const after = await countRows(tx, tx.dialect, kept)
   for (const [at, table] of kept.entries()) {
-    if ((await countRows(job, table)) >= before[at]!) continue
+    if (after[at]! >= before[at]!) continue
     throw new CucumberDbError(
       'ROWS_DEPEND',
       `A trigger on ${quoteAll(triggering.map(({ label }) => label))} would delete rows of the kept table ${quote(table.label)}. ` +

@@ -1,5 +1,5 @@
 import type { BoundTable } from '../bind/model.js'
-import { chunksOf, signature } from '../collections.js'
+import { chunksOf } from '../collections.js'
 import { failedWith, type TextRow } from '../dialects/connection.js'
 import type { Syntax } from '../dialects/dialect.js'
 import type { DataRange } from '../dataset/model.js'
@@ -7,8 +7,9 @@ import type { Place } from '../errors.js'
 import type { Table } from '../schema/model.js'
 import type { Scope } from '../schema/scope.js'
 import { explained } from '../session/failure.js'
-import { columnsOf, type Job, keyOf, tableOf } from './job.js'
-import { selectList } from './lookup.js'
+import { columnsOf, type Job, tableOf } from './job.js'
+import { anyOf, selectList } from './lookup.js'
+import { tupleKey } from './tuples.js'
 
 const KEYS_PER_CONDITION = 500
 
@@ -17,7 +18,7 @@ export interface Selection {
   table: Table
   place?: Place | undefined
   conditions?: string[] | undefined
-  /** Their keys, as `keySignature` spells them. */
+  /** Their keys, as `tupleKey` spells them. */
   keys?: Set<string> | undefined
 }
 
@@ -42,28 +43,12 @@ export function rangeCondition(
   return related.length ? `EXISTS (SELECT 1 FROM ${related.join(', ')} WHERE ${criteria})` : criteria
 }
 
-export function keySignature(table: Table): (key: TextRow) => string {
-  const keys = columnsOf(table, table.key).map(keyOf)
-  return (key) => signature(key.map((value, at) => (value === null ? null : keys[at]!(value))))
-}
-
-function keyConditions(syntax: Syntax, table: Table, keys: readonly TextRow[]): string[] {
-  const columns = columnsOf(table, table.key)
-  const tuple = (key: TextRow): string =>
-    `(${key.map((value, at) => syntax.value(columns[at]!.type, value)).join()})`
-  return Array.from(
-    chunksOf(keys, KEYS_PER_CONDITION),
-    (chunk) => `(${table.key.map(syntax.identifier).join()}) IN (${chunk.map(tuple).join()})`,
-  )
-}
-
 export function byKeys(job: Job, table: Table, keys: readonly TextRow[], place: Place): Selection {
-  return {
-    table,
-    place,
-    conditions: keyConditions(job.tx.dialect, table, keys),
-    keys: new Set(keys.map(keySignature(table))),
-  }
+  const columns = columnsOf(table, table.key)
+  const conditions = Array.from(chunksOf(keys, KEYS_PER_CONDITION), (chunk) =>
+    anyOf(job.tx.dialect, columns, chunk),
+  )
+  return { table, place, conditions, keys: new Set(keys.map(tupleKey(columns))) }
 }
 
 /** The rows that a dataset owns. A range is read before anything is deleted, since it may depend on other ranges' rows. */

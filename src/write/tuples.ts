@@ -1,5 +1,6 @@
 import type { BoundRow, BoundTable } from '../bind/model.js'
 import { signature } from '../collections.js'
+import type { TextRow } from '../dialects/connection.js'
 import type { Column } from '../schema/model.js'
 import { keyOf } from './job.js'
 
@@ -9,16 +10,22 @@ export interface Tuple {
   key: string
 }
 
+/** Gives a text that is the same exactly for equal tuples of these columns' values. */
+export function tupleKey(columns: readonly Column[]): (values: Readonly<TextRow>) => string {
+  const keys = columns.map(keyOf)
+  return (values) => signature(values.map((value, at) => (value === null ? null : keys[at]!(value))))
+}
+
 /** Reads these columns of a row, as values of the `like` columns. Undefined unless all are given and not NULL. */
 export function tupleReader(
   names: readonly string[],
   like: readonly Column[],
 ): (bound: BoundTable, row: BoundRow) => Tuple | undefined {
-  const keys = like.map(keyOf)
+  const keyFor = tupleKey(like)
   return ({ columns }, row) => {
     const values = names.map((name) => row.values[columns.indexOf(name)])
     if (!values.every((value) => typeof value === 'string')) return undefined
-    return { values, key: signature(values.map((value, at) => keys[at]!(value))) }
+    return { values, key: keyFor(values) }
   }
 }
 

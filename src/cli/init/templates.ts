@@ -2,7 +2,7 @@ function literal(text: string): string {
   return `'${JSON.stringify(text).slice(1, -1).replaceAll("'", "\\'")}'`
 }
 
-export const EXAMPLE_SCHEMA = 'datasets/example-schema.sql'
+const EXAMPLE_SCHEMA = 'datasets/example-schema.sql'
 
 export const EXAMPLE_FILES = {
   [EXAMPLE_SCHEMA]: 'create table example_car (\n  id serial primary key,\n  model text not null\n);\n',

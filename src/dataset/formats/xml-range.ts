@@ -5,7 +5,7 @@ import { rangeTable, TEXT_FIELDS, unknownField, type WrittenRange } from './rang
 import { attributeOf, requireNoText, type XmlElement } from './xml-tree.js'
 
 export const RANGE_ATTRIBUTES = ['name', 'schema', 'catalog']
-export const RANGE_ELEMENTS = [...TEXT_FIELDS, 'relatedTable', 'columns']
+const RANGE_ELEMENTS = [...TEXT_FIELDS, 'relatedTable', 'columns']
 
 function relatedOf(element: XmlElement, place: Place): WrittenRange['related'][number] {
   const [table, alias] = ['sqlId', 'alias'].map((name) =>

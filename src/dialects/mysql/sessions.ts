@@ -14,7 +14,7 @@ const SET_BY_SCRIPTS = `unique_checks sql_notes autocommit auto_increment_increm
   character_set_client character_set_results collation_connection`.split(/\s+/)
 
 /** The server counts in whole seconds. */
-export function lockSeconds(lockTimeout: number): number {
+function lockSeconds(lockTimeout: number): number {
   return Math.max(1, Math.floor(lockTimeout / 1000))
 }
 

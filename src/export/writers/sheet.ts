@@ -1,3 +1,4 @@
+import { lettersOf } from '../../dataset/formats/grid.js'
 import type { ColumnType } from '../../schema/model.js'
 import { quote } from '../../words.js'
 import { type Hazards, isNumber, writtenRows } from './cells.js'
@@ -21,10 +22,6 @@ const TEXT_STYLE = 1
 const HEADER_STYLE = 2
 const FROZEN_HEADER =
   '<sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" state="frozen"/></sheetView></sheetViews>'
-
-function lettersOf(index: number): string {
-  return (index < 26 ? '' : lettersOf(Math.floor(index / 26) - 1)) + String.fromCharCode(65 + (index % 26))
-}
 
 /** Excel keeps 15 digits and no trailing zeros, which only a column with a fixed scale puts back. */
 function isExactInExcel(type: ColumnType, text: string): boolean {
