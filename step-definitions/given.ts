@@ -1,4 +1,4 @@
-import { docStringOf, repeatedRowOf, rowOf, rowsOf } from '../src/gherkin/tables.js'
+import { docStringOf, repeatedRowOf, rowOf, rowsOf } from '../src/scenario/gherkin/tables.js'
 import { splitList } from '../src/words.js'
 import { Given } from './vocabulary.js'
 

@@ -1,6 +1,6 @@
-import type { WrittenStep } from '../src/gherkin/pickle.js'
-import type { StepReader, StepRequest } from '../src/gherkin/step.js'
-import { refuseArgument } from '../src/gherkin/tables.js'
+import type { WrittenStep } from '../src/scenario/gherkin/pickle.js'
+import type { StepReader, StepRequest } from '../src/scenario/gherkin/step.js'
+import { refuseArgument } from '../src/scenario/gherkin/tables.js'
 import type { Action, Check } from '../src/engine/requests.js'
 
 /** The groups of a step's pattern, but for `within` and `in database`. An optional one may be undefined. */

@@ -1,6 +1,6 @@
 import { After, AfterAll, Before, BeforeAll, BeforeStep } from '@cucumber/cucumber'
-import type { Database } from '../src/database.js'
-import { readTags } from '../src/gherkin/tags.js'
+import type { Database } from '../src/engine/database.js'
+import { readTags } from '../src/scenario/gherkin/tags.js'
 import { reportingTo } from './report.js'
 import { currentRun, requireScenario, scenarios, state } from './state.js'
 

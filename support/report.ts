@@ -1,4 +1,4 @@
-import type { Difference } from '../src/compare/difference.js'
+import type { Difference } from '../src/rows/compare/difference.js'
 
 /** `draw` gives an SVG document, or nothing. It is called only if the World can take it. */
 export type Attach = (name: string, draw: () => string) => void
@@ -25,7 +25,7 @@ export async function reportingTo(world: unknown, work: (attach: Attach) => Prom
     if (!isOurs(error)) throw error
     const { differences } = error
     if (differences) {
-      const { drawDifferences } = await import('../src/compare/picture.js')
+      const { drawDifferences } = await import('../src/rows/compare/picture.js')
       attach('Difference', () => drawDifferences(differences))
     }
     // Our own frames say nothing about the user's mistake, and the message names its line.

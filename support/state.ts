@@ -1,8 +1,8 @@
 import { CucumberDbError } from '../src/errors.js'
-import type { PickleStep } from '../src/gherkin/pickle.js'
-import type { StepReader } from '../src/gherkin/step.js'
-import type { Run } from './run.js'
-import type { Scenario } from './scenario.js'
+import type { PickleStep } from '../src/scenario/gherkin/pickle.js'
+import type { StepReader } from '../src/scenario/gherkin/step.js'
+import type { Run } from '../src/scenario/run.js'
+import type { Scenario } from '../src/scenario/scenario.js'
 
 interface State {
   /** From our BeforeAll hook to our AfterAll hook. */
@@ -30,7 +30,7 @@ export function currentRun(): Promise<Run> {
       'The database is not open yet, or no longer. Call databaseUrl() in a step, or in a hook defined after cucumber-db is imported, such as BeforeAll.',
     )
   }
-  return (state.run ??= import('./run.js').then(({ Run }) => Run.start(state.parameters?.db)))
+  return (state.run ??= import('../src/scenario/run.js').then(({ Run }) => Run.start(state.parameters?.db)))
 }
 
 export function databaseOff(): CucumberDbError {

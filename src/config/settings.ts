@@ -1,7 +1,7 @@
 import { resolve } from 'node:path'
 import type { ReadSettings, SpellingSettings } from '../dataset/source.js'
 import { CucumberDbError, messageOf } from '../errors.js'
-import { secondsOfMoment, timestampCodec } from '../values/codecs/temporal.js'
+import { secondsOfMoment, timestampCodec } from '../rows/values/codecs/temporal.js'
 import { quote, splitList } from '../words.js'
 import type { Options } from './options.js'
 

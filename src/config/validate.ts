@@ -1,6 +1,6 @@
 import * as v from 'valibot'
 import { CucumberDbError } from '../errors.js'
-import { isTimeZone } from '../values/time-zone.js'
+import { isTimeZone } from '../rows/values/time-zone.js'
 import { quote, suggest } from '../words.js'
 import type { Config } from './options.js'
 

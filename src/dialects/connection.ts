@@ -1,5 +1,5 @@
 import type { Dialect as KyselyDialect, QueryResult } from 'kysely'
-import type { ColumnType } from '../schema/model.js'
+import type { ColumnType } from '../rows/schema/model.js'
 
 export type TextRow = (string | null)[]
 

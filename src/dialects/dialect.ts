@@ -1,4 +1,4 @@
-import type { Catalog, Column, ColumnType, Table } from '../schema/model.js'
+import type { Catalog, Column, ColumnType, Table } from '../rows/schema/model.js'
 import type { Connection, Result, TextRow } from './connection.js'
 
 export type Runner = Pick<Connection, 'query' | 'queryRepeated'>

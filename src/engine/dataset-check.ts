@@ -1,5 +1,5 @@
 import { listOf } from '../config/settings.js'
-import type { ExpectOptions } from '../database.js'
+import type { ExpectOptions } from './database.js'
 import type { Source } from '../dataset/source.js'
 import { CucumberDbError } from '../errors.js'
 import { quote } from '../words.js'

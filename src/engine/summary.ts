@@ -1,10 +1,10 @@
-import type { Load } from '../bind/model.js'
-import { differenceOf, shownText, type ShownCell } from '../compare/difference.js'
-import { type Panel, panelOf, pictureOf } from '../compare/picture.js'
-import { gridColumns } from '../assert/expectation.js'
-import { HIDDEN_CAPTURE } from '../fill/fill.js'
-import type { Scope } from '../schema/scope.js'
-import { isKnown, type Value } from '../values/value.js'
+import type { Load } from '../rows/bind/model.js'
+import { differenceOf, shownText, type ShownCell } from '../rows/compare/difference.js'
+import { type Panel, panelOf, pictureOf } from '../rows/compare/picture.js'
+import { gridColumns } from './assert/expectation.js'
+import { HIDDEN_CAPTURE } from '../rows/fill/fill.js'
+import type { Scope } from '../rows/schema/managed-schema.js'
+import { isKnown, type Value } from '../rows/values/value.js'
 import { count, quote } from '../words.js'
 
 const MOST_TABLES = 10

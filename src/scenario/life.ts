@@ -1,8 +1,8 @@
 import type { Engine, Report } from '../engine/engine.js'
 import type { Action } from '../engine/requests.js'
 import { CucumberDbError, hasCode, type Place } from '../errors.js'
-import type { Tagged } from '../gherkin/tags.js'
-import { withCall } from '../session/call.js'
+import type { Tagged } from './gherkin/tags.js'
+import { withCall } from '../store/session/call.js'
 import { isSqlFile } from '../words.js'
 
 const BASELINE = { file: 'the option "baseline"' }

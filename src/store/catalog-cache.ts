@@ -1,7 +1,7 @@
 import type { Runner } from '../dialects/dialect.js'
-import type { Catalog } from '../schema/model.js'
-import type { Call } from '../session/call.js'
-import type { Session } from '../session/session.js'
+import type { Catalog } from '../rows/schema/model.js'
+import type { Call } from './session/call.js'
+import type { Session } from './session/session.js'
 
 /** Reads the schema again only when it may have changed, and keeps the same object unless it has. */
 export class CatalogCache {

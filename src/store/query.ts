@@ -1,8 +1,8 @@
 import { type Connection, failedWith } from '../dialects/connection.js'
 import type { Dialect } from '../dialects/dialect.js'
 import { CucumberDbError, type Place } from '../errors.js'
-import { explained } from '../session/failure.js'
-import { splitSql } from '../sql/split.js'
+import { explained } from './session/failure.js'
+import { splitSql } from '../dialects/script/split.js'
 import type { QueryResult, Sql } from './store.js'
 
 const READS = /^[( ]*(?:SELECT|WITH|VALUES|TABLE|SHOW)\b/

@@ -1,11 +1,11 @@
-import type { Load } from '../bind/model.js'
+import type { Load } from '../rows/bind/model.js'
 import type { DataRange } from '../dataset/model.js'
 import type { TextRow } from '../dialects/connection.js'
 import type { Place } from '../errors.js'
-import type { Catalog, ColumnType } from '../schema/model.js'
-import type { Call } from '../session/call.js'
-import type { Captures } from '../write/job.js'
-import type { BuiltInOperation } from '../write/operation-names.js'
+import type { Catalog, ColumnType } from '../rows/schema/model.js'
+import type { Call } from './session/call.js'
+import type { Captures } from './write/context.js'
+import type { BuiltInOperation } from './write/operation-names.js'
 
 export interface Ordering {
   column: string

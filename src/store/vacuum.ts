@@ -1,6 +1,6 @@
-import type { Table } from '../schema/model.js'
-import type { Call } from '../session/call.js'
-import type { Session } from '../session/session.js'
+import type { Table } from '../rows/schema/model.js'
+import type { Call } from './session/call.js'
+import type { Session } from './session/session.js'
 
 const DUE = 2000
 

@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { afterEach, expect, test, vi } from 'vitest'
 import { Project } from '../../src/config/project.js'
-import { TaggedSettings } from '../../src/config/tagged.js'
+import { TaggedSettings } from '../../src/scenario/tagged-settings.js'
 import { makeProject } from '../support/project.js'
 import { failure } from '../support/targets.js'
 

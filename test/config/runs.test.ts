@@ -1,7 +1,7 @@
 import { createServer } from 'node:net'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { connect } from '../../src/index.js'
-import { databaseOf, expectOutcomes, suiteOn } from '../cucumber/suite.js'
+import { databaseOf, expectOutcomes, suiteOn } from '../scenario/suite.js'
 import { makeProject } from '../support/project.js'
 import { servers } from '../support/servers.js'
 import { failure, targets } from '../support/targets.js'

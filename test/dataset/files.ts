@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join, relative } from 'node:path'
 import { expect, onTestFinished } from 'vitest'
-import { Library } from '../../src/dataset/library.js'
+import { Library } from '../../src/dataset/loader.js'
 import { CucumberDbError } from '../../src/errors.js'
 
 /** A datasets folder of these files, removed after the test. */

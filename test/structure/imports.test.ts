@@ -35,7 +35,7 @@ const listed = (edges) => edges.map(({ from, to }) => `${from} imports ${to}`)
 
 const DRIVERS = /^(?:pg|pg-copy-streams|mysql2|@electric-sql\/pglite)$/
 const OUTSIDE_WORLD = /^(?:node:(?:fs|net|https?|child_process)|kysely)$/
-const DATABASE_WORK = /^src\/(?:dialects|session|write|reset|store|backend|engine|assert|remote|cli)\//
+const DATABASE_WORK = /^src\/(?:dialects|store|engine|scenario|entry)\//
 
 /** All that loading a file loads at once. */
 function loadedBy(entry) {
@@ -55,10 +55,10 @@ test.each([
   [
     'steps and hooks know no SQL',
     /^(?:support|step-definitions)\//,
-    /^(?:src\/(?:dialects|write|reset|sql)\/|kysely$)/,
+    /^(?:src\/(?:dialects|store)\/|kysely$)/,
   ],
   ['only the dialects know a driver', /^(?!src\/dialects\/)/, DRIVERS],
-  ['only the command imports the command', /^(?!bin\/|src\/cli\/)/, /^src\/cli\//],
+  ['only the command imports the command', /^(?!bin\/|src\/entry\/cli\/)/, /^src\/entry\/cli\//],
 ])('%s', (_, from, to) => {
   expect(listed(imports.filter((edge) => from.test(edge.from) && to.test(edge.to)))).toEqual([])
 })
@@ -86,8 +86,8 @@ test('data flows one way: datasets and binding do not reach what writes or compa
 
 test.each([
   'src/index.ts',
-  'src/chai/index.ts',
-  'src/remote/index.ts',
+  'src/entry/chai/index.ts',
+  'src/entry/endpoint/index.ts',
   'step-definitions/index.ts',
   'bin/cucumber-db.ts',
 ])('%s loads no driver or heavy reader until it is needed', (entry) => {

@@ -1,10 +1,10 @@
 import { afterAll, beforeAll, onTestFinished } from 'vitest'
-import { openBackend } from '../../src/backend/backend.js'
+import { openBackend } from '../../src/store/open/open.js'
 import { settingsFrom } from '../../src/config/settings.js'
 import { validateConfig } from '../../src/config/validate.js'
-import { databaseOn } from '../../src/database.js'
+import { databaseOn } from '../../src/engine/database.js'
 import { Engine } from '../../src/engine/engine.js'
-import { withCall } from '../../src/session/call.js'
+import { withCall } from '../../src/store/session/call.js'
 import { connect } from '../../src/index.js'
 import { plainConnection, runOnce, servers } from './servers.js'
 

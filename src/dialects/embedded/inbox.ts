@@ -1,5 +1,5 @@
-import { PostgresNesting } from '../../sql/nesting.js'
-import { Scanner } from '../../sql/scanner.js'
+import { PostgresNesting } from '../script/nesting.js'
+import { Scanner } from '../script/scanner.js'
 import { errorResponse, type Message, message, READY, readString } from './wire.js'
 
 /** Messages that go to the session together: one, or a COPY with all its rows. */

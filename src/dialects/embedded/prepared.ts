@@ -1,4 +1,4 @@
-import type { Backend } from './backend.js'
+import type { Backend } from './pglite-session.js'
 import { type Message, message, readString } from './wire.js'
 
 interface Prepared {

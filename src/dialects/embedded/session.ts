@@ -1,4 +1,4 @@
-import type { Backend } from './backend.js'
+import type { Backend } from './pglite-session.js'
 import { Channels } from './channels.js'
 import type { Client } from './client.js'
 import type { Request } from './inbox.js'

@@ -1,4 +1,4 @@
-import type { Backend } from './backend.js'
+import type { Backend } from './pglite-session.js'
 
 const DOTTED_NAME = /(?<![\w$.])[a-z_][\w$]{0,62}(?:\.[a-z_][\w$]{0,62}){1,4}/gi
 const SET_CUSTOM = /\bset\s+(?:session\s+)?"?([\w$]+"?\.[\w$."]+)/gi

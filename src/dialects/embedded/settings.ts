@@ -1,5 +1,5 @@
 import { literal } from '../postgres/quote.js'
-import { type Backend, StatementError } from './backend.js'
+import { type Backend, StatementError } from './pglite-session.js'
 import { USER } from './handshake.js'
 import type { SettingHints } from './setting-hints.js'
 

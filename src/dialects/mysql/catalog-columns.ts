@@ -1,5 +1,5 @@
 import { groupBy } from '../../collections.js'
-import type { Column } from '../../schema/model.js'
+import type { Column } from '../../rows/schema/model.js'
 import type { Runner } from '../dialect.js'
 import { identifier, literal } from './quote.js'
 import { columnType } from './types.js'

@@ -6,10 +6,10 @@ import {
   type ForeignKey,
   type Table,
   type TriggerEvent,
-} from '../../schema/model.js'
+} from '../../rows/schema/model.js'
 import type { Runner } from '../dialect.js'
 import { readColumns } from './catalog-columns.js'
-import { MARKER } from './copy-marker.js'
+import { MARKER } from './clone-marker.js'
 import { identifier } from './quote.js'
 
 const TABLES = `

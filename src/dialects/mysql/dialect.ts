@@ -1,4 +1,4 @@
-import type { ColumnType } from '../../schema/model.js'
+import type { ColumnType } from '../../rows/schema/model.js'
 import type { Dialect } from '../dialect.js'
 import { readCatalog } from './catalog.js'
 import { autoIncrementCounters } from './counters.js'
@@ -6,7 +6,7 @@ import { blockers } from './locks.js'
 import { takeRunLock } from './run-lock.js'
 import { SchemaVersion } from './schema-version.js'
 import { sessions } from './sessions.js'
-import { survey } from './survey.js'
+import { survey } from './fingerprint.js'
 import { syntax } from './syntax.js'
 
 /** Room for what surrounds a statement in its packet. */

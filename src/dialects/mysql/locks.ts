@@ -1,4 +1,4 @@
-import type { Table } from '../../schema/model.js'
+import type { Table } from '../../rows/schema/model.js'
 import { failedWith } from '../connection.js'
 import type { Blocker, Runner } from '../dialect.js'
 

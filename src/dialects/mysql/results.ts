@@ -1,6 +1,6 @@
 import type { FieldPacket, TypeCastField } from 'mysql2'
-import type { ColumnType } from '../../schema/model.js'
-import { hexOf } from '../../values/codecs/bytes.js'
+import type { ColumnType } from '../../rows/schema/model.js'
+import { hexOf } from '../../rows/values/codecs/bytes.js'
 import type { Result, TextRow } from '../connection.js'
 
 const BINARY_CHARSET = 63

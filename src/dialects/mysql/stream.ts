@@ -1,5 +1,5 @@
-import { selectSql, type Streamer } from '../../export/stream.js'
-import type { Column } from '../../schema/model.js'
+import { selectSql, type Streamer } from '../stream.js'
+import type { Column } from '../../rows/schema/model.js'
 import type { Connection } from '../connection.js'
 import type { Dialect } from '../dialect.js'
 

@@ -1,4 +1,4 @@
-import type { ColumnType } from '../../schema/model.js'
+import type { ColumnType } from '../../rows/schema/model.js'
 import type { Syntax } from '../dialect.js'
 import { identifier, literal } from './quote.js'
 

@@ -1,4 +1,4 @@
-import type { ColumnType } from '../../schema/model.js'
+import type { ColumnType } from '../../rows/schema/model.js'
 
 /** What information_schema says of a column's type. */
 export interface TypeRow {

@@ -6,8 +6,8 @@ import {
   type Counter,
   type Table,
   type TriggerEvent,
-} from '../../schema/model.js'
-import { labelTables } from '../../schema/names.js'
+} from '../../rows/schema/model.js'
+import { labelTables } from '../../rows/schema/names.js'
 import type { Runner } from '../dialect.js'
 import { CATALOG } from './catalog-sql.js'
 import { identifier } from './quote.js'

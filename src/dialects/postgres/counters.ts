@@ -1,5 +1,5 @@
 import { chunksOf } from '../../collections.js'
-import type { Counter } from '../../schema/model.js'
+import type { Counter } from '../../rows/schema/model.js'
 import type { Counters } from '../dialect.js'
 import { literal } from './quote.js'
 

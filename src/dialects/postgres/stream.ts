@@ -1,4 +1,4 @@
-import { selectSql, type Streamer } from '../../export/stream.js'
+import { selectSql, type Streamer } from '../stream.js'
 import type { Connection, TextRow } from '../connection.js'
 import type { Dialect } from '../dialect.js'
 

@@ -1,4 +1,4 @@
-import type { Table } from '../../schema/model.js'
+import type { Table } from '../../rows/schema/model.js'
 import type { Syntax } from '../dialect.js'
 import { identifier, literal } from './quote.js'
 

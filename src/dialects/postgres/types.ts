@@ -1,4 +1,4 @@
-import type { ColumnType } from '../../schema/model.js'
+import type { ColumnType } from '../../rows/schema/model.js'
 import type { Runner } from '../dialect.js'
 
 export interface TypeRow {

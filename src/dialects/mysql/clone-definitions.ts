@@ -1,0 +1,67 @@
+import type { Connection } from '../connection.js'
+import { copyFailed, READY_MADE } from '../clone.js'
+import { MARKER } from './clone-marker.js'
+import { identifier } from './quote.js'
+
+export interface Definition {
+  /** As in SHOW CREATE: TABLE, SEQUENCE, VIEW, TRIGGER, FUNCTION, PROCEDURE, PACKAGE or PACKAGE BODY. */
+  kind: string
+  name: string
+  sql: string
+  /** What a stored program was written under, and runs under. */
+  sqlMode: string | undefined
+  collation: string | undefined
+  /** A table's columns, but for computed ones. */
+  columns: string[]
+}
+
+// In the order to create them: defaults use sequences, views use functions, and triggers fire in order.
+const OBJECTS = [
+  `SELECT IF(table_type = 'SEQUENCE', 'SEQUENCE', 'TABLE') AS kind, table_name FROM information_schema.tables
+   WHERE table_schema = DATABASE() AND table_type NOT IN ('VIEW', 'TEMPORARY') ORDER BY kind, table_name`,
+  `SELECT routine_type, routine_name FROM information_schema.routines WHERE routine_schema = DATABASE() ORDER BY 1, 2`,
+  `SELECT 'VIEW', table_name FROM information_schema.tables
+   WHERE table_schema = DATABASE() AND table_type = 'VIEW' ORDER BY 2`,
+  `SELECT 'TRIGGER', trigger_name FROM information_schema.triggers WHERE trigger_schema = DATABASE() ORDER BY action_order`,
+]
+
+const STORED_COLUMNS = `
+  SELECT table_name, column_name FROM information_schema.columns
+  WHERE table_schema = DATABASE() AND COALESCE(generation_expression, '') = '' ORDER BY ordinal_position`
+
+/** Everything in the connected database. */
+export async function readDefinitions(connection: Connection, source: string): Promise<Definition[]> {
+  const pairs = async (sql: string): Promise<[string, string][]> =>
+    (await connection.query(sql)).rows as [string, string][]
+  const columns = new Map<string, string[]>()
+  for (const [table, column] of await pairs(STORED_COLUMNS))
+    columns.set(table, [...(columns.get(table) ?? []), column])
+
+  const definitions: Definition[] = []
+  for (const query of OBJECTS) {
+    for (const [kind, name] of await pairs(query)) {
+      if (name === MARKER) continue
+      const { rows, fields } = await connection.query(`SHOW CREATE ${kind} ${identifier(name)}`)
+      const cell = (title: RegExp): string | undefined =>
+        rows[0]?.[fields.findIndex((field) => title.test(field.name))] ?? undefined
+      const sql = cell(/^(?:Create |SQL Original)/)
+      if (!sql) throw copyFailed(source, hidden(kind, name))
+      definitions.push({
+        kind,
+        name,
+        sql,
+        sqlMode: cell(/^sql_mode$/),
+        collation: cell(/^collation_connection$/),
+        columns: columns.get(name) ?? [],
+      })
+    }
+  }
+  return definitions
+}
+
+function hidden(kind: string, name: string): string {
+  return (
+    `this user may not read the body of ${kind.toLowerCase()} ${identifier(name)}, which another user defined. ` +
+    `Create it as this user, grant SHOW_ROUTINE (MySQL) or SELECT on mysql.proc (MariaDB), or ${READY_MADE}.`
+  )
+}

@@ -1,0 +1,62 @@
+import { chunksOf, groupBy } from '../../collections.js'
+import type { Column } from '../../rows/schema/model.js'
+import type { Finding, Probe, Runner } from '../dialect.js'
+import { identifier } from './quote.js'
+import { syntax } from './syntax.js'
+
+const PER_STATEMENT = 300
+const FLAGS_PER_NUMBER = 50
+/** Their text never holds a comma. */
+const PLAIN = new Set(['integer', 'decimal', 'float', 'date', 'time', 'timestamp', 'bit'])
+
+/** Arguments of CONCAT_WS, which skips NULLs. With a length before any free text, no two values read alike. */
+function spell({ name, type }: Column): string {
+  const column = identifier(name)
+  if (type.kind === 'float' || type.kind === 'bit') return syntax.text(type, column)
+  if (PLAIN.has(type.kind)) return column
+  const bytes = `CAST(${column} AS BINARY)`
+  return `LENGTH(${type.kind === 'text' ? column : bytes}), ${bytes}`
+}
+
+/** Numbers whose bits say which columns are NULL. */
+function nullFlags(columns: readonly Column[]): string[] {
+  const nullable = columns.filter((column) => column.nullable)
+  return Array.from(chunksOf(nullable, FLAGS_PER_NUMBER), (chunk) =>
+    chunk.map(({ name }, at) => `ISNULL(${identifier(name)}) * ${2 ** at}`).join(' + '),
+  )
+}
+
+/** A sum of 64 bits of each row's hash. CHECKSUM TABLE adds up CRCs, in which two changes can cancel out. */
+function printOf({ columns }: Probe): string {
+  if (!columns?.length) return 'NULL'
+  const row = `CONCAT_WS(',', ${[...nullFlags(columns), ...columns.map(spell)].join(', ')})`
+  return `SUM(CAST(CONV(LEFT(SHA1(${row}), 16), 16, 10) AS UNSIGNED))`
+}
+
+const selects = new WeakMap<Probe, string>()
+
+function selectFor(probe: Probe): string {
+  if (!selects.has(probe))
+    selects.set(probe, `COUNT(*) AS n, CONCAT(${printOf(probe)}) AS p FROM ${probe.table.id}`)
+  return selects.get(probe)!
+}
+
+/** The server prepares a statement anew once any of its tables has been `altered`, so those are asked apart. */
+export async function survey(
+  runner: Runner,
+  probes: readonly Probe[],
+  altered: ReadonlySet<string>,
+): Promise<Finding[]> {
+  const findings = probes.map((): Finding => ({ rows: 0, print: '' }))
+  for (const group of groupBy(probes.keys(), (at) => altered.has(probes[at]!.table.id)).values()) {
+    for (const chunk of chunksOf(group, PER_STATEMENT)) {
+      const sql = chunk
+        .map((at) => `SELECT ${at} AS a, ${selectFor(probes[at]!)} HAVING n > 0`)
+        .join(' UNION ALL ')
+      for (const [position, count, print] of (await runner.queryRepeated(sql)).rows) {
+        findings[Number(position)] = { rows: Number(count), print: `${count} ${print}` }
+      }
+    }
+  }
+  return findings
+}

@@ -1,0 +1,137 @@
+import { type Changes, changesBetween, spellerOf } from '../../rows/compare/changes.js'
+import type { GridColumn } from '../../rows/compare/grid.js'
+import type { TextRow } from '../../dialects/connection.js'
+import type { Context } from '../context.js'
+import { CucumberDbError, hasCode } from '../../errors.js'
+import type { Table } from '../../rows/schema/model.js'
+import { describeTable } from '../../rows/schema/names.js'
+import { gridColumns } from './expectation.js'
+import { ignoring } from './ignore.js'
+
+interface Snapshot {
+  label: string
+  columns: string[]
+  rows: TextRow[]
+}
+
+/** What has happened to one table since the mark. Rows are laid out as `columns`. */
+export interface TableChanges extends Changes {
+  table: Table
+  columns: GridColumn[]
+  /** Positions of the columns that are not ignored. */
+  compared: number[]
+}
+
+function namesOf(table: Table): string[] {
+  return table.columns.map(({ name }) => name)
+}
+
+/** Remembers tables as they were at a mark, and which of their changes have been asserted since. */
+export class ChangeWatch {
+  private snapshots: Map<string, Snapshot> | undefined
+  private coversAll = false
+  /** By table and kind of change, the rows as last asserted. */
+  private readonly asserted = new Map<string, Map<string, number>>()
+
+  async mark({ backend, call, scope }: Context, names: readonly string[], alsoAll: boolean): Promise<void> {
+    const named = names.flatMap((name) => {
+      try {
+        return [scope.find(name)]
+      } catch (error) {
+        // The step that names the table reports that.
+        if (hasCode(error, 'UNKNOWN_TABLE', 'AMBIGUOUS_NAME')) return []
+        throw error
+      }
+    })
+    const tables = [...new Set([...named, ...(alsoAll ? scope.watched : [])])]
+    const rows = await backend.store.read(
+      call,
+      tables.map((table) => ({ table: table.id, columns: namesOf(table) })),
+    )
+    this.snapshots = new Map(
+      tables.map((table, at) => [table.id, { label: table.label, columns: namesOf(table), rows: rows[at]! }]),
+    )
+    this.coversAll = alsoAll
+    this.asserted.clear()
+  }
+
+  async changes(
+    { backend, call, scope, settings }: Context,
+    tables: readonly Table[],
+  ): Promise<TableChanges[]> {
+    if (!this.snapshots) {
+      throw new CucumberDbError(
+        'USAGE_INVALID',
+        'Changes count from the latest When step, and there has been none. Add one before this step; in code, call db.mark() first.',
+      )
+    }
+    const ignores = ignoring(settings.ignore)
+    const before = tables.map((table) => this.snapshotOf(table, scope.watched.includes(table)))
+    const after = await backend.store.read(
+      call,
+      tables.map((table) => ({ table: table.id, columns: namesOf(table) })),
+    )
+    return tables.map((table, at) => {
+      const columns = gridColumns(table, namesOf(table), settings.timeZone)
+      const compared = [...columns.keys()].filter((position) => !ignores(table, columns[position]!.name))
+      return { table, columns, compared, ...changesBetween(columns, compared, before[at]!, after[at]!) }
+    })
+  }
+
+  /** Columns that held values at the mark and are gone. */
+  droppedColumns(table: Table): string[] {
+    const { columns = [], rows = [] } = this.snapshots?.get(table.id) ?? {}
+    const present = new Set(namesOf(table))
+    return columns.filter((name, at) => !present.has(name) && rows.some((row) => row[at] !== null))
+  }
+
+  /** Tables that held rows at the mark and are gone. */
+  droppedTables({ scope }: Context): string[] {
+    const present = new Set(scope.catalog.tables.map(({ id }) => id))
+    return [...(this.snapshots ?? [])]
+      .filter(([id, { rows }]) => rows.length && !present.has(id))
+      .map(([, { label }]) => label)
+  }
+
+  noteAsserted(changes: TableChanges, kind: string, rows: readonly TextRow[]): void {
+    const counts = new Map<string, number>()
+    for (const key of rows.map(identifier(changes))) counts.set(key, (counts.get(key) ?? 0) + 1)
+    this.asserted.set(`${kind} ${changes.table.id}`, counts)
+  }
+
+  /** Gives a filter that lets through the rows which no assertion of these kinds has covered. */
+  unasserted(changes: TableChanges, ...kinds: string[]): (row: TextRow) => boolean {
+    const identify = identifier(changes)
+    const left = kinds.map((kind) => new Map(this.asserted.get(`${kind} ${changes.table.id}`)))
+    return (row) => {
+      const key = identify(row)
+      const counts = left.find((each) => each.get(key))
+      counts?.set(key, counts.get(key)! - 1)
+      return !counts
+    }
+  }
+
+  /** The table's rows at the mark, laid out as its columns are now. */
+  private snapshotOf(table: Table, isWatched: boolean): TextRow[] {
+    const snapshot = this.snapshots?.get(table.id)
+    // A table that has been made since was empty.
+    if (!snapshot && this.coversAll && isWatched) return []
+    if (!snapshot) {
+      throw new CucumberDbError(
+        'USAGE_INVALID',
+        `There is no earlier state of ${describeTable(table)} to compare with. It has to exist before the When steps; in code, name it: db.mark([…]).`,
+      )
+    }
+    const positions = namesOf(table).map((name) => snapshot.columns.indexOf(name))
+    return positions.length === snapshot.columns.length && positions.every((position, at) => position === at)
+      ? snapshot.rows
+      : snapshot.rows.map((row) => positions.map((at) => row[at] ?? null))
+  }
+}
+
+function identifier({ columns, compared }: TableChanges): (row: TextRow) => string {
+  return spellerOf(
+    columns,
+    [...columns.keys()].filter((at) => columns[at]!.isKey || compared.includes(at)),
+  )
+}

@@ -1,0 +1,190 @@
+import { groupBy } from '../../collections.js'
+import { changedPositions, spellerOf, type Update } from '../../rows/compare/changes.js'
+import {
+  type Difference,
+  differenceOf,
+  MOST_SHOWN,
+  plainRow,
+  type ShownRow,
+} from '../../rows/compare/difference.js'
+import { compareRows } from '../../rows/compare/rows.js'
+import { pairRows } from '../../rows/compare/pairing.js'
+import type { TextRow } from '../../dialects/connection.js'
+import type { Context } from '../context.js'
+import type { Check } from '../requests.js'
+import type { Table } from '../../rows/schema/model.js'
+import { describeTable } from '../../rows/schema/names.js'
+import { isKind } from '../../rows/values/value.js'
+import { count, quote, quoteAll } from '../../words.js'
+import type { ChangeWatch, TableChanges } from './change-watch.js'
+import { bindExpected, type Expectation, refuseVacuous } from './expectation.js'
+import { ignoring } from './ignore.js'
+import { columnsToRead, gridOf, listed, matchAll, type Subject } from './match.js'
+
+const CLAIMS = {
+  gained: 'did not gain exactly these rows',
+  lost: 'did not lose exactly these rows',
+  changed: 'did not change to exactly these rows',
+}
+
+function updateRows(
+  { columns }: TableChanges,
+  { before, after }: Update,
+  marked: readonly number[],
+): ShownRow[] {
+  const pair = [plainRow('- was', columns, before), plainRow('+ is now', columns, after)]
+  for (const { cells } of pair) for (const at of marked) cells[at]!.differs = true
+  return pair
+}
+
+function projector({ columns }: TableChanges, names: readonly string[]): (row: TextRow) => TextRow {
+  const positions = names.map((name) => columns.findIndex((column) => column.name === name))
+  return (row) => positions.map((at) => row[at] ?? null)
+}
+
+/** Without a key, a row has changed if one was lost and one gained that agree in all the columns not listed. */
+function keylessUpdates(
+  context: Context,
+  changes: TableChanges,
+  expectation: Expectation,
+  columns: string[],
+): Update[] {
+  const { table, compared, gained, lost } = changes
+  const rest = spellerOf(
+    changes.columns,
+    compared.filter((at) => !expectation.columns.includes(changes.columns[at]!.name)),
+  )
+  const earlier = groupBy(lost, rest)
+  const subject = {
+    table,
+    expectation,
+    columns,
+    rows: gained.map(projector(changes, columns)),
+    compare: () => [],
+  }
+  const fitting = new Set(pairRows(gridOf(context, subject, expectation)))
+  return [...gained.keys()]
+    .sort((a, b) => Number(fitting.has(b)) - Number(fitting.has(a)))
+    .flatMap((at) => {
+      const after = gained[at]!
+      const before = earlier.get(rest(after))?.pop()
+      return before
+        ? [{ before, after, changed: changedPositions(changes.columns, compared, before, after) }]
+        : []
+    })
+}
+
+function unlistedChanges(
+  changes: TableChanges,
+  expectation: Expectation,
+  updates: readonly Update[],
+  partners: Int32Array,
+): Difference[] {
+  const rowOf = new Map(Array.from(partners, (update, row) => [update, expectation.rows[row]!]))
+  const offending = updates.flatMap((update, at) => {
+    const isListed = (position: number): boolean => {
+      const listedAt = expectation.columns.indexOf(changes.columns[position]!.name)
+      return listedAt >= 0 && !isKind(rowOf.get(at)?.values[listedAt], 'omitted')
+    }
+    const unlisted = update.changed.filter((position) => !isListed(position))
+    return unlisted.length ? [{ update, unlisted }] : []
+  })
+  if (!offending.length) return []
+  const names = quoteAll(
+    [...new Set(offending.flatMap(({ unlisted }) => unlisted))].map((at) => changes.columns[at]!.name),
+  )
+  const groups = offending
+    .slice(0, MOST_SHOWN)
+    .map(({ update, unlisted }) => updateRows(changes, update, unlisted))
+  const title = `${describeTable(changes.table)} also changed in ${names}, which the step does not list. List it, or add it to the option "ignore".`
+  return [differenceOf(title, changes.columns, groups, offending.length)]
+}
+
+export async function checkChange(
+  context: Context,
+  { data, change }: Check & { kind: 'change' },
+  watch: ChangeWatch,
+): Promise<Difference[]> {
+  const table = context.scope.find(data.name, data.place)
+  const expectation = bindExpected(context, data, table, ignoring(context.settings.ignore))
+  refuseVacuous([expectation], 'the step', true)
+  const changes = (await watch.changes(context, [table]))[0]!
+  const columns = columnsToRead(table, expectation)
+  const updates =
+    change !== 'changed'
+      ? []
+      : table.key.length
+        ? changes.updated
+        : keylessUpdates(context, changes, expectation, columns)
+  const whole = change === 'changed' ? updates.map(({ after }) => after) : changes[change]
+  const compare: Subject['compare'] = (grid) => {
+    const { partners, difference } = compareRows(grid, `${describeTable(table)} ${CLAIMS[change]}`, 'exact')
+    return [...listed(difference), ...unlistedChanges(changes, expectation, updates, partners)]
+  }
+  const differences = await matchAll(context, [
+    { table, expectation, columns, rows: whole.map(projector(changes, columns)), compare },
+  ])
+  if (differences.length) return differences
+  watch.noteAsserted(changes, change, whole)
+  if (change === 'changed')
+    watch.noteAsserted(changes, 'replaced', table.key.length ? [] : updates.map(({ before }) => before))
+  return []
+}
+
+function describeChanges(changes: TableChanges, claim: string): Difference[] {
+  const { table, columns, gained, lost, updated } = changes
+  const total = gained.length + lost.length + updated.length
+  if (!total) return []
+  const groups = [
+    ...updated.slice(0, MOST_SHOWN).map((update) => updateRows(changes, update, update.changed)),
+    ...gained.slice(0, MOST_SHOWN).map((row) => [plainRow('+ gained', columns, row)]),
+    ...lost.slice(0, MOST_SHOWN).map((row) => [plainRow('- lost', columns, row)]),
+  ]
+  const counts = Object.entries({ changed: updated, gained, lost }).flatMap(([verb, { length }]) =>
+    length ? [`${count(length, 'row')} ${verb}`] : [],
+  )
+  return [differenceOf(`${describeTable(table)} ${claim}: ${counts.join(', ')}.`, columns, groups, total)]
+}
+
+function withoutAsserted(changes: TableChanges, watch: ChangeWatch): TableChanges {
+  const isKeyless = !changes.table.key.length
+  const isNewUpdate = watch.unasserted(changes, 'changed')
+  return {
+    ...changes,
+    gained: changes.gained.filter(watch.unasserted(changes, 'gained', ...(isKeyless ? ['changed'] : []))),
+    lost: changes.lost.filter(watch.unasserted(changes, 'lost', 'replaced')),
+    updated: changes.updated.filter(({ after }) => isNewUpdate(after)),
+  }
+}
+
+function describeDroppedColumns({ settings }: Context, table: Table, watch: ChangeWatch): Difference[] {
+  const ignores = ignoring(settings.ignore)
+  return watch
+    .droppedColumns(table)
+    .filter((name) => !ignores(table, name))
+    .map((name) =>
+      differenceOf(`${describeTable(table)} lost its column ${quote(name)}, with its values.`, [], []),
+    )
+}
+
+export async function checkUnchanged(
+  context: Context,
+  check: Check & { kind: 'unchanged' | 'nothing-else' },
+  watch: ChangeWatch,
+): Promise<Difference[]> {
+  const { scope } = context
+  const named =
+    check.kind === 'unchanged' && check.table !== undefined && scope.find(check.table, check.place)
+  const all = await watch.changes(context, named ? [named] : scope.watched)
+  const changed = all.flatMap((changes) => [
+    ...(check.kind === 'unchanged'
+      ? describeChanges(changes, 'has changed')
+      : describeChanges(withoutAsserted(changes, watch), 'has changed beyond what was asserted')),
+    ...describeDroppedColumns(context, changes.table, watch),
+  ])
+  const dropped = named ? [] : watch.droppedTables(context)
+  return [
+    ...changed,
+    ...dropped.map((label) => differenceOf(`table ${quote(label)} was dropped, with its rows.`, [], [])),
+  ]
+}

@@ -1,0 +1,43 @@
+import { type Difference, differenceOf, MOST_SHOWN, plainRow } from '../../rows/compare/difference.js'
+import type { Context } from '../context.js'
+import type { Check } from '../requests.js'
+import type { Table } from '../../rows/schema/model.js'
+import { describeTable } from '../../rows/schema/names.js'
+import { count } from '../../words.js'
+import { gridColumns } from './expectation.js'
+
+/** A difference that shows the first of a table's `total` rows. */
+export async function withFirstRows(
+  { backend, call, settings }: Context,
+  table: Table,
+  title: string,
+  total: number,
+): Promise<Difference> {
+  const names = table.columns.map(({ name }) => name)
+  const [rows = []] = await backend.store.read(call, [{ table: table.id, columns: names, limit: MOST_SHOWN }])
+  const columns = gridColumns(table, names, settings.timeZone)
+  return differenceOf(
+    title,
+    columns,
+    rows.map((row) => [plainRow('found', columns, row)]),
+    total,
+  )
+}
+
+export async function checkCount(
+  context: Context,
+  { table: name, rows, place }: Check & { kind: 'count' },
+): Promise<Difference[]> {
+  const table = context.scope.find(name, place)
+  const [found = 0] = await context.backend.store.count(context.call, [table.id])
+  if (found === rows) return []
+  const wanted = rows ? `should have ${count(rows, 'row')}` : 'should be empty'
+  return [
+    await withFirstRows(
+      context,
+      table,
+      `${describeTable(table)} ${wanted}, but has ${count(found, 'row')}.`,
+      found,
+    ),
+  ]
+}

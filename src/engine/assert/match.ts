@@ -1,0 +1,123 @@
+import { cellError } from '../../rows/bind/bind.js'
+import { placeOfRow } from '../../rows/bind/model.js'
+import { holdsKind, withColumns } from '../../rows/bind/reshape.js'
+import { capturedNames, withVariables } from '../../rows/bind/variables.js'
+import { type Difference, shownText } from '../../rows/compare/difference.js'
+import { Grid, type Want } from '../../rows/compare/grid.js'
+import { pairRows, UNPAIRED } from '../../rows/compare/pairing.js'
+import type { TextRow } from '../../dialects/connection.js'
+import { bindContext, type Context, setVariable } from '../context.js'
+import { CucumberDbError } from '../../errors.js'
+import type { Table } from '../../rows/schema/model.js'
+import { columnOf } from '../../rows/schema/names.js'
+import { type Expected, isKind, isKnown } from '../../rows/values/value.js'
+import { consultDatabase, type Expectation, gridColumns } from './expectation.js'
+
+/** Expected rows, and the actual rows to hold them against. */
+export interface Subject {
+  table: Table
+  expectation: Expectation
+  /** The expectation's columns, then any others that help to recognise a row. */
+  columns: string[]
+  rows: TextRow[]
+  compare(grid: Grid): Difference[]
+}
+
+/** The listed columns, then the rest of the key. */
+export function columnsToRead(table: Table, { columns }: Expectation): string[] {
+  const all = [...new Set([...columns, ...table.key])]
+  return all.length ? all : table.columns.map(({ name }) => name)
+}
+
+function wantOf(value: Expected): Want {
+  return isKnown(value) || isKind(value, 'matcher') ? value : undefined
+}
+
+export function gridOf(
+  { settings }: Context,
+  { table, columns, rows }: Subject,
+  expectation: Expectation,
+): Grid {
+  const isPlain = (['omitted', 'capture', 'var'] as const).every((kind) => !holdsKind(expectation, kind))
+  const wants = expectation.rows.map(({ values }) => (isPlain ? (values as Want[]) : values.map(wantOf)))
+  return new Grid(gridColumns(table, columns, settings.timeZone), wants, rows, (row) =>
+    placeOfRow(expectation.rows[row]!),
+  )
+}
+
+/** Takes the values that the expectation captures from the rows that it pairs with, and pins them there. */
+function capture(
+  context: Context,
+  subject: Subject,
+  expectation: Expectation,
+  pending: Set<string>,
+): Expectation {
+  const grid = gridOf(context, subject, expectation)
+  const partners = pairRows(grid)
+  const pinned = withColumns(expectation, [])
+  for (const [row, { values }] of pinned.rows.entries()) {
+    for (const [at, value] of values.entries()) {
+      if (!isKind(value, 'capture') || partners[row] === UNPAIRED) continue
+      if (!pending.has(value.name)) {
+        // One name stands for one value, so a second capture has to agree with the first.
+        values[at] = { kind: 'var', name: value.name }
+        continue
+      }
+      const actual = grid.rows[partners[row]!]![at] ?? null
+      values[at] = actual
+      setVariable(context.vars, value.name, shownText(grid.columns[at]!, actual))
+      pending.delete(value.name)
+    }
+  }
+  return pinned
+}
+
+/** A user's matcher runs while rows are compared, and its mistake has to name a place. */
+function placingErrors<T>({ table, expectation }: Subject, work: () => T): T {
+  try {
+    return work()
+  } catch (error) {
+    if (!(error instanceof CucumberDbError) || error.place) throw error
+    for (const row of expectation.rows) {
+      const at = row.values.findIndex(
+        (value) => isKind(value, 'matcher') && error.reason.includes(JSON.stringify(value.text)),
+      )
+      if (at >= 0)
+        throw cellError(error, undefined, table, columnOf(table, expectation.columns[at]!), placeOfRow(row))
+    }
+    throw error
+  }
+}
+
+/** Compares each subject. What they capture serves the others, and reaches `vars` only if all of them hold. */
+export async function matchAll(outer: Context, subjects: readonly Subject[]): Promise<Difference[]> {
+  const context = { ...outer, vars: { ...outer.vars } }
+  const binding = bindContext(context, 'expect')
+  const pending = capturedNames(subjects.map(({ expectation }) => expectation))
+  const captured = [...pending]
+  const settled: Expectation[] = []
+  for (const subject of subjects) {
+    const { table } = subject
+    const known = await consultDatabase(
+      context,
+      table,
+      withVariables(subject.expectation, table, binding, pending),
+    )
+    settled.push(
+      holdsKind(known, 'capture')
+        ? placingErrors(subject, () => capture(context, subject, known, pending))
+        : known,
+    )
+  }
+  const differences = subjects.flatMap((subject, at) => {
+    const grid = gridOf(context, subject, withVariables(settled[at]!, subject.table, binding, pending))
+    return placingErrors(subject, () => subject.compare(grid))
+  })
+  if (!differences.length)
+    for (const name of captured) if (!pending.has(name)) setVariable(outer.vars, name, context.vars[name])
+  return differences
+}
+
+export function listed(difference: Difference | undefined): Difference[] {
+  return difference ? [difference] : []
+}

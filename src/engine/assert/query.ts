@@ -1,0 +1,80 @@
+import { type Difference, differenceOf, MOST_SHOWN, plainRow } from '../../rows/compare/difference.js'
+import { compareInOrder } from '../../rows/compare/order.js'
+import { compareRows } from '../../rows/compare/rows.js'
+import { type Context, readSql } from '../context.js'
+import type { Check } from '../requests.js'
+import { CucumberDbError } from '../../errors.js'
+import type { Table } from '../../rows/schema/model.js'
+import type { QueryResult } from '../../store/store.js'
+import { codecFor } from '../../rows/values/codecs/index.js'
+import { count, quote } from '../../words.js'
+import { bindExpected, refuseVacuous } from './expectation.js'
+import { ignoring } from './ignore.js'
+import { listed, matchAll, type Subject } from './match.js'
+
+/** A query's result stands in for a table. */
+function resultTable(columns: QueryResult['columns']): Table {
+  const none = { key: [], uniqueKeys: [], foreignKeys: [], triggers: [], counters: [] }
+  return {
+    id: '',
+    schema: '',
+    name: '',
+    label: 'query',
+    kind: 'view',
+    columns: columns.map((column) => ({ ...column, nullable: true })),
+    ...none,
+  }
+}
+
+export async function checkQuery(
+  context: Context,
+  { sql, data, isOrdered }: Check & { kind: 'query' },
+): Promise<Difference[]> {
+  const { backend, call, library, settings } = context
+  const result = await backend.store.query(call, readSql(library, sql))
+  if (!data) {
+    const columns = result.columns.map(({ name, type }) => ({
+      name,
+      codec: codecFor(type, settings.timeZone),
+      isKey: false,
+    }))
+    const rows = result.rows.slice(0, MOST_SHOWN).map((row) => [plainRow('found', columns, row)])
+    return rows.length
+      ? [
+          differenceOf(
+            `the query should return no rows, but returns ${count(result.rows.length, 'row')}.`,
+            columns,
+            rows,
+            result.rows.length,
+          ),
+        ]
+      : []
+  }
+  const table = resultTable(result.columns)
+  const expectation = bindExpected(context, data, table, ignoring(settings.ignore))
+  refuseVacuous([expectation], 'the step', true)
+  const names = result.columns.map(({ name }) => name)
+  const { columns } = expectation
+  const twice = columns.find((name) => names.indexOf(name) !== names.lastIndexOf(name))
+  if (twice !== undefined)
+    throw new CucumberDbError(
+      'AMBIGUOUS_NAME',
+      `The query returns two columns named ${quote(twice)}. Rename one with AS.`,
+      { place: data.place },
+    )
+  const positions = columns.map((name) => names.indexOf(name))
+  const rows = result.rows.map((row) => positions.map((at) => row[at] ?? null))
+  const claim = 'the query does not return these rows'
+  const compare: Subject['compare'] = (grid) =>
+    listed(
+      (isOrdered
+        ? compareInOrder(
+            grid,
+            `${claim} in order`,
+            rows.map((_, at) => String(at)),
+          )
+        : compareRows(grid, claim, 'exact')
+      ).difference,
+    )
+  return matchAll(context, [{ table, expectation, columns, rows, compare }])
+}

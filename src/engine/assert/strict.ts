@@ -1,0 +1,53 @@
+import { type Difference, differenceOf } from '../../rows/compare/difference.js'
+import type { Context } from '../context.js'
+import { describePlace } from '../../errors.js'
+import type { Table } from '../../rows/schema/model.js'
+import { describeTable } from '../../rows/schema/names.js'
+import { isKind } from '../../rows/values/value.js'
+import { count, quoteAll } from '../../words.js'
+import { withFirstRows } from './count.js'
+import type { Expectation } from './expectation.js'
+import type { Ignores } from './ignore.js'
+
+export function unlistedColumns(table: Table, expectation: Expectation, ignores: Ignores): Difference[] {
+  const unlisted = table.columns.filter(({ name }) => {
+    const at = expectation.columns.indexOf(name)
+    return (
+      !ignores(table, name) && expectation.rows.some(({ values }) => at < 0 || isKind(values[at], 'omitted'))
+    )
+  })
+  if (!unlisted.length) return []
+  const names = quoteAll(unlisted.map(({ name }) => name))
+  return [
+    differenceOf(
+      `A strict match needs every column, and ${describePlace(expectation.place)} leaves out ${names} of ${describeTable(table)}. List or ignore them.`,
+      [],
+      [],
+    ),
+  ]
+}
+
+/** Rows outside the named tables. Naming one partition says nothing of the others. */
+export async function unlistedTables(context: Context, named: readonly Table[]): Promise<Difference[]> {
+  const { scope, backend, call } = context
+  const others = scope.managed.filter((table) => !named.includes(table))
+  const partitions = named.filter(({ root }) => root !== undefined)
+  const counted = [...others, ...partitions]
+  const counts = await backend.store.count(
+    call,
+    counted.map(({ id }) => id),
+  )
+  const rowsIn = new Map(counted.map((table, at) => [table, counts[at]!]))
+  const differences: Difference[] = []
+  for (const table of others) {
+    const own = partitions.filter(({ root }) => root === table.id)
+    const rest = own.reduce((rows, partition) => rows - rowsIn.get(partition)!, rowsIn.get(table)!)
+    if (!rest) continue
+    const name = describeTable(table)
+    const title = own.length
+      ? `${name} has rows outside the partitions in the dataset, or these overlap. List the whole table.`
+      : `${name} is not in the dataset, so it should be empty, but has ${count(rest, 'row')}.`
+    differences.push(await withFirstRows(context, table, title, rowsIn.get(table)!))
+  }
+  return differences
+}

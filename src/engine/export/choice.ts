@@ -1,0 +1,105 @@
+import { listOf } from '../../config/settings.js'
+import { stemOf } from '../../dataset/lookup.js'
+import type { DataRange } from '../../dataset/model.js'
+import { hasCode, type Place } from '../../errors.js'
+import type { Column, Table } from '../../rows/schema/model.js'
+import type { Scope } from '../../rows/schema/managed-schema.js'
+import { quote } from '../../words.js'
+import { type ExportOptions, misuse } from './options.js'
+import { refusal } from './writers/model.js'
+
+/** Rows of one table: those that meet `where` or lie in `range`, else all. */
+export interface TableChoice {
+  table: Table
+  columns: Column[]
+  where?: string | undefined
+  range?: DataRange | undefined
+  /** Conditions that bring in more rows: those that other rows refer to. */
+  needed?: string[] | undefined
+  place?: Place | undefined
+}
+
+/** A query's rows, saved under `name`, which may be that of a `table`. */
+export interface QueryChoice {
+  name: string
+  table: Table | undefined
+  query: string
+}
+
+export type Choice = TableChoice | QueryChoice
+
+export function nameOf(choice: Choice): string {
+  return 'query' in choice ? choice.name : choice.table.label
+}
+
+function tableIfAny(scope: Scope, name: string): Table | undefined {
+  try {
+    return scope.find(name)
+  } catch (error) {
+    if (hasCode(error, 'UNKNOWN_TABLE')) return undefined
+    throw error
+  }
+}
+
+/** The table that a query first selects from, else the file's own name. */
+function nameForQuery(scope: Scope, query: string, file: string): string {
+  const names = Array.from(query.matchAll(/\bfrom\s+([^\s,;()]+)/gi), ([, name]) =>
+    name!.replace(/["`]/g, ''),
+  )
+  return names.find((name) => tableIfAny(scope, name)) ?? stemOf(file)
+}
+
+function queriesOf(
+  scope: Scope,
+  file: string,
+  { query = {} }: ExportOptions,
+  named: string[],
+): QueryChoice[] {
+  if (typeof query === 'string' && named.length > 1)
+    throw misuse('Several tables are named, so say which of them the query is for.')
+  const entries: [string, string][] =
+    typeof query === 'string'
+      ? [[named[0] ?? nameForQuery(scope, query, file), query]]
+      : Object.entries(query)
+  return entries.map(([name, sql]) => {
+    const table = tableIfAny(scope, name)
+    return { name: table?.label ?? name, table, query: sql }
+  })
+}
+
+/** Parents first, then queries that stand for no table. */
+export function inLoadOrder(scope: Scope, choices: readonly Choice[]): Choice[] {
+  const tables = scope.catalog.tables.filter((table) => choices.some((choice) => choice.table === table))
+  return [...scope.inOrder(tables).flat(), undefined].flatMap((table) =>
+    choices.filter((choice) => choice.table === table),
+  )
+}
+
+/** What the options of an export ask for. */
+export function choicesOf(scope: Scope, file: string, options: ExportOptions): Choice[] {
+  const { tables = [], where = {}, query } = options
+  const named = listOf(tables)
+  const queries = queriesOf(scope, file, options, named)
+  const whole = (typeof query === 'string' ? [] : named)
+    .filter((name) => !queries.some((each) => each.name === (tableIfAny(scope, name)?.label ?? name)))
+    .map((name) => scope.find(name))
+  if (typeof where === 'string' && !whole.length)
+    throw misuse(
+      'A condition needs the tables that it is for. Name them with "tables", or put it in the query.',
+    )
+
+  const conditions = new Map(whole.map((table) => [table, typeof where === 'string' ? where : undefined]))
+  for (const [name, condition] of typeof where === 'string' ? [] : Object.entries(where)) {
+    const table = scope.find(name)
+    if (conditions.get(table) || queries.some((each) => each.table === table))
+      throw misuse(`Table ${quote(table.label)} has more than one condition or query. Give it one.`)
+    conditions.set(table, condition)
+  }
+  if (!conditions.size && !queries.length) for (const table of scope.managed) conditions.set(table, undefined)
+  if (!conditions.size && !queries.length) {
+    const { embedded, database } = scope.catalog
+    const which = embedded ? 'No "url" is set, and the embedded database' : `The database ${quote(database)}`
+    throw refusal(`${which} has no managed table to export. A kept table is exported only when it is named.`)
+  }
+  return [...[...conditions].map(([table, where]) => ({ table, columns: table.columns, where })), ...queries]
+}

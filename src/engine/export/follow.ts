@@ -1,0 +1,122 @@
+import { append, chunksOf, signature } from '../../collections.js'
+import type { TextRow } from '../../dialects/connection.js'
+import type { Dialect } from '../../dialects/dialect.js'
+import { CucumberDbError } from '../../errors.js'
+import type { Column, ForeignKey, Table } from '../../rows/schema/model.js'
+import { matchingColumns } from '../../rows/schema/names.js'
+import type { Scope } from '../../rows/schema/managed-schema.js'
+import { quote, quoteAll } from '../../words.js'
+import { columnsOf } from '../../store/write/context.js'
+import { anyOf } from '../../store/write/lookup.js'
+import { tupleKey } from '../../store/write/tuples.js'
+import type { Choice, QueryChoice, TableChoice } from './choice.js'
+import { misuse } from './options.js'
+import type { Snapshot } from './snapshot.js'
+
+const KEYS_PER_CONDITION = 1000
+
+/** Finds the rows that chosen rows refer to, and those that they refer to in turn. Only keys are held in memory. */
+class Follower {
+  private readonly needed = new Map<Table, string[]>()
+  private readonly seen = new Map<string, Set<string>>()
+  private readonly unread: Choice[]
+
+  constructor(
+    private readonly dialect: Dialect,
+    private readonly scope: Scope,
+    private readonly snapshot: Snapshot,
+    private readonly choices: readonly Choice[],
+  ) {
+    this.unread = [...choices]
+  }
+
+  async run(): Promise<Map<Table, string[]>> {
+    for (const choice of this.unread) {
+      for (const key of choice.table ? this.scope.rootOf(choice.table).foreignKeys : [])
+        await this.follow(choice, key)
+    }
+    return this.needed
+  }
+
+  private async follow(child: Choice, key: ForeignKey): Promise<void> {
+    const parent = this.scope.parentOf(key)
+    // A kept table holds on to its rows, and seeding it is an error.
+    if (!parent || !this.scope.isManaged(parent)) return
+    const chosen = this.choices.find(({ table }) => table === parent)
+    if (chosen && !('query' in chosen) && chosen.where === undefined) return
+    const columns = columnsOf(parent, key.parentColumns)
+    const seen = await this.seenIn(parent, columns, chosen && 'query' in chosen ? chosen : undefined)
+    const missing = await this.newTuples(child, key.columns, columns, seen)
+    if (missing.length && chosen && 'query' in chosen) {
+      throw misuse(
+        `The export needs rows of table ${quote(parent.label)} whose ${quoteAll(key.parentColumns)} its query does not return. Choose its rows with "where" instead.`,
+      )
+    }
+    for (const chunk of chunksOf(missing, KEYS_PER_CONDITION)) {
+      const condition = anyOf(this.dialect, columns, chunk)
+      append(this.needed, parent, condition)
+      this.unread.push({ table: parent, columns: [], where: 'FALSE', needed: [condition] })
+    }
+  }
+
+  private async seenIn(
+    parent: Table,
+    columns: Column[],
+    query: QueryChoice | undefined,
+  ): Promise<Set<string>> {
+    const names = columns.map(({ name }) => name)
+    const id = signature([parent.id, ...names])
+    const known = this.seen.get(id)
+    if (known) return known
+    const seen = new Set<string>()
+    this.seen.set(id, seen)
+    if (query) await this.newTuples(query, names, columns, seen)
+    return seen
+  }
+
+  /** The values of these columns that hold no NULL and are not in `seen` yet. A query may not return them at all. */
+  private async newTuples(
+    choice: Choice,
+    names: string[],
+    like: Column[],
+    seen: Set<string>,
+  ): Promise<TextRow[]> {
+    const table = choice.table!
+    const source = await this.snapshot(
+      'query' in choice ? choice : { ...choice, columns: columnsOf(table, names) },
+    )
+    const returned = source.columns.map(({ name }) => matchingColumns(table, name)[0]?.name)
+    const positions = names.map((name) => returned.indexOf(name))
+    const keyFor = tupleKey(like)
+    const tuples: TextRow[] = []
+    for await (const batch of source.rows()) {
+      for (const row of batch) {
+        const tuple = positions.map((at) => row[at] ?? null)
+        if (tuple.includes(null)) continue
+        if (seen.size < seen.add(keyFor(tuple)).size) tuples.push(tuple)
+      }
+    }
+    return tuples
+  }
+}
+
+/** The choices, widened by the parent rows that their rows need. */
+export async function withParents(
+  dialect: Dialect,
+  scope: Scope,
+  snapshot: Snapshot,
+  choices: readonly Choice[],
+): Promise<Choice[]> {
+  const needed = await new Follower(dialect, scope, snapshot, choices).run()
+  const widened = [...needed].map(([table, conditions]): TableChoice => {
+    if (conditions.reduce((sum, sql) => sum + Buffer.byteLength(sql), 0) > dialect.longestStatement / 2) {
+      throw new CucumberDbError(
+        'LIMIT_EXCEEDED',
+        `The export needs more rows of table ${quote(table.label)} than one statement can name. Add it to the tables, to export it whole.`,
+      )
+    }
+    const chosen = choices.find((choice) => choice.table === table)
+    return { columns: table.columns, where: 'FALSE', ...chosen, table, needed: conditions }
+  })
+  return [...choices.filter(({ table }) => !table || !needed.has(table)), ...widened]
+}

@@ -1,0 +1,183 @@
+import { refuseVacuous } from '../../engine/assert/expectation.js'
+import { ignoring, refuseUnknownIgnores, withoutIgnored } from '../../engine/assert/ignore.js'
+import { readOrdering } from '../../engine/assert/tables.js'
+import { bind } from '../../rows/bind/bind.js'
+import { attempt, type BindContext } from '../../rows/bind/context.js'
+import type { Settings } from '../../config/settings.js'
+import { Library } from '../../dataset/loader.js'
+import type { Dataset, DataTable } from '../../dataset/model.js'
+import { readInput, readSql } from '../../engine/context.js'
+import type { Action, Check } from '../../engine/requests.js'
+import type { CucumberDbError } from '../../errors.js'
+import { readDefaults } from '../../rows/fill/defaults.js'
+import { findColumn } from '../../rows/schema/names.js'
+import type { Scope } from '../../rows/schema/managed-schema.js'
+import { splitSql } from '../../dialects/script/split.js'
+import { onlyStatement } from '../../store/query.js'
+import { findOperation } from '../../store/write/operation-names.js'
+import { refuseUnwritable } from '../../store/write/writable.js'
+import { type Report, reporting } from './findings.js'
+import { reportDuplicates, reportOmissions, type Rows } from './rows.js'
+
+const CHANGES_SCHEMA = /\b(?:create|alter|rename)\s/i
+
+/** What checking one request found, and what it means for the steps after it. */
+export interface Outcome {
+  mistakes: CucumberDbError[]
+  /** The tables that it read from files. */
+  read: Dataset
+  /** Set where it does nothing but insert these rows. */
+  inserted?: Rows[]
+  mayChangeSchema?: boolean
+}
+
+/** Checks actions and assertions against one database's schema, under one set of options. It runs none of them. */
+export class RequestChecker {
+  readonly library: Library
+  private readonly outcomes = new Map<string, Promise<Outcome>>()
+
+  constructor(
+    readonly scope: Scope,
+    readonly settings: Settings,
+  ) {
+    this.library = new Library(settings)
+  }
+
+  action(action: Action): Promise<Outcome> {
+    return this.once(action, (outcome, report) => this.checkAction(action, outcome, report))
+  }
+
+  assertion(check: Check): Promise<Outcome> {
+    return this.once(check, (outcome, report) => this.checkAssertion(check, outcome, report))
+  }
+
+  /** Tables that may be for seeding or for expecting, so that only what is wrong for both counts. */
+  undecided(dataset: Dataset, report: Report): void {
+    reportDuplicates(this.scope, bind(dataset, this.binding('match', report)), report)
+  }
+
+  /** A Background's steps come again with every scenario. */
+  private once(request: object, work: (outcome: Outcome, report: Report) => Promise<void>): Promise<Outcome> {
+    const key = JSON.stringify(request)
+    if (!this.outcomes.has(key)) {
+      const outcome: Outcome = { mistakes: [], read: [] }
+      const report: Report = (error) => outcome.mistakes.push(error)
+      this.outcomes.set(
+        key,
+        reporting(report, () => work(outcome, report)).then(() => outcome),
+      )
+    }
+    return this.outcomes.get(key)!
+  }
+
+  private binding(purpose: BindContext['purpose'], report: Report): BindContext {
+    const { scope, settings, library } = this
+    return {
+      scope,
+      settings,
+      library,
+      purpose,
+      report,
+      now: settings.now ?? Date.now(),
+      vars: {},
+      whenLive() {},
+    }
+  }
+
+  private async checkAction(action: Action, outcome: Outcome, report: Report): Promise<void> {
+    const { scope, library } = this
+    if (action.kind === 'load') await this.checkLoad(action, outcome, report)
+    if (action.kind === 'empty-table') refuseUnwritable(scope, scope.find(action.table), false)
+    if (action.kind === 'script') {
+      const { text, place } = readSql(library, action.sql)
+      outcome.mayChangeSchema = CHANGES_SCHEMA.test(text)
+      splitSql(text, scope.catalog.dialect, place)
+    }
+  }
+
+  private async checkLoad(
+    action: Action & { kind: 'load' },
+    outcome: Outcome,
+    report: Report,
+  ): Promise<void> {
+    const { scope, settings } = this
+    const binding = this.binding('seed', report)
+    const name = action.operation ?? action.unnamed ?? 'insert'
+    const operation = attempt(binding, () => findOperation(name, settings.operations))
+    const dataset = await readInput(this.library, action.input)
+    if (operation === 'none' || operation === undefined) return
+    const check = (table: DataTable): void =>
+      refuseUnwritable(
+        scope,
+        scope.find(table.name, table.place),
+        action.operation !== undefined,
+        table.place,
+      )
+    for (const table of dataset) if (table.range?.rows !== 'none') attempt(binding, () => check(table))
+    // These use the names alone, so the rows are left to be checked as any other file's.
+    if (operation === 'delete-all' || operation === 'truncate-table') return
+    outcome.read = dataset
+    const parts = bind(dataset, binding)
+    const inserts = operation === 'insert' || operation === 'clean-insert'
+    if (operation === 'insert') outcome.inserted = parts
+    if (inserts) reportDuplicates(scope, parts, report)
+    // A misspelt column is one mistake, and not also a missing one in every row.
+    if (!inserts || settings.fill || outcome.mistakes.some(({ code }) => code === 'UNKNOWN_COLUMN')) return
+    const defaults = readDefaults(binding)
+    for (const part of parts) {
+      const table = scope.byId(part.table)
+      reportOmissions(table, part, defaults.get(table)?.columns ?? [], report)
+    }
+  }
+
+  private async checkAssertion(check: Check, outcome: Outcome, report: Report): Promise<void> {
+    const { scope, library } = this
+    const binding = this.binding('match', report)
+    const expect = (
+      dataset: Dataset,
+      subject: string,
+      mayBeEmpty: boolean,
+      ignore: readonly string[] = [],
+    ): Rows[] => {
+      const ignores = ignoring([...this.settings.ignore, ...ignore])
+      const compared = dataset.flatMap(
+        (data) =>
+          attempt(binding, () => withoutIgnored(data, scope.find(data.name, data.place), ignores)) ?? [],
+      )
+      const parts = bind(compared, binding)
+      if (!outcome.mistakes.length) refuseVacuous(parts, subject, mayBeEmpty)
+      return parts
+    }
+    switch (check.kind) {
+      case 'dataset':
+        attempt(binding, () => refuseUnknownIgnores(scope, check.ignore))
+        outcome.read = await library.load(check.source)
+        // Ranges may overlap, so each is looked at alone.
+        for (const part of expect(outcome.read, 'the dataset', check.mode !== 'contains', check.ignore))
+          reportDuplicates(scope, [part], report)
+        return
+      case 'rows': {
+        const { data, mode, orderBy } = check
+        const parts = expect([data], 'the step', mode === 'exact')
+        if (mode !== 'absent') reportDuplicates(scope, parts, report)
+        if (orderBy !== undefined) readOrdering(scope.find(data.name, data.place), orderBy, data.place)
+        return
+      }
+      case 'change':
+        return reportDuplicates(scope, expect([check.data], 'the step', true), report)
+      case 'query':
+        return void onlyStatement(readSql(library, check.sql), scope.catalog.dialect)
+      case 'count':
+      case 'unchanged':
+        if (check.table !== undefined) scope.find(check.table)
+    }
+  }
+
+  /** The names that a range descriptor gives beside its tables'. */
+  rangeNames({ name, range, place }: DataTable, report: Report): void {
+    const binding = this.binding('match', report)
+    for (const { table } of range?.related ?? []) attempt(binding, () => this.scope.find(table, place))
+    for (const column of range?.columns ?? [])
+      attempt(binding, () => findColumn(this.scope.find(name, place), column, place))
+  }
+}

@@ -1,0 +1,58 @@
+import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
+import { valueIn } from '../../rows/bind/reshape.js'
+import { groupBy } from '../../collections.js'
+import { CucumberDbError, describePlace } from '../../errors.js'
+import { isRequired, type Table } from '../../rows/schema/model.js'
+import type { Scope } from '../../rows/schema/managed-schema.js'
+import { type Expected, isLeftOut } from '../../rows/values/value.js'
+import { quote, quoteAll } from '../../words.js'
+import { columnsOf } from '../../store/write/context.js'
+import { describeTuple, tupleReader } from '../../store/write/tuples.js'
+import type { Report } from './findings.js'
+
+export type Rows = BoundTable<Expected>
+
+/** A partial index may allow what looks like a duplicate. */
+function certainKeys({ uniqueKeys, partialKeys = [] }: Table): string[][] {
+  const partial = new Set(partialKeys.map((key) => JSON.stringify(key)))
+  return uniqueKeys.filter((key) => !partial.has(JSON.stringify(key)))
+}
+
+/** Rows that could not be in the database together. */
+export function reportDuplicates(scope: Scope, parts: readonly Rows[], report: Report): void {
+  for (const [id, ofTable] of groupBy(parts, ({ table }) => table)) {
+    const table = scope.byId(id)
+    for (const key of certainKeys(table)) {
+      const read = tupleReader(key, columnsOf(table, key))
+      const firsts = new Map<string, BoundRow<Expected>>()
+      for (const part of ofTable) {
+        for (const row of part.rows) {
+          // It takes only plain values for part of a key.
+          const tuple = read(part as BoundTable, row as BoundRow)
+          const first = tuple && firsts.get(tuple.key)
+          if (tuple && !first) firsts.set(tuple.key, row)
+          if (!first) continue
+          const reason = `Duplicate key in table ${quote(table.label)}: ${describeTuple(key, tuple.values)} is also given at ${describePlace(placeOfRow(first))}.`
+          report(new CucumberDbError('ROW_REJECTED', reason, { place: placeOfRow(row) }))
+        }
+      }
+    }
+  }
+}
+
+/** Rows to insert that leave out a column which nothing else would fill. `supplied` are those under `defaults`. */
+export function reportOmissions(table: Table, part: Rows, supplied: readonly string[], report: Report): void {
+  if (table.triggers.includes('insert') || table.kind === 'view') return
+  const required = table.columns
+    // MySQL gives an enum its first label.
+    .filter(
+      (column) => isRequired(column) && !supplied.includes(column.name) && !/^enum\(/i.test(column.type.sql),
+    )
+    .map(({ name }) => ({ name, read: valueIn(part, name) }))
+  for (const row of part.rows) {
+    const missing = required.filter(({ read }) => isLeftOut(read(row))).map(({ name }) => name)
+    if (!missing.length) continue
+    const reason = `This row of table ${quote(table.label)} needs ${quoteAll(missing)}: NOT NULL, without a default. Give a value, or use the option "defaults" or "fill".`
+    report(new CucumberDbError('ROW_REJECTED', reason, { place: placeOfRow(row) }))
+  }
+}

@@ -1,0 +1,163 @@
+import { createRequire } from 'node:module'
+import { Command, InvalidArgumentError, Option } from 'commander'
+import { EXPORT_FORMATS } from '../../engine/export/options.js'
+import type { StepReader } from '../../scenario/gherkin/step.js'
+import { redact } from '../../redact.js'
+import { splitList } from '../../words.js'
+import { OPERATIONS } from '../../store/write/operation-names.js'
+
+const DEFAULT_PORT = 7357
+
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value]
+}
+
+function collectNames(value: string, earlier: string[] = []): string[] {
+  return [...earlier, ...splitList(value)]
+}
+
+function portNumber(value: string): number {
+  if (/^\d{1,5}$/.test(value) && Number(value) < 65536) return Number(value)
+  throw new InvalidArgumentError('A port is a number from 0 to 65535.')
+}
+
+function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  cucumber-db ${line}`).join('\n')}`
+}
+
+/** Each command's code is loaded only when it runs. `finish` is given its exit code. */
+export function buildProgram(readStep: StepReader, finish: (exitCode: number) => void): Command {
+  const { version } = createRequire(import.meta.url)('cucumber-db/package.json') as { version: string }
+  const program = new Command('cucumber-db')
+    .description('Seed, clean, verify and export the database of a Cucumber suite.')
+    .version(version)
+    .option('--url <url>', 'the database; beats CUCUMBER_DB_URL and the config file')
+    .option('--config <file>', 'a config file other than cucumber-db.config.*')
+    .option('--connection <name>', 'a database under the option "connections"')
+    .configureHelp({ showGlobalOptions: true })
+    .configureOutput({ outputError: (text, write) => write(redact(text)) })
+    .showHelpAfterError('Add --help for the options and examples.')
+    .exitOverride()
+    .addHelpText(
+      'after',
+      `${examples('init', 'export datasets/cars.yml --tables car --follow', 'seed cars.yml', 'check')}\n\n` +
+        'Exit code: 0, 1 for a difference or finding, 2 for any other error.',
+    )
+  const command = (usage: string, description: string, ...lines: string[]): Command =>
+    program
+      .command(usage)
+      .description(description)
+      .addHelpText('after', examples(...lines))
+
+  command(
+    'init',
+    'set up this project, overwriting nothing',
+    'init',
+    'init --url postgres://localhost/shop_test',
+  ).action(async (_, self: Command) =>
+    finish(await (await import('./init/init.js')).init(self.optsWithGlobals())),
+  )
+
+  command(
+    'seed <datasets...>',
+    'empty the database, then load datasets',
+    'seed users.yml cars.yml',
+    'seed ./demo/cars.xml --operation refresh',
+  )
+    .option('--operation <name>', `instead of emptying and loading: ${OPERATIONS.join(', ')}, or your own`)
+    .action(async (names: string[], _, self: Command) =>
+      finish(await (await import('./rows.js')).seed(names, self.optsWithGlobals())),
+    )
+
+  command('clean', 'empty every managed table', 'clean --dry-run', 'clean')
+    .option('--dry-run', 'only list what would go and what is kept')
+    .action(async (_, self: Command) =>
+      finish(await (await import('./clean.js')).clean(self.optsWithGlobals())),
+    )
+
+  command(
+    'verify <datasets...>',
+    'compare the database with datasets',
+    'verify after.yml',
+    'verify after.yml --mode contains --ignore id,car.price',
+  )
+    .addOption(
+      new Option('--mode <mode>', 'how much has to match')
+        .choices(['exact', 'contains', 'strict'])
+        .default('exact'),
+    )
+    .option('--ignore <columns>', 'columns not to compare, comma separated', collectNames)
+    .action(async (names: string[], _, self: Command) =>
+      finish(await (await import('./rows.js')).verify(names, self.optsWithGlobals())),
+    )
+
+  command(
+    'export <file>',
+    "save rows as a dataset, or a range descriptor's ranges to their files",
+    'export datasets/all.yml',
+    'export datasets/costly.xlsx --tables car --where "price > 50000" --follow',
+    'export datasets/shop.json --where "car: id < 10" --query "owner: select id, name from owner"',
+    'export datasets/tables/ --format csv',
+  )
+    .option(
+      '--tables <names>',
+      'tables or views, comma separated (default: all managed tables)',
+      collectNames,
+    )
+    .option(
+      '--where <condition>',
+      'SQL condition for each of --tables, or "table: condition"; repeatable',
+      collect,
+    )
+    .option('--query <select>', 'a SELECT, or "table: select"; repeatable', collect)
+    .option('--follow', 'add the parent rows that the chosen rows need')
+    .addOption(new Option('--format <format>', 'default: by the extension').choices(EXPORT_FORMATS))
+    .action(async (file: string, _, self: Command) =>
+      finish(await (await import('./export.js')).exportTo(file, self.optsWithGlobals())),
+    )
+
+  command(
+    'check',
+    'check datasets, steps and tags against the schema, writing nothing',
+    'check',
+    'check --profile ci --json',
+  )
+    .option('--json', 'print the findings as JSON')
+    .option('--profile <name>', "a profile of Cucumber's config; repeatable", collect)
+    .action(async (_, self: Command) =>
+      finish(await (await import('./check.js')).check(self.optsWithGlobals(), readStep)),
+    )
+
+  command(
+    'schema [file]',
+    'describe the tables for editors and compilers',
+    'schema datasets/dataset.schema.json',
+    'schema datasets/dataset.dtd',
+    'schema --format typescript',
+  )
+    .addOption(
+      new Option('--format <format>', 'default: by the extension, else json-schema').choices([
+        'json-schema',
+        'dtd',
+        'typescript',
+      ]),
+    )
+    .action(async (file: string | undefined, _, self: Command) =>
+      finish(await (await import('./schema.js')).schema(file, self.optsWithGlobals())),
+    )
+
+  command(
+    'serve',
+    'offer the database to a suite over HTTP; needs CUCUMBER_DB_TOKEN or the option "token"',
+    'serve --url postgres://localhost/shop_test',
+    'serve --port 8080 --allow-sql',
+  )
+    .option('--port <number>', '0 picks a free one', portNumber, DEFAULT_PORT)
+    .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .option('--allow-sql', "run a client's queries, scripts and range criteria")
+    .action(async (_, self: Command) =>
+      finish(await (await import('./serve.js')).serve(self.optsWithGlobals())),
+    )
+
+  return program
+}

@@ -1,0 +1,50 @@
+import { ownEntry } from '../../collections.js'
+import { extensionOf } from '../../dataset/lookup.js'
+import { describeSchema, type SchemaFormat } from '../describe/index.js'
+import { CucumberDbError, messageOf } from '../../errors.js'
+import { misuse } from '../../engine/export/options.js'
+import { writeFiles } from '../../engine/export/writers/files.js'
+import { count, quote } from '../../words.js'
+import { EXIT, print } from './output.js'
+import { settingsOf, type TargetFlags, withEngine } from './target.js'
+
+const BY_EXTENSION: Record<string, SchemaFormat> = {
+  json: 'json-schema',
+  dtd: 'dtd',
+  ts: 'typescript',
+  mts: 'typescript',
+  cts: 'typescript',
+}
+
+export async function schema(
+  file: string | undefined,
+  flags: TargetFlags & { format?: SchemaFormat },
+): Promise<number> {
+  const format = flags.format ?? ownEntry(BY_EXTENSION, file === undefined ? 'json' : extensionOf(file))
+  if (!format)
+    throw misuse(
+      `The extension of ${quote(file!)} names no format. Use .json, .dtd or .ts, or pass --format.`,
+    )
+  const scope = await withEngine(await settingsOf(flags), 'read', (engine) =>
+    engine.run('cached', async (context) => context.scope),
+  )
+  const { catalog } = scope
+  const tables = catalog.tables.filter((table) => scope.isInSchemas(table) && !table.ownedByExtension)
+  if (!tables.length) {
+    throw misuse(
+      catalog.embedded
+        ? 'No "url" is set, and the embedded database has no tables to describe. Pass --url, or set "migrate".'
+        : `The database ${quote(catalog.database)} has no tables to describe. Run your migrations first.`,
+    )
+  }
+  const text = describeSchema(tables, format)
+  if (file === undefined) {
+    print(text.trimEnd())
+    return EXIT.ok
+  }
+  await writeFiles([{ path: file, content: [text] }]).catch((cause: unknown) => {
+    throw new CucumberDbError('EXPORT_FAILED', `Cannot write ${quote(file)}. ${messageOf(cause)}`, { cause })
+  })
+  print(`Described ${count(tables.length, 'table')} in ${quote(file)}.`)
+  return EXIT.ok
+}

@@ -1,0 +1,20 @@
+import { createHash } from 'node:crypto'
+import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { CatalogAnswer } from '../../store/remote/protocol.js'
+
+const answers = new WeakMap<Scope, CatalogAnswer>()
+
+function describe(scope: Scope): CatalogAnswer {
+  const tables = scope.catalog.tables.map((table) =>
+    scope.isManaged(table) || table.kind === 'view' ? table : { ...table, keptByEndpoint: true },
+  )
+  const catalog = { ...scope.catalog, tables }
+  return { version: createHash('sha256').update(JSON.stringify(catalog)).digest('hex'), catalog }
+}
+
+/** The catalog as the endpoint's own options see it, unless the client has that already. */
+export function catalogAnswer(scope: Scope, known: string | undefined): CatalogAnswer {
+  const answer = answers.get(scope) ?? describe(scope)
+  answers.set(scope, answer)
+  return answer.version === known ? { version: known } : answer
+}

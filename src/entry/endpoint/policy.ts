@@ -1,0 +1,86 @@
+import type { Load } from '../../rows/bind/model.js'
+import type { Settings } from '../../config/settings.js'
+import { CucumberDbError, type Place } from '../../errors.js'
+import { guard } from '../../store/guard.js'
+import type { Catalog } from '../../rows/schema/model.js'
+import { columnOf } from '../../rows/schema/names.js'
+import { Scope } from '../../rows/schema/managed-schema.js'
+import type { Rules } from '../../store/session/call.js'
+import type { NormalizeRequest } from '../../store/store.js'
+import { quote, quoteAll } from '../../words.js'
+import { refuseUnwritable } from '../../store/write/writable.js'
+import type { ClientRules, Task } from '../../store/remote/messages.js'
+
+export function isWrite({ method }: Task): boolean {
+  return method === 'reset' || method === 'confirm' || method === 'write' || method === 'script'
+}
+
+/** A client may keep more than the endpoint does, and never less. */
+export function combineRules(own: Settings, asked: ClientRules): Rules {
+  return {
+    ...asked,
+    schemas: own.schemas?.filter((schema) => asked.schemas?.includes(schema) ?? true) ?? asked.schemas,
+    keep: [...new Set([...own.keep, ...asked.keep])],
+    dangerouslyAllow: own.dangerouslyAllow,
+    reuse: own.reuse && asked.reuse,
+  }
+}
+
+function loadOf(task: Task): Load {
+  if (task.method === 'reset') return task.loads.flat()
+  return task.method === 'write' ? task.load : []
+}
+
+function findSql(task: Task): { what: string; place: Place | undefined } | undefined {
+  if (task.method === 'query') return { what: 'a query', place: task.sql.place }
+  if (task.method === 'script') return { what: 'a script', place: task.sql.place }
+  const parts = task.method === 'read' ? task.requests : loadOf(task)
+  const ranged = parts.find(({ range }) => range?.rows === 'criteria')
+  return ranged && { what: "a range's criteria", place: ranged.place }
+}
+
+export function refuseSql(task: Task): void {
+  const sql = findSql(task)
+  if (!sql) return
+  throw new CucumberDbError(
+    'ENDPOINT_REFUSED',
+    `The endpoint runs no SQL for a client, such as ${sql.what}. Use datasets and table steps, or give the endpoint the option "allowSql".`,
+    { place: sql.place },
+  )
+}
+
+/** Working out any other default could draw on a sequence or call a function, past the guard. */
+export function refuseVolatileDefault(scope: Scope, { table, column, texts }: NormalizeRequest): void {
+  if (texts.includes(null) && columnOf(scope.byId(table), column).default?.volatile)
+    throw new CucumberDbError('ENDPOINT_REFUSED', `The default of column ${quote(column)} is not a constant.`)
+}
+
+/** Throws unless the endpoint's own guard, `schemas` and `keep` allow this write. */
+export function admitWrite(own: Settings, rules: Rules, catalog: Catalog, task: Task): void {
+  try {
+    if (!catalog.embedded) guard(catalog.database, own.dangerouslyAllow)
+  } catch (error) {
+    const { code, reason } = error as CucumberDbError
+    throw new CucumberDbError(
+      code,
+      `${reason} Do that where the endpoint runs: a client's options do not count.`,
+    )
+  }
+  if (catalog.dialect === 'postgres' && own.schemas?.length && !rules.schemas?.length) {
+    throw new CucumberDbError(
+      'CONFIG_INVALID',
+      `The option "schemas" names none of those that the endpoint manages: ${quoteAll(own.schemas)}.`,
+    )
+  }
+  const scope = Scope.of(catalog, own)
+  for (const { table: id, place } of loadOf(task)) {
+    const table = scope.byId(id)
+    refuseUnwritable(scope, table, true, place)
+    if (scope.isManaged(table)) continue
+    throw new CucumberDbError(
+      'TABLE_KEPT',
+      `Table ${quote(table.label)} is kept by the endpoint, which lets no client change it, whatever the operation. See the endpoint's options "keep" and "schemas".`,
+      { place },
+    )
+  }
+}

@@ -1,0 +1,149 @@
+import { type Backend, openBackend } from '../../store/open/open.js'
+import type { Settings } from '../../config/settings.js'
+import { CucumberDbError } from '../../errors.js'
+import { Scope } from '../../rows/schema/managed-schema.js'
+import { type Call, untilAborted } from '../../store/session/call.js'
+import { explained } from '../../store/session/failure.js'
+import { Line } from '../../store/session/own-connection.js'
+import type { Session } from '../../store/session/session.js'
+import type { Store } from '../../store/store.js'
+import { catalogAnswer } from './catalog-answer.js'
+import { Lease } from './lease.js'
+import type { Message, TaskMessage } from '../../store/remote/messages.js'
+import { admitWrite, combineRules, isWrite, refuseSql, refuseVolatileDefault } from './policy.js'
+import { Refusal } from '../../store/remote/refusal.js'
+
+interface Running {
+  client: string
+  id: string
+  controller: AbortController
+  done: Promise<unknown>
+}
+
+function shutDown(): Refusal {
+  return new Refusal(503, 'The endpoint has been closed.', 'CONNECTION_LOST')
+}
+
+function givenUp(): CucumberDbError {
+  return new CucumberDbError('TIMEOUT', 'The client stopped waiting, and its work was cancelled.')
+}
+
+function claimingLine({ driver, dialect, isEmbedded }: Session): Line | undefined {
+  if (isEmbedded) return undefined
+  const line = new Line(driver, dialect)
+  line.claim()
+  return line
+}
+
+/** What an endpoint does for the messages that it has accepted. */
+export class Service {
+  private backend: Promise<Backend> | undefined
+  private readonly lease = new Lease()
+  private readonly running = new Set<Running>()
+  private lastToReset: string | undefined
+  private closing: Promise<void> | undefined
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly allowSql: boolean,
+  ) {}
+
+  /** `gone` aborts if the client hangs up. */
+  async answer(message: Message, gone: AbortSignal): Promise<unknown> {
+    if (this.closing) throw shutDown()
+    const isSenders = ({ client }: Running): boolean => client === message.client
+    switch (message.kind) {
+      case 'task':
+        return this.start(message, gone)
+      case 'cancel':
+        return this.cancel((each) => isSenders(each) && each.id === message.id, givenUp())
+      case 'renew':
+        return this.lease.renew(message.client)
+      case 'release':
+        await this.cancel(isSenders, givenUp())
+        return this.lease.release(message.client)
+    }
+  }
+
+  close(): Promise<void> {
+    return (this.closing ??= this.cancel(() => true, shutDown()).then(async () => {
+      await this.lease.release()
+      await (await this.backend?.catch(() => undefined))?.close()
+    }))
+  }
+
+  private async cancel(isMeant: (running: Running) => boolean, reason: Error): Promise<void> {
+    const meant = [...this.running].filter(isMeant)
+    for (const { controller } of meant) controller.abort(reason)
+    await Promise.allSettled(meant.map(({ done }) => done))
+  }
+
+  private start(message: TaskMessage, gone: AbortSignal): Promise<unknown> {
+    if (!this.allowSql) refuseSql(message.task)
+    if (gone.aborted) throw givenUp()
+    const { timeout } = this.settings
+    const controller = new AbortController()
+    gone.addEventListener('abort', () => controller.abort(givenUp()))
+    const timer = setTimeout(() => {
+      const reason = `The work on the database did not finish within the endpoint's ${timeout} ms, and was cancelled. If it needs longer, raise the endpoint's option "timeout".`
+      controller.abort(new CucumberDbError('TIMEOUT', reason))
+    }, timeout)
+    const call = { rules: combineRules(this.settings, message.rules), signal: controller.signal }
+    const running = { client: message.client, id: message.id, controller, done: this.inTurn(message, call) }
+    this.running.add(running)
+    return running.done.finally(() => {
+      clearTimeout(timer)
+      this.running.delete(running)
+    })
+  }
+
+  /** An application may start before its database does, so it is opened when first needed, and again after a failure. */
+  private open(): Promise<Backend> {
+    return (this.backend ??= openBackend(this.settings).catch((error: unknown) => {
+      this.backend = undefined
+      throw error
+    }))
+  }
+
+  private async inTurn(message: TaskMessage, call: Call): Promise<unknown> {
+    const { client, isExclusive, task } = message
+    const { store } = (await untilAborted(call.signal, () => this.open())).local!
+    const work = (): Promise<unknown> => this.perform(store, message, call)
+    if (!isExclusive && !isWrite(task)) return work()
+    return this.lease
+      .hold(client, call, isExclusive ? () => claimingLine(store.session) : undefined, work)
+      .catch((error: unknown) => Promise.reject(explained(error, store.session.dialect) as Error))
+  }
+
+  private async perform(store: Store, { client, task }: TaskMessage, call: Call): Promise<unknown> {
+    if (isWrite(task)) admitWrite(this.settings, call.rules, await store.catalog(call, 'cached'), task)
+    switch (task.method) {
+      case 'catalog':
+        return catalogAnswer(Scope.of(await store.catalog(call, task.age), this.settings), task.known)
+      case 'reset': {
+        const captures = await store.reset(call, task.loads)
+        this.lastToReset = client
+        return captures
+      }
+      case 'confirm':
+        if (this.lastToReset === client) return store.confirm(call, task.step)
+        throw new CucumberDbError(
+          'ENDPOINT_REFUSED',
+          'The endpoint has been restarted, or used by another run, since this scenario began. If a Before hook restarts the application, set the option "reuse" to false.',
+        )
+      case 'write':
+        return store.write(call, task.load, task.operation, task.isNamed)
+      case 'read':
+        return store.read(call, task.requests)
+      case 'count':
+        return store.count(call, task.tables)
+      case 'normalize':
+        refuseVolatileDefault(Scope.of(await store.catalog(call, 'cached'), this.settings), task)
+        return store.normalize(call, task)
+      case 'query':
+        return store.query(call, task.sql)
+      case 'script':
+        return store.script(call, task.sql)
+    }
+  }
+}

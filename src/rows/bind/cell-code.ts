@@ -1,0 +1,55 @@
+import { ownEntry } from '../../collections.js'
+import type { CellContext } from '../../config/options.js'
+import { builtInMatcher } from '../values/matchers.js'
+import { engineFor, enginePrefixes, isPredicate, scriptValue } from '../values/scripts.js'
+import { NAMED_TOKEN } from '../values/tokens.js'
+import { type Expected, UNKNOWN } from '../values/value.js'
+import type { CellSite } from './cell-site.js'
+import { callUser, textOfValue, truthOf } from './user-code.js'
+
+/** A cell that spells one of our matchers or the user's. `operand` reads a value to compare with. */
+export function matcherCell(
+  text: string,
+  site: CellSite,
+  operand: (text: string) => string,
+): Expected | undefined {
+  const { codec, column, context } = site
+  const [, name, argument] = NAMED_TOKEN.exec(text) ?? []
+  const own = name === undefined ? undefined : ownEntry(context.settings.matchers, name)
+  const builtIn = builtInMatcher(text)
+  if (!own && !builtIn) return undefined
+  site.refuseMatcherInSeed()
+  if (site.awaitsVariable(text)) return UNKNOWN
+  const { timeZone } = context.settings
+  const test = own
+    ? (actual: string) => truthOf(text, () => own(codec.show?.(actual) ?? actual, argument))
+    : builtIn!({ type: column.type, codec, timeZone, operand, expand: (part) => site.expand(part) })
+  return { kind: 'matcher', text, test: (actual) => (actual === null ? text === '[any]' : test(actual)) }
+}
+
+/** A cell that the user's token or script works out. */
+export function computedCell(text: string, site: CellSite): Expected | undefined {
+  const { table, column, row, codec, context } = site
+  const { tokens, scripts } = context.settings
+  const [, name, argument] = NAMED_TOKEN.exec(text) ?? []
+  const token = name === undefined ? undefined : ownEntry(tokens, name)
+  const prefix = enginePrefixes(scripts).find((known) => text.startsWith(`${known}:`))
+  if (!token && prefix === undefined) return undefined
+
+  const engine = prefix === undefined ? undefined : engineFor(prefix, scripts)
+  const source = text.slice(`${prefix}:`.length).trim()
+  const predicate = isPredicate(source) ? engine : undefined
+  if (predicate) site.refuseMatcherInSeed()
+  if (!site.isLive()) return UNKNOWN
+  const { now, vars } = context
+  const where: CellContext = { table: table.label, column: column.name, row, now: new Date(now), vars }
+  if (predicate) {
+    // JavaScript holds that null < 5, so only a predicate that speaks of null is asked about it.
+    const test = (actual: string | null): boolean =>
+      (actual !== null || /\bnull\b/.test(source)) &&
+      truthOf(text, () => predicate(source, { ...where, value: scriptValue(actual, column.type, codec) }))
+    return { kind: 'matcher', text, test }
+  }
+  const result = textOfValue(callUser(() => (engine ? engine(source, where) : token!(argument, where))))
+  return result === null ? site.null() : site.convert(result)
+}

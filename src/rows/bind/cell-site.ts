@@ -1,0 +1,90 @@
+import { randomUUID } from 'node:crypto'
+import { ownEntry } from '../../collections.js'
+import type { Column, Table } from '../schema/model.js'
+import { readRelativeDate, spellInstant } from '../values/clock.js'
+import { hexOf } from '../values/codecs/bytes.js'
+import { type Codec, Misfit } from '../values/codecs/codec.js'
+import { codecFor } from '../values/codecs/index.js'
+import { INLINE_TOKEN } from '../values/tokens.js'
+import { DEFAULT, type Expected } from '../values/value.js'
+import type { BindContext } from './context.js'
+import { textOfValue } from './user-code.js'
+
+/** Where the cell being read stands, and what its column and scenario make of a text. Throws Misfits. */
+export class CellSite {
+  /** Whether the cells so far would read the same in any scenario. */
+  isRepeatable = true
+  row = 0
+  file = ''
+  readonly codec: Codec
+
+  constructor(
+    readonly table: Table,
+    readonly column: Column,
+    readonly context: BindContext,
+  ) {
+    this.codec = codecFor(column.type, context.settings.timeZone)
+  }
+
+  convert(text: string): string {
+    const standard = this.codec.parse(text)
+    if (this.context.purpose !== 'expect') this.codec.fit?.(standard)
+    return standard
+  }
+
+  /** Text with no further reading: in a binary column, its own bytes. */
+  literal(text: string): string {
+    return this.convert(this.column.type.kind === 'binary' ? hexOf(Buffer.from(text)) : text)
+  }
+
+  null(): Expected {
+    const { nullable, counter } = this.column
+    if (nullable || this.context.purpose !== 'seed' || this.table.triggers.includes('insert')) return null
+    if (counter) return DEFAULT
+    throw new Misfit('is not allowed: the column is NOT NULL')
+  }
+
+  /** Replaces the tokens that may stand inside text. */
+  expand(text: string): string {
+    return text.replace(INLINE_TOKEN, (token) => {
+      if (token === '[row]') return String(this.row)
+      if (token.startsWith('[var:')) return this.variableText(token.slice('[var:'.length, -1)) ?? ''
+      if (token !== '[uuid]') return this.relativeDate(token, false) ?? token
+      this.isRepeatable = false
+      return randomUUID()
+    })
+  }
+
+  relativeDate(text: string, isWholeCell: boolean): string | undefined {
+    const { now, settings } = this.context
+    const millis = readRelativeDate(text, { now, timeZone: settings.timeZone })
+    if (millis === undefined) return undefined
+    this.isRepeatable = false
+    return spellInstant(millis, isWholeCell ? this.column.type : undefined, settings.timeZone)
+  }
+
+  variableText(name: string): string | null {
+    this.isRepeatable = false
+    const value = ownEntry(this.context.vars, name)
+    if (value === undefined)
+      throw new Misfit('names a variable that is not set; use [capture:…] or db.vars first')
+    return textOfValue(value)
+  }
+
+  /** Whether the scenario is under way, so that its variables and the user's code may be used. */
+  isLive(): boolean {
+    this.isRepeatable = false
+    this.context.whenLive?.()
+    return !this.context.whenLive
+  }
+
+  /** Whether the text uses a variable that cannot be known yet. */
+  awaitsVariable(text: string): boolean {
+    return text.includes('[var:') && !this.isLive()
+  }
+
+  refuseMatcherInSeed(): void {
+    if (this.context.purpose !== 'seed') return
+    throw new Misfit('is a matcher, which works only when expecting; write [text:…] to store it as text')
+  }
+}

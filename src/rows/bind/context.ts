@@ -1,0 +1,34 @@
+import type { Settings } from '../../config/settings.js'
+import type { Library } from '../../dataset/loader.js'
+import { CucumberDbError } from '../../errors.js'
+import type { Scope } from '../schema/managed-schema.js'
+
+/** What reading cells depends on. */
+export interface BindContext {
+  scope: Scope
+  settings: Settings
+  library: Library
+  /** The scenario's instant, in milliseconds. */
+  now: number
+  vars: Record<string, unknown>
+  /**
+   * `seed` and `expect` speak for themselves. `match` also expects, but a value that the column could never
+   * hold is an error, for checks that would pass on it.
+   */
+  purpose: 'seed' | 'expect' | 'match'
+  /** Set when the scenario is not under way: a cell that needs its variables or the user's code calls this. */
+  whenLive?: (() => void) | undefined
+  /** Set to collect every mistake and go on, where the first would be thrown. */
+  report?: ((error: CucumberDbError) => void) | undefined
+}
+
+/** Runs `work`. Where mistakes are being collected, one gives `undefined`. */
+export function attempt<T>({ report }: BindContext, work: () => T): T | undefined {
+  try {
+    return work()
+  } catch (error) {
+    if (!report || !(error instanceof CucumberDbError)) throw error
+    report(error)
+    return undefined
+  }
+}

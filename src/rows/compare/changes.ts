@@ -1,0 +1,60 @@
+import { append, signature } from '../../collections.js'
+import type { TextRow } from '../../dialects/connection.js'
+import type { GridColumn } from './grid.js'
+
+export interface Update {
+  before: TextRow
+  after: TextRow
+  /** Positions of the columns that differ. */
+  changed: number[]
+}
+
+export interface Changes {
+  gained: TextRow[]
+  lost: TextRow[]
+  updated: Update[]
+}
+
+/** Spells the values at these positions, the same exactly for equal ones. */
+export function spellerOf(
+  columns: readonly GridColumn[],
+  positions: readonly number[],
+): (row: TextRow) => string {
+  return (row) =>
+    signature(positions.map((at) => (row[at] === null ? null : columns[at]!.codec.key(row[at]!))))
+}
+
+/** Those of the `compared` positions at which two rows differ. */
+export function changedPositions(
+  columns: readonly GridColumn[],
+  compared: readonly number[],
+  before: TextRow,
+  after: TextRow,
+): number[] {
+  return compared.filter((at) => {
+    const [a, b, { key }] = [before[at]!, after[at]!, columns[at]!.codec]
+    return a !== b && (a === null || b === null || key(a) !== key(b))
+  })
+}
+
+/** `compared` leaves out the ignored columns. Without a key, an update is one row lost and one gained. */
+export function changesBetween(
+  columns: readonly GridColumn[],
+  compared: readonly number[],
+  before: readonly TextRow[],
+  after: readonly TextRow[],
+): Changes {
+  const key = [...columns.keys()].filter((at) => columns[at]!.isKey)
+  const identify = spellerOf(columns, key.length ? key : compared)
+  const earlier = new Map<string, TextRow[]>()
+  for (const row of before) append(earlier, identify(row), row)
+  const changes: Changes = { gained: [], lost: [], updated: [] }
+  for (const row of after) {
+    const old = earlier.get(identify(row))?.pop()
+    const changed = old ? changedPositions(columns, compared, old, row) : []
+    if (!old) changes.gained.push(row)
+    else if (changed.length) changes.updated.push({ before: old, after: row, changed })
+  }
+  changes.lost = [...earlier.values()].flat()
+  return changes
+}

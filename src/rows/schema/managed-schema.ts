@@ -1,0 +1,155 @@
+import { CucumberDbError, type Place } from '../../errors.js'
+import { append } from '../../collections.js'
+import { quote, quoteAll, suggest } from '../../words.js'
+import { isKeptByDefault, keptByUser } from './keep.js'
+import type { Catalog, ForeignKey, Table } from './model.js'
+import { spellingsOf } from './names.js'
+import { groupsInOrder } from './order.js'
+
+export interface ScopeSettings {
+  schemas?: readonly string[] | undefined
+  keep: readonly string[]
+}
+
+export interface Reference {
+  child: Table
+  key: ForeignKey
+}
+
+const scopes = new WeakMap<Catalog, Map<string, Scope>>()
+
+/** A catalog as one set of options sees it: which tables are ours to empty, their order, and their names. */
+export class Scope {
+  /** Emptied before a scenario. Parents first. */
+  readonly managed: readonly Table[]
+  /** The managed tables and those that the user keeps: all that hold the application's data. */
+  readonly watched: readonly Table[]
+  private readonly isManagedTable: Set<Table>
+  private readonly ids = new Map<string, Table>()
+  private readonly spellings = new Map<string, Table[]>()
+  private readonly references = new Map<string, Reference[]>()
+  private readonly groupNumbers = new Map<Table, number>()
+
+  static of(catalog: Catalog, { schemas, keep }: ScopeSettings): Scope {
+    const known = scopes.get(catalog) ?? new Map<string, Scope>()
+    const key = JSON.stringify([schemas, keep])
+    const scope =
+      known.get(key) ?? new Scope(catalog, catalog.dialect === 'postgres' ? schemas : undefined, keep)
+    scopes.set(catalog, known.set(key, scope))
+    return scope
+  }
+
+  private constructor(
+    readonly catalog: Catalog,
+    private readonly schemas: readonly string[] | undefined,
+    keep: readonly string[],
+  ) {
+    const { tables } = catalog
+    for (const table of tables) {
+      this.ids.set(table.id, table)
+      for (const spelling of spellingsOf(table)) append(this.spellings, spelling.toLowerCase(), table)
+      for (const key of table.foreignKeys) append(this.references, key.parent, { child: table, key })
+    }
+    for (const [number, group] of groupsInOrder(tables).entries()) {
+      for (const table of group) this.groupNumbers.set(table, number)
+    }
+    // Emptying a partitioned table would reach its kept partition, so that keeps the whole of it.
+    const strays = tables.filter((table) => table.kind === 'partition' && !this.isInSchemas(table))
+    const remote = tables.filter(({ keptByEndpoint }) => keptByEndpoint)
+    const kept = new Set(
+      [...keptByUser(tables, keep), ...strays, ...remote].map((table) => this.rootOf(table)),
+    )
+    const holdsRows = (table: Table): boolean => table.kind === 'table' || table.kind === 'partitioned'
+    this.watched = this.inOrder(
+      tables.filter((table) => holdsRows(table) && this.isInSchemas(table) && !isKeptByDefault(table)),
+    ).flat()
+    this.managed = this.watched.filter((table) => !kept.has(table))
+    this.isManagedTable = new Set(this.managed)
+    this.refuseUnknownSchemas()
+  }
+
+  isManaged(table: Table): boolean {
+    return this.isManagedTable.has(this.rootOf(table))
+  }
+
+  isInSchemas(table: Table): boolean {
+    if (this.catalog.dialect === 'mysql') return table.schema === this.catalog.database
+    return this.schemas?.includes(table.schema) ?? true
+  }
+
+  rootOf(table: Table): Table {
+    return table.root ? this.byId(table.root) : table
+  }
+
+  byId(id: string): Table {
+    const table = this.ids.get(id)
+    if (!table) throw new CucumberDbError('UNKNOWN_TABLE', `There is no table ${id} any more.`)
+    return table
+  }
+
+  /** Undefined where the parent lies beyond what we can see. */
+  parentOf(key: ForeignKey): Table | undefined {
+    return this.ids.get(key.parent)
+  }
+
+  referencesTo(table: Table): readonly Reference[] {
+    return this.references.get(table.id) ?? []
+  }
+
+  /** Parents first. Tables that refer to each other in a cycle share a group. */
+  inOrder(tables: Iterable<Table>): Table[][] {
+    const groups = new Map<number, Table[]>()
+    for (const table of tables) append(groups, this.groupNumbers.get(this.rootOf(table))!, table)
+    return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group)
+  }
+
+  /** The table of a user's name: exactly, else ignoring case. One in a managed schema comes first. */
+  find(name: string, place?: Place): Table {
+    const fitting =
+      this.spellings.get(name.toLowerCase()) ?? this.spellings.get(name.trim().toLowerCase()) ?? []
+    const inSchemas = narrow(fitting, (table) => this.isInSchemas(table))
+    const found = narrow(inSchemas, (table) => spellingsOf(table).includes(name))
+    if (found.length === 1) return found[0]!
+    if (found.length) {
+      const names = quoteAll(found.map((table) => spellingsOf(table)[1]!))
+      throw new CucumberDbError(
+        'AMBIGUOUS_NAME',
+        `${quote(name)} fits several tables: ${names}. Write one of those.`,
+        { place },
+      )
+    }
+    const { tables, embedded, database } = this.catalog
+    const nearest = suggest(
+      name,
+      tables.map(({ label }) => label),
+    )
+    const where = embedded
+      ? ' No "url" is set, so this is the embedded database, which has only the tables that "migrate" makes.'
+      : tables.length
+        ? ''
+        : ` The database ${quote(database)} has no tables: run your migrations, or set "migrate".`
+    const sheet = place?.sheet === undefined ? '' : ' A sheet whose name starts with "." is not read.'
+    throw new CucumberDbError(
+      'UNKNOWN_TABLE',
+      `There is no table ${quote(name)}.${nearest}${where}${sheet}`,
+      {
+        place,
+      },
+    )
+  }
+
+  private refuseUnknownSchemas(): void {
+    const existing = this.catalog.tables.map(({ schema }) => schema)
+    if (!this.schemas?.length || !existing.length || this.schemas.some((schema) => existing.includes(schema)))
+      return
+    const hint = suggest(this.schemas[0]!, existing)
+    throw new CucumberDbError(
+      'CONFIG_INVALID',
+      `The option "schemas" names ${quoteAll(this.schemas)}, where there is no table.${hint}`,
+    )
+  }
+}
+
+function narrow<T>(items: T[], prefer: (item: T) => boolean): T[] {
+  return items.some(prefer) ? items.filter(prefer) : items
+}

@@ -1,0 +1,67 @@
+import { CucumberDbError, type Place } from '../../errors.js'
+import { quote, quoteAll, suggest } from '../../words.js'
+import type { Column, Table } from './model.js'
+
+/** Tests a name against a pattern with `*` wildcards, ignoring case. */
+export function wildcard(pattern: string): (name: string) => boolean {
+  const parts = pattern.split(/\*+/).map((part) => part.replace(/[\\^$.+?()[\]{}|]/g, '\\$&'))
+  const expression = new RegExp(`^${parts.join('.*')}$`, 'is')
+  return (name) => expression.test(name)
+}
+
+export function spellingsOf({ schema, name }: Table): string[] {
+  return [name, `${schema}.${name}`]
+}
+
+function loosely(name: string): string {
+  return name.trim().toLowerCase().replace(/\s+/g, '_')
+}
+
+export function matchingColumns(table: Table, name: string): Column[] {
+  const exact = table.columns.find((column) => column.name === name)
+  if (exact) return [exact]
+  const caseless = table.columns.filter((column) => column.name.toLowerCase() === name.toLowerCase())
+  return caseless.length ? caseless : table.columns.filter((column) => loosely(column.name) === loosely(name))
+}
+
+/** The column of a user's name: exactly, else ignoring case, else with spaces for underscores. */
+export function findColumn(table: Table, name: string, place?: Place): Column {
+  const found = matchingColumns(table, name)
+  if (found.length === 1) return found[0]!
+  if (found.length) {
+    const names = quoteAll(found.map((column) => column.name))
+    throw new CucumberDbError(
+      'AMBIGUOUS_NAME',
+      `${quote(name)} fits several columns of ${describeTable(table)}: ${names}. Spell one exactly.`,
+      { place },
+    )
+  }
+  const hint = suggest(
+    name,
+    table.columns.map((column) => column.name),
+  )
+  throw new CucumberDbError(
+    'UNKNOWN_COLUMN',
+    `There is no column ${quote(name)} in ${describeTable(table)}.${hint}`,
+    { place },
+  )
+}
+
+/** The column of a name that came from the catalog. */
+export function columnOf(table: Table, name: string): Column {
+  return table.columns.find((column) => column.name === name) ?? findColumn(table, name)
+}
+
+/** A query's result stands in for a table, and has no id. */
+export function describeTable(table: Table): string {
+  if (!table.id) return 'the query'
+  return `${table.kind === 'view' ? 'view' : 'table'} ${quote(table.label)}`
+}
+
+/** Gives each table its label, in place. */
+export function labelTables(tables: Table[]): Table[] {
+  const uses = new Map<string, number>()
+  for (const { name } of tables) uses.set(name, (uses.get(name) ?? 0) + 1)
+  for (const table of tables) table.label = spellingsOf(table)[uses.get(table.name) === 1 ? 0 : 1]!
+  return tables
+}

@@ -1,0 +1,115 @@
+import { isAssertionFailure } from '../engine/assert/failure.js'
+import { DEFAULT_CONNECTION, type Project } from '../config/project.js'
+import type { Settings } from '../config/settings.js'
+import { type Database, databaseOn } from '../engine/database.js'
+import { Engine } from '../engine/engine.js'
+import { CucumberDbError, messageOf, type Place } from '../errors.js'
+import type { PickleStep } from './gherkin/pickle.js'
+import type { Tags } from './gherkin/tags.js'
+import { at, openScenario, rollBack } from './life.js'
+import { quote } from '../words.js'
+import type { Backends } from './open-databases.js'
+import type { Plan } from './plan.js'
+import type { Attach } from '../../support/report.js'
+import { databaseOff } from '../../support/state.js'
+
+interface Setup {
+  name: string
+  place: Place
+  tags: Tags
+  plan: Plan
+  /** Those that are not off. */
+  connections: { name: string; settings: Settings }[]
+  project: Project
+  backends: Backends
+}
+
+const HOW_TO_INSERT =
+  'This step only checks. To insert rows, write: Given these rows in table "…":, or: Given the dataset "…".'
+
+/** One scenario's databases, from its Before hook to its After hook. */
+export class Scenario {
+  private readonly open = new Map<string, { engine: Engine; database: Database }>()
+
+  constructor(private readonly setup: Setup) {}
+
+  takesPart(name = DEFAULT_CONNECTION): boolean {
+    return this.open.has(name)
+  }
+
+  database(name?: string): Database {
+    return this.connection(name).database
+  }
+
+  async begin(attach: Attach): Promise<void> {
+    const { connections, backends, tags, plan } = this.setup
+    // Opening may take seconds, which should not put [now] in the past.
+    const opened = await Promise.all(connections.map(({ name, settings }) => backends.get(name, settings)))
+    const [vars, instant] = [{}, Date.now()]
+    for (const [position, { name, settings }] of connections.entries()) {
+      const engine = new Engine(opened[position]!, settings, vars, instant)
+      this.open.set(name, { engine, database: databaseOn(engine, () => Promise.resolve()) })
+      const tagged = name === DEFAULT_CONNECTION ? tags.datasets : []
+      await openScenario(engine, tagged, plan.openingActions(name), (report) => attach('Loaded', report))
+    }
+  }
+
+  async beforeStep(step: PickleStep): Promise<void> {
+    for (const [name, { tables, all }] of this.setup.plan.watchedFrom(step))
+      await this.open.get(name)?.engine.mark(tables, all)
+  }
+
+  async runStep(step: PickleStep, attach: Attach): Promise<void> {
+    const request = this.setup.plan.requestOf(step)
+    const { engine } = this.connection(request.database)
+    if ('action' in request) return attach('Loaded', await engine.perform(request.action))
+    await engine.verify(request.check, request.seconds).catch((error: unknown) => {
+      if (request.isGiven && isAssertionFailure(error)) error.message += `\n\n${HOW_TO_INSERT}`
+      throw error
+    })
+  }
+
+  /** Every part runs whatever became of those before it. The first error is thrown, with the others after it. */
+  async end(hasPassed: boolean): Promise<void> {
+    const { tags } = this.setup
+    const errors: unknown[] = []
+    const attempt = (work: Promise<unknown>): Promise<unknown> =>
+      work.catch((error: unknown) => errors.push(error))
+    const engines = [...this.open.values()].map(({ engine }) => engine)
+    const main = this.open.get(DEFAULT_CONNECTION)?.engine
+    for (const engine of engines) await attempt(this.refuseLeak(engine))
+    for (const { request, place } of main && hasPassed ? tags.expectations : [])
+      await attempt(at(place, main!.verify(request)))
+    for (const engine of engines) await attempt(rollBack(engine))
+    for (const { request, place } of main ? tags.teardowns : [])
+      await attempt(at(place, main!.perform(request)))
+    for (const engine of engines)
+      if (['after', 'both'].includes(engine.settings.clean)) await attempt(engine.reset())
+    const [first, ...later] = errors
+    if (first instanceof Error)
+      first.message += later.map((error) => `\n\nAnd then: ${messageOf(error)}`).join('')
+    if (errors.length) throw first
+  }
+
+  private async refuseLeak({ backend }: Engine): Promise<void> {
+    const { name, place } = this.setup
+    const leak = await backend.local?.application.reclaim()
+    if (!leak) return
+    throw new CucumberDbError(
+      'CONNECTION_LEAKED',
+      `The scenario ${quote(name)} left ${leak}. It has been taken back, and its work rolled back. End every transaction, and await every query.`,
+      { place },
+    )
+  }
+
+  private connection(name = DEFAULT_CONNECTION): { engine: Engine; database: Database } {
+    const found = this.open.get(name)
+    if (found) return found
+    this.setup.project.requireConnection(name)
+    if (!this.setup.connections.some((each) => each.name === name)) throw databaseOff()
+    throw new CucumberDbError(
+      'CONNECTION_FAILED',
+      `The database ${quote(name)} could not be opened for this scenario. Its Before hook says why.`,
+    )
+  }
+}

@@ -1,0 +1,36 @@
+import { createHash } from 'node:crypto'
+import type { Settings } from '../../config/settings.js'
+import { startEmbedded } from '../../dialects/embedded/index.js'
+import { postgresDialect } from '../../dialects/postgres/dialect.js'
+import { postgresDriver } from '../../dialects/postgres/driver.js'
+import { Session } from '../session/session.js'
+import { readMigrations } from './migrations.js'
+import type { Backend } from './open.js'
+import { openLocal } from './local.js'
+import { migrate } from './migrate.js'
+
+/** What a function does cannot be known beforehand, so only SQL files are cached. */
+function cacheKeyOf({ migrate: source, encoding, timeZone }: Settings): string | undefined {
+  if (typeof source !== 'string') return undefined
+  const texts = readMigrations(source, encoding).map(({ text }) => text)
+  return createHash('sha256')
+    .update(JSON.stringify([timeZone, texts]))
+    .digest('hex')
+}
+
+export async function openEmbedded(settings: Settings): Promise<Backend> {
+  const embedded = await startEmbedded({ cacheKey: cacheKeyOf(settings), lockTimeout: settings.lockTimeout })
+  const session = new Session(
+    postgresDriver(() => embedded.stream()),
+    postgresDialect(),
+    true,
+  )
+  return openLocal(
+    { session, isOurs: true, url: () => embedded.url(), dispose: () => embedded.close() },
+    async (backend) => {
+      if (embedded.restored) return
+      await migrate(backend, settings)
+      await embedded.save()
+    },
+  )
+}

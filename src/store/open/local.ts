@@ -1,0 +1,39 @@
+import { Application } from '../session/app-connections.js'
+import type { Session } from '../session/session.js'
+import { LocalStore } from '../local.js'
+import type { Backend } from './open.js'
+
+export type LocalBackend = Required<Backend>
+
+interface Parts {
+  session: Session
+  /** We made this database. */
+  isOurs: boolean
+  url(): Promise<string>
+  /** Runs once all connections are closed. */
+  dispose(): Promise<void>
+}
+
+/** A backend that `prepare` has made ready. If that fails, nothing is left open. */
+export async function openLocal(
+  { session, isOurs, url, dispose }: Parts,
+  prepare: (backend: LocalBackend) => Promise<void>,
+): Promise<Backend> {
+  const store = new LocalStore(session, isOurs)
+  const application = new Application(session)
+  let closing: Promise<void> | undefined
+  const close = async (): Promise<void> => {
+    await application.close()
+    await store.close()
+    await dispose()
+  }
+  const backend = { store, local: { store, application }, url, close: () => (closing ??= close()) }
+  try {
+    await prepare(backend)
+    session.knownTables = async (call) => (await store.catalog(call, 'cached')).tables
+  } catch (error) {
+    await backend.close().catch(() => {})
+    throw error
+  }
+  return backend
+}

@@ -1,0 +1,216 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type Connection, type Driver, failedWith, ServerError } from '../../dialects/connection.js'
+import type { Blocker, Dialect } from '../../dialects/dialect.js'
+import { CucumberDbError } from '../../errors.js'
+import type { Table } from '../../rows/schema/model.js'
+import { type Call, untilAborted } from './call.js'
+import { explained, isUnattributedWait, lockedBy } from './failure.js'
+import { Line } from './own-connection.js'
+import { Mutex } from './mutex.js'
+import type { ScenarioTransaction } from './scenario-transaction.js'
+import { Transaction } from './transaction.js'
+
+const MOST_DEADLOCKS = 8
+
+/** Thrown by a write that only a careful attempt can do or explain. */
+export class NeedsCare extends Error {}
+
+/** Runs our own work on one database, one piece at a time, each within its deadline. */
+export class Session {
+  readonly mutex = new Mutex()
+  readonly line: Line
+  /** While a scenario runs in a transaction, all work goes through that. */
+  scenario: ScenarioTransaction | undefined
+  /** Where to look for a lock that held up a statement whose tables we do not know. */
+  knownTables: (call: Call) => Promise<readonly Table[]> = () => Promise.resolve([])
+  /** The tables of the write under way. */
+  private touched: ReadonlySet<Table> | undefined
+
+  constructor(
+    readonly driver: Driver,
+    readonly dialect: Dialect,
+    readonly isEmbedded: boolean,
+  ) {
+    this.line = new Line(driver, dialect)
+  }
+
+  /** Work that changes nothing. `isolation` puts it in a read-only transaction. */
+  read<T>(call: Call, work: (connection: Connection) => Promise<T>, isolation?: 'read-only'): Promise<T> {
+    const { begin, forbidWrites } = this.dialect.sessions
+    return this.exclusive(call, () =>
+      this.retryingLoss(() =>
+        this.use(call, 'undo', async (connection) => {
+          if (!isolation) return work(connection)
+          if (this.scenario) {
+            if (forbidWrites) await connection.query(forbidWrites)
+            return work(connection)
+          }
+          await connection.query(begin.read)
+          return work(connection).finally(() => connection.query('ROLLBACK').catch(() => {}))
+        }),
+      ),
+    )
+  }
+
+  /** All of it or none. `work` may run more than once. With `undo`, it is only a rehearsal. */
+  write<T>(
+    call: Call,
+    work: (transaction: Transaction) => Promise<T>,
+    outcome: 'keep' | 'undo' = 'keep',
+  ): Promise<T> {
+    return this.exclusive(call, async () => {
+      let isCareful = false
+      for (let deadlocks = 0; ;) {
+        try {
+          return await this.retryingLoss(() =>
+            this.use(call, outcome, (connection) =>
+              this.transact(
+                new Transaction(
+                  connection,
+                  this.dialect,
+                  call,
+                  isCareful,
+                  this.scenario ? undefined : this.dialect.sessions.begin.write,
+                ),
+                connection,
+                work,
+                outcome,
+              ),
+            ),
+          )
+        } catch (error) {
+          const needsCare = error instanceof NeedsCare || failedWith(error, 'foreign-key', 'other')
+          if (needsCare && !isCareful) isCareful = true
+          else if (failedWith(error, 'deadlock') && !this.scenario && ++deadlocks < MOST_DEADLOCKS)
+            await sleep(deadlocks * 20)
+          else throw error
+        }
+      }
+    })
+  }
+
+  /** Runs `work` on a connection that is given up, and its statement stopped, when the call's time is up. */
+  cancellable<T>(call: Call, connection: Connection, work: () => Promise<T>): Promise<T> {
+    return untilAborted(call.signal, work, () => this.terminate(connection))
+  }
+
+  /** Ends one of our own sessions, and with it its statement and its transaction. */
+  async terminate(connection: Connection): Promise<void> {
+    // After a server's restart, a lost connection's id may be somebody else's.
+    const wasLost = connection.isLost
+    connection.destroy()
+    if (this.isEmbedded || wasLost) return
+    const other = await this.driver.connect().catch(() => undefined)
+    await other?.query(this.dialect.sessions.terminate(connection.id)).catch(() => {})
+    await other?.close()
+  }
+
+  async exclusive<T>(call: Call, work: () => Promise<T>): Promise<T> {
+    const turn = this.mutex.acquire()
+    try {
+      await untilAborted(call.signal, () => turn)
+      this.touched = undefined
+      return await work()
+    } catch (error) {
+      throw await this.withBlockers(call, explained(error, this.dialect))
+    } finally {
+      void turn.then((release) => release())
+    }
+  }
+
+  private async withBlockers(call: Call, error: unknown): Promise<unknown> {
+    if (!isUnattributedWait(error) || this.isEmbedded) return error
+    const blockers = await this.blockersOf(
+      call,
+      this.touched?.size ? [...this.touched] : await this.knownTables(call),
+    )
+    return blockers.length ? lockedBy(blockers, call.rules.lockTimeout, error) : error
+  }
+
+  /** Asked on the connection that waited, where that is still open, so that its own locks do not count. */
+  private async blockersOf(call: Call, tables: readonly Table[]): Promise<Blocker[]> {
+    return this.use(call, 'undo', (connection) => this.dialect.blockers(connection, tables)).catch(() => [])
+  }
+
+  /** A connection may have been dropped while idle. Nothing is committed by then, so trying again is safe. */
+  private async retryingLoss<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await work()
+    } catch (error) {
+      if (!failedWith(error, 'connection') || this.scenario) throw error
+      return work()
+    }
+  }
+
+  private async use<T>(
+    call: Call,
+    outcome: 'keep' | 'undo',
+    work: (connection: Connection) => Promise<T>,
+  ): Promise<T> {
+    const { scenario } = this
+    if (!scenario) {
+      const connection = await untilAborted(
+        call.signal,
+        () => this.line.open(call.rules),
+        async () => this.line.drop(),
+      )
+      return this.cancellable(call, connection, () => work(connection))
+    }
+    const { connection } = scenario
+    if (connection.isLost) {
+      throw new CucumberDbError(
+        'CONNECTION_LOST',
+        "The connection that held this scenario's transaction was lost, and its rows with it. The next scenario connects again.",
+      )
+    }
+    const { sessions } = this.dialect
+    return this.cancellable(call, connection, async () => {
+      const restore = await sessions.saveSettings(connection, 'ours')
+      const run = (): Promise<T> =>
+        connection.query(sessions.settings(call.rules)).then(() => work(connection))
+      return scenario.protect(run, outcome).finally(() => connection.query(restore).catch(() => {}))
+    })
+  }
+
+  private async transact<T>(
+    transaction: Transaction,
+    connection: Connection,
+    work: (transaction: Transaction) => Promise<T>,
+    outcome: 'keep' | 'undo',
+  ): Promise<T> {
+    const isOwn = !this.scenario
+    this.touched = transaction.touched
+    let result: T
+    try {
+      result = await work(transaction)
+      await transaction.flush()
+      if (isOwn && transaction.hasBegun) await this.finish(connection, outcome)
+    } catch (error) {
+      await transaction.abandon()
+      if (!isOwn || connection.isLost) throw error
+      // The failure may have come between switching a check off and on again.
+      this.line.forgetSettings()
+      await connection.query('ROLLBACK').catch(() => connection.destroy())
+      for (const errand of transaction.afterRollback) await errand(connection).catch(() => {})
+      throw error
+    }
+    try {
+      if (isOwn && outcome === 'keep') for (const errand of transaction.afterCommit) await errand(connection)
+    } catch (error) {
+      // Explained, it is not attempted again: the rows are written.
+      throw explained(error, this.dialect)
+    }
+    return result
+  }
+
+  private async finish(connection: Connection, outcome: 'keep' | 'undo'): Promise<void> {
+    try {
+      await connection.query(outcome === 'keep' ? 'COMMIT' : 'ROLLBACK')
+    } catch (error) {
+      // Nobody knows whether a commit that went unanswered took place, so it is not attempted again.
+      throw error instanceof ServerError && error.kind === 'connection'
+        ? explained(error, this.dialect)
+        : error
+    }
+  }
+}

@@ -1,0 +1,95 @@
+import type { Connection, Result } from '../../dialects/connection.js'
+import type { Dialect, Runner } from '../../dialects/dialect.js'
+import type { Table } from '../../rows/schema/model.js'
+import type { Call } from './call.js'
+
+const BATCH_LENGTH = 1 << 18
+
+export type Errand = (runner: Runner) => Promise<unknown>
+
+/**
+ * One attempt at a write. Statements whose results do not matter are sent together, which hides which of
+ * them failed; so after a failure the write is attempted again, carefully, to say which row was refused.
+ */
+export class Transaction implements Runner {
+  /** The tables that it may wait for. */
+  readonly touched = new Set<Table>()
+  readonly afterCommit: Errand[] = []
+  readonly afterRollback: Errand[] = []
+  private queued: string[] = []
+  private queuedLength = 0
+  /** The batch that the server is working on while the next is being built. */
+  private underWay: Promise<unknown> | undefined
+
+  /** `opening` begins the transaction, unless it is part of a scenario's. It is sent only when needed. */
+  constructor(
+    private readonly link: Connection,
+    readonly dialect: Dialect,
+    readonly call: Call,
+    readonly isCareful: boolean,
+    private opening: string | undefined,
+  ) {}
+
+  get hasBegun(): boolean {
+    return this.opening === undefined
+  }
+
+  /** Sends a statement now or later, but before anything is read. */
+  async send(sql: string): Promise<void> {
+    if (this.queuedLength + sql.length > BATCH_LENGTH && this.queued.length) await this.dispatch()
+    this.queued.push(sql)
+    this.queuedLength += sql.length
+    if (this.isCareful) await this.flush()
+  }
+
+  async flush(): Promise<void> {
+    if (this.queued.length) await this.dispatch()
+    const { underWay } = this
+    this.underWay = undefined
+    await underWay
+  }
+
+  /** After a failure: waits until the connection is free. */
+  async abandon(): Promise<void> {
+    await this.underWay?.catch(() => {})
+  }
+
+  async query(sql: string): Promise<Result> {
+    return (await this.connection()).query(sql)
+  }
+
+  /** Only for statements that change nothing. */
+  async queryRepeated(sql: string): Promise<Result> {
+    const needsNoTransaction = !this.hasBegun && !this.queued.length && !this.dialect.readsTakeLocks
+    return (needsNoTransaction ? this.link : await this.connection()).queryRepeated(sql)
+  }
+
+  async connection(): Promise<Connection> {
+    if (!this.hasBegun) await this.dispatch()
+    await this.flush()
+    return this.link
+  }
+
+  /** Runs statements so that their failure leaves the transaction usable. */
+  async attempt(statements: readonly string[]): Promise<void> {
+    await this.query('SAVEPOINT cucumber_db_attempt')
+    try {
+      for (const sql of statements) await this.query(sql)
+    } catch (error) {
+      await this.query('ROLLBACK TO SAVEPOINT cucumber_db_attempt').catch(() => {})
+      throw error
+    }
+    await this.query('RELEASE SAVEPOINT cucumber_db_attempt')
+  }
+
+  private async dispatch(): Promise<void> {
+    await this.underWay
+    const batch = [...(this.opening === undefined ? [] : [this.opening]), ...this.queued].join(';\n')
+    this.opening = undefined
+    this.queued = []
+    this.queuedLength = 0
+    this.underWay = this.link.query(batch)
+    // Whatever comes next awaits it, and gets its failure.
+    this.underWay.catch(() => {})
+  }
+}

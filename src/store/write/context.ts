@@ -1,0 +1,46 @@
+import type { BoundTable } from '../../rows/bind/model.js'
+import { groupBy } from '../../collections.js'
+import type { Column, Table } from '../../rows/schema/model.js'
+import { columnOf } from '../../rows/schema/names.js'
+import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { Transaction } from '../session/transaction.js'
+import { codecFor } from '../../rows/values/codecs/index.js'
+import type { CounterBook } from './counter-book.js'
+
+/** What one write works with. */
+export interface Job {
+  tx: Transaction
+  scope: Scope
+  counters: CounterBook
+  /** Foreign keys are neither checked nor followed. */
+  areChecksOff: boolean
+}
+
+/** Values that [capture:…] remembered, by name. */
+export type Captures = [name: string, value: string | null][]
+
+export function tableOf({ scope }: Job, bound: BoundTable): Table {
+  return scope.byId(bound.table)
+}
+
+export function columnsOf(table: Table, names: readonly string[]): Column[] {
+  return names.map((name) => columnOf(table, name))
+}
+
+/** Gives a text that is the same exactly for equal values of the column. */
+export function keyOf(column: Column): (text: string) => string {
+  return codecFor(column.type, 'UTC').key
+}
+
+/** A load's parts, parents first. Tables that refer to each other in a cycle share a group. */
+export function groupsOf(job: Job, load: readonly BoundTable[]): BoundTable[][] {
+  const parts = groupBy(load, (bound) => tableOf(job, bound))
+  return job.scope.inOrder(parts.keys()).map((group) => group.flatMap((table) => parts.get(table)!))
+}
+
+/** Whether rows of these tables may refer to each other. */
+export function isTangled({ scope }: Job, tables: readonly Table[]): boolean {
+  const roots = new Set(tables.map((table) => scope.rootOf(table)))
+  const ids = new Set([...roots].map(({ id }) => id))
+  return [...roots].some(({ foreignKeys }) => foreignKeys.some(({ parent }) => ids.has(parent)))
+}

@@ -1,0 +1,57 @@
+import type { Load } from '../../rows/bind/model.js'
+import type { Operation } from '../../config/options.js'
+import { type Driver, failedWith } from '../../dialects/connection.js'
+import { CucumberDbError, messageOf } from '../../errors.js'
+import { kyselyOn, transactionControl } from '../session/kysely.js'
+import { isKnown } from '../../rows/values/value.js'
+import { passIds } from './ids.js'
+import { type Captures, groupsOf, type Job, tableOf } from './context.js'
+import { writeRows } from './operations.js'
+
+/** Runs the user's own operation inside our transaction. */
+export async function applyOwnOperation(
+  job: Job,
+  given: Load,
+  operation: Operation,
+  driver: Driver,
+): Promise<Captures> {
+  const captures = new Map<string, string | null>()
+  const run = async (_: Job, load: Load): Promise<void> => {
+    const connection = await job.tx.connection()
+    const kysely = kyselyOn(driver, job.tx.dialect, () =>
+      Promise.resolve({
+        run(sql, parameters) {
+          if (transactionControl(sql))
+            throw new Error('it already runs in a transaction, and may not begin or end one')
+          return connection.queryAsApplication(sql, parameters)
+        },
+        release() {},
+      }),
+    )
+    const tables = groupsOf(job, load)
+      .flat()
+      .map((bound) => {
+        const { schema, name, key } = tableOf(job, bound)
+        const rows = bound.rows.map(({ values }) =>
+          Object.fromEntries(
+            values.flatMap((value, at) => (isKnown(value) ? [[bound.columns[at]!, value]] : [])),
+          ),
+        )
+        return { schema, name, key: [...key], rows }
+      })
+    try {
+      await operation(kysely, tables)
+    } catch (cause) {
+      const failure = driver.classify(cause)
+      if (failedWith(failure, 'deadlock', 'lock-timeout')) throw failure
+      throw new CucumberDbError(
+        'SQL_FAILED',
+        `Your operation failed, and nothing was written: ${messageOf(cause)}`,
+        { place: load[0]?.place, cause },
+      )
+    }
+    await passIds(job, load)
+  }
+  await writeRows(job, given, captures, run, 'change')
+  return [...captures]
+}

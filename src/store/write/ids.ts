@@ -1,0 +1,77 @@
+import type { BoundTable } from '../../rows/bind/model.js'
+import { withColumns } from '../../rows/bind/reshape.js'
+import { compareDecimals } from '../../rows/values/codecs/decimal.js'
+import { isKind, isLeftOut, type Value } from '../../rows/values/value.js'
+import { type Job, tableOf } from './context.js'
+
+interface Site {
+  at: number
+  column: string
+  counter: string
+}
+
+function sitesOf(job: Job, load: readonly BoundTable[]): Site[] {
+  return load.flatMap((bound, at) =>
+    bound.rows.length
+      ? job.scope
+          .rootOf(tableOf(job, bound))
+          .columns.flatMap(({ name, counter }) => (counter ? [{ at, column: name, counter }] : []))
+      : [],
+  )
+}
+
+function wantsId(value: Value | undefined): boolean {
+  return typeof value !== 'string' && (isLeftOut(value) || isKind(value, 'capture'))
+}
+
+/** Moves each counter past the ids that the rows hold. */
+export async function passIds(job: Job, load: readonly BoundTable[]): Promise<void> {
+  const sites = sitesOf(job, load)
+  if (job.tx.dialect.counters.timing === 'at-once')
+    await job.counters.read(sites.map(({ counter }) => counter))
+  for (const { at, column, counter } of sites) {
+    const position = load[at]!.columns.indexOf(column)
+    const direction = job.counters.isAscending(counter) ? 1 : -1
+    let furthest: string | undefined
+    for (const { values } of load[at]!.rows) {
+      const id = values[position]
+      if (typeof id !== 'string') continue
+      if (
+        furthest === undefined ||
+        direction * (Number(id) - Number(furthest) || compareDecimals(id, furthest)) > 0
+      )
+        furthest = id
+    }
+    if (furthest !== undefined) job.counters.pass(counter, furthest)
+  }
+}
+
+/** Numbers the rows that leave their id out, in the order written, around the ids that other rows give. */
+export async function assignIds(
+  job: Job,
+  load: readonly BoundTable[],
+  captures: Map<string, string | null>,
+): Promise<BoundTable[]> {
+  const sites = sitesOf(job, load)
+  const valuesAt = ({ at, column }: Site): (Value | undefined)[] => {
+    const position = load[at]!.columns.indexOf(column)
+    return load[at]!.rows.map(({ values }) => values[position])
+  }
+  const open = sites.filter((site) => valuesAt(site).some(wantsId))
+  await job.counters.read(open.map(({ counter }) => counter))
+  const numbered = [...load]
+  for (const { at, column, counter } of open) {
+    const given = sites.filter((site) => site.counter === counter).flatMap(valuesAt)
+    const taken = new Set(given.filter((value) => typeof value === 'string'))
+    const bound = (numbered[at] = withColumns(numbered[at]!, [column]))
+    const position = bound.columns.indexOf(column)
+    for (const { values } of bound.rows) {
+      const value = values[position]
+      if (typeof value === 'string') job.counters.pass(counter, value)
+      if (!wantsId(value)) continue
+      values[position] = job.counters.take(counter, taken)
+      if (isKind(value, 'capture')) captures.set(value.name, values[position])
+    }
+  }
+  return numbered
+}

@@ -1,0 +1,50 @@
+import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
+import { CucumberDbError } from '../../errors.js'
+import { isKnown } from '../../rows/values/value.js'
+import { quote } from '../../words.js'
+import { columnsOf, type Job, tableOf } from './context.js'
+
+/** In characters. At three bytes each, it still fits the smallest packet limit in use. */
+const STATEMENT_LENGTH = 1 << 18
+
+export function refuseOversized(job: Job, bound: BoundTable, row: BoundRow, sql: string): void {
+  const limit = job.tx.dialect.longestStatement
+  if (sql.length * 3 < limit || Buffer.byteLength(sql) < limit) return
+  throw new CucumberDbError(
+    'LIMIT_EXCEEDED',
+    `This row of table ${quote(tableOf(job, bound).label)} is larger than the ${limit} bytes that the server takes in one statement. On MySQL, raise max_allowed_packet.`,
+    { place: placeOfRow(row) },
+  )
+}
+
+/** The INSERT statements for these rows, each with the number of rows that it holds. */
+export function* insertStatements(
+  job: Job,
+  bound: BoundTable,
+  rows: readonly BoundRow[],
+): Generator<[sql: string, rows: number]> {
+  const { dialect } = job.tx
+  const table = tableOf(job, bound)
+  const names = bound.columns.length ? bound.columns : [table.columns[0]!.name]
+  const types = columnsOf(table, names).map(({ type }) => type)
+  const head = dialect.insertInto(table, names)
+  const longest = Math.min(STATEMENT_LENGTH, dialect.longestStatement / 4)
+  let tuples: string[] = []
+  let length = 0
+  for (const row of rows) {
+    let tuple = '('
+    for (let at = 0; at < types.length; at++) {
+      const value = row.values[at]
+      tuple += (at ? ',' : '') + (isKnown(value) ? dialect.value(types[at]!, value) : 'DEFAULT')
+    }
+    if (tuple.length > longest) refuseOversized(job, bound, row, head + tuple)
+    if (tuples.length && length + tuple.length > longest) {
+      yield [head + tuples.join(), tuples.length]
+      tuples = []
+      length = 0
+    }
+    tuples.push(`${tuple})`)
+    length += tuple.length + 2
+  }
+  if (tuples.length) yield [head + tuples.join(), tuples.length]
+}

@@ -1,0 +1,120 @@
+import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
+import { failedWith, type TextRow } from '../../dialects/connection.js'
+import { CucumberDbError } from '../../errors.js'
+import { serverText } from '../session/failure.js'
+import { isKnown } from '../../rows/values/value.js'
+import { quoteAll } from '../../words.js'
+import { refuseDangling } from './dangling.js'
+import { insertStatements } from './insert-sql.js'
+import { groupsOf, isTangled, type Job, tableOf } from './context.js'
+import { refuseRow } from './rejection.js'
+import { orderRows, type Run } from './row-order.js'
+
+const FEWEST_FOR_COPY = 500
+const PROGRESS_EVERY = 10_000
+
+function statementsOf(job: Job, bound: BoundTable, rows: readonly BoundRow[]): string[] {
+  return Array.from(insertStatements(job, bound, rows), ([sql]) => sql)
+}
+
+/** Whether it could: COPY has no word for a default, and passes rules by. */
+async function copyRows(job: Job, { bound, rows }: Run): Promise<boolean> {
+  const { dialect, call } = job.tx
+  const table = tableOf(job, bound)
+  if (!dialect.bulk || rows.length < FEWEST_FOR_COPY || table.triggers.includes('insert')) return false
+  const given = rows[0]!.values.map(isKnown)
+  if (
+    !given.includes(true) ||
+    !rows.every(({ values }) => values.every((value, at) => isKnown(value) === given[at]))
+  )
+    return false
+  const isWhole = !given.includes(false)
+  function* texts(): Generator<TextRow> {
+    for (let done = 0; done < rows.length; done++) {
+      if (done % PROGRESS_EVERY === 0) call.onProgress?.(table.label, done, rows.length)
+      yield (isWhole ? rows[done]!.values : rows[done]!.values.filter(isKnown)) as TextRow
+    }
+  }
+  await dialect.bulk.copy(
+    await job.tx.connection(),
+    table,
+    bound.columns.filter((_, at) => given[at]),
+    texts(),
+  )
+  return true
+}
+
+const remembered = new WeakMap<BoundTable, [sql: string, rows: number][]>()
+
+/** A small table of a file is written for scenario after scenario. */
+function rememberedStatements(job: Job, { bound, rows }: Run): Iterable<[sql: string, rows: number]> {
+  if (rows !== bound.rows || rows.length >= FEWEST_FOR_COPY) return insertStatements(job, bound, rows)
+  if (!remembered.has(bound)) remembered.set(bound, [...insertStatements(job, bound, rows)])
+  return remembered.get(bound)!
+}
+
+async function insertQuickly(job: Job, run: Run): Promise<void> {
+  if (await copyRows(job, run)) return
+  let done = 0
+  for (const [sql, count] of rememberedStatements(job, run)) {
+    await job.tx.send(sql)
+    job.tx.call.onProgress?.(tableOf(job, run.bound).label, (done += count), run.rows.length)
+  }
+}
+
+/** Halves the rows until the one that the server refuses stands alone. */
+async function insertCarefully(job: Job, load: readonly BoundTable[], { bound, rows }: Run): Promise<void> {
+  if (rows.length === 1 || !tableOf(job, bound).lacksTransactions) {
+    try {
+      return await job.tx.attempt(statementsOf(job, bound, rows))
+    } catch (error) {
+      if (rows.length === 1) return refuseRow(job, load, bound, rows[0]!, error, true)
+      if (!failedWith(error, 'foreign-key', 'other')) throw error
+    }
+  }
+  const half = rows.length >> 1
+  await insertCarefully(job, load, { bound, rows: rows.slice(0, half) })
+  await insertCarefully(job, load, { bound, rows: rows.slice(half) })
+}
+
+async function insertCycle(job: Job, parts: readonly BoundTable[]): Promise<void> {
+  const { tx } = job
+  try {
+    await tx.attempt(tx.dialect.together(parts.flatMap((bound) => statementsOf(job, bound, bound.rows))))
+  } catch (error) {
+    if (!failedWith(error, 'foreign-key', 'other')) throw error
+    if (error.kind === 'foreign-key')
+      for (const bound of parts) await refuseDangling(job, parts, bound, bound.rows)
+    const tables = quoteAll([...new Set(parts.map((bound) => tableOf(job, bound).label))])
+    throw new CucumberDbError(
+      'ROW_REJECTED',
+      `The server refused a row of ${tables}: ${serverText(error)}.`,
+      { place: parts[0]!.place, cause: error.cause },
+    )
+  }
+}
+
+/** Inserts rows whose values are all known or left out, in an order that their foreign keys allow. */
+export async function insertRows(job: Job, load: readonly BoundTable[]): Promise<void> {
+  const { tx } = job
+  const isChecked = !job.areChecksOff
+  for (const parts of groupsOf(
+    job,
+    load.filter(({ rows }) => rows.length),
+  )) {
+    const needsOrder =
+      isChecked &&
+      isTangled(
+        job,
+        parts.map((bound) => tableOf(job, bound)),
+      )
+    const runs = needsOrder ? orderRows(job, parts) : parts.map((bound) => ({ bound, rows: bound.rows }))
+    if (!runs) await insertCycle(job, parts)
+    for (const run of runs ?? [])
+      await (tx.isCareful ? insertCarefully(job, load, run) : insertQuickly(job, run))
+    // A deferred check would come at the commit, which names no row and may never happen.
+    const wasSkipped = !runs && tx.dialect.togetherSkipsChecks
+    for (const bound of isChecked ? parts : [])
+      await refuseDangling(job, load, bound, bound.rows, (key) => wasSkipped || key.deferrable)
+  }
+}

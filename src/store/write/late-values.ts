@@ -1,0 +1,158 @@
+import { cellError } from '../../rows/bind/bind.js'
+import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
+import { holdsKind, withColumns } from '../../rows/bind/reshape.js'
+import { chunksOf } from '../../collections.js'
+import type { Column, Table } from '../../rows/schema/model.js'
+import { columnOf } from '../../rows/schema/names.js'
+import { Misfit } from '../../rows/values/codecs/codec.js'
+import { codecFor } from '../../rows/values/codecs/index.js'
+import { DEFAULT, isKind, isLeftOut } from '../../rows/values/value.js'
+import { assignIds, passIds } from './ids.js'
+import { columnsOf, type Job, tableOf } from './context.js'
+import { type ReadBack, readBack, withStoredValues } from './read-back.js'
+import { referredColumns, resolveReferences } from './references.js'
+
+/** What becomes of a load's rows: each is new, some may be stored already, or all are. */
+export type Writing = 'insert' | 'refresh' | 'change'
+
+export interface Resolved {
+  /** Every value is known or left out. */
+  load: BoundTable[]
+  /** Once the rows are written, completes the captures. */
+  readBack(): Promise<void>
+}
+
+export function hasLateValues(bound: BoundTable): boolean {
+  return holdsKind(bound, 'capture') || holdsKind(bound, 'var') || holdsKind(bound, 'ref')
+}
+
+/** On MySQL a default may use the row's other columns, and then only an insert can work it out. */
+function hasOwnDefault({ columns }: Table, { default: fallback }: Column): boolean {
+  return (
+    fallback !== undefined &&
+    !(fallback.volatile && columns.some(({ name }) => fallback.sql.includes(`\`${name}\``)))
+  )
+}
+
+/** Asks the server for a column's default, once for each of these rows. */
+async function evaluateDefault(
+  { tx }: Job,
+  column: Column,
+  rows: BoundRow[],
+  position: number,
+): Promise<void> {
+  const { text, cast } = tx.dialect
+  const select = `SELECT ${text(column.type, cast(column.type, column.default!.sql))}`
+  for (const chunk of chunksOf(rows, 200)) {
+    const result = await tx.query(chunk.map(() => select).join(' UNION ALL '))
+    for (const [at, row] of chunk.entries()) row.values[position] = result.rows[at]![0] ?? null
+  }
+}
+
+/** Works out the defaults that are captured, or `needed` to find a row again, before the rows are written. */
+async function settleCaptures(
+  job: Job,
+  bound: BoundTable,
+  needed: string[],
+  captures: Map<string, string | null>,
+): Promise<ReadBack[]> {
+  const table = tableOf(job, bound)
+  const readBacks: ReadBack[] = []
+  for (const [position, column] of columnsOf(table, bound.columns).entries()) {
+    const named = bound.rows.flatMap((row) => {
+      const value = row.values[position]
+      return isKind(value, 'capture') ? [{ name: value.name, bound, row, column }] : []
+    })
+    for (const { row } of named) row.values[position] = DEFAULT
+    const open = needed.includes(column.name)
+      ? bound.rows.filter(({ values }) => isLeftOut(values[position]))
+      : named.map(({ row }) => row)
+    const isSettled = hasOwnDefault(table, column)
+    if (isSettled) await evaluateDefault(job, column, open, position)
+    for (const capture of named) {
+      if (isSettled) captures.set(capture.name, capture.row.values[position] as string | null)
+      if (!isSettled || (table.triggers.includes('insert') && table.key.length)) readBacks.push(capture)
+    }
+  }
+  return readBacks
+}
+
+function substituteVariables(job: Job, bound: BoundTable, captures: Map<string, string | null>): void {
+  const table = tableOf(job, bound)
+  for (const [position, name] of bound.columns.entries()) {
+    const column = columnOf(table, name)
+    const codec = codecFor(column.type, 'UTC')
+    for (const row of bound.rows) {
+      const value = row.values[position]
+      if (!isKind(value, 'var')) continue
+      try {
+        const text = captures.get(value.name)
+        if (text === undefined)
+          throw new Misfit('is known only once its row is stored; use it in a later step')
+        const standard = text === null ? null : codec.parse(text)
+        if (standard !== null) codec.fit?.(standard)
+        row.values[position] = standard
+      } catch (error) {
+        throw cellError(error, `[var:${value.name}]`, table, column, placeOfRow(row))
+      }
+    }
+  }
+}
+
+/** Settles generated ids, [capture:…], [var:…] and [ref:…]. `captures` gains what was captured. */
+export async function resolveLateValues(
+  job: Job,
+  listed: readonly BoundTable[],
+  captures: Map<string, string | null>,
+  writing: Writing,
+): Promise<Resolved> {
+  const isInserting = writing !== 'change'
+  const isLate = listed.some(hasLateValues)
+  const referred = referredColumns(job, listed)
+  const readBacks: ReadBack[] = []
+  const given = [...listed]
+  for (const [at, bound] of writing === 'refresh' ? listed.entries() : []) {
+    const counted = job.scope.rootOf(tableOf(job, bound)).columns.filter(({ counter }) => counter)
+    const generated = [...counted.map(({ name }) => name), ...(referred.get(bound.table) ?? [])]
+    const stored = await withStoredValues(job, bound, generated, captures)
+    given[at] = stored.bound
+    readBacks.push(...stored.readBacks)
+  }
+  const numbered = isInserting ? await assignIds(job, given, captures) : given
+  if (isInserting) await passIds(job, numbered)
+  await job.counters.settle()
+  if (!isLate) return { load: numbered, readBack: () => Promise.resolve() }
+
+  const load: BoundTable[] = []
+  for (const [at, bound] of numbered.entries()) {
+    const table = tableOf(job, bound)
+    const needed = isInserting
+      ? [...(referred.get(table.id) ?? []), ...(holdsKind(given[at]!, 'capture') ? table.key : [])]
+      : []
+    const copy = withColumns(bound, needed)
+    if (isInserting) readBacks.push(...(await settleCaptures(job, copy, needed, captures)))
+    else readBacks.push(...takeCaptures(job, copy))
+    load.push(copy)
+  }
+  for (const bound of load) substituteVariables(job, bound, captures)
+  await resolveReferences(job, load)
+  if (isInserting) await passIds(job, load)
+  return {
+    load,
+    async readBack() {
+      for (const each of readBacks) captures.set(each.name, await readBack(job, each))
+    },
+  }
+}
+
+/** In a row that is not inserted, a capture writes nothing and reads what is stored. */
+function takeCaptures(job: Job, bound: BoundTable): ReadBack[] {
+  const columns = columnsOf(tableOf(job, bound), bound.columns)
+  return bound.rows.flatMap((row) =>
+    row.values.flatMap((value, position) => {
+      if (!isKind(value, 'capture')) return []
+      row.values[position] = { kind: 'omitted' }
+      return [{ name: value.name, bound, row, column: columns[position]! }]
+    }),
+  )
+}

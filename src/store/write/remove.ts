@@ -1,0 +1,77 @@
+import { failedWith } from '../../dialects/connection.js'
+import { CucumberDbError } from '../../errors.js'
+import type { Table } from '../../rows/schema/model.js'
+import { serverText } from '../session/failure.js'
+import { quote, quoteAll } from '../../words.js'
+import { refuseDependents } from './dependents.js'
+import { isTangled, type Job } from './context.js'
+import { countRows } from './lookup.js'
+import { mergeSelections, type Selection } from './selection.js'
+
+function deleteStatements(job: Job, selections: ReadonlyMap<Table, Selection>): string[] {
+  const { dialect } = job.tx
+  const statementsFor = (table: Table): string[] =>
+    (selections.get(table)!.conditions ?? [undefined]).map((condition) =>
+      dialect.deleteFrom(table, condition),
+    )
+  // Without a key, a range is read only as it is deleted, so it goes before the rows that its criteria may use.
+  const goesFirst = (table: Table): boolean =>
+    !table.key.length && !!selections.get(table)!.conditions && !job.scope.referencesTo(table).length
+  const groups = job.scope
+    .inOrder(selections.keys())
+    .reverse()
+    .sort((a, b) => Number(b.every(goesFirst)) - Number(a.every(goesFirst)))
+  // With the checks off, a delete cannot cascade even into a database that this role does not see.
+  if (dialect.togetherSkipsChecks) return dialect.together(groups.flat().flatMap(statementsFor))
+  return groups.flatMap((group) =>
+    isTangled(job, group) ? dialect.together(group.flatMap(statementsFor)) : group.flatMap(statementsFor),
+  )
+}
+
+/** A trigger on a table that we empty may delete anywhere. */
+async function sparingKeptTables(
+  job: Job,
+  selections: ReadonlyMap<Table, Selection>,
+  work: () => Promise<void>,
+): Promise<void> {
+  const { scope, tx } = job
+  const triggering = [...selections.keys()].filter(({ triggers }) => triggers.includes('delete'))
+  const kept = triggering.length
+    ? scope.watched.filter((table) => !scope.isManaged(table) && !selections.has(table))
+    : []
+  const before = await countRows(tx, tx.dialect, kept)
+  await work()
+  const after = await countRows(tx, tx.dialect, kept)
+  for (const [at, table] of kept.entries()) {
+    if (after[at]! >= before[at]!) continue
+    throw new CucumberDbError(
+      'ROWS_DEPEND',
+      `A trigger on ${quoteAll(triggering.map(({ label }) => label))} would delete rows of the kept table ${quote(table.label)}. ` +
+        'Keep both tables, or neither. Nothing was removed.',
+    )
+  }
+}
+
+/** Deletes these rows and no others, children first. `isSafe` names the tables that need no look for rows which depend on them. */
+export async function removeRows(
+  job: Job,
+  wanted: readonly Selection[],
+  isSafe: (table: Table) => boolean = () => false,
+): Promise<void> {
+  const selections = mergeSelections(wanted.filter(({ conditions }) => conditions?.length !== 0))
+  if (!selections.size) return
+  await refuseDependents(job, selections, isSafe)
+  await sparingKeptTables(job, selections, async () => {
+    try {
+      for (const sql of deleteStatements(job, selections)) await job.tx.send(sql)
+    } catch (error) {
+      if (!job.tx.isCareful || !failedWith(error, 'foreign-key', 'other')) throw error
+      const tables = quoteAll([...selections.keys()].slice(0, 10).map(({ label }) => label))
+      throw new CucumberDbError(
+        error.kind === 'foreign-key' ? 'ROWS_DEPEND' : 'SQL_FAILED',
+        `Cannot remove rows from ${tables}: ${serverText(error)}. A table that must not be emptied belongs under the option "keep". Nothing was removed.`,
+        { place: wanted[0]?.place, cause: error.cause },
+      )
+    }
+  })
+}

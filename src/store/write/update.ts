@@ -1,0 +1,124 @@
+import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
+import { CucumberDbError } from '../../errors.js'
+import { isKind, isKnown } from '../../rows/values/value.js'
+import { quote, quoteAll } from '../../words.js'
+import { refuseDangling } from './dangling.js'
+import { refuseOversized } from './insert-sql.js'
+import { insertRows } from './insert.js'
+import { columnsOf, groupsOf, isTangled, type Job, tableOf } from './context.js'
+import { equalTo, lookUp } from './lookup.js'
+import { refuseRow } from './rejection.js'
+import { describeTuple, type Tuple, tupleReader } from './tuples.js'
+
+/** Each row's key, or undefined where the row leaves part of it out. */
+function keysOf(job: Job, bound: BoundTable, operation: string): (Tuple | undefined)[] {
+  const table = tableOf(job, bound)
+  if (!table.key.length && bound.rows.length) {
+    throw new CucumberDbError(
+      'KEY_REQUIRED',
+      `The operation ${quote(operation)} finds rows by their key, and table ${quote(table.label)} has no primary key. Add one, or use another operation.`,
+      { place: bound.place },
+    )
+  }
+  const keyIn = tupleReader(table.key, columnsOf(table, table.key))
+  return bound.rows.map((row) => keyIn(bound, row))
+}
+
+export function requiredKeys(job: Job, bound: BoundTable, operation: string): Tuple[] {
+  const { label, key } = tableOf(job, bound)
+  return keysOf(job, bound, operation).map((tuple, at) => {
+    if (tuple) return tuple
+    throw new CucumberDbError(
+      'KEY_REQUIRED',
+      `The operation ${quote(operation)} finds rows by their key. Give this row of table ${quote(label)} its ${quoteAll(key)}.`,
+      { place: placeOfRow(bound.rows[at]!) },
+    )
+  })
+}
+
+async function areStored(
+  job: Job,
+  bound: BoundTable,
+  keys: readonly (Tuple | undefined)[],
+): Promise<boolean[]> {
+  const table = tableOf(job, bound)
+  const columns = columnsOf(table, table.key)
+  const found = await lookUp(
+    job,
+    table,
+    columns,
+    keys.map((key) => key?.values ?? columns.map(() => null)),
+  )
+  return found.map((rows) => rows.length > 0)
+}
+
+async function updateStored(
+  job: Job,
+  load: readonly BoundTable[],
+  bound: BoundTable,
+  rows: readonly BoundRow[],
+): Promise<void> {
+  const { tx } = job
+  const { dialect } = tx
+  const table = tableOf(job, bound)
+  const [columns, key] = [columnsOf(table, bound.columns), columnsOf(table, table.key)]
+  const keyIn = tupleReader(table.key, key)
+  for (const row of rows) {
+    const assignments = columns.flatMap(({ name, type }, at) => {
+      const value = row.values[at]
+      if (isKind(value, 'omitted') || table.key.includes(name) || row.supplied?.includes(name)) return []
+      return [`${dialect.identifier(name)} = ${isKnown(value) ? dialect.value(type, value) : 'DEFAULT'}`]
+    })
+    if (!assignments.length) continue
+    const sql = `UPDATE ${dialect.own(table)} SET ${assignments.join(', ')} WHERE ${equalTo(dialect, key, keyIn(bound, row)!.values)}`
+    refuseOversized(job, bound, row, sql)
+    if (tx.isCareful)
+      await tx.attempt([sql]).catch((error: unknown) => refuseRow(job, load, bound, row, error, false))
+    else await tx.send(sql)
+  }
+  if (!job.areChecksOff) await refuseDangling(job, load, bound, rows, ({ deferrable }) => deferrable)
+}
+
+export async function updateRows(job: Job, load: readonly BoundTable[]): Promise<void> {
+  for (const bound of groupsOf(job, load).flat()) {
+    const keys = requiredKeys(job, bound, 'update')
+    const missing = (await areStored(job, bound, keys)).indexOf(false)
+    if (missing >= 0) {
+      const { label, key } = tableOf(job, bound)
+      throw new CucumberDbError(
+        'ROW_NOT_FOUND',
+        `Table ${quote(label)} has no row with ${describeTuple(key, keys[missing]!.values)} to update. Seed it first, or use the operation "refresh".`,
+        { place: placeOfRow(bound.rows[missing]!) },
+      )
+    }
+    await updateStored(job, [], bound, bound.rows)
+  }
+}
+
+/** Updates the rows that are there, and inserts the others. */
+export async function refreshRows(job: Job, load: readonly BoundTable[]): Promise<void> {
+  for (const parts of groupsOf(job, load)) {
+    const fresh: BoundTable[] = []
+    const stored: [BoundTable, BoundRow[]][] = []
+    for (const bound of parts) {
+      const keys = keysOf(job, bound, 'refresh')
+      const isStored = await areStored(job, bound, keys)
+      // A key that is listed twice is inserted by its first row and updated by the later one.
+      const firstRows = new Map(keys.map((key, at) => [key?.key ?? at, at] as const).reverse())
+      const isNew = (at: number): boolean => !isStored[at] && firstRows.get(keys[at]?.key ?? at) === at
+      fresh.push({ ...bound, rows: bound.rows.filter((_, at) => isNew(at)) })
+      stored.push([bound, bound.rows.filter((_, at) => !isNew(at))])
+      if (keys.length > firstRows.size) await insertRows(job, fresh.splice(0))
+    }
+    // Updates come first, to free the unique values that they change, unless they may refer to the new rows.
+    if (
+      isTangled(
+        job,
+        parts.map((bound) => tableOf(job, bound)),
+      )
+    )
+      await insertRows(job, fresh.splice(0))
+    for (const [bound, rows] of stored) await updateStored(job, load, bound, rows)
+    await insertRows(job, fresh)
+  }
+}

@@ -1,0 +1,112 @@
+import { existsSync, readdirSync, symlinkSync } from 'node:fs'
+import { join } from 'node:path'
+import { describe, expect, test } from 'vitest'
+import { placeFeature, placeSupport } from '../../../src/entry/cli/init/placement.js'
+import { makeProject, ROOT } from '../../support/project.js'
+import { servers } from '../../support/servers.js'
+import { useTarget } from '../../support/targets.js'
+
+function bareProject(files = {}) {
+  const project = makeProject({ 'features/support/db.js': undefined, ...files })
+  symlinkSync(join(ROOT, 'node_modules/tsx'), join(project.folder, 'node_modules/tsx'), 'junction')
+  return project
+}
+
+async function expectPassing(project, env = {}) {
+  const run = await project.cucumber([], env)
+  expect([run.code, run.scenarios.map(({ status }) => status)], run.output).toEqual([0, ['passed']])
+}
+
+test.each([
+  [{}, 'features/cucumber-db.feature', 'features/support/cucumber-db.mjs'],
+  [{ paths: ['test/specs'] }, 'test/specs/cucumber-db.feature', 'test/specs/support/cucumber-db.mjs'],
+  [
+    { paths: ['./e2e/**/*.{feature,md}'], import: ['e2e/steps/'] },
+    'e2e/cucumber-db.feature',
+    'e2e/steps/cucumber-db.mjs',
+  ],
+  [
+    { require: ['world.js', 'features/**/*.steps.@(ts|js)'] },
+    'features/cucumber-db.feature',
+    'features/support/cucumber-db.steps.ts',
+  ],
+  [{ import: ['features/support/**'] }, 'features/cucumber-db.feature', 'features/support/cucumber-db.mjs'],
+  [{ require: ['steps/*'] }, 'features/cucumber-db.feature', 'steps/cucumber-db.js'],
+])('with the config %j, files go to %s and %s', ({ paths = [], ...support }, featurePath, supportPath) => {
+  const config = {
+    sources: { paths },
+    support: { importPaths: support.import ?? [], requirePaths: support.require ?? [] },
+  }
+  expect(placeFeature(config)).toEqual({ path: featurePath, isFound: true })
+  expect(placeSupport(config, featurePath)).toEqual({ path: supportPath, isFound: true })
+})
+
+test('without a URL, it leaves an example that passes, and a second run overwrites nothing', async () => {
+  const project = bareProject({ 'package.json': {} })
+  expect((await project.command(['init'])).code).toBe(0)
+  await expectPassing(project)
+  expect(await project.command(['check'])).toMatchObject({ code: 0, stdout: '' })
+  project.write({ 'features/cucumber-db.feature': 'mine' })
+  expect((await project.command(['init'])).stdout).not.toContain('Created')
+  expect(project.read('features/cucumber-db.feature')).toBe('mine')
+})
+
+test('where the config names each support file, it says what to add, and breaks nothing meanwhile', async () => {
+  const project = bareProject({ 'cucumber.json': { default: { import: ['world.js'] } } })
+  expect(await project.command(['init'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('Add it to "import"'),
+  })
+  expect(readdirSync(join(project.folder, 'features'))).toEqual(['support'])
+  project.write({
+    'cucumber.json': { default: { import: ['world.js', 'features/support/cucumber-db.mjs'] } },
+  })
+  expect((await project.command(['init'])).code).toBe(0)
+  expect(existsSync(join(project.folder, 'features/cucumber-db.feature'))).toBe(true)
+})
+
+const KINDS = {
+  'ESM, in German': {
+    'cucumber.js':
+      "export default { language: 'de', paths: ['specs/**/*.feature'], import: ['specs/**/*.js'] }",
+  },
+  CommonJS: { 'package.json': {}, 'cucumber.js': "module.exports = { default: '--require steps/*.js' }" },
+  'TypeScript as CommonJS': {
+    'package.json': {},
+    'cucumber.yml': 'default:\n  requireModule: [tsx/cjs]\n  require: [features/**/*.ts]',
+  },
+  'TypeScript as ESM': {
+    'register.js': "import { register } from 'tsx/esm/api'\nregister()",
+    'cucumber.json': { default: { import: ['./register.js', 'features/steps/**/*.ts'] } },
+  },
+}
+
+describe.each(servers)('init on $name', (target) => {
+  const fresh = useTarget(target)
+  const SHOP = `create table "driver's" (id int); create table car (id int); create table knex_migrations (id int);
+    insert into "driver's" values (1); insert into knex_migrations values (1)`
+
+  test.each(Object.keys(KINDS))('leaves a project in %s passing, and its rows alone', async (kind) => {
+    const { url, sql, password } = await fresh(SHOP)
+    const project = bareProject(KINDS[kind])
+    const { code, output } = await project.command(['init', '--url', url])
+    expect(code, output).toBe(0)
+    const config = project.read('cucumber-db.config.mjs')
+    expect(config).toContain("keep: [\n    'driver\\'s',\n  ]")
+    expect(config + output).not.toContain(password)
+    await sql('insert into car values (1)')
+    await expectPassing(project, { CUCUMBER_DB_URL: url })
+    expect(await sql('select count(*) from car, "driver\'s"')).toEqual([['1']])
+  })
+
+  if (target.dialect === 'postgres') {
+    test('saves a URL that holds no secret', async () => {
+      const { url, password } = await fresh(SHOP)
+      const open = url.replace(`:${password}`, '')
+      const project = bareProject()
+      await project.command(['init', '--url', open], { PGPASSWORD: password })
+      expect(project.read('cucumber-db.config.mjs')).toContain(`url: '${open}',`)
+      await expectPassing(project, { PGPASSWORD: password })
+    })
+  }
+})
