@@ -6,7 +6,7 @@ import type { Action, Check } from '../src/engine/requests.js'
 /** The groups of a step's pattern, but for `within` and `in database`. An optional one may be undefined. */
 type Translate<Request> = (step: WrittenStep, ...groups: string[]) => Request
 
-export interface Definition {
+export interface StepDefinition {
   keyword: 'Given' | 'Then'
   pattern: RegExp
   takesArgument: boolean
@@ -14,20 +14,20 @@ export interface Definition {
 }
 
 /** Steps are data, so that the hooks and `cucumber-db check` can read a scenario without running it. */
-export const definitions: Definition[] = []
+export const definitions: StepDefinition[] = []
 
 function groupCount(source: string): number {
   return source.match(/(?<!\\)\((?!\?)/g)?.length ?? 0
 }
 
 function define(
-  keyword: Definition['keyword'],
+  keyword: StepDefinition['keyword'],
   pattern: RegExp,
   request: (step: WrittenStep, groups: string[]) => { action: Action } | { check: Check; seconds: number },
 ): void {
   const takesArgument = pattern.source.endsWith(':?$')
   const position = groupCount(pattern.source.slice(0, pattern.source.indexOf(' in database ')))
-  const read: Definition['read'] = (step, groups) => {
+  const read: StepDefinition['read'] = (step, groups) => {
     if (!takesArgument) refuseArgument(step)
     return { database: groups[position], ...request(step, groups.toSpliced(position, 1)) }
   }

@@ -6,20 +6,20 @@ import { extensionOf } from './lookup.js'
 import { type Parsed, Reading } from './reading.js'
 import type { Format, ReadSettings } from './source.js'
 
-export interface Entry extends Parsed {
+export interface CacheEntry extends Parsed {
   /** The same for every path to one file. */
   identity: string
   reading: Reading
   format: Format | undefined
 }
 
-const entries = new Map<string, Entry[]>()
+const entries = new Map<string, CacheEntry[]>()
 
 /** A file's or folder's content: the very same objects for as long as nothing it was read from changes. */
-export async function readCached(path: string, settings: ReadSettings): Promise<Entry> {
+export async function readCached(path: string, settings: ReadSettings): Promise<CacheEntry> {
   const key = [path, process.cwd(), settings.encoding, ...settings.datasets].join('\0')
   const format = ownEntry(settings.formats, extensionOf(path))
-  const known = (): Entry | undefined => entries.get(key)?.find((entry) => entry.format === format)
+  const known = (): CacheEntry | undefined => entries.get(key)?.find((entry) => entry.format === format)
   const before = known()
   if (before?.reading.isFresh()) return before
 

@@ -21,7 +21,7 @@ interface Gathered {
 }
 
 /** Finds and reads the user's files. */
-export class Library {
+export class DatasetLoader {
   private readonly wanted: Wanted
 
   constructor(private readonly settings: ReadSettings) {

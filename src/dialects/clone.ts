@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto'
 import { CucumberDbError, messageOf } from '../errors.js'
 import { quote } from '../words.js'
 
-export interface CopyOptions {
+export interface CloneOptions {
   lockTimeout: number
   timeout: number
   /** The guard. It is given the name that the server reports before anything is created, and may throw. */
@@ -10,14 +10,14 @@ export interface CopyOptions {
 }
 
 /** A parallel worker's own database. One idle connection shows that it is in use, until `drop`. */
-export interface DatabaseCopy {
+export interface DatabaseClone {
   url: string
   /** It may have lost the end of the source's name, so it need not pass the guard itself. */
   name: string
   drop(): Promise<void>
 }
 
-export type CopyDatabase = (url: string, worker: string, options: CopyOptions) => Promise<DatabaseCopy>
+export type CloneDatabase = (url: string, worker: string, options: CloneOptions) => Promise<DatabaseClone>
 
 /** In bytes: PostgreSQL's limit, one under MySQL's. */
 const LONGEST_NAME = 63
@@ -26,7 +26,7 @@ export const READY_MADE =
   'create a database for each worker yourself and write {worker} in "url", as in …/shop_test_{worker}'
 
 /** Starts as the source's name does, so that a grant on a prefix covers it. */
-export function copyName(source: string, worker: string): string {
+export function cloneName(source: string, worker: string): string {
   const suffix = `_w${worker.replace(/[^a-z\d]/gi, '').slice(0, 12)}_${randomBytes(4).toString('hex')}`
   // Drivers disagree on how other characters are written in a URL.
   const letters = [...source.replace(/[^\p{L}\p{N} -]/gu, '_')].slice(0, LONGEST_NAME)
@@ -47,7 +47,7 @@ export function withDatabase(url: string, name: string): string {
   )
 }
 
-export function copyFailed(source: string, problem: string, cause?: unknown): CucumberDbError {
+export function cloneFailed(source: string, problem: string, cause?: unknown): CucumberDbError {
   return new CucumberDbError(
     'COPY_FAILED',
     `Cannot copy the database ${quote(source)} for a parallel worker: ${problem}`,
@@ -56,9 +56,9 @@ export function copyFailed(source: string, problem: string, cause?: unknown): Cu
 }
 
 /** Any failure that has no advice of its own. */
-export function asCopyFailure(source: string, error: unknown): CucumberDbError {
+export function asCloneFailure(source: string, error: unknown): CucumberDbError {
   if (error instanceof CucumberDbError) return error
-  return copyFailed(source, `${messageOf(error).replace(/\.$/, '')}. Mend that, or ${READY_MADE}.`, error)
+  return cloneFailed(source, `${messageOf(error).replace(/\.$/, '')}. Mend that, or ${READY_MADE}.`, error)
 }
 
 export function dropFailed(name: string, cause: unknown): CucumberDbError {

@@ -14,10 +14,10 @@ export interface Probe {
   columns?: readonly Column[] | undefined
 }
 
-export interface Finding {
+export interface Fingerprint {
   rows: number
   /** Differs after any committed change to the probed columns. */
-  print: string
+  hash: string
 }
 
 /** Another session that holds a lock on a table. */
@@ -38,11 +38,11 @@ export interface Syntax {
   /** All of an INSERT but its tuples. */
   insertInto(table: Table, columns: readonly string[]): string
   /** The table in a FROM or an UPDATE, without the rows of tables that inherit from it. */
-  own(table: Table): string
+  tableOnly(table: Table): string
   /** In `condition`, the table's alias is THIS. */
   deleteFrom(table: Table, condition?: string): string
   /** Inserts or deletes that satisfy their foreign keys only as a whole. */
-  together(statements: readonly string[]): string[]
+  withDeferredForeignKeys(statements: readonly string[]): string[]
   foreignKeyChecks(areOn: boolean): string
 }
 
@@ -93,18 +93,18 @@ export interface Dialect extends Syntax {
   /** In bytes. Known once the catalog has been read. */
   readonly longestStatement: number
   /** Whether `together` switches the checks off, so that we have to make them ourselves. */
-  readonly togetherSkipsChecks: boolean
+  readonly deferringSkipsChecks: boolean
   /** Cheap, and different after any change to the schema. */
   schemaVersion(runner: Runner): Promise<string>
   readCatalog(runner: Runner): Promise<Omit<Catalog, 'embedded'>>
   checkClauses(runner: Runner, table: Table): Promise<{ name: string; sql: string }[]>
   typesOf(runner: Runner, fields: Result['fields']): Promise<ColumnType[]>
   /** In a write transaction. Waits for other sessions' unfinished writes to these tables. */
-  survey(runner: Runner, probes: readonly Probe[]): Promise<Finding[]>
+  fingerprints(runner: Runner, probes: readonly Probe[]): Promise<Fingerprint[]>
   /** Whether what a write transaction reads stays locked. If not, reading needs no transaction. */
   readonly readsTakeLocks: boolean
   /** Whether `print` tells of every write. If not, it depends only on the values in the probed columns. */
-  readonly printsWrites: boolean
+  readonly fingerprintSeesEveryWrite: boolean
   /** Outside a transaction, after a wait on one of these tables ran out. */
   blockers(runner: Runner, tables: readonly Table[]): Promise<Blocker[]>
   takeRunLock(connection: Connection, waitMs: number): Promise<void>

@@ -1,41 +1,41 @@
-import type { Backend } from '../store/open/open.js'
+import type { OpenDatabase } from '../store/open/open.js'
 import type { BindContext } from '../rows/bind/context.js'
 import type { Settings } from '../config/settings.js'
-import type { Library } from '../dataset/loader.js'
+import type { DatasetLoader } from '../dataset/loader.js'
 import type { Dataset } from '../dataset/model.js'
-import type { Scope } from '../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../rows/schema/managed-schema.js'
 import type { Call } from '../store/session/call.js'
 import type { Sql } from '../store/store.js'
 import type { Input, SqlInput } from './requests.js'
 
 /** What one action or check works with. */
-export interface Context {
+export interface StepContext {
   call: Call
-  backend: Backend
-  scope: Scope
+  backend: OpenDatabase
+  scope: ManagedSchema
   settings: Settings
-  library: Library
+  loader: DatasetLoader
   now: number
   vars: Record<string, unknown>
 }
 
 export function bindContext(
-  { scope, settings, library, now, vars }: Context,
+  { scope, settings, loader, now, vars }: StepContext,
   purpose: BindContext['purpose'],
 ): BindContext {
-  return { scope, settings, library, now, vars, purpose }
+  return { scope, settings, loader, now, vars, purpose }
 }
 
-export async function readInput(library: Library, input: Input): Promise<Dataset> {
+export async function readInput(loader: DatasetLoader, input: Input): Promise<Dataset> {
   if (input.kind === 'table') return [input.data]
   return input.kind === 'source'
-    ? library.load(input.source)
-    : library.parse(input.text, input.place, input.mediaType)
+    ? loader.load(input.source)
+    : loader.parse(input.text, input.place, input.mediaType)
 }
 
-export function readSql(library: Library, sql: SqlInput): Sql {
+export function readSql(loader: DatasetLoader, sql: SqlInput): Sql {
   if (typeof sql !== 'string') return sql
-  const { file, text } = library.text(sql)
+  const { file, text } = loader.text(sql)
   return { text, place: { file, line: 1 } }
 }
 

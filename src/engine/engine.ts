@@ -2,42 +2,42 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import { ChangeWatch } from './assert/change-watch.js'
 import { verify } from './assert/verify.js'
 import { within } from './assert/within.js'
-import type { Backend } from '../store/open/open.js'
+import type { OpenDatabase } from '../store/open/open.js'
 import type { Load } from '../rows/bind/model.js'
 import { type Difference, differenceOf } from '../rows/compare/difference.js'
 import type { Settings } from '../config/settings.js'
-import { Library } from '../dataset/loader.js'
+import { DatasetLoader } from '../dataset/loader.js'
 import type { Source } from '../dataset/source.js'
 import { CucumberDbError, hasCode } from '../errors.js'
-import { Scope } from '../rows/schema/managed-schema.js'
-import type { Application } from '../store/session/app-connections.js'
+import { ManagedSchema } from '../rows/schema/managed-schema.js'
+import type { AppConnections } from '../store/session/app-connections.js'
 import { withCall } from '../store/session/call.js'
-import type { Context } from './context.js'
+import type { StepContext } from './context.js'
 import { type Preloaded, resetFor } from './opening.js'
 import { perform, remember, seed } from './perform.js'
 import type { Action, Check } from './requests.js'
 import { summarize } from './summary.js'
 
 /** What an action wrote, worded only if somebody asks. */
-export type Report = () => string
+export type LoadReport = () => string
 
 /** One database for the length of one scenario, or of one `connect`. */
 export class Engine {
-  private readonly library: Library
+  private readonly loader: DatasetLoader
   private readonly watch = new ChangeWatch()
   private readonly preloaded = new Map<Action, Preloaded>()
 
   /** `instant` is what `[now]` stands for. Without one, each call reads the clock. */
   constructor(
-    readonly backend: Backend,
+    readonly backend: OpenDatabase,
     readonly settings: Settings,
     readonly vars: Record<string, unknown>,
     private readonly instant?: number,
   ) {
-    this.library = new Library(settings)
+    this.loader = new DatasetLoader(settings)
   }
 
-  get application(): Application {
+  get application(): AppConnections {
     if (this.backend.local) return this.backend.local.application
     throw new CucumberDbError(
       'USAGE_INVALID',
@@ -46,12 +46,12 @@ export class Engine {
   }
 
   /** Runs `work` within the option `timeout`. */
-  run<T>(age: 'fresh' | 'cached', work: (context: Context) => Promise<T>): Promise<T> {
-    const { backend, settings, library, vars } = this
+  run<T>(age: 'fresh' | 'cached', work: (context: StepContext) => Promise<T>): Promise<T> {
+    const { backend, settings, loader, vars } = this
     const now = settings.now ?? this.instant ?? Date.now()
     return withCall(settings, async (call) => {
-      const scope = Scope.of(await backend.store.catalog(call, age), settings)
-      return work({ call, backend, scope, settings, library, now, vars })
+      const scope = ManagedSchema.of(await backend.store.catalog(call, age), settings)
+      return work({ call, backend, scope, settings, loader, now, vars })
     })
   }
 
@@ -65,13 +65,13 @@ export class Engine {
   async seed(source: Source): Promise<void> {
     this.preloaded.clear()
     // The files are looked at while the server is being asked about its schema.
-    const dataset = nextTurn().then(() => this.library.load(source))
+    const dataset = nextTurn().then(() => this.loader.load(source))
     dataset.catch(() => {})
     await this.run('fresh', async (context) => seed(context, await dataset))
   }
 
   /** `isAtOnce`: nothing can have happened since the reset. */
-  perform(action: Action, isAtOnce = false): Promise<Report> {
+  perform(action: Action, isAtOnce = false): Promise<LoadReport> {
     const preloaded = this.preloaded.get(action)
     this.preloaded.delete(action)
     if (action.kind === 'empty-database') this.preloaded.clear()

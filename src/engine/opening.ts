@@ -3,7 +3,7 @@ import { capturedNames } from '../rows/bind/variables.js'
 import { CucumberDbError, hasCode } from '../errors.js'
 import type { Captures } from '../store/write/context.js'
 import { findOperation } from '../store/write/operation-names.js'
-import { type Context, readInput } from './context.js'
+import { type StepContext, readInput } from './context.js'
 import { prepareLoad } from './prepare.js'
 import type { Action } from './requests.js'
 
@@ -21,15 +21,15 @@ function needsScenario(): never {
 }
 
 /** The rows of the leading actions that only insert, and whose values can be known before the scenario starts. */
-async function leadingLoads(context: Context, actions: readonly Action[]): Promise<Load[]> {
-  const { scope, settings, library } = context
+async function leadingLoads(context: StepContext, actions: readonly Action[]): Promise<Load[]> {
+  const { scope, settings, loader } = context
   const loads: Load[] = []
   for (const action of actions) {
     // `fill` looks at the rows that are there, so only the first load can do without.
     if (action.kind !== 'load' || (settings.fill && loads.length)) break
     try {
       if (findOperation(action.operation ?? 'insert', settings.operations) !== 'insert') break
-      const load = await prepareLoad(context, await readInput(library, action.input), {
+      const load = await prepareLoad(context, await readInput(loader, action.input), {
         inserts: true,
         isEmptied: (table) => scope.isManaged(table),
         captured: capturedNames(loads.flat()),
@@ -47,7 +47,7 @@ async function leadingLoads(context: Context, actions: readonly Action[]): Promi
 }
 
 /** Empties the database, and writes as many of the leading `actions` with it as can be. */
-export async function resetFor(context: Context, actions: readonly Action[]): Promise<Preloaded[]> {
+export async function resetFor(context: StepContext, actions: readonly Action[]): Promise<Preloaded[]> {
   const { backend, call } = context
   const loads = await leadingLoads(context, actions)
   try {

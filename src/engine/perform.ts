@@ -6,16 +6,16 @@ import { HIDDEN_CAPTURE } from '../rows/fill/fill.js'
 import type { Table } from '../rows/schema/model.js'
 import type { Captures } from '../store/write/context.js'
 import { findOperation } from '../store/write/operation-names.js'
-import { bindContext, type Context, readInput, readSql, setVariable } from './context.js'
+import { bindContext, type StepContext, readInput, readSql, setVariable } from './context.js'
 import { prepareLoad } from './prepare.js'
 import type { Action } from './requests.js'
 
-export function remember({ vars }: Context, captures: Captures = []): void {
+export function remember({ vars }: StepContext, captures: Captures = []): void {
   for (const [name, value] of captures) if (!name.startsWith(HIDDEN_CAPTURE)) setVariable(vars, name, value)
 }
 
 /** Empties the database and loads the dataset, as one write. */
-export async function seed(context: Context, dataset: Dataset): Promise<void> {
+export async function seed(context: StepContext, dataset: Dataset): Promise<void> {
   const load = await prepareLoad(context, dataset, {
     inserts: true,
     isEmptied: (table) => context.scope.isManaged(table),
@@ -24,12 +24,12 @@ export async function seed(context: Context, dataset: Dataset): Promise<void> {
 }
 
 async function load(
-  context: Context,
+  context: StepContext,
   { input, operation: named, unnamed }: Action & { kind: 'load' },
 ): Promise<Load> {
-  const { call, backend, scope, settings, library } = context
+  const { call, backend, scope, settings, loader } = context
   const operation = findOperation(named ?? unnamed ?? 'insert', settings.operations)
-  const dataset = await readInput(library, input)
+  const dataset = await readInput(loader, input)
   if (operation === 'none') return []
   const names = bindNames(dataset, bindContext(context, 'seed'))
   if (operation === 'delete-all' || operation === 'truncate-table') {
@@ -62,10 +62,10 @@ async function load(
 }
 
 /** Gives the rows that it wrote. */
-export async function perform(context: Context, action: Action): Promise<Load> {
-  const { call, backend, scope, library } = context
+export async function perform(context: StepContext, action: Action): Promise<Load> {
+  const { call, backend, scope, loader } = context
   if (action.kind === 'load') return load(context, action)
-  if (action.kind === 'script') await backend.store.script(call, readSql(library, action.sql))
+  if (action.kind === 'script') await backend.store.script(call, readSql(loader, action.sql))
   if (action.kind === 'empty-database') await backend.store.reset(call, [])
   if (action.kind === 'empty-table') {
     const place = action.place ?? { file: 'the step' }

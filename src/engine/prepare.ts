@@ -7,7 +7,7 @@ import type { TextRow } from '../dialects/connection.js'
 import { type Capture, readDefaults, withDefaults } from '../rows/fill/defaults.js'
 import { fill, tablesInvolved } from '../rows/fill/fill.js'
 import type { Table } from '../rows/schema/model.js'
-import { bindContext, type Context, setVariable } from './context.js'
+import { bindContext, type StepContext, setVariable } from './context.js'
 
 export interface Preparation {
   /** Rows may be inserted, so `defaults` and `fill` apply. */
@@ -22,7 +22,7 @@ export interface Preparation {
 }
 
 async function storedRows(
-  { backend, call }: Context,
+  { backend, call }: StepContext,
   tables: Table[],
   isEmptied: (table: Table) => boolean,
 ): Promise<Map<Table, TextRow[]>> {
@@ -34,7 +34,7 @@ async function storedRows(
 
 /** Turns a dataset into rows that a store can write. */
 export async function prepareLoad(
-  context: Context,
+  context: StepContext,
   dataset: Dataset,
   preparation: Preparation,
 ): Promise<Load> {

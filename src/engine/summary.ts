@@ -3,7 +3,7 @@ import { differenceOf, shownText, type ShownCell } from '../rows/compare/differe
 import { type Panel, panelOf, pictureOf } from '../rows/compare/picture.js'
 import { gridColumns } from './assert/expectation.js'
 import { HIDDEN_CAPTURE } from '../rows/fill/fill.js'
-import type { Scope } from '../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../rows/schema/managed-schema.js'
 import { isKnown, type Value } from '../rows/values/value.js'
 import { count, quote } from '../words.js'
 
@@ -25,7 +25,7 @@ function tokenOf(value: Exclude<Value, string | null>): ShownCell {
 /** A file's tables keep their identity between scenarios, so each is drawn once. */
 const panels = new WeakMap<Load[number], Panel[]>()
 
-function drawTable(scope: Scope, timeZone: string, bound: Load[number], most: number): Panel {
+function drawTable(scope: ManagedSchema, timeZone: string, bound: Load[number], most: number): Panel {
   const table = scope.byId(bound.table)
   const columns = gridColumns(table, bound.columns, timeZone)
   const rows = bound.rows.slice(0, columns.length ? most : 0).map(({ values }) => ({
@@ -44,7 +44,7 @@ function drawTable(scope: Scope, timeZone: string, bound: Load[number], most: nu
 }
 
 /** The first rows of a load's first tables, as a picture for the report. Empty if it has no table. */
-export function summarize(scope: Scope, timeZone: string, load: Load): string {
+export function summarize(scope: ManagedSchema, timeZone: string, load: Load): string {
   const most = Math.min(MOST_ROWS, Math.floor(ROWS_IN_ALL / Math.min(load.length, MOST_TABLES)))
   const shown = load.slice(0, MOST_TABLES).map((bound) => {
     if (!panels.has(bound)) panels.set(bound, [])

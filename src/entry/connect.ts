@@ -1,4 +1,4 @@
-import { openBackend } from '../store/open/open.js'
+import { openDatabase } from '../store/open/open.js'
 import type { Config } from '../config/options.js'
 import { settingsFrom } from '../config/settings.js'
 import { validateConfig } from '../config/validate.js'
@@ -16,6 +16,6 @@ import { Engine } from '../engine/engine.js'
  */
 export async function connect(options: Config = {}): Promise<Database> {
   const settings = settingsFrom(validateConfig(options, 'connect()'))
-  const backend = await openBackend(settings)
+  const backend = await openDatabase(settings)
   return databaseOn(new Engine(backend, settings, {}), () => backend.close())
 }

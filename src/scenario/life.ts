@@ -1,4 +1,4 @@
-import type { Engine, Report } from '../engine/engine.js'
+import type { Engine, LoadReport } from '../engine/engine.js'
 import type { Action } from '../engine/requests.js'
 import { CucumberDbError, hasCode, type Place } from '../errors.js'
 import type { Tagged } from './gherkin/tags.js'
@@ -32,7 +32,7 @@ export function baselineActions(names: readonly string[]): Tagged<Action>[] {
 }
 
 /** Where nothing was cleaned, the baseline's rows are probably there already. */
-async function restoreBaseline(engine: Engine, action: Action): Promise<Report | undefined> {
+async function restoreBaseline(engine: Engine, action: Action): Promise<LoadReport | undefined> {
   if (action.kind !== 'load' || action.input.kind !== 'source') return engine.perform(action)
   const check = { kind: 'dataset', source: action.input.source, mode: 'contains', ignore: [] } as const
   if (
@@ -53,7 +53,7 @@ export async function openScenario(
   engine: Engine,
   tagged: readonly Tagged<Action>[],
   steps: readonly Action[],
-  onLoaded: (report: Report) => void,
+  onLoaded: (report: LoadReport) => void,
 ): Promise<void> {
   const { settings } = engine
   const { clean, rollback, reuse } = settings

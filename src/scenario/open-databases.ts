@@ -1,4 +1,4 @@
-import { type Backend, openBackend } from '../store/open/open.js'
+import { type OpenDatabase, openDatabase } from '../store/open/open.js'
 import type { Settings } from '../config/settings.js'
 import { CucumberDbError, hasCode } from '../errors.js'
 import { quote } from '../words.js'
@@ -6,19 +6,19 @@ import { quote } from '../words.js'
 /** After a failure that took some time, scenarios fail at once for this many times as long. */
 const BACKOFF = 10
 
-interface Entry {
+interface OpenAttempt {
   name: string
   url: Settings['url']
   migrate: Settings['migrate']
-  backend: Promise<Backend>
+  backend: Promise<OpenDatabase>
   retryAt: number
 }
 
 /** This worker's open databases. */
-export class Backends {
-  private entries: Entry[] = []
+export class OpenDatabases {
+  private entries: OpenAttempt[] = []
 
-  get(name: string, settings: Settings): Promise<Backend> {
+  get(name: string, settings: Settings): Promise<OpenDatabase> {
     const { url, migrate } = settings
     this.entries = this.entries.filter(({ retryAt }) => retryAt > performance.now())
     const twin =
@@ -37,7 +37,7 @@ export class Backends {
       name,
       url,
       migrate,
-      backend: openBackend(settings, { worker, isExclusive: true }),
+      backend: openDatabase(settings, { worker, isExclusive: true }),
       retryAt: Infinity,
     }
     entry.backend.catch((error: unknown) => {

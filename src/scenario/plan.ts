@@ -24,7 +24,7 @@ function watch(watched: Watched, check: Check): void {
 }
 
 /** A scenario's steps, read before it starts. */
-export class Plan {
+export class StepPlan {
   private readonly steps: PlannedStep[] = []
 
   constructor(document: object, pickle: Pickle, readStep: StepReader | undefined) {

@@ -4,13 +4,13 @@ import { CucumberDbError } from '../errors.js'
 import { type Pickle, placeOfNode } from './gherkin/pickle.js'
 import type { StepReader } from './gherkin/step.js'
 import type { Tags } from './gherkin/tags.js'
-import { Backends } from './open-databases.js'
-import { Plan } from './plan.js'
+import { OpenDatabases } from './open-databases.js'
+import { StepPlan } from './plan.js'
 import { Scenario } from './scenario.js'
 
 /** What one worker keeps from its first scenario to its last. */
 export class Run {
-  private readonly backends = new Backends()
+  private readonly databases = new OpenDatabases()
   private readonly tagged: TaggedSettings
 
   private constructor(private readonly project: Project) {
@@ -23,7 +23,7 @@ export class Run {
   }
 
   scenario(document: object, pickle: Pickle, tags: Tags, readStep: StepReader | undefined): Scenario | 'off' {
-    const { project, backends } = this
+    const { project, databases } = this
     const place = placeOfNode(document, pickle, pickle.astNodeIds.at(-1))
     const connections = project.connectionNames.flatMap((name) => {
       const settings = this.tagged.get(name, tags, place)
@@ -43,18 +43,18 @@ export class Run {
       name: pickle.name,
       place,
       tags,
-      plan: new Plan(document, pickle, readStep),
+      plan: new StepPlan(document, pickle, readStep),
       connections,
       project,
-      backends,
+      databases,
     })
   }
 
   async url(name = DEFAULT_CONNECTION): Promise<string> {
-    return (await this.backends.get(name, this.project.settings(name))).url()
+    return (await this.databases.get(name, this.project.settings(name))).url()
   }
 
   close(): Promise<void> {
-    return this.backends.close()
+    return this.databases.close()
   }
 }

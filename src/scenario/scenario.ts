@@ -8,8 +8,8 @@ import type { PickleStep } from './gherkin/pickle.js'
 import type { Tags } from './gherkin/tags.js'
 import { at, openScenario, rollBack } from './life.js'
 import { quote } from '../words.js'
-import type { Backends } from './open-databases.js'
-import type { Plan } from './plan.js'
+import type { OpenDatabases } from './open-databases.js'
+import type { StepPlan } from './plan.js'
 import type { Attach } from '../../support/report.js'
 import { databaseOff } from '../../support/state.js'
 
@@ -17,11 +17,11 @@ interface Setup {
   name: string
   place: Place
   tags: Tags
-  plan: Plan
+  plan: StepPlan
   /** Those that are not off. */
   connections: { name: string; settings: Settings }[]
   project: Project
-  backends: Backends
+  databases: OpenDatabases
 }
 
 const HOW_TO_INSERT =
@@ -42,9 +42,9 @@ export class Scenario {
   }
 
   async begin(attach: Attach): Promise<void> {
-    const { connections, backends, tags, plan } = this.setup
+    const { connections, databases, tags, plan } = this.setup
     // Opening may take seconds, which should not put [now] in the past.
-    const opened = await Promise.all(connections.map(({ name, settings }) => backends.get(name, settings)))
+    const opened = await Promise.all(connections.map(({ name, settings }) => databases.get(name, settings)))
     const [vars, instant] = [{}, Date.now()]
     for (const [position, { name, settings }] of connections.entries()) {
       const engine = new Engine(opened[position]!, settings, vars, instant)

@@ -4,10 +4,10 @@ import type { Connection, TextRow } from '../dialects/connection.js'
 import { CucumberDbError } from '../errors.js'
 import { guard } from './guard.js'
 import { confirmLoad } from './reset/confirm.js'
-import { type Memory, partsByTable, sameParts } from './reset/last-reset.js'
+import { type LastReset, partsByTable, sameParts } from './reset/last-reset.js'
 import { resetTables } from './reset/reset.js'
 import type { Catalog } from '../rows/schema/model.js'
-import { Scope } from '../rows/schema/managed-schema.js'
+import { ManagedSchema } from '../rows/schema/managed-schema.js'
 import type { Call } from './session/call.js'
 import type { Session } from './session/session.js'
 import { applyOwnOperation } from './write/custom.js'
@@ -15,7 +15,7 @@ import type { Captures } from './write/context.js'
 import { countRows } from './write/lookup.js'
 import type { BuiltInOperation } from './write/operation-names.js'
 import { applyOperation } from './write/operations.js'
-import { runJob } from './write/run-write.js'
+import { runWrite } from './write/run-write.js'
 import { refuseUnwritable } from './write/writable.js'
 import { CatalogCache } from './catalog-cache.js'
 import { runQuery } from './query.js'
@@ -28,7 +28,7 @@ import { Vacuum } from './vacuum.js'
 export class LocalStore implements Store {
   private readonly catalogs: CatalogCache
   private readonly vacuum: Vacuum
-  private memory: Memory | undefined
+  private memory: LastReset | undefined
 
   /** `isOurs`: we made this database, so the guard has nothing to protect. */
   constructor(
@@ -44,21 +44,21 @@ export class LocalStore implements Store {
   }
 
   /** Throws unless the guard lets us write. */
-  async approve(call: Call): Promise<Scope> {
+  async approve(call: Call): Promise<ManagedSchema> {
     const catalog = await this.catalog(call, 'cached')
     if (!this.isOurs) guard(catalog.database, call.rules.dangerouslyAllow)
-    return Scope.of(catalog, call.rules)
+    return ManagedSchema.of(catalog, call.rules)
   }
 
   async reset(call: Call, loads: Load[]): Promise<Captures[]> {
     const scope = await this.admit(call, loads.flat(), false)
     const run = (wanted: Load[], outcome?: 'undo'): ReturnType<typeof resetTables> =>
-      runJob(
+      runWrite(
         this.session,
         call,
         scope,
         wanted.flat(),
-        (job) => resetTables(job, wanted, this.memory),
+        (context) => resetTables(context, wanted, this.memory),
         outcome,
       )
     if (this.needsIdsRestartedFirst(scope, loads)) {
@@ -80,7 +80,7 @@ export class LocalStore implements Store {
         'There is no reset to confirm. Another suite may be using this database.',
       )
     await this.approve(call)
-    await runJob(this.session, call, memory.scope, [], (job) => confirmLoad(job, memory, step))
+    await runWrite(this.session, call, memory.scope, [], (context) => confirmLoad(context, memory, step))
   }
 
   async write(
@@ -90,16 +90,16 @@ export class LocalStore implements Store {
     isNamed: boolean,
   ): Promise<Captures> {
     const scope = await this.admit(call, load, isNamed)
-    return runJob(this.session, call, scope, load, (job) =>
+    return runWrite(this.session, call, scope, load, (context) =>
       typeof operation === 'string'
-        ? applyOperation(job, load, operation)
-        : applyOwnOperation(job, load, operation, this.session.driver),
+        ? applyOperation(context, load, operation)
+        : applyOwnOperation(context, load, operation, this.session.driver),
     )
   }
 
   read(call: Call, requests: ReadRequest[]): Promise<TextRow[][]> {
     const isIsolated = requests.length > 1 || requests.some(({ range }) => range)
-    const readAll = async (connection: Connection, scope: Scope): Promise<TextRow[][]> => {
+    const readAll = async (connection: Connection, scope: ManagedSchema): Promise<TextRow[][]> => {
       const tables: TextRow[][] = []
       for (const request of requests)
         tables.push(await readRows(connection, this.session.dialect, scope, request))
@@ -134,40 +134,40 @@ export class LocalStore implements Store {
 
   async script(call: Call, sql: Sql): Promise<void> {
     await runScript(this.session, call, sql, (await this.approve(call)).catalog.database)
-    const scope = Scope.of(await this.catalog(call, 'fresh'), call.rules)
+    const scope = ManagedSchema.of(await this.catalog(call, 'fresh'), call.rules)
     if (this.session.dialect.counters.timing === 'after-commit') return
-    await runJob(this.session, call, scope, [], async ({ counters }) => {
+    await runWrite(this.session, call, scope, [], async ({ counters }) => {
       await counters.read(scope.managed.flatMap((table) => table.counters))
       await counters.passStored(scope.managed)
     })
   }
 
   close(): Promise<void> {
-    return this.session.line.close()
+    return this.session.ownConnection.close()
   }
 
   private async reading<T>(
     call: Call,
-    work: (connection: Connection, scope: Scope) => Promise<T>,
+    work: (connection: Connection, scope: ManagedSchema) => Promise<T>,
     isolation?: 'read-only',
   ): Promise<T> {
-    const scope = Scope.of(await this.catalog(call, 'cached'), call.rules)
+    const scope = ManagedSchema.of(await this.catalog(call, 'cached'), call.rules)
     return this.session.read(call, (connection) => work(connection, scope), isolation)
   }
 
-  private async admit(call: Call, load: Load, isNamed: boolean): Promise<Scope> {
+  private async admit(call: Call, load: Load, isNamed: boolean): Promise<ManagedSchema> {
     const scope = await this.approve(call)
     for (const { table, place } of load) refuseUnwritable(scope, scope.byId(table), isNamed, place)
     return scope
   }
 
   /** A trigger that inserts elsewhere draws on counters that only a commit can set back. */
-  private needsIdsRestartedFirst(scope: Scope, loads: Load[]): boolean {
+  private needsIdsRestartedFirst(scope: ManagedSchema, loads: Load[]): boolean {
     if (this.session.dialect.counters.timing === 'at-once' || this.session.scenario) return false
     return [...partsByTable(scope, loads).keys()].some(({ triggers }) => triggers.includes('insert'))
   }
 
-  private isKnownToLoad(scope: Scope, loads: Load[]): boolean {
+  private isKnownToLoad(scope: ManagedSchema, loads: Load[]): boolean {
     const wanted = partsByTable(scope, loads)
     const known = this.memory?.tables
     return (

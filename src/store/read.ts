@@ -3,7 +3,7 @@ import { type Connection, failedWith, type TextRow } from '../dialects/connectio
 import type { Dialect } from '../dialects/dialect.js'
 import type { Table } from '../rows/schema/model.js'
 import { columnOf } from '../rows/schema/names.js'
-import type { Scope } from '../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../rows/schema/managed-schema.js'
 import { explained } from './session/failure.js'
 import { columnsOf } from './write/context.js'
 import { selectList } from './write/lookup.js'
@@ -22,7 +22,7 @@ function orderTerms(dialect: Dialect, table: Table, orderBy: readonly Ordering[]
 export async function readRows(
   connection: Connection,
   dialect: Dialect,
-  scope: Scope,
+  scope: ManagedSchema,
   request: ReadRequest,
 ): Promise<TextRow[]> {
   const { range, place, orderBy = [], limit } = request
@@ -35,12 +35,12 @@ export async function readRows(
   ])
   const condition = rangeCondition(dialect, scope, range, place)
   const sql =
-    `SELECT ${selected.join(', ') || '1'} FROM ${dialect.own(table)} THIS${condition ? ` WHERE ${condition}` : ''}` +
+    `SELECT ${selected.join(', ') || '1'} FROM ${dialect.tableOnly(table)} THIS${condition ? ` WHERE ${condition}` : ''}` +
     `${order && ` ORDER BY ${order}`}${limit === undefined ? '' : ` LIMIT ${Number(limit)}`}`
   if (!condition) return (await connection.query(sql)).rows
   try {
     // The criteria are the user's SQL, so the server has to hold them to one statement.
-    await connection.querySingle(`SELECT 1 FROM ${dialect.own(table)} THIS WHERE ${condition} LIMIT 0`)
+    await connection.querySingle(`SELECT 1 FROM ${dialect.tableOnly(table)} THIS WHERE ${condition} LIMIT 0`)
     return (await connection.query(sql)).rows
   } catch (error) {
     throw failedWith(error, 'other', 'schema') ? explained(error, dialect, place) : error
@@ -50,7 +50,7 @@ export async function readRows(
 export async function normalize(
   connection: Connection,
   dialect: Dialect,
-  scope: Scope,
+  scope: ManagedSchema,
   request: NormalizeRequest,
 ): Promise<TextRow> {
   const { type, default: fallback } = columnOf(scope.byId(request.table), request.column)

@@ -65,8 +65,8 @@ describe('RFC 4180', () => {
   )
 
   test('a folder is all its files', async () => {
-    const { library } = folderOf({ 'f/b.tsv': 'x\ty', 'f/a.csv': 'x', 'f/notes.md': '' })
-    expect(plain(await library.load('f'))).toEqual([
+    const { loader } = folderOf({ 'f/b.tsv': 'x\ty', 'f/a.csv': 'x', 'f/notes.md': '' })
+    expect(plain(await loader.load('f'))).toEqual([
       ['a', ['x']],
       ['b', ['x', 'y']],
     ])
@@ -83,9 +83,9 @@ describe("DbUnit's rules", () => {
   const car = ['car', ['a', 'b', 'c'], ['x ', null, ''], ['q"\\', 'NULL', 'a"b']]
 
   test('a folder loads in the listed order, and one file alone', async () => {
-    const { library } = folderOf(files)
-    expect(plain(await library.load(['f', 'f/car']))).toEqual([['OWNER', ['id']], car])
-    expect(plain(await library.load('f/car.csv'))).toEqual([car])
+    const { loader } = folderOf(files)
+    expect(plain(await loader.load(['f', 'f/car']))).toEqual([['OWNER', ['id']], car])
+    expect(plain(await loader.load('f/car.csv'))).toEqual([car])
   })
 
   test('refuses an unknown escape and a missing table', async () => {
@@ -102,12 +102,12 @@ describe('SQL*Loader', () => {
   const table = (...rows) => [['shop.car', ['id', 'made', 'price'], ...rows]]
 
   test('a folder loads the listed control files', async () => {
-    const { library } = folderOf({
+    const { loader } = folderOf({
       'f/tables.lst': 'cars\n',
       'f/cars.ctl': control(`FIELDS TERMINATED BY ';' OPTIONALLY ENCLOSED BY '"'`),
       'f/data/car.dat': '1;"a;b";null;\n2;\n',
     })
-    expect(plain(await library.load('f'))).toEqual(table(['1', 'a;b', null], ['2', '', null]))
+    expect(plain(await loader.load('f'))).toEqual(table(['1', 'a;b', null], ['2', '', null]))
   })
 
   test.each([

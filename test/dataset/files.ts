@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join, relative } from 'node:path'
 import { expect, onTestFinished } from 'vitest'
-import { Library } from '../../src/dataset/loader.js'
+import { DatasetLoader } from '../../src/dataset/loader.js'
 import { CucumberDbError } from '../../src/errors.js'
 
 /** A datasets folder of these files, removed after the test. */
@@ -16,7 +16,7 @@ export function folderOf(files, settings = {}) {
     writeFileSync(join(folder, name), content)
   }
   for (const [name, content] of Object.entries(files)) write(name, content)
-  const library = new Library({ datasets: [folder], formats: {}, ...settings })
+  const loader = new DatasetLoader({ datasets: [folder], formats: {}, ...settings })
   const shown = relative(process.cwd(), folder).replaceAll('\\', '/')
 
   /** The code and message of the error that the work must end in, with the folder's path left out. */
@@ -25,7 +25,7 @@ export function folderOf(files, settings = {}) {
     expect(error).toBeInstanceOf(CucumberDbError)
     return `${error.code} ${error.message.replaceAll(`${shown}/`, '').replaceAll(shown, 'datasets')}`
   }
-  return { library, folder, shown, write, failure }
+  return { loader, folder, shown, write, failure }
 }
 
 /** Each table as its name, its columns and then its rows. */
@@ -34,7 +34,7 @@ export function plain(dataset) {
 }
 
 export function load(name, content, others = {}) {
-  return folderOf({ [name]: content, ...others }).library.load(name)
+  return folderOf({ [name]: content, ...others }).loader.load(name)
 }
 
 export async function read(name, content, others = {}) {
@@ -42,8 +42,8 @@ export async function read(name, content, others = {}) {
 }
 
 export function refusal(name, content, others = {}) {
-  const { library, failure } = folderOf({ [name]: content, ...others })
-  return failure(() => library.load(name))
+  const { loader, failure } = folderOf({ [name]: content, ...others })
+  return failure(() => loader.load(name))
 }
 
 export const typed = (text) => ({ kind: 'typed', text })

@@ -1,7 +1,7 @@
 import { rmSync, symlinkSync, truncateSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { Library } from '../../src/dataset/loader.js'
+import { DatasetLoader } from '../../src/dataset/loader.js'
 import { folderOf, plain, refusal, typed } from './files.js'
 
 const CAR = 'car: [{ id: 1 }]'
@@ -9,15 +9,15 @@ const names = (dataset) => dataset.map(({ name }) => name)
 
 describe('lookup', () => {
   test.each(['shop/Cars.YML', 'shop/Cars', 'SHOP/cars.yml', 'shop\\cars'])('finds %s', async (name) => {
-    const { library, shown } = folderOf({ 'shop/Cars.YML': CAR })
-    const [table] = await library.load(name)
+    const { loader, shown } = folderOf({ 'shop/Cars.YML': CAR })
+    const [table] = await loader.load(name)
     expect(table.place.file.toLowerCase()).toBe(`${shown}/shop/cars.yml`.toLowerCase())
   })
 
   test('takes the first folder that has the name, or an absolute path', async () => {
     const [first, second] = [folderOf({ 'a.yml': 'one:' }), folderOf({ 'a.yml': 'two:', 'b.yml': 'three:' })]
-    const library = new Library({ datasets: [first.folder, second.folder], formats: {} })
-    expect(names(await library.load(['a', 'b', join(second.folder, 'a.yml')]))).toEqual([
+    const loader = new DatasetLoader({ datasets: [first.folder, second.folder], formats: {} })
+    expect(names(await loader.load(['a', 'b', join(second.folder, 'a.yml')]))).toEqual([
       'one',
       'three',
       'two',
@@ -36,33 +36,33 @@ describe('lookup', () => {
       'DATASET_MALFORMED a.sql: This is an SQL script, not a dataset. Run it with the step: the SQL script "…".',
     ],
   ])('refuses %s', async (name, message) => {
-    const { library, failure } = folderOf({
+    const { loader, failure } = folderOf({
       'cars.yml': CAR,
       'cars.json': '{}',
       'old/owners.yml': '',
       'a.sql': '',
     })
-    expect(await failure(() => library.load(name))).toBe(message)
+    expect(await failure(() => loader.load(name))).toBe(message)
   })
 
   test('reads a script', () => {
-    const { library, shown } = folderOf({ 'fill.sql': '\ufeffselect 1' })
-    expect(library.text('fill')).toEqual({ file: `${shown}/fill.sql`, text: 'select 1' })
+    const { loader, shown } = folderOf({ 'fill.sql': '\ufeffselect 1' })
+    expect(loader.text('fill')).toEqual({ file: `${shown}/fill.sql`, text: 'select 1' })
   })
 
   test.each([
     ['big.csv', 128, 'Split it.'],
     ['big.yml', 64, 'Split it, or use CSV.'],
   ])('refuses %s unread', async (name, megabytes, remedy) => {
-    const { library, folder, failure } = folderOf({ [name]: '' })
+    const { loader, folder, failure } = folderOf({ [name]: '' })
     truncateSync(join(folder, name), megabytes * 2 ** 20 + 1)
-    expect(await failure(() => library.load(name))).toBe(
+    expect(await failure(() => loader.load(name))).toBe(
       `LIMIT_EXCEEDED ${name}: The file is larger than the limit of ${megabytes} MB. ${remedy}`,
     )
   })
 
   test('lists datasets but not their parts', () => {
-    const { library, folder } = folderOf({
+    const { loader, folder } = folderOf({
       'a.yml': "doc: [{ body: '[INCLUDE]body.json' }]",
       'body.json': '[]',
       'a.dtd': '',
@@ -79,20 +79,20 @@ describe('lookup', () => {
       'unit/table-ordering.txt': 'car',
       'unit/car.csv': '',
     })
-    const listed = library.list().map((path) => relative(folder, path))
+    const listed = loader.list().map((path) => relative(folder, path))
     expect(listed).toEqual(['a.yml', 'loader', join('plain', 'car.csv'), 'range.xml', 'range.yml', 'unit'])
   })
 })
 
 describe('includes', () => {
   test('come first, are found beside the file, and load once even in a loop', async () => {
-    const { library, folder } = folderOf({
+    const { loader, folder } = folderOf({
       'sub/a.yml': '$include: [b, base]\na:',
       'sub/b.json': '{"$include": ["base.yml", "a"], "b": []}',
       'base.yml': 'base:',
     })
     symlinkSync(join(folder, 'base.yml'), join(folder, 'link.yml'))
-    expect(names(await library.load(['sub/a', 'base', 'link']))).toEqual(['base', 'b', 'a'])
+    expect(names(await loader.load(['sub/a', 'base', 'link']))).toEqual(['base', 'b', 'a'])
   })
 
   test('name the line of a missing file', async () => {
@@ -113,30 +113,30 @@ describe('includes', () => {
 
 describe('the cache', () => {
   test('gives the same tables to every library, also at once and after a neighbour changed', async () => {
-    const { library, folder, write } = folderOf({ 'car.csv': 'id\n1' })
-    const other = new Library({ datasets: [folder], formats: {} })
-    const [[first], [second]] = await Promise.all([library.load('car'), other.load('car.csv')])
+    const { loader, folder, write } = folderOf({ 'car.csv': 'id\n1' })
+    const other = new DatasetLoader({ datasets: [folder], formats: {} })
+    const [[first], [second]] = await Promise.all([loader.load('car'), other.load('car.csv')])
     expect(second).toBe(first)
     write('owner.csv', 'id')
     expect((await other.load('car'))[0]).toBe(first)
   })
 
   test('sees every rewrite of the same size, however quick', async () => {
-    const { library, write } = folderOf({})
+    const { loader, write } = folderOf({})
     for (let id = 100; id < 400; id++) {
       write('car.csv', `id\n${id}`)
-      expect(plain(await library.load('car'))).toEqual([['car', ['id'], [String(id)]]])
+      expect(plain(await loader.load('car'))).toEqual([['car', ['id'], [String(id)]]])
     }
   })
 
   test('sees a change in whatever the tables were read from', async () => {
-    const { library, write, folder } = folderOf({
+    const { loader, write, folder } = folderOf({
       'a.xml': '<!DOCTYPE dataset SYSTEM "a.dtd"><dataset><t/></dataset>',
       'a.dtd': '<!ATTLIST t x CDATA #IMPLIED>',
       'f/car.csv': 'id\n"null"',
       'f/gone.csv': 'id',
     })
-    expect(plain(await library.load(['a', 'f']))).toEqual([
+    expect(plain(await loader.load(['a', 'f']))).toEqual([
       ['t', ['x']],
       ['car', ['id'], ['null']],
       ['gone', ['id']],
@@ -144,7 +144,7 @@ describe('the cache', () => {
     write('a.dtd', '<!ATTLIST t y CDATA #IMPLIED>')
     rmSync(join(folder, 'f/gone.csv'))
     write('f/table-ordering.txt', 'car')
-    expect(plain(await library.load(['a', 'f']))).toEqual([
+    expect(plain(await loader.load(['a', 'f']))).toEqual([
       ['t', ['y']],
       ['car', ['id'], [null]],
     ])
@@ -162,7 +162,7 @@ describe('objects of tables', () => {
       f: { g: [1n, 'x'] },
       h: null,
     }
-    const dataset = await folderOf({}).library.load({ car: [row, { i: 1.5, a: undefined }], owner: null })
+    const dataset = await folderOf({}).loader.load({ car: [row, { i: 1.5, a: undefined }], owner: null })
     expect(plain(dataset)).toEqual([
       [
         'car',
@@ -190,17 +190,17 @@ describe('objects of tables', () => {
     [{ car: [loop] }, 'deeper than the limit of 100 levels'],
     [undefined, 'A dataset is an object of tables'],
   ])('refuse mistake %#', async (source, message) => {
-    await expect(folderOf({}).library.load(source)).rejects.toThrow(message)
+    await expect(folderOf({}).loader.load(source)).rejects.toThrow(message)
   })
 })
 
 test("the user's formats are found, cached and blamed", async () => {
   const formats = { ids: async (content) => ({ car: JSON.parse(content).map((id) => ({ id })) }) }
-  const { library, failure } = folderOf({ 'a.IDS': '["1"]', 'b.ids': '5' }, { formats })
-  const [table] = await library.load('a')
+  const { loader, failure } = folderOf({ 'a.IDS': '["1"]', 'b.ids': '5' }, { formats })
+  const [table] = await loader.load('a')
   expect(plain([table])).toEqual([['car', ['id'], ['1']]])
-  expect((await library.load('a'))[0]).toBe(table)
-  expect(await failure(() => library.load('b'))).toMatch(
+  expect((await loader.load('a'))[0]).toBe(table)
+  expect(await failure(() => loader.load('b'))).toMatch(
     /^DATASET_MALFORMED b.ids: The reader for "ids" failed: /,
   )
 })
@@ -215,14 +215,14 @@ describe('doc strings', () => {
     ['\n<dataset><car id="1"/></dataset>', undefined],
     ['<dataset>\n<car id="1"/></dataset>', 'XML'],
   ])('%j counts lines from its place', async (text, mediaType) => {
-    const [table] = await folderOf({}).library.parse(text, place, mediaType)
+    const [table] = await folderOf({}).loader.parse(text, place, mediaType)
     expect([table.place.file, table.rows]).toEqual(['a.feature', [{ cells: ['1'], line: 11 }]])
   })
 
   test('include files, and refuse other media types', async () => {
-    const { library } = folderOf({ 'cars.yml': CAR })
-    expect(names(await library.parse('$include: cars\nowner:', place))).toEqual(['car', 'owner'])
-    await expect(library.parse('', place, 'toml')).rejects.toThrow(
+    const { loader } = folderOf({ 'cars.yml': CAR })
+    expect(names(await loader.parse('$include: cars\nowner:', place))).toEqual(['car', 'owner'])
+    await expect(loader.parse('', place, 'toml')).rejects.toThrow(
       'a.feature:10: A doc string is marked "toml".',
     )
   })
@@ -232,18 +232,18 @@ describe('attachments', () => {
   const files = { 'sub/a.yml': '', 'sub/x.bin': 'near', 'x.bin': 'top', '../private.txt': 'private' }
 
   test('are found beside the file, in the folders, or from the working directory', () => {
-    const { library, shown } = folderOf(files)
-    expect(String(library.attachment('x.bin', `${shown}/sub/a.yml`))).toBe('near')
-    expect(String(library.attachment('x.bin', 'the given rows'))).toBe('top')
-    expect(String(library.attachment(`${shown}/sub/x.bin`, 'the given rows'))).toBe('near')
+    const { loader, shown } = folderOf(files)
+    expect(String(loader.attachment('x.bin', `${shown}/sub/a.yml`))).toBe('near')
+    expect(String(loader.attachment('x.bin', 'the given rows'))).toBe('top')
+    expect(String(loader.attachment(`${shown}/sub/x.bin`, 'the given rows'))).toBe('near')
   })
 
   test('never come from outside the folders', async () => {
-    const { library, folder, shown, failure } = folderOf(files)
+    const { loader, folder, shown, failure } = folderOf(files)
     const outside = join(folder, '../private.txt')
     symlinkSync(outside, join(folder, 'link.txt'))
     for (const path of ['../../private.txt', outside, 'link.txt']) {
-      expect(await failure(() => library.attachment(path, `${shown}/sub/a.yml`))).toContain(
+      expect(await failure(() => loader.attachment(path, `${shown}/sub/a.yml`))).toContain(
         'is outside the dataset folders ("datasets").',
       )
     }

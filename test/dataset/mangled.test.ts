@@ -13,7 +13,7 @@ const RUNS = { seed: 20240131, numRuns: 3000 }
 const place = { file: 'a', line: 1 }
 const DTD =
   '<!ELEMENT dataset (t*)><!-- c --><!ENTITY % p "b CDATA #IMPLIED"><!ENTITY e "x&#65;"><!ATTLIST t a (x|y) "&e;" %p;>'
-const document = (type) => (text, library) => library.parse(text, place, type)
+const document = (type) => (text, loader) => loader.parse(text, place, type)
 
 const PARSERS = [
   [
@@ -80,19 +80,19 @@ function mangled(sample) {
 }
 
 test.each(PARSERS)('%s, mangled, gives a result or one of our errors', async (_, sample, parse) => {
-  const { library } = folderOf({})
-  await parse(sample, library)
+  const { loader } = folderOf({})
+  await parse(sample, loader)
   await fc.assert(
-    fc.asyncProperty(mangled(sample), (text) => endsWell(() => parse(text, library))),
+    fc.asyncProperty(mangled(sample), (text) => endsWell(() => parse(text, loader))),
     RUNS,
   )
 })
 
 test.each(PARSERS)('%s gets through long runs of one mark', async (_, sample, parse) => {
-  const { library } = folderOf({})
+  const { loader } = folderOf({})
   for (const mark of [...MARKS, '[]', 'a,', ': ', '<?', '&a', '""']) {
     for (const at of [0, sample.length >> 1, sample.length]) {
-      await endsWell(() => parse(sample.slice(0, at) + mark.repeat(100_000) + sample.slice(at), library))
+      await endsWell(() => parse(sample.slice(0, at) + mark.repeat(100_000) + sample.slice(at), loader))
     }
   }
 })

@@ -150,7 +150,7 @@ describe('range descriptors', () => {
   test.each(Object.keys(descriptors))(
     '%s gives ranges without data files, and rows with them',
     async (name) => {
-      const { library, folder, shown, write, failure } = folderOf(descriptors)
+      const { loader, folder, shown, write, failure } = folderOf(descriptors)
       const ranges = [
         {
           rows: 'criteria',
@@ -163,14 +163,14 @@ describe('range descriptors', () => {
         { rows: 'none', related: [] },
         { rows: 'all', related: [] },
       ]
-      expect((await library.ranges(name)).map(({ range }) => range)).toEqual(ranges)
-      expect(await failure(() => library.load(name))).toContain(
+      expect((await loader.ranges(name)).map(({ range }) => range)).toEqual(ranges)
+      expect(await failure(() => loader.load(name))).toContain(
         `${name}:2: There is no file "car.dat" in "d".`,
       )
 
       for (const model of ['Audi', 'Opel']) {
         write('d/car.dat', `id,model\n1,${model}`)
-        const tables = await library.load(name)
+        const tables = await loader.load(name)
         expect(plain(tables)).toEqual([
           ['shop.car', ['id', 'model'], ['1', model]],
           ['owner', []],
@@ -183,8 +183,8 @@ describe('range descriptors', () => {
   )
 
   test('other datasets have no ranges', async () => {
-    const { library } = folderOf({ 'a.xml': dataset('<table name="t"/>'), 'b.csv': 'id', 'c.yml': 't:' })
-    for (const name of 'abc') expect(await library.ranges(name)).toBeUndefined()
+    const { loader } = folderOf({ 'a.xml': dataset('<table name="t"/>'), 'b.csv': 'id', 'c.yml': 't:' })
+    for (const name of 'abc') expect(await loader.ranges(name)).toBeUndefined()
   })
 
   test.each([

@@ -3,7 +3,7 @@ import { once } from 'node:events'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { copyName, withDatabase } from '../../src/dialects/clone.js'
+import { cloneName, withDatabase } from '../../src/dialects/clone.js'
 import * as mysql from '../../src/dialects/mysql/clone.js'
 import * as postgres from '../../src/dialects/postgres/clone.js'
 import { plainConnection, runOnce, servers } from '../support/servers.js'
@@ -39,9 +39,9 @@ const ROWS = [
 ]
 
 describe.each(servers)('$name', (server) => {
-  const { copyDatabase } = { postgres, mysql }[server.dialect]
+  const { cloneDatabase } = { postgres, mysql }[server.dialect]
   const copyOf = async ({ url }, options = {}) => {
-    const copy = await copyDatabase(url, '0', { ...OPTIONS, ...options })
+    const copy = await cloneDatabase(url, '0', { ...OPTIONS, ...options })
     onTestFinished(() => copy.drop().catch(() => {}))
     return copy
   }
@@ -257,7 +257,7 @@ describe.each(servers)('$name', (server) => {
 })
 
 test('names fit, and URLs keep everything but the database', () => {
-  expect(Buffer.byteLength(copyName('é'.repeat(60), '12'))).toBeLessThanOrEqual(63)
+  expect(Buffer.byteLength(cloneName('é'.repeat(60), '12'))).toBeLessThanOrEqual(63)
   expect(withDatabase('postgres://me@/shop?host=/run/pg', 'a b')).toBe('postgres://me@/a%20b?host=/run/pg')
   expect(withDatabase('mysql://me:p$1@host:1', 'a')).toBe('mysql://me:p$1@host:1/a')
 })

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, onTestFinished } from 'vitest'
-import { openBackend } from '../../src/store/open/open.js'
+import { openDatabase } from '../../src/store/open/open.js'
 import { settingsFrom } from '../../src/config/settings.js'
 import { validateConfig } from '../../src/config/validate.js'
 import { databaseOn } from '../../src/engine/database.js'
@@ -35,7 +35,7 @@ export function useTarget(target) {
   let shared
   if (target === embedded) {
     beforeAll(async () => {
-      shared = await openBackend(settingsFrom({}))
+      shared = await openDatabase(settingsFrom({}))
     })
     afterAll(() => shared.close())
   }

@@ -17,17 +17,22 @@ import { decodeXml } from './xml-encoding.js'
 
 export const EXTENSIONS = ['yml', 'yaml', 'json', 'xml', 'csv', 'tsv', 'xlsx', 'xlsm', 'xls', 'ctl', 'lst']
 
-type Syntax = 'yaml' | 'json' | 'xml'
+type TextSyntax = 'yaml' | 'json' | 'xml'
 
-const SYNTAXES: Record<string, Syntax> = { yml: 'yaml', yaml: 'yaml', json: 'json', xml: 'xml' }
+const SYNTAXES: Record<string, TextSyntax> = { yml: 'yaml', yaml: 'yaml', json: 'json', xml: 'xml' }
 
-async function parseDocument(text: string, syntax: Syntax, place: Place, reading: Reading): Promise<Parsed> {
+async function parseDocument(
+  text: string,
+  syntax: TextSyntax,
+  place: Place,
+  reading: Reading,
+): Promise<Parsed> {
   if (syntax === 'xml') return { tables: (await import('./xml.js')).readXml(text, place, reading) }
   const parse = syntax === 'json' ? parseJson : (await import('./yaml.js')).parseYaml
   return tablesOfTrees(parse(text, place), place, syntax, reading.folder)
 }
 
-async function readDocument(path: string, syntax: Syntax, reading: Reading): Promise<Parsed> {
+async function readDocument(path: string, syntax: TextSyntax, reading: Reading): Promise<Parsed> {
   const file = shown(path)
   const decode = syntax === 'xml' ? decodeXml : decodeText
   const text = decode(reading.bytes(path, 'documentBytes'), file, reading.settings.encoding)
@@ -84,7 +89,7 @@ export async function readRanges(path: string, reading: Reading): Promise<DataTa
   return ranges.length ? ranges : undefined
 }
 
-function syntaxOf(text: string, mediaType: string | undefined, place: Place): Syntax {
+function syntaxOf(text: string, mediaType: string | undefined, place: Place): TextSyntax {
   if (!mediaType?.trim()) return /^\s*<(?!<)/.test(text) ? 'xml' : /^\s*\{\s*"/.test(text) ? 'json' : 'yaml'
   const syntax = ownEntry(
     SYNTAXES,

@@ -1,5 +1,5 @@
 import { identifier } from '../postgres/quote.js'
-import { type Message, readString } from './wire.js'
+import { type WireMessage, readString } from './wire.js'
 
 const COMMAND = /(?:^|;)\s*(un)?listen\b\s*(?:"((?:[^"]|"")+)"|([^\s;]+))/gi
 
@@ -21,7 +21,7 @@ export class Channels {
     this.names.clear()
   }
 
-  wants(notification: Message): boolean {
+  wants(notification: WireMessage): boolean {
     return this.names.has(readString(notification.body, 4)[0])
   }
 

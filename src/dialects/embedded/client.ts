@@ -3,7 +3,7 @@ import type { Duplex } from 'node:stream'
 import { messageOf } from '../../errors.js'
 import { Handshake, welcome } from './handshake.js'
 import { Inbox } from './inbox.js'
-import { encode, errorResponse, type Message, message, MessageReader } from './wire.js'
+import { encode, errorResponse, type WireMessage, message, MessageReader } from './wire.js'
 
 /** PostgreSQL's own limit on what it reads from a stranger. */
 const LONGEST_GREETING = 10_000
@@ -39,12 +39,12 @@ export class Client {
     for (const event of ['end', 'close', 'error']) socket.on(event, () => this.close())
   }
 
-  send(messages: Message[] | Buffer): void {
+  send(messages: WireMessage[] | Buffer): void {
     if (this.isClosed || messages.length === 0) return
     this.socket.write(Buffer.isBuffer(messages) ? messages : encode(messages))
   }
 
-  close(farewell?: Message): void {
+  close(farewell?: WireMessage): void {
     if (this.isClosed) return
     if (farewell) this.send([farewell])
     this.isClosed = true
@@ -67,12 +67,12 @@ export class Client {
     if (!this.isClosed && !this.inbox.isEmpty) this.host.onRequest(this)
   }
 
-  private read(): Message | undefined {
+  private read(): WireMessage | undefined {
     const { handshake } = this
     return this.reader.next(handshake && { isTyped: handshake.expectsPassword, longest: LONGEST_GREETING })
   }
 
-  private greet(handshake: Handshake, incoming: Message): void {
+  private greet(handshake: Handshake, incoming: WireMessage): void {
     const step = handshake.step(incoming)
     if (step.next === 'continue') this.send(step.reply)
     else if (step.next === 'refuse') this.close(step.error)

@@ -1,5 +1,5 @@
 import { createHash, timingSafeEqual } from 'node:crypto'
-import { errorResponse, type Message, message, READY, readString } from './wire.js'
+import { errorResponse, type WireMessage, message, READY, readString } from './wire.js'
 
 /** It passes the guard, so that an endpoint or a command can be given the database's URL. */
 export const DATABASE = 'embedded_test'
@@ -11,8 +11,8 @@ const PROTOCOL_3 = 3 << 16
 const NOT_SETTINGS = /^(?:user|database|options|replication|_pq_\..*)$/
 
 export type Step =
-  | { next: 'continue'; reply: Message[] | Buffer }
-  | { next: 'refuse'; error: Message }
+  | { next: 'continue'; reply: WireMessage[] | Buffer }
+  | { next: 'refuse'; error: WireMessage }
   | { next: 'cancel'; key: Buffer }
   | { next: 'serve'; settings: Map<string, string> }
 
@@ -27,7 +27,7 @@ export class Handshake {
     return this.parameters !== undefined
   }
 
-  step({ type, body }: Message): Step {
+  step({ type, body }: WireMessage): Step {
     if (this.parameters) return this.authenticate(type === 'p' ? readString(body)[0] : '', this.parameters)
     const version = body.length < 4 ? 0 : body.readInt32BE()
     if (version === CANCEL_REQUEST) return { next: 'cancel', key: body.subarray(4) }
@@ -51,7 +51,7 @@ export class Handshake {
 }
 
 /** What a server says once it accepts a client. */
-export function welcome(reported: Map<string, string>, key: Buffer): Message[] {
+export function welcome(reported: Map<string, string>, key: Buffer): WireMessage[] {
   const statuses = [...reported].map(([name, value]) => message('S', name, value))
   return [message('R', 0), ...statuses, message('K', key), READY]
 }

@@ -1,9 +1,9 @@
 import { PostgresNesting } from '../script/nesting.js'
 import { Scanner } from '../script/scanner.js'
-import { errorResponse, type Message, message, READY, readString } from './wire.js'
+import { errorResponse, type WireMessage, message, READY, readString } from './wire.js'
 
 /** Messages that go to the session together: one, or a COPY with all its rows. */
-export type Request = [Message, ...Message[]]
+export type Request = [WireMessage, ...WireMessage[]]
 
 /** A client's requests that have not run yet. */
 export class Inbox {
@@ -11,14 +11,14 @@ export class Inbox {
   private copy: Request | undefined
   private skipsToSync = false
 
-  constructor(private readonly reply: (messages: Message[]) => void) {}
+  constructor(private readonly reply: (messages: WireMessage[]) => void) {}
 
   get isEmpty(): boolean {
     return this.requests.length === 0
   }
 
   /** Throws for a message that the protocol does not have. */
-  add(incoming: Message): void {
+  add(incoming: WireMessage): void {
     const { type } = incoming
     if (!'QPBDECHSFdcf'.includes(type)) throw new RangeError('invalid frontend message type')
     if (this.skipsToSync) {
@@ -48,7 +48,7 @@ export class Inbox {
     this.reply([errorResponse('ERROR', code, text), ...(isOver ? [READY] : [])])
   }
 
-  private addToCopy(copy: Request, incoming: Message): void {
+  private addToCopy(copy: Request, incoming: WireMessage): void {
     if ('HS'.includes(incoming.type)) return
     if (!'dcf'.includes(incoming.type)) throw new RangeError('unexpected message during COPY FROM STDIN')
     copy.push(incoming)
@@ -59,7 +59,7 @@ export class Inbox {
 }
 
 /** Whether a query's first statement is a COPY … FROM STDIN. */
-function copiesFromClient({ body }: Message): boolean {
+function copiesFromClient({ body }: WireMessage): boolean {
   const [sql] = readString(body)
   if (!/\bstdin\b/i.test(sql)) return false
   const scanner = new Scanner(sql, 'postgres', { file: '' })

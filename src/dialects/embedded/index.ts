@@ -2,7 +2,7 @@ import type { Duplex } from 'node:stream'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { PGlite } from '@electric-sql/pglite'
 import { CucumberDbError, messageOf } from '../../errors.js'
-import { Backend } from './pglite-session.js'
+import { PgliteSession } from './pglite-session.js'
 import { readArchive, writeArchive } from './cache.js'
 import { listen, type Listener } from './listener.js'
 import { Multiplexer } from './multiplexer.js'
@@ -37,7 +37,7 @@ export async function startEmbedded(options: {
   const pglite = cached ?? (await create())
   // Compressing goes on beside the first scenario.
   const savingBlank = cached ? undefined : writeArchive(undefined, await archiveOf(pglite))
-  const backend = new Backend(pglite)
+  const backend = new PgliteSession(pglite)
   const multiplexer = new Multiplexer(backend, lockTimeout)
   let listening: Promise<Listener> | undefined
   let closing: Promise<void> | undefined

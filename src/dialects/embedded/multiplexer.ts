@@ -2,10 +2,10 @@ import type { Duplex } from 'node:stream'
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers'
 import { messageOf } from '../../errors.js'
 import { quote } from '../../words.js'
-import { type Backend, StatementError } from './pglite-session.js'
+import { type PgliteSession, StatementError } from './pglite-session.js'
 import { Client, type Host } from './client.js'
 import { SharedSession } from './session.js'
-import { errorResponse, type Message } from './wire.js'
+import { errorResponse, type WireMessage } from './wire.js'
 
 const REPORTED = `server_version server_encoding client_encoding DateStyle IntervalStyle TimeZone
   integer_datetimes standard_conforming_strings is_superuser session_authorization`.split(/\s+/)
@@ -20,10 +20,10 @@ export class Multiplexer implements Host {
   private holder: Client | undefined
   private isScheduled = false
   /** What every client is told once the database has stopped. */
-  private farewell: Message | undefined
+  private farewell: WireMessage | undefined
 
   constructor(
-    private readonly backend: Backend,
+    private readonly backend: PgliteSession,
     private readonly lockTimeout: number,
   ) {
     this.session = new SharedSession(backend)
@@ -104,7 +104,7 @@ export class Multiplexer implements Host {
   }
 
   private serve(client: Client): void {
-    const replies: Message[][] = []
+    const replies: WireMessage[][] = []
     try {
       for (let request; (request = client.inbox.take());) {
         replies.push(this.session.run(client, request))

@@ -1,5 +1,5 @@
 import type { PGlite } from '@electric-sql/pglite'
-import { encode, errorText, type Message, message, MessageReader } from './wire.js'
+import { encode, errorText, type WireMessage, message, MessageReader } from './wire.js'
 
 /** The status with which PGlite's main loop leaves after an ordinary SQL error. */
 const SQL_ERROR = 100
@@ -10,7 +10,7 @@ const NO_ROWS = message('f', 'the embedded database takes COPY FROM STDIN only a
 export class StatementError extends Error {}
 
 /** PGlite's one session. Everything here is synchronous, so nothing can come between two calls. */
-export class Backend {
+export class PgliteSession {
   /** As in ReadyForQuery: idle, in a transaction, or in a failed one. */
   private status = 'I'
   /** Whether messages of the extended protocol are waiting for their Sync. */
@@ -44,7 +44,7 @@ export class Backend {
   }
 
   /** Throws if PGlite has crashed, which is for good. */
-  send(input: Message | Message[]): Message[] {
+  send(input: WireMessage | WireMessage[]): WireMessage[] {
     const messages = Array.isArray(input) ? input : [input]
     if (this.crash) throw this.crash
     const reader = new MessageReader()
@@ -59,7 +59,7 @@ export class Backend {
     if (process.exitCode !== exitCode) process.exitCode = exitCode
     if (this.crash) throw this.crash
 
-    const replies: Message[] = []
+    const replies: WireMessage[] = []
     for (let reply; (reply = reader.next());) replies.push(reply)
     const ready = replies.findLast(({ type }) => type === 'Z')
     if (ready) this.status = ready.body.toString()

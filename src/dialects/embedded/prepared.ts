@@ -1,10 +1,10 @@
-import type { Backend } from './pglite-session.js'
-import { type Message, message, readString } from './wire.js'
+import type { PgliteSession } from './pglite-session.js'
+import { type WireMessage, message, readString } from './wire.js'
 
 interface Prepared {
   sql: string
   /** The Parse message, under the session's name for the statement. */
-  parse: Message
+  parse: WireMessage
   isLoaded: boolean
 }
 
@@ -15,12 +15,12 @@ export class PreparedStatements {
   private made = 0
 
   constructor(
-    private readonly backend: Backend,
+    private readonly backend: PgliteSession,
     private readonly clientId: number,
   ) {}
 
   /** Runs a message of the extended protocol. `sql` is the statement it is about. */
-  send({ type, body }: Message): { replies: Message[]; sql?: string | undefined } {
+  send({ type, body }: WireMessage): { replies: WireMessage[]; sql?: string | undefined } {
     const start = nameStart(type, body)
     if (start === undefined) return { replies: this.backend.send({ type, body }) }
     const [name, end] = readString(body, start)
@@ -63,7 +63,7 @@ export class PreparedStatements {
     if (closes.length > 0) this.backend.send([...closes, message('S')])
   }
 
-  private reload(statement: Prepared): Message[] {
+  private reload(statement: Prepared): WireMessage[] {
     if (statement.isLoaded) return []
     const replies = this.backend.send(statement.parse)
     statement.isLoaded = replies.some(isParseComplete)
@@ -77,7 +77,7 @@ export class PreparedStatements {
   }
 }
 
-function isParseComplete({ type }: Message): boolean {
+function isParseComplete({ type }: WireMessage): boolean {
   return type === '1'
 }
 

@@ -1,16 +1,16 @@
-import type { Backend } from './pglite-session.js'
+import type { PgliteSession } from './pglite-session.js'
 import { Channels } from './channels.js'
 import type { Client } from './client.js'
 import type { Request } from './inbox.js'
 import { PreparedStatements } from './prepared.js'
 import { SettingHints } from './setting-hints.js'
-import { Settings } from './settings.js'
-import { type Message, readString } from './wire.js'
+import { SessionSettings } from './settings.js'
+import { type WireMessage, readString } from './wire.js'
 
 /** What a server would keep in a client's own session. */
-interface State {
+interface SessionState {
   client: Client
-  settings: Settings
+  settings: SessionSettings
   prepared: PreparedStatements
   channels: Channels
   lastSql: string
@@ -18,15 +18,15 @@ interface State {
 
 /** Makes PGlite's one session look to each client like its own. */
 export class SharedSession {
-  private readonly states = new Map<Client, State>()
-  private readonly departed: State[] = []
+  private readonly states = new Map<Client, SessionState>()
+  private readonly departed: SessionState[] = []
   private readonly hints: SettingHints
   /** The client whose settings are in place. */
-  private installed: State | undefined
+  private installed: SessionState | undefined
   private mustReinstall = false
   private mustListenAgain = false
 
-  constructor(private readonly backend: Backend) {
+  constructor(private readonly backend: PgliteSession) {
     this.hints = new SettingHints(backend)
   }
 
@@ -35,7 +35,7 @@ export class SharedSession {
   }
 
   /** Runs a request, and gives the replies for its client. Clients may change only while the backend is idle. */
-  run(client: Client, request: Request): Message[] {
+  run(client: Client, request: Request): WireMessage[] {
     const state = this.stateOf(client)
     if (this.backend.isIdle && (this.installed !== state || this.mustReinstall)) this.install(state)
     const [first] = request
@@ -72,14 +72,14 @@ export class SharedSession {
     this.mustReinstall = this.mustListenAgain = false
   }
 
-  private install(state: State): void {
+  private install(state: SessionState): void {
     this.vacate()
     state.prepared.unloadUnnamed()
     this.installed = state
     state.settings.install()
   }
 
-  private followCommand(state: State, tag: string): void {
+  private followCommand(state: SessionState, tag: string): void {
     this.hints.seeCommand(tag)
     const discards = tag === 'DISCARD ALL'
     // On a server, RESET goes back to what the client connected with.
@@ -93,16 +93,16 @@ export class SharedSession {
     }
   }
 
-  private notify(notification: Message): void {
+  private notify(notification: WireMessage): void {
     for (const { client, channels } of this.states.values()) {
       if (channels.wants(notification)) client.send([notification])
     }
   }
 
-  private stateOf(client: Client): State {
+  private stateOf(client: Client): SessionState {
     const state = this.states.get(client) ?? {
       client,
-      settings: new Settings(this.backend, client.startupSettings),
+      settings: new SessionSettings(this.backend, client.startupSettings),
       prepared: new PreparedStatements(this.backend, client.id),
       channels: new Channels(),
       lastSql: '',

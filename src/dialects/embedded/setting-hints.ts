@@ -1,4 +1,4 @@
-import type { Backend } from './pglite-session.js'
+import type { PgliteSession } from './pglite-session.js'
 
 const DOTTED_NAME = /(?<![\w$.])[a-z_][\w$]{0,62}(?:\.[a-z_][\w$]{0,62}){1,4}/gi
 const SET_CUSTOM = /\bset\s+(?:session\s+)?"?([\w$]+"?\.[\w$."]+)/gi
@@ -23,7 +23,7 @@ export class SettingHints {
   private routineNames: string[] | undefined
   private areRoutinesKnown = false
 
-  constructor(private readonly backend: Backend) {}
+  constructor(private readonly backend: PgliteSession) {}
 
   /** Only to be asked between transactions. */
   get mayHaveChanged(): boolean {

@@ -1,5 +1,5 @@
 import { literal } from '../postgres/quote.js'
-import { type Backend, StatementError } from './pglite-session.js'
+import { type PgliteSession, StatementError } from './pglite-session.js'
 import { USER } from './handshake.js'
 import type { SettingHints } from './setting-hints.js'
 
@@ -22,12 +22,12 @@ const CHANGED = `
   WHERE source = 'session' AND name NOT IN ('transaction_isolation', 'transaction_read_only', 'transaction_deferrable')`
 
 /** One client's session settings, which are put in place whenever the session becomes its own. */
-export class Settings {
+export class SessionSettings {
   private initial: Values | undefined
   private values: Values = new Map()
 
   constructor(
-    private readonly backend: Backend,
+    private readonly backend: PgliteSession,
     private readonly startup: Values,
   ) {}
 

@@ -1,11 +1,11 @@
 /** One message of PostgreSQL's protocol. Its letter means one thing from a client and another from a server. */
-export interface Message {
+export interface WireMessage {
   type: string
   body: Buffer
 }
 
 /** Strings get their closing zero byte, and numbers take four bytes. */
-export function message(type: string, ...parts: (string | number | Uint8Array)[]): Message {
+export function message(type: string, ...parts: (string | number | Uint8Array)[]): WireMessage {
   const buffers = parts.map((part) =>
     typeof part === 'string' ? Buffer.from(`${part}\0`) : typeof part === 'number' ? int32(part) : part,
   )
@@ -18,13 +18,13 @@ function int32(value: number): Buffer {
   return bytes
 }
 
-export function errorResponse(severity: 'ERROR' | 'FATAL', code: string, text: string): Message {
+export function errorResponse(severity: 'ERROR' | 'FATAL', code: string, text: string): WireMessage {
   return message('E', `S${severity}`, `V${severity}`, `C${code}`, `M${text}`, '')
 }
 
 export const READY = message('Z', Buffer.from('I'))
 
-export function encode(messages: readonly Message[]): Buffer {
+export function encode(messages: readonly WireMessage[]): Buffer {
   const bytes = Buffer.allocUnsafe(messages.reduce((size, { body }) => size + 5 + body.length, 0))
   let at = 0
   for (const { type, body } of messages) {
@@ -42,7 +42,7 @@ export function readString(body: Buffer, start = 0): [text: string, next: number
   return [body.toString('utf8', start, end), end + 1]
 }
 
-export function errorText({ body }: Message): string {
+export function errorText({ body }: WireMessage): string {
   const fields = body.toString().split('\0')
   return fields.find((field) => field.startsWith('M'))?.slice(1) ?? ''
 }
@@ -58,7 +58,7 @@ export class MessageReader {
   }
 
   /** The messages that open a connection have no type. Throws when a length is impossible. */
-  next({ isTyped = true, longest = 2 ** 30 } = {}): Message | undefined {
+  next({ isTyped = true, longest = 2 ** 30 } = {}): WireMessage | undefined {
     const lengthAt = isTyped ? 1 : 0
     const length = this.peek(lengthAt + 4)?.readInt32BE(lengthAt)
     if (length === undefined) return undefined

@@ -1,7 +1,7 @@
 import { messageOf } from '../../errors.js'
 import { type Connection, failedWith, ServerError } from '../connection.js'
-import { copyFailed, READY_MADE } from '../clone.js'
-import type { Definition } from './clone-definitions.js'
+import { cloneFailed, READY_MADE } from '../clone.js'
+import type { ObjectDefinition } from './clone-definitions.js'
 import { type Move, retarget } from './clone-retarget.js'
 import { copyTableSql } from './clone-table.js'
 import { identifier, literal } from './quote.js'
@@ -13,12 +13,12 @@ const NEEDS_TRUST = '1419'
 /** Fills the connected database, which is the empty copy. `checkTime` throws when time is up. */
 export async function copyContents(
   connection: Connection,
-  definitions: Definition[],
+  definitions: ObjectDefinition[],
   move: Move,
   checkTime: () => void,
 ): Promise<void> {
   for (let pending = definitions; pending.length > 0;) {
-    const postponed: { definition: Definition; error: unknown }[] = []
+    const postponed: { definition: ObjectDefinition; error: unknown }[] = []
     for (const definition of pending) {
       checkTime()
       try {
@@ -36,7 +36,7 @@ export async function copyContents(
 }
 
 /** Triggers come after all tables, so copying rows fires none. */
-async function create(connection: Connection, definition: Definition, move: Move): Promise<void> {
+async function create(connection: Connection, definition: ObjectDefinition, move: Move): Promise<void> {
   const { kind, sqlMode = COPYING_MODE, collation = 'utf8mb4_general_ci' } = definition
   await connection.query(`SET sql_mode = ${literal(sqlMode)}, collation_connection = ${literal(collation)}`)
   const hasRows = kind === 'TABLE' || kind === 'SEQUENCE'
@@ -44,9 +44,9 @@ async function create(connection: Connection, definition: Definition, move: Move
     await connection.query(sql)
 }
 
-function failure({ kind, name }: Definition, { source }: Move, error: unknown): Error {
+function failure({ kind, name }: ObjectDefinition, { source }: Move, error: unknown): Error {
   const needsTrust = error instanceof ServerError && error.details.code === NEEDS_TRUST
   const advice = needsTrust ? 'Set log_bin_trust_function_creators = 1 on the server' : 'Mend that'
   const problem = `${kind.toLowerCase()} ${identifier(name)} failed: ${messageOf(error).replace(/\.$/, '')}`
-  return copyFailed(source, `${problem}. ${advice}, or ${READY_MADE}.`, error)
+  return cloneFailed(source, `${problem}. ${advice}, or ${READY_MADE}.`, error)
 }

@@ -1,9 +1,9 @@
 import type { Connection } from '../connection.js'
-import { copyFailed, READY_MADE } from '../clone.js'
+import { cloneFailed, READY_MADE } from '../clone.js'
 import { MARKER } from './clone-marker.js'
 import { identifier } from './quote.js'
 
-export interface Definition {
+export interface ObjectDefinition {
   /** As in SHOW CREATE: TABLE, SEQUENCE, VIEW, TRIGGER, FUNCTION, PROCEDURE, PACKAGE or PACKAGE BODY. */
   kind: string
   name: string
@@ -30,14 +30,14 @@ const STORED_COLUMNS = `
   WHERE table_schema = DATABASE() AND COALESCE(generation_expression, '') = '' ORDER BY ordinal_position`
 
 /** Everything in the connected database. */
-export async function readDefinitions(connection: Connection, source: string): Promise<Definition[]> {
+export async function readDefinitions(connection: Connection, source: string): Promise<ObjectDefinition[]> {
   const pairs = async (sql: string): Promise<[string, string][]> =>
     (await connection.query(sql)).rows as [string, string][]
   const columns = new Map<string, string[]>()
   for (const [table, column] of await pairs(STORED_COLUMNS))
     columns.set(table, [...(columns.get(table) ?? []), column])
 
-  const definitions: Definition[] = []
+  const definitions: ObjectDefinition[] = []
   for (const query of OBJECTS) {
     for (const [kind, name] of await pairs(query)) {
       if (name === MARKER) continue
@@ -45,7 +45,7 @@ export async function readDefinitions(connection: Connection, source: string): P
       const cell = (title: RegExp): string | undefined =>
         rows[0]?.[fields.findIndex((field) => title.test(field.name))] ?? undefined
       const sql = cell(/^(?:Create |SQL Original)/)
-      if (!sql) throw copyFailed(source, hidden(kind, name))
+      if (!sql) throw cloneFailed(source, hidden(kind, name))
       definitions.push({
         kind,
         name,

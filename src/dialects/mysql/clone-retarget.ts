@@ -1,5 +1,5 @@
 import { Scanner } from '../script/scanner.js'
-import type { Definition } from './clone-definitions.js'
+import type { ObjectDefinition } from './clone-definitions.js'
 import { identifier } from './quote.js'
 
 export interface Move {
@@ -17,7 +17,7 @@ const BEFORE_TABLE = /^(?:TABLE|EXISTS|FROM|JOIN|INTO)$/i
 const QUALIFIED = /(?<![\w$.])(`[^`]+`|[\w$]+)(?=\.`?([\w$]*))/g
 
 /** A definition as the copy needs it: owned by the connected user, and naming the copy in place of the source. */
-export function retarget({ sql: original, sqlMode = '', name }: Definition, move: Move): string {
+export function retarget({ sql: original, sqlMode = '', name }: ObjectDefinition, move: Move): string {
   const sql = original.replace(DEFINER, '$1')
   const tokens = tokensOf(sql, sqlMode, name)
   const runsText = tokens.some(({ text }) => /^(?:PREPARE|EXECUTE)$/i.test(text))

@@ -1,4 +1,4 @@
-import type { Definition } from './clone-definitions.js'
+import type { ObjectDefinition } from './clone-definitions.js'
 import { type Move, retarget } from './clone-retarget.js'
 import { identifier } from './quote.js'
 
@@ -8,7 +8,7 @@ const FOREIGN_KEY = /^CONSTRAINT `(?:[^`]|``)+` FOREIGN KEY /
 const NEXT_ID = /^\) ENGINE=\w+ (AUTO_INCREMENT=\d+)/
 
 /** The statements that make a table or a MariaDB sequence, whose one row is its state, and fill it. */
-export function copyTableSql(definition: Definition, move: Move): string[] {
+export function copyTableSql(definition: ObjectDefinition, move: Move): string[] {
   const table = identifier(definition.name)
   const original = `${identifier(move.source)}.${table}`
   const columns = definition.columns.map(identifier).join(', ')

@@ -1,11 +1,11 @@
 import { CucumberDbError } from '../../errors.js'
 import { type Connection, failedWith } from '../connection.js'
 import {
-  asCopyFailure,
-  copyFailed,
-  copyName,
-  type CopyOptions,
-  type DatabaseCopy,
+  asCloneFailure,
+  cloneFailed,
+  cloneName,
+  type CloneOptions,
+  type DatabaseClone,
   dropFailed,
   READY_MADE,
   withDatabase,
@@ -20,7 +20,11 @@ import { identifier, literal } from './quote.js'
 const LONGEST_IDLE = 2_147_483
 
 /** Gives a parallel worker a fresh copy of the database that `url` names. */
-export async function copyDatabase(url: string, worker: string, options: CopyOptions): Promise<DatabaseCopy> {
+export async function cloneDatabase(
+  url: string,
+  worker: string,
+  options: CloneOptions,
+): Promise<DatabaseClone> {
   const deadline = performance.now() + options.timeout
   // It stays open, holding the lock that tells other runs that the copy is alive.
   const keeper = await connect(url, options)
@@ -31,8 +35,8 @@ export async function copyDatabase(url: string, worker: string, options: CopyOpt
     options.approve(source)
     const name = await makeCopy(keeper, source, worker, () => {
       if (performance.now() < deadline) return
-      throw copyFailed(source, `it took over ${options.timeout} ms. Raise "timeout", or ${READY_MADE}.`)
-    }).catch((error: unknown) => Promise.reject(asCopyFailure(source, error)))
+      throw cloneFailed(source, `it took over ${options.timeout} ms. Raise "timeout", or ${READY_MADE}.`)
+    }).catch((error: unknown) => Promise.reject(asCloneFailure(source, error)))
 
     let dropping: Promise<void> | undefined
     const drop = (): Promise<void> => dropCopy(url, source, name, options).finally(() => keeper.close())
@@ -43,7 +47,7 @@ export async function copyDatabase(url: string, worker: string, options: CopyOpt
   }
 }
 
-async function connect(url: string, { lockTimeout }: CopyOptions): Promise<Connection> {
+async function connect(url: string, { lockTimeout }: CloneOptions): Promise<Connection> {
   const connection = await mysqlDriver(url).connect()
   const seconds = Math.max(1, Math.ceil(lockTimeout / 1000))
   try {
@@ -74,7 +78,7 @@ async function makeCopy(
   // At this level, INSERT … SELECT neither locks the source's rows nor waits for them.
   if (logsStatements !== '1') await keeper.query('SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED')
   const ignoresCase = folding !== '0'
-  const name = copyName(source, ignoresCase ? worker.toLowerCase() : worker)
+  const name = cloneName(source, ignoresCase ? worker.toLowerCase() : worker)
   await sweep(keeper, source)
   const definitions = await readDefinitions(keeper, source)
   await claim(keeper, name)
@@ -109,11 +113,11 @@ async function createEmpty(
       .join('@')
     const pattern = `${name.replace(/_w[^_]*_[^_]+$/, '').replaceAll('_', '\\_')}%`
     const advice = `Either grant the right (GRANT ALL ON ${identifier(pattern)}.* TO ${grantee}), or ${READY_MADE}.`
-    throw copyFailed(source, `this user may not create databases. ${advice}`, error)
+    throw cloneFailed(source, `this user may not create databases. ${advice}`, error)
   }
 }
 
-async function dropCopy(url: string, source: string, name: string, options: CopyOptions): Promise<void> {
+async function dropCopy(url: string, source: string, name: string, options: CloneOptions): Promise<void> {
   const connection = await connect(url, options)
   try {
     await dropIfMarked(connection, source, name)

@@ -6,7 +6,7 @@ import { blockers } from './locks.js'
 import { takeRunLock } from './run-lock.js'
 import { SchemaVersion } from './schema-version.js'
 import { sessions } from './sessions.js'
-import { survey } from './fingerprint.js'
+import { readFingerprints } from './fingerprint.js'
 import { syntax } from './syntax.js'
 
 /** Room for what surrounds a statement in its packet. */
@@ -23,9 +23,9 @@ export function mysqlDialect(): Dialect {
     get longestStatement() {
       return longestStatement
     },
-    togetherSkipsChecks: true,
+    deferringSkipsChecks: true,
     readsTakeLocks: true,
-    printsWrites: false,
+    fingerprintSeesEveryWrite: false,
     schemaVersion: (runner) => version.read(runner),
     async readCatalog(runner) {
       const { catalog, packetBytes } = await readCatalog(runner)
@@ -39,7 +39,7 @@ export function mysqlDialect(): Dialect {
       return rows.map(([name, sql]) => ({ name: name!, sql: sql! }))
     },
     typesOf: (_, fields) => Promise.resolve(fields.map(({ type }) => type as ColumnType)),
-    survey: (runner, probes) => survey(runner, probes, version.altered),
+    fingerprints: (runner, probes) => readFingerprints(runner, probes, version.altered),
     blockers,
     takeRunLock,
     rightsNeeded: 'The user needs SELECT, INSERT, UPDATE, DELETE, ALTER and TRIGGER on the database',

@@ -24,7 +24,7 @@ const EXACT = {
   nestTables: false,
 }
 
-type Reply = [rows: unknown, fields: unknown]
+type DriverReply = [rows: unknown, fields: unknown]
 
 function serverError(error: unknown): ServerError {
   const {
@@ -40,7 +40,7 @@ function serverError(error: unknown): ServerError {
   })
 }
 
-function resultOf([allRows, allFields]: Reply): Result {
+function resultOf([allRows, allFields]: DriverReply): Result {
   const isSeveral = Array.isArray(allFields) && (allFields[0] === undefined || Array.isArray(allFields[0]))
   const rows = isSeveral ? (allRows as unknown[]).at(-1) : allRows
   if (!Array.isArray(rows)) return { rows: [], fields: [], count: (rows as ResultSetHeader).affectedRows }
@@ -64,7 +64,7 @@ function connectionOn(client: mysql.Connection): Connection {
     isLost ||= failure.kind === 'connection'
     throw failure
   }
-  const run = (work: () => Promise<Reply>): Promise<Result> => whileBusy(work).then(resultOf, rethrow)
+  const run = (work: () => Promise<DriverReply>): Promise<Result> => whileBusy(work).then(resultOf, rethrow)
   const asText = (result: Result): Result => ({ ...result, rows: stringifyCells(result.rows) })
 
   return {

@@ -1,6 +1,6 @@
 import { chunksOf, groupBy } from '../../collections.js'
 import type { Column } from '../../rows/schema/model.js'
-import type { Finding, Probe, Runner } from '../dialect.js'
+import type { Fingerprint, Probe, Runner } from '../dialect.js'
 import { identifier } from './quote.js'
 import { syntax } from './syntax.js'
 
@@ -42,19 +42,19 @@ function selectFor(probe: Probe): string {
 }
 
 /** The server prepares a statement anew once any of its tables has been `altered`, so those are asked apart. */
-export async function survey(
+export async function readFingerprints(
   runner: Runner,
   probes: readonly Probe[],
   altered: ReadonlySet<string>,
-): Promise<Finding[]> {
-  const findings = probes.map((): Finding => ({ rows: 0, print: '' }))
+): Promise<Fingerprint[]> {
+  const findings = probes.map((): Fingerprint => ({ rows: 0, hash: '' }))
   for (const group of groupBy(probes.keys(), (at) => altered.has(probes[at]!.table.id)).values()) {
     for (const chunk of chunksOf(group, PER_STATEMENT)) {
       const sql = chunk
         .map((at) => `SELECT ${at} AS a, ${selectFor(probes[at]!)} HAVING n > 0`)
         .join(' UNION ALL ')
       for (const [position, count, print] of (await runner.queryRepeated(sql)).rows) {
-        findings[Number(position)] = { rows: Number(count), print: `${count} ${print}` }
+        findings[Number(position)] = { rows: Number(count), hash: `${count} ${print}` }
       }
     }
   }

@@ -61,11 +61,11 @@ export const syntax: Syntax = {
   value,
   text,
   cast,
-  own: ({ id }) => id,
+  tableOnly: ({ id }) => id,
   insertInto: (table, columns) => `INSERT INTO ${table.id} (${columns.map(identifier).join(', ')}) VALUES `,
   deleteFrom: ({ id }, condition) =>
     condition ? `DELETE THIS FROM ${id} THIS WHERE ${condition}` : `DELETE FROM ${id}`,
-  together: (statements) => [
+  withDeferredForeignKeys: (statements) => [
     'SET @cucumber_db_checks = @@foreign_key_checks, foreign_key_checks = 0',
     ...statements,
     'SET foreign_key_checks = @cucumber_db_checks',

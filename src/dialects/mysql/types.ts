@@ -1,7 +1,7 @@
 import type { ColumnType } from '../../rows/schema/model.js'
 
 /** What information_schema says of a column's type. */
-export interface TypeRow {
+export interface ColumnTypeRow {
   dataType: string
   /** In full, as `int(10) unsigned`. */
   sql: string
@@ -28,7 +28,15 @@ function labelsOf(sql: string): string[] {
   )
 }
 
-export function columnType({ dataType, sql, chars, bytes, precision, scale, fraction }: TypeRow): ColumnType {
+export function columnType({
+  dataType,
+  sql,
+  chars,
+  bytes,
+  precision,
+  scale,
+  fraction,
+}: ColumnTypeRow): ColumnType {
   const unsigned = sql.includes('unsigned')
   const bits = INTEGER_BITS.get(dataType)
   if (bits) {

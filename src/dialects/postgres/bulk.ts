@@ -1,7 +1,7 @@
 import { failedWith, type TextRow } from '../connection.js'
 import type { Bulk } from '../dialect.js'
 import { identifier } from './quote.js'
-import { own } from './syntax.js'
+import { tableOnly } from './syntax.js'
 
 const CHUNK_LENGTH = 1 << 16
 const SPECIAL = /[\\\t\n\r]/
@@ -27,7 +27,7 @@ export const bulk: Bulk = {
   copy: (connection, table, columns, rows) =>
     connection.copy!(`COPY ${table.id} (${columns.map(identifier).join(', ')}) FROM STDIN`, copyText(rows)),
   async truncate(runner, tables) {
-    const list = tables.map(own).join(', ')
+    const list = tables.map(tableOnly).join(', ')
     try {
       await runner.query(`SAVEPOINT cucumber_db_truncate; LOCK TABLE ${list} NOWAIT; TRUNCATE ${list}`)
       return true

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { hasCode } from '../../errors.js'
 import { quote } from '../../words.js'
 import type { Connection } from '../connection.js'
-import { copyFailed, type CopyOptions, READY_MADE } from '../clone.js'
+import { cloneFailed, type CloneOptions, READY_MADE } from '../clone.js'
 import { CONNECT_TIMEOUT_MS } from '../socket.js'
 import { postgresDriver } from './driver.js'
 import { literal } from './quote.js'
@@ -52,7 +52,7 @@ export async function limitStatements(connection: Connection, deadline: number):
  */
 export async function takeTurn(
   url: string,
-  options: CopyOptions,
+  options: CloneOptions,
   deadline: number,
 ): Promise<{ connection: Connection; source: string }> {
   let source: string | undefined
@@ -69,9 +69,9 @@ export async function takeTurn(
       const now = performance.now()
       patience = visitors.length > 0 ? (patience ?? now + options.lockTimeout) : undefined
       if (patience !== undefined && now >= Math.min(patience, deadline))
-        throw copyFailed(source, inUse(visitors))
+        throw cloneFailed(source, inUse(visitors))
       if (now >= deadline) {
-        throw copyFailed(
+        throw cloneFailed(
           source,
           `other workers' copies took over ${options.timeout} ms. Raise "timeout", or ${READY_MADE}.`,
         )

@@ -1,10 +1,10 @@
 import { type Connection, failedWith, ServerError } from '../connection.js'
 import {
-  asCopyFailure,
-  copyFailed,
-  copyName,
-  type CopyOptions,
-  type DatabaseCopy,
+  asCloneFailure,
+  cloneFailed,
+  cloneName,
+  type CloneOptions,
+  type DatabaseClone,
   dropFailed,
   markOf,
   READY_MADE,
@@ -24,11 +24,15 @@ const ROLES = `
 const NEVER_IDLE_OUT = `SELECT set_config(name, '0', false) FROM pg_catalog.pg_settings WHERE name = 'idle_session_timeout'`
 
 /** Gives a parallel worker a fresh copy of the database that `url` names. */
-export async function copyDatabase(url: string, worker: string, options: CopyOptions): Promise<DatabaseCopy> {
+export async function cloneDatabase(
+  url: string,
+  worker: string,
+  options: CloneOptions,
+): Promise<DatabaseClone> {
   const deadline = performance.now() + options.timeout
   for (;;) {
     const { connection, source } = await takeTurn(url, options, deadline)
-    const name = copyName(source, worker)
+    const name = cloneName(source, worker)
     try {
       await limitStatements(connection, deadline)
       await sweep(connection, source)
@@ -38,8 +42,8 @@ export async function copyDatabase(url: string, worker: string, options: CopyOpt
       const code = error instanceof ServerError ? error.details.code : undefined
       // Someone connected at the last moment. The next turn waits for them, or names them.
       if (code === IN_USE && performance.now() < deadline) continue
-      if (code !== CANCELLED) throw asCopyFailure(source, error)
-      throw copyFailed(
+      if (code !== CANCELLED) throw asCloneFailure(source, error)
+      throw cloneFailed(
         source,
         `it took over ${options.timeout} ms. Raise "timeout", or ${READY_MADE}.`,
         error,
@@ -60,14 +64,14 @@ async function create(connection: Connection, source: string, name: string): Pro
     if (!failedWith(error, 'permission')) throw error
     const membership = actsAsOwner === 't' ? '' : `; GRANT ${owner} TO ${user}`
     const advice = `Either grant the right (ALTER ROLE ${user} CREATEDB${membership}), or ${READY_MADE}.`
-    throw copyFailed(source, `${error.message}. ${advice}`, error)
+    throw cloneFailed(source, `${error.message}. ${advice}`, error)
   }
 }
 
 async function finish(
   connection: Connection,
   { url, source, name, timeout }: { url: string; source: string; name: string; timeout: number },
-): Promise<DatabaseCopy> {
+): Promise<DatabaseClone> {
   let keeper: Connection | undefined
   let dropping: Promise<void> | undefined
 
@@ -93,7 +97,7 @@ async function finish(
     keeper = await connectForCopying(copyUrl, 0)
     await keeper.query(NEVER_IDLE_OUT)
     if ((await keeper.query('SELECT current_database()')).rows[0]?.[0] !== name) {
-      throw copyFailed(
+      throw cloneFailed(
         source,
         `the copy's URL leads to another database. Connect without a proxy, or ${READY_MADE}.`,
       )

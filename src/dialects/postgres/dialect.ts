@@ -8,7 +8,7 @@ import { blockers } from './locks.js'
 import { literal } from './quote.js'
 import { takeRunLock } from './run-lock.js'
 import { sessions } from './sessions.js'
-import { survey } from './fingerprint.js'
+import { readFingerprints } from './fingerprint.js'
 import { syntax } from './syntax.js'
 import { columnType, readTypes } from './types.js'
 
@@ -22,9 +22,9 @@ export function postgresDialect(): Dialect {
     bulk,
     // The server takes 1 GB, but a JavaScript string ends near 512 MB.
     longestStatement: 500 * 2 ** 20,
-    togetherSkipsChecks: false,
+    deferringSkipsChecks: false,
     readsTakeLocks: false,
-    printsWrites: true,
+    fingerprintSeesEveryWrite: true,
     schemaVersion: async (runner) => (await runner.queryRepeated(SCHEMA_VERSION)).rows[0]![0]!,
     async readCatalog(runner) {
       const catalog = await readCatalog(runner)
@@ -42,7 +42,7 @@ export function postgresDialect(): Dialect {
       const types = await readTypes(runner, oids)
       return oids.map((oid) => columnType(types, oid))
     },
-    survey,
+    fingerprints: readFingerprints,
     blockers,
     takeRunLock,
     rightsNeeded:

@@ -1,7 +1,7 @@
 import type { Table } from '../../rows/schema/model.js'
 import type { Blocker, Runner } from '../dialect.js'
 import { identifier } from './quote.js'
-import { own } from './syntax.js'
+import { tableOnly } from './syntax.js'
 
 // A lock on a partition counts as one on its root. Autovacuum's lock hinders nobody.
 const locksOf = (modes: string): string => `
@@ -29,7 +29,7 @@ export async function awaitWriters(runner: Runner, tables: readonly Table[]): Pr
   const { rows } = await runner.queryRepeated(WRITERS)
   if (!rows.length) return
   const written = new Set(rows.map(finder(tables)).filter((table) => table !== undefined))
-  if (written.size) await runner.query(`LOCK TABLE ${[...written].map(own).join(', ')} IN SHARE MODE`)
+  if (written.size) await runner.query(`LOCK TABLE ${[...written].map(tableOnly).join(', ')} IN SHARE MODE`)
 }
 
 export async function blockers(runner: Runner, tables: readonly Table[]): Promise<Blocker[]> {

@@ -2,21 +2,22 @@ import type { Table } from '../../rows/schema/model.js'
 import type { Syntax } from '../dialect.js'
 import { identifier, literal } from './quote.js'
 
-export function own(table: Table): string {
+export function tableOnly(table: Table): string {
   return table.inherited ? `ONLY ${table.id}` : table.id
 }
 
 export const syntax: Syntax = {
   identifier,
-  own,
+  tableOnly,
   value: (_, text) => (text === null ? 'NULL' : literal(text)),
   text: (_, expression) => expression,
   cast: (type, expression) => `CAST((${expression}) AS ${type.sql})`,
   insertInto: (table, columns) =>
     `INSERT INTO ${table.id} (${columns.map(identifier).join(', ')}) OVERRIDING SYSTEM VALUE VALUES `,
-  deleteFrom: (table, condition) => `DELETE FROM ${own(table)}${condition ? ` THIS WHERE ${condition}` : ''}`,
+  deleteFrom: (table, condition) =>
+    `DELETE FROM ${tableOnly(table)}${condition ? ` THIS WHERE ${condition}` : ''}`,
   // Foreign keys are checked at the end of a statement, so several writes go into one.
-  together(statements) {
+  withDeferredForeignKeys(statements) {
     if (statements.length < 2) return [...statements]
     return [`WITH ${statements.map((sql, at) => `part${at} AS (${sql})`).join(', ')} SELECT`]
   },

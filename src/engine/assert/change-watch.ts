@@ -1,7 +1,7 @@
 import { type Changes, changesBetween, spellerOf } from '../../rows/compare/changes.js'
 import type { GridColumn } from '../../rows/compare/grid.js'
 import type { TextRow } from '../../dialects/connection.js'
-import type { Context } from '../context.js'
+import type { StepContext } from '../context.js'
 import { CucumberDbError, hasCode } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable } from '../../rows/schema/names.js'
@@ -33,7 +33,11 @@ export class ChangeWatch {
   /** By table and kind of change, the rows as last asserted. */
   private readonly asserted = new Map<string, Map<string, number>>()
 
-  async mark({ backend, call, scope }: Context, names: readonly string[], alsoAll: boolean): Promise<void> {
+  async mark(
+    { backend, call, scope }: StepContext,
+    names: readonly string[],
+    alsoAll: boolean,
+  ): Promise<void> {
     const named = names.flatMap((name) => {
       try {
         return [scope.find(name)]
@@ -56,7 +60,7 @@ export class ChangeWatch {
   }
 
   async changes(
-    { backend, call, scope, settings }: Context,
+    { backend, call, scope, settings }: StepContext,
     tables: readonly Table[],
   ): Promise<TableChanges[]> {
     if (!this.snapshots) {
@@ -86,7 +90,7 @@ export class ChangeWatch {
   }
 
   /** Tables that held rows at the mark and are gone. */
-  droppedTables({ scope }: Context): string[] {
+  droppedTables({ scope }: StepContext): string[] {
     const present = new Set(scope.catalog.tables.map(({ id }) => id))
     return [...(this.snapshots ?? [])]
       .filter(([id, { rows }]) => rows.length && !present.has(id))

@@ -10,7 +10,7 @@ import {
 import { compareRows } from '../../rows/compare/rows.js'
 import { pairRows } from '../../rows/compare/pairing.js'
 import type { TextRow } from '../../dialects/connection.js'
-import type { Context } from '../context.js'
+import type { StepContext } from '../context.js'
 import type { Check } from '../requests.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable } from '../../rows/schema/names.js'
@@ -44,7 +44,7 @@ function projector({ columns }: TableChanges, names: readonly string[]): (row: T
 
 /** Without a key, a row has changed if one was lost and one gained that agree in all the columns not listed. */
 function keylessUpdates(
-  context: Context,
+  context: StepContext,
   changes: TableChanges,
   expectation: Expectation,
   columns: string[],
@@ -101,7 +101,7 @@ function unlistedChanges(
 }
 
 export async function checkChange(
-  context: Context,
+  context: StepContext,
   { data, change }: Check & { kind: 'change' },
   watch: ChangeWatch,
 ): Promise<Difference[]> {
@@ -157,7 +157,7 @@ function withoutAsserted(changes: TableChanges, watch: ChangeWatch): TableChange
   }
 }
 
-function describeDroppedColumns({ settings }: Context, table: Table, watch: ChangeWatch): Difference[] {
+function describeDroppedColumns({ settings }: StepContext, table: Table, watch: ChangeWatch): Difference[] {
   const ignores = ignoring(settings.ignore)
   return watch
     .droppedColumns(table)
@@ -168,7 +168,7 @@ function describeDroppedColumns({ settings }: Context, table: Table, watch: Chan
 }
 
 export async function checkUnchanged(
-  context: Context,
+  context: StepContext,
   check: Check & { kind: 'unchanged' | 'nothing-else' },
   watch: ChangeWatch,
 ): Promise<Difference[]> {

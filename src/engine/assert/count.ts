@@ -1,5 +1,5 @@
 import { type Difference, differenceOf, MOST_SHOWN, plainRow } from '../../rows/compare/difference.js'
-import type { Context } from '../context.js'
+import type { StepContext } from '../context.js'
 import type { Check } from '../requests.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable } from '../../rows/schema/names.js'
@@ -8,7 +8,7 @@ import { gridColumns } from './expectation.js'
 
 /** A difference that shows the first of a table's `total` rows. */
 export async function withFirstRows(
-  { backend, call, settings }: Context,
+  { backend, call, settings }: StepContext,
   table: Table,
   title: string,
   total: number,
@@ -25,7 +25,7 @@ export async function withFirstRows(
 }
 
 export async function checkCount(
-  context: Context,
+  context: StepContext,
   { table: name, rows, place }: Check & { kind: 'count' },
 ): Promise<Difference[]> {
   const table = context.scope.find(name, place)

@@ -6,7 +6,7 @@ import { holdsKind, withColumns } from '../../rows/bind/reshape.js'
 import { groupBy } from '../../collections.js'
 import type { GridColumn } from '../../rows/compare/grid.js'
 import type { DataTable } from '../../dataset/model.js'
-import { bindContext, type Context } from '../context.js'
+import { bindContext, type StepContext } from '../context.js'
 import { CucumberDbError, hasCode } from '../../errors.js'
 import type { Column, ColumnType, Table } from '../../rows/schema/model.js'
 import { columnOf, describeTable } from '../../rows/schema/names.js'
@@ -30,7 +30,7 @@ export function gridColumns(table: Table, names: readonly string[], timeZone: st
 }
 
 export function bindExpected(
-  context: Context,
+  context: StepContext,
   data: DataTable,
   table: Table,
   ignores: Ignores,
@@ -64,7 +64,7 @@ function isSpelledByServer(type: ColumnType): boolean {
   return type.kind === 'other' || (type.kind === 'array' && isSpelledByServer(type.element))
 }
 
-async function defaultOf({ backend, call }: Context, table: Table, column: Column): Promise<Expected> {
+async function defaultOf({ backend, call }: StepContext, table: Table, column: Column): Promise<Expected> {
   if (column.counter || column.computed || column.default?.volatile) return GENERATED
   if (!column.default) return null
   return (
@@ -73,7 +73,7 @@ async function defaultOf({ backend, call }: Context, table: Table, column: Colum
 }
 
 async function respell(
-  { backend, call }: Context,
+  { backend, call }: StepContext,
   table: Table,
   bound: Expectation,
   position: number,
@@ -98,7 +98,7 @@ async function respell(
 }
 
 async function resolveReferences(
-  { backend, call, scope }: Context,
+  { backend, call, scope }: StepContext,
   table: Table,
   bound: Expectation,
   position: number,
@@ -120,7 +120,7 @@ async function resolveReferences(
 
 /** Settles what only the database can: defaults, references, and the spelling of types that we do not know. */
 export async function consultDatabase(
-  context: Context,
+  context: StepContext,
   table: Table,
   given: Expectation,
 ): Promise<Expectation> {

@@ -3,7 +3,7 @@ import { type DataTable, withCellsKept } from '../../dataset/model.js'
 import { CucumberDbError } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { matchingColumns, spellingsOf, wildcard } from '../../rows/schema/names.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { quote, suggest } from '../../words.js'
 
 export type Ignores = (table: Table, column: string) => boolean
@@ -27,7 +27,7 @@ export function ignoring(patterns: readonly string[]): Ignores {
   return (table, column) => tests.some((test) => test(table, column))
 }
 
-export function refuseUnknownIgnores({ catalog }: Scope, patterns: readonly string[]): void {
+export function refuseUnknownIgnores({ catalog }: ManagedSchema, patterns: readonly string[]): void {
   for (const pattern of patterns.filter((each) => !each.includes('*'))) {
     const ignores = ignoring([pattern])
     if (catalog.tables.some((table) => table.columns.some(({ name }) => ignores(table, name)))) continue

@@ -6,7 +6,7 @@ import { type Difference, shownText } from '../../rows/compare/difference.js'
 import { Grid, type Want } from '../../rows/compare/grid.js'
 import { pairRows, UNPAIRED } from '../../rows/compare/pairing.js'
 import type { TextRow } from '../../dialects/connection.js'
-import { bindContext, type Context, setVariable } from '../context.js'
+import { bindContext, type StepContext, setVariable } from '../context.js'
 import { CucumberDbError } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { columnOf } from '../../rows/schema/names.js'
@@ -34,7 +34,7 @@ function wantOf(value: Expected): Want {
 }
 
 export function gridOf(
-  { settings }: Context,
+  { settings }: StepContext,
   { table, columns, rows }: Subject,
   expectation: Expectation,
 ): Grid {
@@ -47,7 +47,7 @@ export function gridOf(
 
 /** Takes the values that the expectation captures from the rows that it pairs with, and pins them there. */
 function capture(
-  context: Context,
+  context: StepContext,
   subject: Subject,
   expectation: Expectation,
   pending: Set<string>,
@@ -90,7 +90,7 @@ function placingErrors<T>({ table, expectation }: Subject, work: () => T): T {
 }
 
 /** Compares each subject. What they capture serves the others, and reaches `vars` only if all of them hold. */
-export async function matchAll(outer: Context, subjects: readonly Subject[]): Promise<Difference[]> {
+export async function matchAll(outer: StepContext, subjects: readonly Subject[]): Promise<Difference[]> {
   const context = { ...outer, vars: { ...outer.vars } }
   const binding = bindContext(context, 'expect')
   const pending = capturedNames(subjects.map(({ expectation }) => expectation))

@@ -1,7 +1,7 @@
 import { type Difference, differenceOf, MOST_SHOWN, plainRow } from '../../rows/compare/difference.js'
 import { compareInOrder } from '../../rows/compare/order.js'
 import { compareRows } from '../../rows/compare/rows.js'
-import { type Context, readSql } from '../context.js'
+import { type StepContext, readSql } from '../context.js'
 import type { Check } from '../requests.js'
 import { CucumberDbError } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
@@ -27,11 +27,11 @@ function resultTable(columns: QueryResult['columns']): Table {
 }
 
 export async function checkQuery(
-  context: Context,
+  context: StepContext,
   { sql, data, isOrdered }: Check & { kind: 'query' },
 ): Promise<Difference[]> {
-  const { backend, call, library, settings } = context
-  const result = await backend.store.query(call, readSql(library, sql))
+  const { backend, call, loader, settings } = context
+  const result = await backend.store.query(call, readSql(loader, sql))
   if (!data) {
     const columns = result.columns.map(({ name, type }) => ({
       name,

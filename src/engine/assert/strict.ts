@@ -1,5 +1,5 @@
 import { type Difference, differenceOf } from '../../rows/compare/difference.js'
-import type { Context } from '../context.js'
+import type { StepContext } from '../context.js'
 import { describePlace } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable } from '../../rows/schema/names.js'
@@ -28,7 +28,7 @@ export function unlistedColumns(table: Table, expectation: Expectation, ignores:
 }
 
 /** Rows outside the named tables. Naming one partition says nothing of the others. */
-export async function unlistedTables(context: Context, named: readonly Table[]): Promise<Difference[]> {
+export async function unlistedTables(context: StepContext, named: readonly Table[]): Promise<Difference[]> {
   const { scope, backend, call } = context
   const others = scope.managed.filter((table) => !named.includes(table))
   const partitions = named.filter(({ root }) => root !== undefined)

@@ -3,7 +3,7 @@ import { mergeTables } from '../../rows/bind/reshape.js'
 import type { Difference } from '../../rows/compare/difference.js'
 import { compareInOrder } from '../../rows/compare/order.js'
 import { compareAbsent, compareRows } from '../../rows/compare/rows.js'
-import type { Context } from '../context.js'
+import type { StepContext } from '../context.js'
 import type { Check } from '../requests.js'
 import { CucumberDbError, type Place } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
@@ -51,7 +51,7 @@ function refuseCaptures(expectation: Expectation): void {
 }
 
 export async function checkRows(
-  context: Context,
+  context: StepContext,
   { data, mode, orderBy: order }: Check & { kind: 'rows' },
 ): Promise<Difference[]> {
   const { backend, call, scope, settings } = context
@@ -86,13 +86,13 @@ export async function checkRows(
 }
 
 export async function checkDataset(
-  context: Context,
+  context: StepContext,
   { source, mode, ignore }: Check & { kind: 'dataset' },
 ): Promise<Difference[]> {
-  const { backend, call, scope, settings, library } = context
+  const { backend, call, scope, settings, loader } = context
   refuseUnknownIgnores(scope, ignore)
   const ignores = ignoring([...settings.ignore, ...ignore])
-  const dataset = await library.load(source)
+  const dataset = await loader.load(source)
   const merged = mergeTables(
     dataset.map((data) => bindExpected(context, data, scope.find(data.name, data.place), ignores)),
   )

@@ -1,5 +1,5 @@
 import type { Difference } from '../../rows/compare/difference.js'
-import type { Context } from '../context.js'
+import type { StepContext } from '../context.js'
 import type { Check } from '../requests.js'
 import type { ChangeWatch } from './change-watch.js'
 import { checkChange, checkUnchanged } from './changes.js'
@@ -8,7 +8,7 @@ import { checkQuery } from './query.js'
 import { checkDataset, checkRows } from './tables.js'
 
 /** All that is wrong. Nothing, if the check holds. */
-export function verify(context: Context, check: Check, watch: ChangeWatch): Promise<Difference[]> {
+export function verify(context: StepContext, check: Check, watch: ChangeWatch): Promise<Difference[]> {
   switch (check.kind) {
     case 'dataset':
       return checkDataset(context, check)

@@ -3,7 +3,7 @@ import { stemOf } from '../../dataset/lookup.js'
 import type { DataRange } from '../../dataset/model.js'
 import { hasCode, type Place } from '../../errors.js'
 import type { Column, Table } from '../../rows/schema/model.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { quote } from '../../words.js'
 import { type ExportOptions, misuse } from './options.js'
 import { refusal } from './writers/model.js'
@@ -32,7 +32,7 @@ export function nameOf(choice: Choice): string {
   return 'query' in choice ? choice.name : choice.table.label
 }
 
-function tableIfAny(scope: Scope, name: string): Table | undefined {
+function tableIfAny(scope: ManagedSchema, name: string): Table | undefined {
   try {
     return scope.find(name)
   } catch (error) {
@@ -42,7 +42,7 @@ function tableIfAny(scope: Scope, name: string): Table | undefined {
 }
 
 /** The table that a query first selects from, else the file's own name. */
-function nameForQuery(scope: Scope, query: string, file: string): string {
+function nameForQuery(scope: ManagedSchema, query: string, file: string): string {
   const names = Array.from(query.matchAll(/\bfrom\s+([^\s,;()]+)/gi), ([, name]) =>
     name!.replace(/["`]/g, ''),
   )
@@ -50,7 +50,7 @@ function nameForQuery(scope: Scope, query: string, file: string): string {
 }
 
 function queriesOf(
-  scope: Scope,
+  scope: ManagedSchema,
   file: string,
   { query = {} }: ExportOptions,
   named: string[],
@@ -68,7 +68,7 @@ function queriesOf(
 }
 
 /** Parents first, then queries that stand for no table. */
-export function inLoadOrder(scope: Scope, choices: readonly Choice[]): Choice[] {
+export function inLoadOrder(scope: ManagedSchema, choices: readonly Choice[]): Choice[] {
   const tables = scope.catalog.tables.filter((table) => choices.some((choice) => choice.table === table))
   return [...scope.inOrder(tables).flat(), undefined].flatMap((table) =>
     choices.filter((choice) => choice.table === table),
@@ -76,7 +76,7 @@ export function inLoadOrder(scope: Scope, choices: readonly Choice[]): Choice[] 
 }
 
 /** What the options of an export ask for. */
-export function choicesOf(scope: Scope, file: string, options: ExportOptions): Choice[] {
+export function choicesOf(scope: ManagedSchema, file: string, options: ExportOptions): Choice[] {
   const { tables = [], where = {}, query } = options
   const named = listOf(tables)
   const queries = queriesOf(scope, file, options, named)

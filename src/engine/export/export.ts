@@ -1,8 +1,8 @@
-import type { Backend } from '../../store/open/open.js'
+import type { OpenDatabase } from '../../store/open/open.js'
 import type { Settings } from '../../config/settings.js'
 import { shown } from '../../dataset/disk.js'
 import { terminalProgress } from '../../progress.js'
-import { Scope } from '../../rows/schema/managed-schema.js'
+import { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { type Call, withCall } from '../../store/session/call.js'
 import { quote } from '../../words.js'
 import { type Choice, choicesOf, inLoadOrder } from './choice.js'
@@ -16,14 +16,19 @@ import { type ExportTable, writeDataset, writeRanges } from './writers/index.js'
 /** How many rows were written under each name. */
 export type Exported = { name: string; rows: number }[]
 
-interface Plan {
+interface ExportPlan {
   choices: Choice[]
   /** Settles the choices, given a way to add their parent rows. */
   complete(addParents: () => Promise<Choice[]>): Promise<Choice[]>
   write(tables: ExportTable[]): Promise<void>
 }
 
-async function planOf(scope: Scope, settings: Settings, file: string, options: ExportOptions): Promise<Plan> {
+async function planOf(
+  scope: ManagedSchema,
+  settings: Settings,
+  file: string,
+  options: ExportOptions,
+): Promise<ExportPlan> {
   const descriptor = await findDescriptor(file, settings)
   if (!descriptor) {
     const choices = choicesOf(scope, file, options)
@@ -40,7 +45,7 @@ async function planOf(scope: Scope, settings: Settings, file: string, options: E
     )
   }
   const choices = rangeChoices(scope, descriptor)
-  const write: Plan['write'] = (tables) =>
+  const write: ExportPlan['write'] = (tables) =>
     writeRanges(
       file,
       tables.map((table, at) => ({ table, path: choices[at]!.path })),
@@ -49,7 +54,11 @@ async function planOf(scope: Scope, settings: Settings, file: string, options: E
   return { choices, complete: () => Promise.resolve(choices), write }
 }
 
-async function writeCounting({ write }: Plan, tables: ExportTable[], signal: AbortSignal): Promise<Exported> {
+async function writeCounting(
+  { write }: ExportPlan,
+  tables: ExportTable[],
+  signal: AbortSignal,
+): Promise<Exported> {
   const progress = terminalProgress('Exporting')
   const exported = tables.map(({ name }) => ({ name, rows: 0 }))
   const counting = tables.map((table, at) => ({
@@ -66,7 +75,12 @@ async function writeCounting({ write }: Plan, tables: ExportTable[], signal: Abo
   return exported
 }
 
-async function run({ store, local }: Backend, call: Call, scope: Scope, plan: Plan): Promise<Exported> {
+async function run(
+  { store, local }: OpenDatabase,
+  call: Call,
+  scope: ManagedSchema,
+  plan: ExportPlan,
+): Promise<Exported> {
   if (!local) {
     const choices = await plan.complete(() => Promise.reject(needsDirectConnection('"follow"')))
     return writeCounting(plan, await readThroughEndpoint(store, call, choices), call.signal)
@@ -87,7 +101,7 @@ async function run({ store, local }: Backend, call: Call, scope: Scope, plan: Pl
 
 /** Writes rows from one snapshot. It takes as long as there are rows: only `signal` ends it early. */
 export function exportDataset(
-  { backend, settings }: { backend: Backend; settings: Settings },
+  { backend, settings }: { backend: OpenDatabase; settings: Settings },
   file: string,
   options: ExportOptions = {},
   signal: AbortSignal = new AbortController().signal,
@@ -95,7 +109,7 @@ export function exportDataset(
   return withCall(settings, async ({ rules }) => {
     validateExport(file, options)
     const call = { rules, signal }
-    const scope = Scope.of(await backend.store.catalog(call, 'fresh'), settings)
+    const scope = ManagedSchema.of(await backend.store.catalog(call, 'fresh'), settings)
     return run(backend, call, scope, await planOf(scope, settings, file, options))
   })
 }

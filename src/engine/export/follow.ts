@@ -4,14 +4,14 @@ import type { Dialect } from '../../dialects/dialect.js'
 import { CucumberDbError } from '../../errors.js'
 import type { Column, ForeignKey, Table } from '../../rows/schema/model.js'
 import { matchingColumns } from '../../rows/schema/names.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { quote, quoteAll } from '../../words.js'
 import { columnsOf } from '../../store/write/context.js'
 import { anyOf } from '../../store/write/lookup.js'
 import { tupleKey } from '../../store/write/tuples.js'
 import type { Choice, QueryChoice, TableChoice } from './choice.js'
 import { misuse } from './options.js'
-import type { Snapshot } from './snapshot.js'
+import type { ExportSnapshot } from './snapshot.js'
 
 const KEYS_PER_CONDITION = 1000
 
@@ -23,8 +23,8 @@ class Follower {
 
   constructor(
     private readonly dialect: Dialect,
-    private readonly scope: Scope,
-    private readonly snapshot: Snapshot,
+    private readonly scope: ManagedSchema,
+    private readonly snapshot: ExportSnapshot,
     private readonly choices: readonly Choice[],
   ) {
     this.unread = [...choices]
@@ -103,8 +103,8 @@ class Follower {
 /** The choices, widened by the parent rows that their rows need. */
 export async function withParents(
   dialect: Dialect,
-  scope: Scope,
-  snapshot: Snapshot,
+  scope: ManagedSchema,
+  snapshot: ExportSnapshot,
   choices: readonly Choice[],
 ): Promise<Choice[]> {
   const needed = await new Follower(dialect, scope, snapshot, choices).run()

@@ -3,13 +3,13 @@ import { refuseUnsavedRange } from '../../rows/bind/bind.js'
 import type { Settings } from '../../config/settings.js'
 import { decodeText } from '../../dataset/decode.js'
 import { readBytes, shown, statOf } from '../../dataset/disk.js'
-import { Library } from '../../dataset/loader.js'
+import { DatasetLoader } from '../../dataset/loader.js'
 import { find } from '../../dataset/lookup.js'
 import type { Dataset } from '../../dataset/model.js'
 import { CucumberDbError } from '../../errors.js'
 import { LIMITS } from '../../limits.js'
 import { findColumn } from '../../rows/schema/names.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { quote } from '../../words.js'
 import type { TableChoice } from './choice.js'
 
@@ -39,12 +39,15 @@ function mayBeDescriptor(path: string, { encoding }: Settings): boolean {
 export async function findDescriptor(file: string, settings: Settings): Promise<Descriptor | undefined> {
   const path = statOf(file) ? resolve(file) : find(file, settings.datasets, DOCUMENTS)
   if (path === undefined || !mayBeDescriptor(path, settings)) return undefined
-  const ranges = await new Library(settings).ranges(path)
+  const ranges = await new DatasetLoader(settings).ranges(path)
   return ranges && { path, ranges }
 }
 
 /** The ranges that have a file, each with its path. */
-export function rangeChoices(scope: Scope, descriptor: Descriptor): (TableChoice & { path: string })[] {
+export function rangeChoices(
+  scope: ManagedSchema,
+  descriptor: Descriptor,
+): (TableChoice & { path: string })[] {
   const taken = new Set([descriptor.path.toLowerCase()])
   const choices = descriptor.ranges.flatMap((data) => {
     refuseUnsavedRange(data)

@@ -1,16 +1,21 @@
 import type { Dialect } from '../../dialects/dialect.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { columnsOf } from '../../store/write/context.js'
 import { rangeCondition, relatedTables } from '../../store/write/selection.js'
 import type { TableChoice } from './choice.js'
 import type { Select, Streamer } from '../../dialects/stream.js'
 
 /** Orders by a join with the related tables, in which a row takes the first of its positions. */
-function orderedByRelated(dialect: Dialect, scope: Scope, choice: TableChoice, tieBreak: string[]): Select {
+function orderedByRelated(
+  dialect: Dialect,
+  scope: ManagedSchema,
+  choice: TableChoice,
+  tieBreak: string[],
+): Select {
   const { table, columns, range, place } = choice
   const all = table.columns.map(({ name }) => `THIS.${dialect.identifier(name)}`).join(', ')
   const numbered = `SELECT ${all}, ROW_NUMBER() OVER (ORDER BY ${tieBreak.join(', ')}) AS cucumber_db_row
-    FROM ${dialect.own(table)} THIS`
+    FROM ${dialect.tableOnly(table)} THIS`
   const joined = `SELECT THIS.*, ROW_NUMBER() OVER (ORDER BY ${range!.orderBy}\n, cucumber_db_row) AS cucumber_db_position
     FROM (${numbered}) THIS, ${relatedTables(dialect, scope, range!, place).join(', ')} WHERE (${range!.criteria}\n)`
   const ranked = `SELECT THIS.*, ROW_NUMBER() OVER (PARTITION BY cucumber_db_row ORDER BY cucumber_db_position) AS cucumber_db_nth
@@ -25,7 +30,12 @@ function orderedByRelated(dialect: Dialect, scope: Scope, choice: TableChoice, t
 }
 
 /** The SELECT for some rows of a table, in an order that is the same every time. */
-export function selectOf(dialect: Dialect, streamer: Streamer, scope: Scope, choice: TableChoice): Select {
+export function selectOf(
+  dialect: Dialect,
+  streamer: Streamer,
+  scope: ManagedSchema,
+  choice: TableChoice,
+): Select {
   const { table, columns, where, range, needed = [], place } = choice
   // A condition may call the table by its name, or THIS as a range does.
   const alias = where === undefined || /\bthis\./i.test(where) ? 'THIS' : dialect.identifier(table.name)
@@ -38,7 +48,7 @@ export function selectOf(dialect: Dialect, streamer: Streamer, scope: Scope, cho
   const own = where === undefined ? rangeCondition(dialect, scope, range, place) : `(${where}\n)`
   return {
     columns,
-    from: `${dialect.own(table)} ${alias}`,
+    from: `${dialect.tableOnly(table)} ${alias}`,
     alias,
     where: own && [own, ...needed].join(' OR '),
     order: range?.orderBy ? [`${range.orderBy}\n`, ...order] : order,

@@ -1,7 +1,7 @@
 import type { Connection, TextRow } from '../../dialects/connection.js'
 import type { Dialect } from '../../dialects/dialect.js'
 import type { Place } from '../../errors.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { explained } from '../../store/session/failure.js'
 import { onlyStatement } from '../../store/query.js'
 import { type Choice, nameOf } from './choice.js'
@@ -10,7 +10,7 @@ import { type QueryStream, streamerOn } from '../../dialects/stream.js'
 import type { ExportTable } from './writers/model.js'
 
 /** Gives a choice's columns, and its rows as often as they are asked for. */
-export type Snapshot = (choice: Choice) => Promise<ExportTable>
+export type ExportSnapshot = (choice: Choice) => Promise<ExportTable>
 
 export function placeOfChoice(choice: Choice): Place {
   if ('query' in choice) return { file: `the query for ${JSON.stringify(choice.name)}` }
@@ -22,7 +22,11 @@ export function resultColumns(columns: QueryStream['columns']): ExportTable['col
 }
 
 /** The connection is in a read-only transaction. */
-export async function snapshotOn(connection: Connection, dialect: Dialect, scope: Scope): Promise<Snapshot> {
+export async function snapshotOn(
+  connection: Connection,
+  dialect: Dialect,
+  scope: ManagedSchema,
+): Promise<ExportSnapshot> {
   const streamer = await streamerOn(connection, dialect)
   const opened = new Map<Choice, QueryStream>()
   const streamOf = async (choice: Choice, place: Place): Promise<QueryStream> => {

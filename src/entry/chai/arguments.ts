@@ -6,7 +6,7 @@ import { quote, quoteAll } from '../../words.js'
 // No compiler may have checked a caller. A misspelt option would check less than it says, and any
 // mistake that merely makes an assertion fail would make its negation pass.
 
-export interface Options {
+export interface ClaimOptions {
   within?: number | undefined
   ignore?: string | readonly string[] | undefined
   mode?: 'exact' | 'contains' | 'strict' | undefined
@@ -16,7 +16,7 @@ export interface Options {
 
 const isText = (value: unknown): value is string => typeof value === 'string'
 
-const OPTIONS: Record<keyof Options, [takes: string, fits: (value: unknown) => boolean]> = {
+const OPTIONS: Record<keyof ClaimOptions, [takes: string, fits: (value: unknown) => boolean]> = {
   within: ['a number of seconds', (value) => Number.isFinite(value) && (value as number) >= 0],
   ignore: ['a column or a list of columns', (value) => [value].flat().every(isText)],
   mode: ['"exact", "contains" or "strict"', isText],
@@ -29,7 +29,7 @@ function misuse(reason: string): CucumberDbError {
 }
 
 /** Every assertion takes `within`; `more` are its other options. */
-export function optionsOf(given: unknown = {}, ...more: (keyof Options)[]): Options {
+export function optionsOf(given: unknown = {}, ...more: (keyof ClaimOptions)[]): ClaimOptions {
   if (typeof given !== 'object' || !given || Array.isArray(given))
     throw misuse('The options must be an object, such as { within: 5 }.')
   const known = [...more, 'within' as const]

@@ -3,7 +3,7 @@ import type { Source } from '../../dataset/source.js'
 import { datasetCheck } from '../../engine/dataset-check.js'
 import type { ChangeKind, Check } from '../../engine/requests.js'
 import { count, quote } from '../../words.js'
-import { dataOf, type Options, optionsOf, rowCountOf, textOf } from './arguments.js'
+import { dataOf, type ClaimOptions, optionsOf, rowCountOf, textOf } from './arguments.js'
 
 /** What an assertion says. `negation` is a check that must hold instead, or words for `check`, which must fail. */
 export interface Claim {
@@ -15,7 +15,7 @@ export interface Claim {
 export type Claimant = (...given: unknown[]) => Claim
 
 /** Without a `mode`, the caller may give one. */
-function onDataset(verb: string, mode?: Options['mode']): Claimant {
+function onDataset(verb: string, mode?: ClaimOptions['mode']): Claimant {
   return (source, given) => {
     const { within, ...options } = mode
       ? { ...optionsOf(given, 'ignore'), mode }

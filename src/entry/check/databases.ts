@@ -1,10 +1,10 @@
-import { openBackend } from '../../store/open/open.js'
+import { openDatabase } from '../../store/open/open.js'
 import type { Options } from '../../config/options.js'
 import { DEFAULT_CONNECTION } from '../../config/project.js'
 import type { Settings } from '../../config/settings.js'
 import { CucumberDbError } from '../../errors.js'
 import type { Catalog } from '../../rows/schema/model.js'
-import { Scope } from '../../rows/schema/managed-schema.js'
+import { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { withCall } from '../../store/session/call.js'
 import { quote } from '../../words.js'
 import { RequestChecker } from './requests.js'
@@ -16,7 +16,7 @@ export interface Focus {
 }
 
 async function readCatalog(settings: Settings): Promise<Catalog> {
-  const backend = await openBackend(settings, { isReadOnly: true })
+  const backend = await openDatabase(settings, { isReadOnly: true })
   const catalog = await withCall(settings, (call) => backend.store.catalog(call, 'fresh')).finally(() =>
     backend.close(),
   )
@@ -51,7 +51,7 @@ export class Databases {
         each.settings.migrate === settings.migrate,
     )
     if (!entry) this.catalogs.push((entry = { name, settings, catalog: await readCatalog(settings) }))
-    const checker = new RequestChecker(Scope.of(entry.catalog, settings), settings)
+    const checker = new RequestChecker(ManagedSchema.of(entry.catalog, settings), settings)
     this.checkers.set(configured, checker)
     return checker
   }

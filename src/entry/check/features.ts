@@ -1,7 +1,7 @@
 import { DEFAULT_CONNECTION, type Project } from '../../config/project.js'
 import type { Settings } from '../../config/settings.js'
 import { TaggedSettings } from '../../scenario/tagged-settings.js'
-import { Library } from '../../dataset/loader.js'
+import { DatasetLoader } from '../../dataset/loader.js'
 import type { Dataset } from '../../dataset/model.js'
 import { readInput } from '../../engine/context.js'
 import type { Action, Check } from '../../engine/requests.js'
@@ -11,7 +11,7 @@ import type { StepReader } from '../../scenario/gherkin/step.js'
 import { readTags, type Tags } from '../../scenario/gherkin/tags.js'
 import { baselineActions } from '../../scenario/life.js'
 import type { Databases } from './databases.js'
-import { type Findings, type Report, reporting } from './findings.js'
+import { type Findings, type ReportFinding, reporting } from './findings.js'
 import { reportDuplicates, type Rows } from './rows.js'
 
 /** A feature file as Cucumber's parser gives it. */
@@ -64,7 +64,7 @@ export class FeatureChecker {
     let present: Rows[] = []
     for (const { action, check, place } of [...baseline, ...uses]) {
       const outcome = action ? await checker.action(action) : check && (await checker.assertion(check))
-      const report: Report = (error) => {
+      const report: ReportFinding = (error) => {
         if (isSchemaKnown || !ABOUT_THE_SCHEMA.includes(error.code)) this.findings.at(place)(error)
       }
       outcome?.mistakes.forEach(report)
@@ -86,11 +86,11 @@ export class FeatureChecker {
 
   /** Another database's datasets are not to be held against this one's schema. */
   private async passOver(settings: Settings, uses: readonly Use[]): Promise<void> {
-    const library = new Library(settings)
+    const loader = new DatasetLoader(settings)
     for (const { action, check } of uses) {
       const read = async (): Promise<Dataset> => {
-        if (action?.kind === 'load') return readInput(library, action.input)
-        return check?.kind === 'dataset' ? library.load(check.source) : []
+        if (action?.kind === 'load') return readInput(loader, action.input)
+        return check?.kind === 'dataset' ? loader.load(check.source) : []
       }
       this.onRead((await reporting(() => {}, read)) ?? [])
     }

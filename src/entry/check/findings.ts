@@ -6,10 +6,13 @@ export interface Finding {
   message: string
 }
 
-export type Report = (error: CucumberDbError) => void
+export type ReportFinding = (error: CucumberDbError) => void
 
 /** Runs `work`, and reports a user's mistake instead of throwing it. */
-export async function reporting<T>(report: Report, work: () => T | Promise<T>): Promise<T | undefined> {
+export async function reporting<T>(
+  report: ReportFinding,
+  work: () => T | Promise<T>,
+): Promise<T | undefined> {
   try {
     return await work()
   } catch (error) {
@@ -24,7 +27,7 @@ export class Findings {
   private readonly found = new Map<string, Finding>()
 
   /** Reports mistakes, giving this place to those that name none. */
-  at(fallback: Place): Report {
+  at(fallback: Place): ReportFinding {
     return ({ place = fallback, code, reason }) => {
       this.found.set(`${describePlace(place)} ${reason}`, { place, code, message: reason })
     }

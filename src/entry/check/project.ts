@@ -2,7 +2,7 @@ import { append } from '../../collections.js'
 import type { Project } from '../../config/project.js'
 import type { Settings } from '../../config/settings.js'
 import { shown } from '../../dataset/disk.js'
-import { Library } from '../../dataset/loader.js'
+import { DatasetLoader } from '../../dataset/loader.js'
 import type { DataTable } from '../../dataset/model.js'
 import { type CucumberDbError, describePlace } from '../../errors.js'
 import type { StepReader } from '../../scenario/gherkin/step.js'
@@ -23,9 +23,9 @@ async function mistakesIn(
 ): Promise<CucumberDbError[]> {
   const mistakes: CucumberDbError[] = []
   const report = (error: CucumberDbError): void => void mistakes.push(error)
-  for (const data of (await reporting(report, () => checker.library.ranges(path))) ?? [])
+  for (const data of (await reporting(report, () => checker.loader.ranges(path))) ?? [])
     checker.rangeNames(data, report)
-  const dataset = (await reporting(report, () => checker.library.load(path))) ?? []
+  const dataset = (await reporting(report, () => checker.loader.load(path))) ?? []
   checker.undecided(
     dataset.filter((data) => !covered.has(identityOf(data))),
     report,
@@ -54,7 +54,7 @@ export async function checkProject(
     const settings = project.settings(name)
     await checker.life(name, settings, [])
     if (databases.isChecked(name))
-      for (const path of new Library(settings).list()) append(readers, path, [name, settings])
+      for (const path of new DatasetLoader(settings).list()) append(readers, path, [name, settings])
   }
   for (const [path, connections] of readers) {
     // No scenario says which database the file is for, so the one that it fits best counts.

@@ -4,19 +4,19 @@ import { readOrdering } from '../../engine/assert/tables.js'
 import { bind } from '../../rows/bind/bind.js'
 import { attempt, type BindContext } from '../../rows/bind/context.js'
 import type { Settings } from '../../config/settings.js'
-import { Library } from '../../dataset/loader.js'
+import { DatasetLoader } from '../../dataset/loader.js'
 import type { Dataset, DataTable } from '../../dataset/model.js'
 import { readInput, readSql } from '../../engine/context.js'
 import type { Action, Check } from '../../engine/requests.js'
 import type { CucumberDbError } from '../../errors.js'
 import { readDefaults } from '../../rows/fill/defaults.js'
 import { findColumn } from '../../rows/schema/names.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { splitSql } from '../../dialects/script/split.js'
 import { onlyStatement } from '../../store/query.js'
 import { findOperation } from '../../store/write/operation-names.js'
 import { refuseUnwritable } from '../../store/write/writable.js'
-import { type Report, reporting } from './findings.js'
+import { type ReportFinding, reporting } from './findings.js'
 import { reportDuplicates, reportOmissions, type Rows } from './rows.js'
 
 const CHANGES_SCHEMA = /\b(?:create|alter|rename)\s/i
@@ -33,14 +33,14 @@ export interface Outcome {
 
 /** Checks actions and assertions against one database's schema, under one set of options. It runs none of them. */
 export class RequestChecker {
-  readonly library: Library
+  readonly loader: DatasetLoader
   private readonly outcomes = new Map<string, Promise<Outcome>>()
 
   constructor(
-    readonly scope: Scope,
+    readonly scope: ManagedSchema,
     readonly settings: Settings,
   ) {
-    this.library = new Library(settings)
+    this.loader = new DatasetLoader(settings)
   }
 
   action(action: Action): Promise<Outcome> {
@@ -52,16 +52,19 @@ export class RequestChecker {
   }
 
   /** Tables that may be for seeding or for expecting, so that only what is wrong for both counts. */
-  undecided(dataset: Dataset, report: Report): void {
+  undecided(dataset: Dataset, report: ReportFinding): void {
     reportDuplicates(this.scope, bind(dataset, this.binding('match', report)), report)
   }
 
   /** A Background's steps come again with every scenario. */
-  private once(request: object, work: (outcome: Outcome, report: Report) => Promise<void>): Promise<Outcome> {
+  private once(
+    request: object,
+    work: (outcome: Outcome, report: ReportFinding) => Promise<void>,
+  ): Promise<Outcome> {
     const key = JSON.stringify(request)
     if (!this.outcomes.has(key)) {
       const outcome: Outcome = { mistakes: [], read: [] }
-      const report: Report = (error) => outcome.mistakes.push(error)
+      const report: ReportFinding = (error) => outcome.mistakes.push(error)
       this.outcomes.set(
         key,
         reporting(report, () => work(outcome, report)).then(() => outcome),
@@ -70,12 +73,12 @@ export class RequestChecker {
     return this.outcomes.get(key)!
   }
 
-  private binding(purpose: BindContext['purpose'], report: Report): BindContext {
-    const { scope, settings, library } = this
+  private binding(purpose: BindContext['purpose'], report: ReportFinding): BindContext {
+    const { scope, settings, loader } = this
     return {
       scope,
       settings,
-      library,
+      loader,
       purpose,
       report,
       now: settings.now ?? Date.now(),
@@ -84,12 +87,12 @@ export class RequestChecker {
     }
   }
 
-  private async checkAction(action: Action, outcome: Outcome, report: Report): Promise<void> {
-    const { scope, library } = this
+  private async checkAction(action: Action, outcome: Outcome, report: ReportFinding): Promise<void> {
+    const { scope, loader } = this
     if (action.kind === 'load') await this.checkLoad(action, outcome, report)
     if (action.kind === 'empty-table') refuseUnwritable(scope, scope.find(action.table), false)
     if (action.kind === 'script') {
-      const { text, place } = readSql(library, action.sql)
+      const { text, place } = readSql(loader, action.sql)
       outcome.mayChangeSchema = CHANGES_SCHEMA.test(text)
       splitSql(text, scope.catalog.dialect, place)
     }
@@ -98,13 +101,13 @@ export class RequestChecker {
   private async checkLoad(
     action: Action & { kind: 'load' },
     outcome: Outcome,
-    report: Report,
+    report: ReportFinding,
   ): Promise<void> {
     const { scope, settings } = this
     const binding = this.binding('seed', report)
     const name = action.operation ?? action.unnamed ?? 'insert'
     const operation = attempt(binding, () => findOperation(name, settings.operations))
-    const dataset = await readInput(this.library, action.input)
+    const dataset = await readInput(this.loader, action.input)
     if (operation === 'none' || operation === undefined) return
     const check = (table: DataTable): void =>
       refuseUnwritable(
@@ -130,8 +133,8 @@ export class RequestChecker {
     }
   }
 
-  private async checkAssertion(check: Check, outcome: Outcome, report: Report): Promise<void> {
-    const { scope, library } = this
+  private async checkAssertion(check: Check, outcome: Outcome, report: ReportFinding): Promise<void> {
+    const { scope, loader } = this
     const binding = this.binding('match', report)
     const expect = (
       dataset: Dataset,
@@ -151,7 +154,7 @@ export class RequestChecker {
     switch (check.kind) {
       case 'dataset':
         attempt(binding, () => refuseUnknownIgnores(scope, check.ignore))
-        outcome.read = await library.load(check.source)
+        outcome.read = await loader.load(check.source)
         // Ranges may overlap, so each is looked at alone.
         for (const part of expect(outcome.read, 'the dataset', check.mode !== 'contains', check.ignore))
           reportDuplicates(scope, [part], report)
@@ -166,7 +169,7 @@ export class RequestChecker {
       case 'change':
         return reportDuplicates(scope, expect([check.data], 'the step', true), report)
       case 'query':
-        return void onlyStatement(readSql(library, check.sql), scope.catalog.dialect)
+        return void onlyStatement(readSql(loader, check.sql), scope.catalog.dialect)
       case 'count':
       case 'unchanged':
         if (check.table !== undefined) scope.find(check.table)
@@ -174,7 +177,7 @@ export class RequestChecker {
   }
 
   /** The names that a range descriptor gives beside its tables'. */
-  rangeNames({ name, range, place }: DataTable, report: Report): void {
+  rangeNames({ name, range, place }: DataTable, report: ReportFinding): void {
     const binding = this.binding('match', report)
     for (const { table } of range?.related ?? []) attempt(binding, () => this.scope.find(table, place))
     for (const column of range?.columns ?? [])

@@ -3,12 +3,12 @@ import { valueIn } from '../../rows/bind/reshape.js'
 import { groupBy } from '../../collections.js'
 import { CucumberDbError, describePlace } from '../../errors.js'
 import { isRequired, type Table } from '../../rows/schema/model.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { type Expected, isLeftOut } from '../../rows/values/value.js'
 import { quote, quoteAll } from '../../words.js'
 import { columnsOf } from '../../store/write/context.js'
 import { describeTuple, tupleReader } from '../../store/write/tuples.js'
-import type { Report } from './findings.js'
+import type { ReportFinding } from './findings.js'
 
 export type Rows = BoundTable<Expected>
 
@@ -19,7 +19,7 @@ function certainKeys({ uniqueKeys, partialKeys = [] }: Table): string[][] {
 }
 
 /** Rows that could not be in the database together. */
-export function reportDuplicates(scope: Scope, parts: readonly Rows[], report: Report): void {
+export function reportDuplicates(scope: ManagedSchema, parts: readonly Rows[], report: ReportFinding): void {
   for (const [id, ofTable] of groupBy(parts, ({ table }) => table)) {
     const table = scope.byId(id)
     for (const key of certainKeys(table)) {
@@ -41,7 +41,12 @@ export function reportDuplicates(scope: Scope, parts: readonly Rows[], report: R
 }
 
 /** Rows to insert that leave out a column which nothing else would fill. `supplied` are those under `defaults`. */
-export function reportOmissions(table: Table, part: Rows, supplied: readonly string[], report: Report): void {
+export function reportOmissions(
+  table: Table,
+  part: Rows,
+  supplied: readonly string[],
+  report: ReportFinding,
+): void {
   if (table.triggers.includes('insert') || table.kind === 'view') return
   const required = table.columns
     // MySQL gives an enum its first label.

@@ -1,9 +1,9 @@
-import type { Context } from '../../engine/context.js'
+import type { StepContext } from '../../engine/context.js'
 import { messageOf } from '../../errors.js'
 import { guard } from '../../store/guard.js'
 import { isKeptByDefault } from '../../rows/schema/keep.js'
 import type { Table } from '../../rows/schema/model.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { count, quote } from '../../words.js'
 import { EXIT, listing, note, print } from './output.js'
 import { noteIfEmbedded } from './rows.js'
@@ -14,7 +14,7 @@ export async function filledTables({
   backend,
   call,
   scope,
-}: Context): Promise<{ table: Table; rows: number }[]> {
+}: StepContext): Promise<{ table: Table; rows: number }[]> {
   const counts = await backend.store.count(
     call,
     scope.managed.map(({ id }) => id),
@@ -23,7 +23,7 @@ export async function filledTables({
 }
 
 /** Why the guard would refuse to write, if it would. */
-export function guardRefusal({ scope: { catalog }, settings, backend }: Context): string | undefined {
+export function guardRefusal({ scope: { catalog }, settings, backend }: StepContext): string | undefined {
   try {
     // An endpoint goes by its own options.
     if (backend.local && !catalog.embedded) guard(catalog.database, settings.dangerouslyAllow)
@@ -33,14 +33,14 @@ export function guardRefusal({ scope: { catalog }, settings, backend }: Context)
   }
 }
 
-function whyKept(scope: Scope, table: Table): string {
+function whyKept(scope: ManagedSchema, table: Table): string {
   if (table.kind === 'external') return 'not in this database, or not open to this role'
   if (table.ownedByExtension) return 'belongs to an extension'
   if (isKeptByDefault(table)) return "a migration tool's history"
   return scope.isInSchemas(table) ? 'named by the option "keep"' : 'outside the option "schemas"'
 }
 
-async function rehearse(context: Context): Promise<void> {
+async function rehearse(context: StepContext): Promise<void> {
   const { scope } = context
   const filled = await filledTables(context)
   const database = quote(scope.catalog.database)

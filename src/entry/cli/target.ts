@@ -1,5 +1,5 @@
 import { resolve } from 'node:path'
-import { type Backend, openBackend } from '../../store/open/open.js'
+import { type OpenDatabase, openDatabase } from '../../store/open/open.js'
 import type { Options } from '../../config/options.js'
 import { DEFAULT_CONNECTION, Project } from '../../config/project.js'
 import type { Settings } from '../../config/settings.js'
@@ -42,7 +42,7 @@ export async function withEngine<T>(
   access: 'read' | 'write',
   work: (engine: Engine) => Promise<T>,
 ): Promise<T> {
-  const backend: Backend = await openBackend(
+  const backend: OpenDatabase = await openDatabase(
     settings,
     access === 'write' ? { isExclusive: true } : { isReadOnly: true },
   )

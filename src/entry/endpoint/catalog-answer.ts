@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { CatalogAnswer } from '../../store/remote/protocol.js'
 
-const answers = new WeakMap<Scope, CatalogAnswer>()
+const answers = new WeakMap<ManagedSchema, CatalogAnswer>()
 
-function describe(scope: Scope): CatalogAnswer {
+function describe(scope: ManagedSchema): CatalogAnswer {
   const tables = scope.catalog.tables.map((table) =>
     scope.isManaged(table) || table.kind === 'view' ? table : { ...table, keptByEndpoint: true },
   )
@@ -13,7 +13,7 @@ function describe(scope: Scope): CatalogAnswer {
 }
 
 /** The catalog as the endpoint's own options see it, unless the client has that already. */
-export function catalogAnswer(scope: Scope, known: string | undefined): CatalogAnswer {
+export function catalogAnswer(scope: ManagedSchema, known: string | undefined): CatalogAnswer {
   const answer = answers.get(scope) ?? describe(scope)
   answers.set(scope, answer)
   return answer.version === known ? { version: known } : answer

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { CucumberDbError, hasCode } from '../../errors.js'
 import { type Call, untilAborted } from '../../store/session/call.js'
-import type { Line } from '../../store/session/own-connection.js'
+import type { OwnConnection } from '../../store/session/own-connection.js'
 import { LEASE_MS } from '../../store/remote/protocol.js'
 
 const POLL_MS = 50
@@ -16,7 +16,7 @@ interface Holder {
   isRun: boolean
   expiry: NodeJS.Timeout
   /** Holds the server's own lock, which keeps out direct runs and other endpoints. */
-  line: Line | undefined
+  line: OwnConnection | undefined
 }
 
 function inUse(reason: string): CucumberDbError {
@@ -58,7 +58,7 @@ export class Lease {
   async hold<T>(
     client: string,
     call: Call,
-    newLine: (() => Line | undefined) | undefined,
+    newLine: (() => OwnConnection | undefined) | undefined,
     work: () => Promise<T>,
   ): Promise<T> {
     const holder = await this.take(client, call)

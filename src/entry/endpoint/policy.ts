@@ -4,7 +4,7 @@ import { CucumberDbError, type Place } from '../../errors.js'
 import { guard } from '../../store/guard.js'
 import type { Catalog } from '../../rows/schema/model.js'
 import { columnOf } from '../../rows/schema/names.js'
-import { Scope } from '../../rows/schema/managed-schema.js'
+import { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Rules } from '../../store/session/call.js'
 import type { NormalizeRequest } from '../../store/store.js'
 import { quote, quoteAll } from '../../words.js'
@@ -50,7 +50,10 @@ export function refuseSql(task: Task): void {
 }
 
 /** Working out any other default could draw on a sequence or call a function, past the guard. */
-export function refuseVolatileDefault(scope: Scope, { table, column, texts }: NormalizeRequest): void {
+export function refuseVolatileDefault(
+  scope: ManagedSchema,
+  { table, column, texts }: NormalizeRequest,
+): void {
   if (texts.includes(null) && columnOf(scope.byId(table), column).default?.volatile)
     throw new CucumberDbError('ENDPOINT_REFUSED', `The default of column ${quote(column)} is not a constant.`)
 }
@@ -72,7 +75,7 @@ export function admitWrite(own: Settings, rules: Rules, catalog: Catalog, task: 
       `The option "schemas" names none of those that the endpoint manages: ${quoteAll(own.schemas)}.`,
     )
   }
-  const scope = Scope.of(catalog, own)
+  const scope = ManagedSchema.of(catalog, own)
   for (const { table: id, place } of loadOf(task)) {
     const table = scope.byId(id)
     refuseUnwritable(scope, table, true, place)

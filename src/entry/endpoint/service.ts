@@ -1,10 +1,10 @@
-import { type Backend, openBackend } from '../../store/open/open.js'
+import { type OpenDatabase, openDatabase } from '../../store/open/open.js'
 import type { Settings } from '../../config/settings.js'
 import { CucumberDbError } from '../../errors.js'
-import { Scope } from '../../rows/schema/managed-schema.js'
+import { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { type Call, untilAborted } from '../../store/session/call.js'
 import { explained } from '../../store/session/failure.js'
-import { Line } from '../../store/session/own-connection.js'
+import { OwnConnection } from '../../store/session/own-connection.js'
 import type { Session } from '../../store/session/session.js'
 import type { Store } from '../../store/store.js'
 import { catalogAnswer } from './catalog-answer.js'
@@ -28,16 +28,16 @@ function givenUp(): CucumberDbError {
   return new CucumberDbError('TIMEOUT', 'The client stopped waiting, and its work was cancelled.')
 }
 
-function claimingLine({ driver, dialect, isEmbedded }: Session): Line | undefined {
+function claimingLine({ driver, dialect, isEmbedded }: Session): OwnConnection | undefined {
   if (isEmbedded) return undefined
-  const line = new Line(driver, dialect)
+  const line = new OwnConnection(driver, dialect)
   line.claim()
   return line
 }
 
 /** What an endpoint does for the messages that it has accepted. */
 export class Service {
-  private backend: Promise<Backend> | undefined
+  private backend: Promise<OpenDatabase> | undefined
   private readonly lease = new Lease()
   private readonly running = new Set<Running>()
   private lastToReset: string | undefined
@@ -98,8 +98,8 @@ export class Service {
   }
 
   /** An application may start before its database does, so it is opened when first needed, and again after a failure. */
-  private open(): Promise<Backend> {
-    return (this.backend ??= openBackend(this.settings).catch((error: unknown) => {
+  private open(): Promise<OpenDatabase> {
+    return (this.backend ??= openDatabase(this.settings).catch((error: unknown) => {
       this.backend = undefined
       throw error
     }))
@@ -119,7 +119,7 @@ export class Service {
     if (isWrite(task)) admitWrite(this.settings, call.rules, await store.catalog(call, 'cached'), task)
     switch (task.method) {
       case 'catalog':
-        return catalogAnswer(Scope.of(await store.catalog(call, task.age), this.settings), task.known)
+        return catalogAnswer(ManagedSchema.of(await store.catalog(call, task.age), this.settings), task.known)
       case 'reset': {
         const captures = await store.reset(call, task.loads)
         this.lastToReset = client
@@ -138,7 +138,7 @@ export class Service {
       case 'count':
         return store.count(call, task.tables)
       case 'normalize':
-        refuseVolatileDefault(Scope.of(await store.catalog(call, 'cached'), this.settings), task)
+        refuseVolatileDefault(ManagedSchema.of(await store.catalog(call, 'cached'), this.settings), task)
         return store.normalize(call, task)
       case 'query':
         return store.query(call, task.sql)

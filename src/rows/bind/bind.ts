@@ -9,7 +9,7 @@ import {
 import { CucumberDbError, type Place } from '../../errors.js'
 import type { Column, Table } from '../schema/model.js'
 import { describeTable, findColumn, matchingColumns } from '../schema/names.js'
-import type { Scope } from '../schema/managed-schema.js'
+import type { ManagedSchema } from '../schema/managed-schema.js'
 import { Misfit } from '../values/codecs/codec.js'
 import { respeller } from '../values/spelling.js'
 import { DEFAULT, type Expected, OMITTED, UNKNOWN } from '../values/value.js'
@@ -19,14 +19,14 @@ import { attempt, type BindContext } from './context.js'
 import type { BoundRow, BoundTable } from './model.js'
 import { mergeTables } from './reshape.js'
 
-interface Remembered {
+interface CachedBinding {
   table: Table
   settings: object
   bound: BoundTable<Expected>
 }
 
 /** A file's tables keep their identity until it changes, so each is converted once. */
-const remembered = new WeakMap<DataTable, Partial<Record<BindContext['purpose'], Remembered>>>()
+const remembered = new WeakMap<DataTable, Partial<Record<BindContext['purpose'], CachedBinding>>>()
 
 const MAY_BE_EMPTY = new Set(['text', 'enum', 'set', 'binary', 'bit', 'other'])
 
@@ -157,7 +157,7 @@ export function bindNames(dataset: Dataset, { scope }: BindContext): BoundTable[
 }
 
 /** A dataset with every cell omitted but those of its tables' keys, for deleting its rows. */
-export function keysOnly(dataset: Dataset, scope: Scope): Dataset {
+export function keysOnly(dataset: Dataset, scope: ManagedSchema): Dataset {
   return dataset.map((data) => {
     const table = scope.find(data.name, data.place)
     const isKey = data.columns.map((written) =>

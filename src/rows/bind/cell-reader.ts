@@ -126,8 +126,8 @@ export class CellReader {
     if (!token) return undefined
     if ('bytes' in token) return site.convert(isBinary ? hexOf(token.bytes) : utf8Of(token.bytes))
     site.isRepeatable = false
-    const { library, settings } = site.context
-    const content = library.attachment(token.path, site.file)
+    const { loader, settings } = site.context
+    const content = loader.attachment(token.path, site.file)
     return site.convert(isBinary ? hexOf(content) : decodeText(content, token.path, settings.encoding))
   }
 

@@ -1,13 +1,13 @@
 import type { Settings } from '../../config/settings.js'
-import type { Library } from '../../dataset/loader.js'
+import type { DatasetLoader } from '../../dataset/loader.js'
 import { CucumberDbError } from '../../errors.js'
-import type { Scope } from '../schema/managed-schema.js'
+import type { ManagedSchema } from '../schema/managed-schema.js'
 
 /** What reading cells depends on. */
 export interface BindContext {
-  scope: Scope
+  scope: ManagedSchema
   settings: Settings
-  library: Library
+  loader: DatasetLoader
   /** The scenario's instant, in milliseconds. */
   now: number
   vars: Record<string, unknown>

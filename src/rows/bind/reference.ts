@@ -1,7 +1,7 @@
 import { CucumberDbError, type Place } from '../../errors.js'
 import type { Column, Table } from '../schema/model.js'
 import { columnOf } from '../schema/names.js'
-import type { Scope } from '../schema/managed-schema.js'
+import type { ManagedSchema } from '../schema/managed-schema.js'
 import { type Expected, isKind } from '../values/value.js'
 import { count, quote } from '../../words.js'
 import type { BoundRow, BoundTable } from './model.js'
@@ -13,7 +13,7 @@ export interface ReferenceTarget {
   key: Column
 }
 
-export function referenceTarget(scope: Scope, child: Table, column: string): ReferenceTarget {
+export function referenceTarget(scope: ManagedSchema, child: Table, column: string): ReferenceTarget {
   const foreignKey = child.foreignKeys.find(({ columns }) => columns.includes(column))!
   const parent = scope.byId(foreignKey.parent)
   return {

@@ -3,7 +3,7 @@ import { groupBy } from '../../collections.js'
 import type { TextRow } from '../../dialects/connection.js'
 import { CucumberDbError } from '../../errors.js'
 import { type Column, type ForeignKey, isRequired, type Table } from '../schema/model.js'
-import type { Scope } from '../schema/managed-schema.js'
+import type { ManagedSchema } from '../schema/managed-schema.js'
 import { isKind, isLeftOut, type Value } from '../values/value.js'
 import { quote } from '../../words.js'
 import { columnsOf } from '../../store/write/context.js'
@@ -14,7 +14,7 @@ import { Sheet } from './sheet.js'
 export const HIDDEN_CAPTURE = ']'
 
 /** The tables whose stored rows `fill` has to know: those of the load, and all that they refer to. */
-export function tablesInvolved(scope: Scope, load: Load): Table[] {
+export function tablesInvolved(scope: ManagedSchema, load: Load): Table[] {
   const tables = new Set(load.filter(({ rows }) => rows.length).map(({ table }) => scope.byId(table)))
   for (const table of tables) {
     for (const key of scope.rootOf(table).foreignKeys) {
@@ -39,7 +39,7 @@ class Filler {
   private captures = 0
 
   constructor(
-    private readonly scope: Scope,
+    private readonly scope: ManagedSchema,
     private readonly sheets: ReadonlyMap<string, Sheet>,
     private readonly options: FillOptions,
   ) {}
@@ -183,7 +183,7 @@ class Filler {
 
 /** Invents the required values and parent rows that a load lacks. `stored` has the rows of all `tablesInvolved`. */
 export function fill(
-  scope: Scope,
+  scope: ManagedSchema,
   load: Load,
   stored: ReadonlyMap<Table, TextRow[]>,
   options: FillOptions,

@@ -6,7 +6,7 @@ import type { Catalog, ForeignKey, Table } from './model.js'
 import { spellingsOf } from './names.js'
 import { groupsInOrder } from './order.js'
 
-export interface ScopeSettings {
+export interface ManagedSchemaSettings {
   schemas?: readonly string[] | undefined
   keep: readonly string[]
 }
@@ -16,10 +16,10 @@ export interface Reference {
   key: ForeignKey
 }
 
-const scopes = new WeakMap<Catalog, Map<string, Scope>>()
+const scopes = new WeakMap<Catalog, Map<string, ManagedSchema>>()
 
 /** A catalog as one set of options sees it: which tables are ours to empty, their order, and their names. */
-export class Scope {
+export class ManagedSchema {
   /** Emptied before a scenario. Parents first. */
   readonly managed: readonly Table[]
   /** The managed tables and those that the user keeps: all that hold the application's data. */
@@ -30,11 +30,11 @@ export class Scope {
   private readonly references = new Map<string, Reference[]>()
   private readonly groupNumbers = new Map<Table, number>()
 
-  static of(catalog: Catalog, { schemas, keep }: ScopeSettings): Scope {
-    const known = scopes.get(catalog) ?? new Map<string, Scope>()
+  static of(catalog: Catalog, { schemas, keep }: ManagedSchemaSettings): ManagedSchema {
+    const known = scopes.get(catalog) ?? new Map<string, ManagedSchema>()
     const key = JSON.stringify([schemas, keep])
     const scope =
-      known.get(key) ?? new Scope(catalog, catalog.dialect === 'postgres' ? schemas : undefined, keep)
+      known.get(key) ?? new ManagedSchema(catalog, catalog.dialect === 'postgres' ? schemas : undefined, keep)
     scopes.set(catalog, known.set(key, scope))
     return scope
   }

@@ -8,7 +8,7 @@ import { compilePattern } from './pattern.js'
 type Test = (actual: string) => boolean
 
 /** The column that a matcher is for. */
-export interface Subject {
+export interface MatcherSubject {
   type: ColumnType
   codec: Codec
   timeZone: string
@@ -32,7 +32,7 @@ const SECONDS_OF: Partial<Record<ColumnType['kind'], (key: string) => string>> =
   interval: (key) => key,
 }
 
-function pattern(source: string, { codec, type }: Subject): Test {
+function pattern(source: string, { codec, type }: MatcherSubject): Test {
   const fits = compilePattern(source)
   return (actual) => {
     const shown = codec.show?.(actual) ?? actual
@@ -43,12 +43,12 @@ function pattern(source: string, { codec, type }: Subject): Test {
 }
 
 /** A bound on whole numbers may have a fraction. */
-function boundOf(text: string, subject: Subject): string {
+function boundOf(text: string, subject: MatcherSubject): string {
   const isFraction = subject.type.kind === 'integer' && /^-?\d*\.\d+$/.test(text)
   return isFraction ? plainDecimal(text) : subject.codec.key(subject.operand(text))
 }
 
-function comparison(operator: string, operand: string, subject: Subject): Test {
+function comparison(operator: string, operand: string, subject: MatcherSubject): Test {
   const { key, compare } = subject.codec
   if (operator === '!=' && /^\[?null\]?$/i.test(operand)) return () => true
   if (operator !== '!=' && !compare) throw new Misfit('compares by order, which this type does not have')
@@ -58,7 +58,7 @@ function comparison(operator: string, operand: string, subject: Subject): Test {
   return (actual) => key(actual) !== bound && compare?.(key(actual), bound) !== 0
 }
 
-function tolerance(centre: string, margin: string, subject: Subject): Test {
+function tolerance(centre: string, margin: string, subject: MatcherSubject): Test {
   const { kind } = subject.type
   const secondsOf = SECONDS_OF[kind]
   if (!secondsOf && kind !== 'integer' && kind !== 'decimal' && kind !== 'float') {
@@ -80,7 +80,7 @@ function tolerance(centre: string, margin: string, subject: Subject): Test {
 }
 
 /** The builder of the built-in matcher that a cell spells, if it spells one. It is never given NULL. */
-export function builtInMatcher(text: string): ((subject: Subject) => Test) | undefined {
+export function builtInMatcher(text: string): ((subject: MatcherSubject) => Test) | undefined {
   if (text.startsWith('regex:')) return (subject) => pattern(text.slice('regex:'.length), subject)
   if (!text.startsWith('[') || !text.endsWith(']')) return undefined
   const inside = text.slice(1, -1)

@@ -5,7 +5,7 @@ import { postgresDialect } from '../../dialects/postgres/dialect.js'
 import { postgresDriver } from '../../dialects/postgres/driver.js'
 import { Session } from '../session/session.js'
 import { readMigrations } from './migrations.js'
-import type { Backend } from './open.js'
+import type { OpenDatabase } from './open.js'
 import { openLocal } from './local.js'
 import { migrate } from './migrate.js'
 
@@ -18,7 +18,7 @@ function cacheKeyOf({ migrate: source, encoding, timeZone }: Settings): string |
     .digest('hex')
 }
 
-export async function openEmbedded(settings: Settings): Promise<Backend> {
+export async function openEmbedded(settings: Settings): Promise<OpenDatabase> {
   const embedded = await startEmbedded({ cacheKey: cacheKeyOf(settings), lockTimeout: settings.lockTimeout })
   const session = new Session(
     postgresDriver(() => embedded.stream()),

@@ -1,9 +1,9 @@
-import { Application } from '../session/app-connections.js'
+import { AppConnections } from '../session/app-connections.js'
 import type { Session } from '../session/session.js'
 import { LocalStore } from '../local.js'
-import type { Backend } from './open.js'
+import type { OpenDatabase } from './open.js'
 
-export type LocalBackend = Required<Backend>
+export type LocalDatabase = Required<OpenDatabase>
 
 interface Parts {
   session: Session
@@ -17,10 +17,10 @@ interface Parts {
 /** A backend that `prepare` has made ready. If that fails, nothing is left open. */
 export async function openLocal(
   { session, isOurs, url, dispose }: Parts,
-  prepare: (backend: LocalBackend) => Promise<void>,
-): Promise<Backend> {
+  prepare: (backend: LocalDatabase) => Promise<void>,
+): Promise<OpenDatabase> {
   const store = new LocalStore(session, isOurs)
-  const application = new Application(session)
+  const application = new AppConnections(session)
   let closing: Promise<void> | undefined
   const close = async (): Promise<void> => {
     await application.close()

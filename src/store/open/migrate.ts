@@ -4,14 +4,14 @@ import { CucumberDbError, messageOf } from '../../errors.js'
 import type { Catalog } from '../../rows/schema/model.js'
 import { untilAborted, withCall } from '../session/call.js'
 import { readMigrations } from './migrations.js'
-import type { LocalBackend } from './local.js'
+import type { LocalDatabase } from './local.js'
 
 function hasTables({ tables }: Catalog): boolean {
   return tables.some(({ kind, ownedByExtension }) => kind !== 'external' && !ownedByExtension)
 }
 
 /** Runs the option `migrate`: a function always, and SQL files if there are no tables. */
-export async function migrate({ local }: LocalBackend, settings: Settings): Promise<void> {
+export async function migrate({ local }: LocalDatabase, settings: Settings): Promise<void> {
   const { store, application } = local
   const { migrate: source } = settings
   const catalog = await withCall(settings, (call) => store.catalog(call, 'fresh'))

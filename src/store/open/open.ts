@@ -1,13 +1,13 @@
 import { namesEndpoint, type Settings } from '../../config/settings.js'
-import type { Application } from '../session/app-connections.js'
+import type { AppConnections } from '../session/app-connections.js'
 import type { LocalStore } from '../local.js'
 import type { Store } from '../store.js'
 
 /** An open database, which outlives scenarios. */
-export interface Backend {
+export interface OpenDatabase {
   store: Store
   /** What an endpoint does not offer. */
-  local?: { store: LocalStore; application: Application }
+  local?: { store: LocalStore; application: AppConnections }
   url(): Promise<string>
   close(): Promise<void>
 }
@@ -23,7 +23,7 @@ export interface OpenOptions {
 
 const WORKER = /\{worker\}|%7Bworker%7D/gi
 
-export async function openBackend(settings: Settings, options: OpenOptions = {}): Promise<Backend> {
+export async function openDatabase(settings: Settings, options: OpenOptions = {}): Promise<OpenDatabase> {
   if (settings.url === undefined) return (await import('./embedded.js')).openEmbedded(settings)
   const url = settings.url.replace(WORKER, options.worker ?? process.env['CUCUMBER_WORKER_ID'] ?? '0')
   const own = { ...options, worker: url === settings.url ? options.worker : undefined }

@@ -1,18 +1,18 @@
 import type { Settings } from '../../config/settings.js'
 import type { Driver } from '../../dialects/connection.js'
-import type { CopyDatabase } from '../../dialects/clone.js'
+import type { CloneDatabase } from '../../dialects/clone.js'
 import type { Dialect } from '../../dialects/dialect.js'
 import { guard } from '../guard.js'
 import { withCall } from '../session/call.js'
 import { Session } from '../session/session.js'
-import type { Backend, OpenOptions } from './open.js'
+import type { OpenDatabase, OpenOptions } from './open.js'
 import { openLocal } from './local.js'
 import { migrate } from './migrate.js'
 
 interface Kind {
   driver(url: string): Driver
   dialect(): Dialect
-  copy(): Promise<{ copyDatabase: CopyDatabase }>
+  copy(): Promise<{ cloneDatabase: CloneDatabase }>
 }
 
 async function kindOf(url: string): Promise<Kind> {
@@ -38,7 +38,7 @@ export async function openServer(
   configured: string,
   settings: Settings,
   options: OpenOptions,
-): Promise<Backend> {
+): Promise<OpenDatabase> {
   const { worker, isExclusive, isReadOnly } = options
   const { lockTimeout, timeout, dangerouslyAllow } = settings
   const kind = await kindOf(configured)
@@ -46,10 +46,10 @@ export async function openServer(
   const copy =
     worker === undefined
       ? undefined
-      : await (await kind.copy()).copyDatabase(configured, worker, { lockTimeout, timeout, approve })
+      : await (await kind.copy()).cloneDatabase(configured, worker, { lockTimeout, timeout, approve })
   const url = copy?.url ?? configured
   const session = new Session(kind.driver(url), kind.dialect(), false)
-  if (isExclusive && !copy) session.line.claim()
+  if (isExclusive && !copy) session.ownConnection.claim()
   const parts = {
     session,
     isOurs: copy !== undefined,

@@ -1,4 +1,4 @@
-import type { Backend, OpenOptions } from '../open/open.js'
+import type { OpenDatabase, OpenOptions } from '../open/open.js'
 import type { Settings } from '../../config/settings.js'
 import { CucumberDbError } from '../../errors.js'
 import { withCall } from '../session/call.js'
@@ -6,7 +6,11 @@ import { RemoteStore } from './remote-store.js'
 import { requireToken } from './token.js'
 import { Transport } from './transport.js'
 
-export async function openEndpoint(url: string, settings: Settings, options: OpenOptions): Promise<Backend> {
+export async function openEndpoint(
+  url: string,
+  settings: Settings,
+  options: OpenOptions,
+): Promise<OpenDatabase> {
   if (options.worker !== undefined) {
     throw new CucumberDbError(
       'CONFIG_INVALID',

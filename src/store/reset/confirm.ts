@@ -5,18 +5,22 @@ import type { Table } from '../../rows/schema/model.js'
 import { DEFAULT, isKind, isKnown } from '../../rows/values/value.js'
 import { passIds } from '../write/ids.js'
 import { insertRows } from '../write/insert.js'
-import { columnsOf, groupsOf, type Job, tableOf } from '../write/context.js'
+import { columnsOf, groupsOf, type WriteContext, tableOf } from '../write/context.js'
 import { selectList } from '../write/lookup.js'
 import { tupleKey, tupleReader } from '../write/tuples.js'
 import { refreshRows } from '../write/update.js'
-import type { Memory } from './last-reset.js'
+import type { LastReset } from './last-reset.js'
 
 /** The rows of `bound` that the table lacks, once the `earlier` parts have each claimed theirs. */
-async function missingRows(job: Job, bound: BoundTable, earlier: readonly BoundTable[]): Promise<BoundRow[]> {
-  const { dialect } = job.tx
-  const table = tableOf(job, bound)
-  const { rows: stored } = await job.tx.query(
-    `SELECT ${selectList(dialect, table.columns).join()} FROM ${dialect.own(table)}`,
+async function missingRows(
+  context: WriteContext,
+  bound: BoundTable,
+  earlier: readonly BoundTable[],
+): Promise<BoundRow[]> {
+  const { dialect } = context.tx
+  const table = tableOf(context, bound)
+  const { rows: stored } = await context.tx.query(
+    `SELECT ${selectList(dialect, table.columns).join()} FROM ${dialect.tableOnly(table)}`,
   )
   const claimed = new Set<number>()
   // For each set of given columns, the stored rows by their values there.
@@ -61,32 +65,32 @@ function withConstantDefaults(table: Table, bound: BoundTable): BoundTable {
 }
 
 /** Puts back the rows of one load of the last reset, if anything has touched their tables since. */
-export async function confirmLoad(job: Job, memory: Memory, step: number): Promise<void> {
+export async function confirmLoad(context: WriteContext, memory: LastReset, step: number): Promise<void> {
   const entries = [...memory.tables.values()].filter(({ written }) =>
     written.some((part) => part.step === step),
   )
   if (!entries.length) return
-  for (const { probe } of entries) job.tx.touched.add(probe.table)
-  const findings = await job.tx.dialect.survey(
-    job.tx,
+  for (const { probe } of entries) context.tx.touched.add(probe.table)
+  const findings = await context.tx.dialect.fingerprints(
+    context.tx,
     entries.map(({ probe }) => probe),
   )
   const parts = entries
-    .filter(({ print }, at) => print !== findings[at]!.print)
+    .filter(({ print }, at) => print !== findings[at]!.hash)
     .flatMap(({ written }) => written)
   const load = parts.filter((part) => part.step === step).map(({ bound }) => bound)
-  await passIds(job, load)
-  for (const group of groupsOf(job, load)) {
-    const keyed = group.filter((bound) => isKeyed(tableOf(job, bound), bound))
+  await passIds(context, load)
+  for (const group of groupsOf(context, load)) {
+    const keyed = group.filter((bound) => isKeyed(tableOf(context, bound), bound))
     await refreshRows(
-      job,
-      keyed.map((bound) => withConstantDefaults(tableOf(job, bound), bound)),
+      context,
+      keyed.map((bound) => withConstantDefaults(tableOf(context, bound), bound)),
     )
     for (const bound of group.filter((each) => !keyed.includes(each))) {
       const earlier = parts
         .filter((part) => part.step < step && part.bound.table === bound.table)
         .map((part) => part.bound)
-      await insertRows(job, [{ ...bound, rows: await missingRows(job, bound, earlier) }])
+      await insertRows(context, [{ ...bound, rows: await missingRows(context, bound, earlier) }])
     }
   }
 }

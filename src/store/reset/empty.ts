@@ -1,8 +1,8 @@
-import type { Finding } from '../../dialects/dialect.js'
+import type { Fingerprint } from '../../dialects/dialect.js'
 import { CucumberDbError } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { quoteAll } from '../../words.js'
-import type { Job } from '../write/context.js'
+import type { WriteContext } from '../write/context.js'
 import { removeRows } from '../write/remove.js'
 
 /** From here on TRUNCATE is faster than DELETE. */
@@ -11,7 +11,7 @@ const MOST_ROUNDS = 8
 
 /** Truncates the large tables with all that refer to them, if those are to be empty too. Gives the tables truncated. */
 async function truncateLarge(
-  { tx, scope }: Job,
+  { tx, scope }: WriteContext,
   rows: ReadonlyMap<Table, number>,
   isGoing: (table: Table) => boolean,
 ): Promise<Set<Table>> {
@@ -29,16 +29,16 @@ async function truncateLarge(
 
 /** Empties the `stale` tables, and whatever their triggers fill meanwhile. Gives the rows deleted from each. */
 export async function emptyTables(
-  job: Job,
+  context: WriteContext,
   stale: ReadonlySet<Table>,
-  found: ReadonlyMap<Table, Finding>,
+  found: ReadonlyMap<Table, Fingerprint>,
 ): Promise<Map<Table, number>> {
-  const { tx, scope } = job
+  const { tx, scope } = context
   const isEmpty = (table: Table): boolean => found.get(table)?.rows === 0
   const deleted = new Map(
     [...stale].filter((table) => !isEmpty(table)).map((table) => [table, found.get(table)!.rows]),
   )
-  const truncated = await truncateLarge(job, deleted, (table) => stale.has(table) || isEmpty(table))
+  const truncated = await truncateLarge(context, deleted, (table) => stale.has(table) || isEmpty(table))
   for (const table of truncated) deleted.delete(table)
   let filled = [...deleted.keys()]
   for (let round = 0; filled.length; round++) {
@@ -50,13 +50,13 @@ export async function emptyTables(
       )
     }
     await removeRows(
-      job,
+      context,
       filled.map((table) => ({ table })),
       // A managed table that is not being emptied has no rows, or gets its parents back.
       (table) => round === 0 && scope.isManaged(table),
     )
     if (!filled.some(({ triggers }) => triggers.includes('delete'))) break
-    const findings = await tx.dialect.survey(
+    const findings = await tx.dialect.fingerprints(
       tx,
       scope.managed.map((table) => ({ table })),
     )

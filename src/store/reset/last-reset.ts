@@ -2,7 +2,7 @@ import type { BoundTable, Load } from '../../rows/bind/model.js'
 import { append } from '../../collections.js'
 import type { Probe } from '../../dialects/dialect.js'
 import type { Table } from '../../rows/schema/model.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Value } from '../../rows/values/value.js'
 
 /** One load's rows for a table. */
@@ -13,7 +13,7 @@ export interface Part {
 }
 
 /** How a reset left one table that it filled. */
-export interface Remembered {
+export interface LoadedTable {
   parts: Part[]
   /** The same parts, with their ids and other late values. */
   written: Part[]
@@ -25,14 +25,14 @@ export interface Remembered {
 }
 
 /** How the last reset left the database. */
-export interface Memory {
-  scope: Scope
+export interface LastReset {
+  scope: ManagedSchema
   /** The rules that decide what a load gives. */
   rules: string
-  tables: Map<Table, Remembered>
+  tables: Map<Table, LoadedTable>
 }
 
-export function partsByTable(scope: Scope, loads: readonly Load[]): Map<Table, Part[]> {
+export function partsByTable(scope: ManagedSchema, loads: readonly Load[]): Map<Table, Part[]> {
   const parts = new Map<Table, Part[]>()
   for (const [step, load] of loads.entries()) {
     for (const bound of load)

@@ -1,7 +1,7 @@
 import { valueIn } from '../../rows/bind/reshape.js'
 import type { Probe } from '../../dialects/dialect.js'
 import type { Column, Table } from '../../rows/schema/model.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { isLeftOut } from '../../rows/values/value.js'
 import { hasLateValues } from '../write/late-values.js'
 import type { Part } from './last-reset.js'
@@ -21,7 +21,7 @@ function onlyDraws({ default: fallback }: Column): boolean {
   )
 }
 
-function isKeyed(scope: Scope, table: Table, { name }: Column): boolean {
+function isKeyed(scope: ManagedSchema, table: Table, { name }: Column): boolean {
   const keys = [
     ...table.foreignKeys.map(({ columns }) => columns),
     ...scope.referencesTo(table).map(({ key }) => key.parentColumns),
@@ -33,7 +33,11 @@ function isKeyed(scope: Scope, table: Table, { name }: Column): boolean {
  * The columns that an UPDATE has to draw anew for these rows to be as a fresh load would leave them.
  * Undefined if only a fresh load will do.
  */
-export function redrawnColumns(scope: Scope, table: Table, parts: readonly Part[]): string[] | undefined {
+export function redrawnColumns(
+  scope: ManagedSchema,
+  table: Table,
+  parts: readonly Part[],
+): string[] | undefined {
   if (parts.some(({ bound }) => hasLateValues(bound) || bound.table !== table.id)) return undefined
   const redrawn: string[] = []
   for (const column of table.columns.filter((each) => each.default?.volatile)) {

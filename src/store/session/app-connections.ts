@@ -14,7 +14,7 @@ import { SharedLender } from './shared-lender.js'
 const GRACE_MS = 500
 
 /** The database as the code under test has it, through `db.kysely`. */
-export class Application {
+export class AppConnections {
   private readonly pool: Pool
   private instance: AnyKysely | undefined
   private shared: SharedLender | undefined

@@ -5,7 +5,7 @@ import type { Dialect } from '../../dialects/dialect.js'
 import { CucumberDbError } from '../../errors.js'
 
 /** A connection while the code under test has it. Transactions begin and end as statements. */
-export interface Lease {
+export interface BorrowedConnection {
   run(sql: string, parameters: readonly unknown[]): Promise<QueryResult<unknown>>
   release(): void
 }
@@ -16,7 +16,7 @@ export interface Loan {
 }
 
 export interface Lender {
-  lend(): Promise<Lease>
+  lend(): Promise<BorrowedConnection>
   /** A connection that has not come back, or a transaction that has not ended. */
   outstanding(): Loan | undefined
   /** Takes all of those back, and rolls their transactions back. */
@@ -34,10 +34,10 @@ export function takenBack(): CucumberDbError {
 export function kyselyOn(
   driver: Driver,
   dialect: Dialect,
-  lend: () => Promise<Lease>,
+  lend: () => Promise<BorrowedConnection>,
   onDestroy?: () => Promise<void>,
 ): AnyKysely {
-  const leases = new WeakMap<DatabaseConnection, Lease>()
+  const leases = new WeakMap<DatabaseConnection, BorrowedConnection>()
   const run = async (connection: DatabaseConnection, sql: string): Promise<void> => {
     await leases.get(connection)!.run(sql, [])
   }

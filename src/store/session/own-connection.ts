@@ -4,7 +4,7 @@ import { CucumberDbError } from '../../errors.js'
 import { Mutex } from './mutex.js'
 
 /** Our own connection to a database: opened when needed, and again when lost. */
-export class Line {
+export class OwnConnection {
   private readonly attempts = new Mutex()
   private connection: Connection | undefined
   private settings: string | undefined

@@ -1,5 +1,5 @@
 import type { Connection, Driver } from '../../dialects/connection.js'
-import { type Lease, type Lender, type Loan, takenBack, transactionControl } from './kysely.js'
+import { type BorrowedConnection, type Lender, type Loan, takenBack, transactionControl } from './kysely.js'
 
 const MOST_CONNECTIONS = 10
 
@@ -18,7 +18,7 @@ export class Pool implements Lender {
     private readonly terminate: (connection: Connection) => Promise<void>,
   ) {}
 
-  async lend(): Promise<Lease> {
+  async lend(): Promise<BorrowedConnection> {
     const connection = await this.request()
     const loan = { isInTransaction: false, ...this.loans.get(connection), isOut: true }
     this.loans.set(connection, loan)

@@ -5,7 +5,7 @@ import { CucumberDbError } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { type Call, untilAborted } from './call.js'
 import { explained, isUnattributedWait, lockedBy } from './failure.js'
-import { Line } from './own-connection.js'
+import { OwnConnection } from './own-connection.js'
 import { Mutex } from './mutex.js'
 import type { ScenarioTransaction } from './scenario-transaction.js'
 import { Transaction } from './transaction.js'
@@ -13,12 +13,12 @@ import { Transaction } from './transaction.js'
 const MOST_DEADLOCKS = 8
 
 /** Thrown by a write that only a careful attempt can do or explain. */
-export class NeedsCare extends Error {}
+export class RetryUnbatched extends Error {}
 
 /** Runs our own work on one database, one piece at a time, each within its deadline. */
 export class Session {
   readonly mutex = new Mutex()
-  readonly line: Line
+  readonly ownConnection: OwnConnection
   /** While a scenario runs in a transaction, all work goes through that. */
   scenario: ScenarioTransaction | undefined
   /** Where to look for a lock that held up a statement whose tables we do not know. */
@@ -31,7 +31,7 @@ export class Session {
     readonly dialect: Dialect,
     readonly isEmbedded: boolean,
   ) {
-    this.line = new Line(driver, dialect)
+    this.ownConnection = new OwnConnection(driver, dialect)
   }
 
   /** Work that changes nothing. `isolation` puts it in a read-only transaction. */
@@ -79,7 +79,7 @@ export class Session {
             ),
           )
         } catch (error) {
-          const needsCare = error instanceof NeedsCare || failedWith(error, 'foreign-key', 'other')
+          const needsCare = error instanceof RetryUnbatched || failedWith(error, 'foreign-key', 'other')
           if (needsCare && !isCareful) isCareful = true
           else if (failedWith(error, 'deadlock') && !this.scenario && ++deadlocks < MOST_DEADLOCKS)
             await sleep(deadlocks * 20)
@@ -151,8 +151,8 @@ export class Session {
     if (!scenario) {
       const connection = await untilAborted(
         call.signal,
-        () => this.line.open(call.rules),
-        async () => this.line.drop(),
+        () => this.ownConnection.open(call.rules),
+        async () => this.ownConnection.drop(),
       )
       return this.cancellable(call, connection, () => work(connection))
     }
@@ -189,13 +189,14 @@ export class Session {
       await transaction.abandon()
       if (!isOwn || connection.isLost) throw error
       // The failure may have come between switching a check off and on again.
-      this.line.forgetSettings()
+      this.ownConnection.forgetSettings()
       await connection.query('ROLLBACK').catch(() => connection.destroy())
-      for (const errand of transaction.afterRollback) await errand(connection).catch(() => {})
+      for (const followUp of transaction.afterRollback) await followUp(connection).catch(() => {})
       throw error
     }
     try {
-      if (isOwn && outcome === 'keep') for (const errand of transaction.afterCommit) await errand(connection)
+      if (isOwn && outcome === 'keep')
+        for (const followUp of transaction.afterCommit) await followUp(connection)
     } catch (error) {
       // Explained, it is not attempted again: the rows are written.
       throw explained(error, this.dialect)

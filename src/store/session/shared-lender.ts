@@ -1,7 +1,7 @@
 import type { QueryResult } from 'kysely'
 import { CucumberDbError } from '../../errors.js'
 import { untilAborted, withDeadline } from './call.js'
-import { type Lease, type Lender, type Loan, takenBack, transactionControl } from './kysely.js'
+import { type BorrowedConnection, type Lender, type Loan, takenBack, transactionControl } from './kysely.js'
 import { Mutex } from './mutex.js'
 import { asDriverError, type ScenarioTransaction } from './scenario-transaction.js'
 
@@ -12,7 +12,7 @@ export class SharedLender implements Lender {
   private readonly leases = new Set<object>()
   private open: Record<'keep' | 'undo', () => Promise<void>> | undefined
   /** Who began the open transaction. */
-  private owner: Lease | undefined
+  private owner: BorrowedConnection | undefined
   private running = 0
   private endTurn = (): void => {}
   private lastSql: string | undefined
@@ -26,8 +26,8 @@ export class SharedLender implements Lender {
     private readonly terminate: () => Promise<void>,
   ) {}
 
-  lend(): Promise<Lease> {
-    const lease: Lease = {
+  lend(): Promise<BorrowedConnection> {
+    const lease: BorrowedConnection = {
       run: (sql, parameters) => this.run(lease, sql, parameters).catch(asDriverError),
       release: () => void this.leases.delete(lease),
     }
@@ -52,7 +52,7 @@ export class SharedLender implements Lender {
   }
 
   private async run(
-    lease: Lease,
+    lease: BorrowedConnection,
     sql: string,
     parameters: readonly unknown[],
   ): Promise<QueryResult<unknown>> {
@@ -68,16 +68,16 @@ export class SharedLender implements Lender {
       .finally(() => this.running--)
   }
 
-  private requireCurrent(lease: Lease): void {
+  private requireCurrent(lease: BorrowedConnection): void {
     if (this.isRetired || !this.leases.has(lease)) throw takenBack()
   }
 
   /** A BEGIN sent as a plain statement outlasts its lease, and then takes in everyone. */
-  private isInTransaction(lease: Lease): boolean {
+  private isInTransaction(lease: BorrowedConnection): boolean {
     return this.open !== undefined && (lease === this.owner || !this.leases.has(this.owner!))
   }
 
-  private async begin(lease: Lease): Promise<void> {
+  private async begin(lease: BorrowedConnection): Promise<void> {
     const turn = this.turns.acquire()
     try {
       this.endTurn = await withDeadline(this.lockTimeout, (signal) => untilAborted(signal, () => turn)).catch(

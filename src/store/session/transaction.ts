@@ -5,7 +5,7 @@ import type { Call } from './call.js'
 
 const BATCH_LENGTH = 1 << 18
 
-export type Errand = (runner: Runner) => Promise<unknown>
+export type FollowUp = (runner: Runner) => Promise<unknown>
 
 /**
  * One attempt at a write. Statements whose results do not matter are sent together, which hides which of
@@ -14,8 +14,8 @@ export type Errand = (runner: Runner) => Promise<unknown>
 export class Transaction implements Runner {
   /** The tables that it may wait for. */
   readonly touched = new Set<Table>()
-  readonly afterCommit: Errand[] = []
-  readonly afterRollback: Errand[] = []
+  readonly afterCommit: FollowUp[] = []
+  readonly afterRollback: FollowUp[] = []
   private queued: string[] = []
   private queuedLength = 0
   /** The batch that the server is working on while the next is being built. */

@@ -2,15 +2,15 @@ import type { BoundTable } from '../../rows/bind/model.js'
 import { groupBy } from '../../collections.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import { columnOf } from '../../rows/schema/names.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Transaction } from '../session/transaction.js'
 import { codecFor } from '../../rows/values/codecs/index.js'
 import type { CounterBook } from './counter-book.js'
 
 /** What one write works with. */
-export interface Job {
+export interface WriteContext {
   tx: Transaction
-  scope: Scope
+  scope: ManagedSchema
   counters: CounterBook
   /** Foreign keys are neither checked nor followed. */
   areChecksOff: boolean
@@ -19,7 +19,7 @@ export interface Job {
 /** Values that [capture:…] remembered, by name. */
 export type Captures = [name: string, value: string | null][]
 
-export function tableOf({ scope }: Job, bound: BoundTable): Table {
+export function tableOf({ scope }: WriteContext, bound: BoundTable): Table {
   return scope.byId(bound.table)
 }
 
@@ -33,13 +33,13 @@ export function keyOf(column: Column): (text: string) => string {
 }
 
 /** A load's parts, parents first. Tables that refer to each other in a cycle share a group. */
-export function groupsOf(job: Job, load: readonly BoundTable[]): BoundTable[][] {
-  const parts = groupBy(load, (bound) => tableOf(job, bound))
-  return job.scope.inOrder(parts.keys()).map((group) => group.flatMap((table) => parts.get(table)!))
+export function groupsOf(context: WriteContext, load: readonly BoundTable[]): BoundTable[][] {
+  const parts = groupBy(load, (bound) => tableOf(context, bound))
+  return context.scope.inOrder(parts.keys()).map((group) => group.flatMap((table) => parts.get(table)!))
 }
 
 /** Whether rows of these tables may refer to each other. */
-export function isTangled({ scope }: Job, tables: readonly Table[]): boolean {
+export function isTangled({ scope }: WriteContext, tables: readonly Table[]): boolean {
   const roots = new Set(tables.map((table) => scope.rootOf(table)))
   const ids = new Set([...roots].map(({ id }) => id))
   return [...roots].some(({ foreignKeys }) => foreignKeys.some(({ parent }) => ids.has(parent)))

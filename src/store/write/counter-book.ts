@@ -2,10 +2,10 @@ import { append } from '../../collections.js'
 import { failedWith } from '../../dialects/connection.js'
 import type { Runner } from '../../dialects/dialect.js'
 import type { Table } from '../../rows/schema/model.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Transaction } from '../session/transaction.js'
 
-interface Entry {
+interface CounterState {
   start: bigint
   step: bigint
   /** What the server would give next, once it has been asked. */
@@ -13,10 +13,10 @@ interface Entry {
   wanted?: bigint
 }
 
-const sharers = new WeakMap<Scope, Map<string, Table[]>>()
+const sharers = new WeakMap<ManagedSchema, Map<string, Table[]>>()
 
 /** The tables that draw on a counter. */
-export function usersOf(scope: Scope, counter: string): Table[] {
+export function usersOf(scope: ManagedSchema, counter: string): Table[] {
   let users = sharers.get(scope)
   if (!users) {
     sharers.set(scope, (users = new Map()))
@@ -29,12 +29,12 @@ export function usersOf(scope: Scope, counter: string): Table[] {
 
 /** Works out where each counter should stand, and hands out ids itself, so that they never depend on what ran before. */
 export class CounterBook {
-  private readonly entries: Map<string, Entry>
+  private readonly entries: Map<string, CounterState>
 
   /** Inside a scenario's transaction no counter goes back, since the rows may return. */
   constructor(
     private readonly tx: Transaction,
-    private readonly scope: Scope,
+    private readonly scope: ManagedSchema,
     private readonly mayGoBack: boolean,
   ) {
     const entries = scope.catalog.counters.map(
@@ -69,12 +69,14 @@ export class CounterBook {
 
   /** Moves counters past the values that these tables hold. */
   async passStored(tables: readonly Table[], only?: string): Promise<void> {
-    const { identifier, own } = this.tx.dialect
+    const { identifier, tableOnly } = this.tx.dialect
     for (const table of tables) {
       for (const { name, counter } of table.columns) {
         if (!counter || (only && counter !== only)) continue
         const furthest = this.entry(counter).step > 0n ? 'max' : 'min'
-        const { rows } = await this.tx.query(`SELECT ${furthest}(${identifier(name)}) FROM ${own(table)}`)
+        const { rows } = await this.tx.query(
+          `SELECT ${furthest}(${identifier(name)}) FROM ${tableOnly(table)}`,
+        )
         if (rows[0]![0] !== null) this.pass(counter, rows[0]![0]!)
       }
     }
@@ -146,17 +148,17 @@ export class CounterBook {
     }
   }
 
-  private moved(): [string, Entry][] {
-    const moved: [string, Entry][] = []
+  private moved(): [string, CounterState][] {
+    const moved: [string, CounterState][] = []
     this.entries.forEach((entry, id) => entry.actual !== entry.wanted && moved.push([id, entry]))
     return moved
   }
 
-  private entry(id: string): Entry {
+  private entry(id: string): CounterState {
     return this.entries.get(id)!
   }
 }
 
-function goesBack({ actual, wanted, step }: Entry): boolean {
+function goesBack({ actual, wanted, step }: CounterState): boolean {
   return actual !== undefined && (wanted! - actual) * step < 0n
 }

@@ -5,20 +5,20 @@ import { CucumberDbError, messageOf } from '../../errors.js'
 import { kyselyOn, transactionControl } from '../session/kysely.js'
 import { isKnown } from '../../rows/values/value.js'
 import { passIds } from './ids.js'
-import { type Captures, groupsOf, type Job, tableOf } from './context.js'
+import { type Captures, groupsOf, type WriteContext, tableOf } from './context.js'
 import { writeRows } from './operations.js'
 
 /** Runs the user's own operation inside our transaction. */
 export async function applyOwnOperation(
-  job: Job,
+  context: WriteContext,
   given: Load,
   operation: Operation,
   driver: Driver,
 ): Promise<Captures> {
   const captures = new Map<string, string | null>()
-  const run = async (_: Job, load: Load): Promise<void> => {
-    const connection = await job.tx.connection()
-    const kysely = kyselyOn(driver, job.tx.dialect, () =>
+  const run = async (_: WriteContext, load: Load): Promise<void> => {
+    const connection = await context.tx.connection()
+    const kysely = kyselyOn(driver, context.tx.dialect, () =>
       Promise.resolve({
         run(sql, parameters) {
           if (transactionControl(sql))
@@ -28,10 +28,10 @@ export async function applyOwnOperation(
         release() {},
       }),
     )
-    const tables = groupsOf(job, load)
+    const tables = groupsOf(context, load)
       .flat()
       .map((bound) => {
-        const { schema, name, key } = tableOf(job, bound)
+        const { schema, name, key } = tableOf(context, bound)
         const rows = bound.rows.map(({ values }) =>
           Object.fromEntries(
             values.flatMap((value, at) => (isKnown(value) ? [[bound.columns[at]!, value]] : [])),
@@ -50,8 +50,8 @@ export async function applyOwnOperation(
         { place: load[0]?.place, cause },
       )
     }
-    await passIds(job, load)
+    await passIds(context, load)
   }
-  await writeRows(job, given, captures, run, 'change')
+  await writeRows(context, given, captures, run, 'change')
   return [...captures]
 }

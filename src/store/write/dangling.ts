@@ -2,21 +2,21 @@ import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/mode
 import { CucumberDbError } from '../../errors.js'
 import type { ForeignKey } from '../../rows/schema/model.js'
 import { quote } from '../../words.js'
-import { columnsOf, type Job, tableOf } from './context.js'
+import { columnsOf, type WriteContext, tableOf } from './context.js'
 import { lookUp } from './lookup.js'
 import { describeTuple, type Tuple, tupleReader } from './tuples.js'
 
 /** Throws at the first of `rows` that refers to a row which is neither stored nor in `load`. */
 export async function refuseDangling(
-  job: Job,
+  context: WriteContext,
   load: readonly BoundTable[],
   bound: BoundTable,
   rows: readonly BoundRow[],
   isChecked: (key: ForeignKey) => boolean = () => true,
 ): Promise<void> {
-  const table = tableOf(job, bound)
-  for (const key of job.scope.rootOf(table).foreignKeys.filter(isChecked)) {
-    const parent = job.scope.parentOf(key)
+  const table = tableOf(context, bound)
+  for (const key of context.scope.rootOf(table).foreignKeys.filter(isChecked)) {
+    const parent = context.scope.parentOf(key)
     if (!parent || parent.kind === 'external') continue
     const columns = columnsOf(parent, key.parentColumns)
     const [keyIn, referenceIn] = [tupleReader(key.parentColumns, columns), tupleReader(key.columns, columns)]
@@ -32,7 +32,7 @@ export async function refuseDangling(
       known.add(tuple?.key)
     }
     const found = await lookUp(
-      job,
+      context,
       parent,
       columns,
       open.map(({ tuple }) => tuple.values),

@@ -2,18 +2,18 @@ import { CucumberDbError } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { Reference } from '../../rows/schema/managed-schema.js'
 import { quote } from '../../words.js'
-import { columnsOf, type Job } from './context.js'
+import { columnsOf, type WriteContext } from './context.js'
 import { selectList } from './lookup.js'
 import type { Selection } from './selection.js'
 import { tupleKey } from './tuples.js'
 
 async function hasSurvivor(
-  { tx }: Job,
+  { tx }: WriteContext,
   parent: Selection,
   { child, key }: Reference,
   going: Selection | undefined,
 ): Promise<boolean> {
-  const { identifier, own } = tx.dialect
+  const { identifier, tableOnly } = tx.dialect
   const childKey = columnsOf(child, child.key)
   const keyFor = tupleKey(childKey)
   const selected = going?.keys ? selectList(tx.dialect, childKey).join() : '1'
@@ -21,16 +21,20 @@ async function hasSurvivor(
     ? ''
     : `${(going?.conditions ?? []).map((condition) => ` AND (${condition}) IS NOT TRUE`).join('')} LIMIT 1`
   for (const condition of parent.conditions ?? ['TRUE']) {
-    const parents = `SELECT ${key.parentColumns.map(identifier).join()} FROM ${own(parent.table)} THIS WHERE ${condition}`
+    const parents = `SELECT ${key.parentColumns.map(identifier).join()} FROM ${tableOnly(parent.table)} THIS WHERE ${condition}`
     const { rows } = await tx.query(
-      `SELECT ${selected} FROM ${own(child)} THIS WHERE (${key.columns.map(identifier).join()}) IN (${parents})${spared}`,
+      `SELECT ${selected} FROM ${tableOnly(child)} THIS WHERE (${key.columns.map(identifier).join()}) IN (${parents})${spared}`,
     )
     if (rows.some((row) => !going?.keys?.has(keyFor(row)))) return true
   }
   return false
 }
 
-function refusal({ scope }: Job, { table, place }: Selection, { child, key }: Reference): CucumberDbError {
+function refusal(
+  { scope }: WriteContext,
+  { table, place }: Selection,
+  { child, key }: Reference,
+): CucumberDbError {
   const [parentName, childName] = [quote(table.label), quote(child.label)]
   const remedy = scope.isManaged(child)
     ? `Name ${childName} too, or remove those rows first.`
@@ -44,11 +48,11 @@ function refusal({ scope }: Job, { table, place }: Selection, { child, key }: Re
 
 /** Throws if a row that stays refers to one that goes, so that nothing ever cascades. */
 export async function refuseDependents(
-  job: Job,
+  context: WriteContext,
   selections: ReadonlyMap<Table, Selection>,
   isSafe: (table: Table) => boolean,
 ): Promise<void> {
-  const { scope, tx } = job
+  const { scope, tx } = context
   for (const selection of selections.values()) {
     for (const reference of scope.referencesTo(scope.rootOf(selection.table))) {
       const { child, key } = reference
@@ -56,9 +60,10 @@ export async function refuseDependents(
       if ((going && !going.conditions) || isSafe(child)) continue
       // We may not read there, and the server itself refuses.
       if (child.kind === 'external' && !key.cascades) continue
-      if (job.areChecksOff && scope.isManaged(child)) continue
+      if (context.areChecksOff && scope.isManaged(child)) continue
       tx.touched.add(child)
-      if (await hasSurvivor(job, selection, reference, going)) throw refusal(job, selection, reference)
+      if (await hasSurvivor(context, selection, reference, going))
+        throw refusal(context, selection, reference)
     }
   }
 }

@@ -2,7 +2,7 @@ import type { BoundTable } from '../../rows/bind/model.js'
 import { withColumns } from '../../rows/bind/reshape.js'
 import { compareDecimals } from '../../rows/values/codecs/decimal.js'
 import { isKind, isLeftOut, type Value } from '../../rows/values/value.js'
-import { type Job, tableOf } from './context.js'
+import { type WriteContext, tableOf } from './context.js'
 
 interface Site {
   at: number
@@ -10,11 +10,11 @@ interface Site {
   counter: string
 }
 
-function sitesOf(job: Job, load: readonly BoundTable[]): Site[] {
+function sitesOf(context: WriteContext, load: readonly BoundTable[]): Site[] {
   return load.flatMap((bound, at) =>
     bound.rows.length
-      ? job.scope
-          .rootOf(tableOf(job, bound))
+      ? context.scope
+          .rootOf(tableOf(context, bound))
           .columns.flatMap(({ name, counter }) => (counter ? [{ at, column: name, counter }] : []))
       : [],
   )
@@ -25,13 +25,13 @@ function wantsId(value: Value | undefined): boolean {
 }
 
 /** Moves each counter past the ids that the rows hold. */
-export async function passIds(job: Job, load: readonly BoundTable[]): Promise<void> {
-  const sites = sitesOf(job, load)
-  if (job.tx.dialect.counters.timing === 'at-once')
-    await job.counters.read(sites.map(({ counter }) => counter))
+export async function passIds(context: WriteContext, load: readonly BoundTable[]): Promise<void> {
+  const sites = sitesOf(context, load)
+  if (context.tx.dialect.counters.timing === 'at-once')
+    await context.counters.read(sites.map(({ counter }) => counter))
   for (const { at, column, counter } of sites) {
     const position = load[at]!.columns.indexOf(column)
-    const direction = job.counters.isAscending(counter) ? 1 : -1
+    const direction = context.counters.isAscending(counter) ? 1 : -1
     let furthest: string | undefined
     for (const { values } of load[at]!.rows) {
       const id = values[position]
@@ -42,23 +42,23 @@ export async function passIds(job: Job, load: readonly BoundTable[]): Promise<vo
       )
         furthest = id
     }
-    if (furthest !== undefined) job.counters.pass(counter, furthest)
+    if (furthest !== undefined) context.counters.pass(counter, furthest)
   }
 }
 
 /** Numbers the rows that leave their id out, in the order written, around the ids that other rows give. */
 export async function assignIds(
-  job: Job,
+  context: WriteContext,
   load: readonly BoundTable[],
   captures: Map<string, string | null>,
 ): Promise<BoundTable[]> {
-  const sites = sitesOf(job, load)
+  const sites = sitesOf(context, load)
   const valuesAt = ({ at, column }: Site): (Value | undefined)[] => {
     const position = load[at]!.columns.indexOf(column)
     return load[at]!.rows.map(({ values }) => values[position])
   }
   const open = sites.filter((site) => valuesAt(site).some(wantsId))
-  await job.counters.read(open.map(({ counter }) => counter))
+  await context.counters.read(open.map(({ counter }) => counter))
   const numbered = [...load]
   for (const { at, column, counter } of open) {
     const given = sites.filter((site) => site.counter === counter).flatMap(valuesAt)
@@ -67,9 +67,9 @@ export async function assignIds(
     const position = bound.columns.indexOf(column)
     for (const { values } of bound.rows) {
       const value = values[position]
-      if (typeof value === 'string') job.counters.pass(counter, value)
+      if (typeof value === 'string') context.counters.pass(counter, value)
       if (!wantsId(value)) continue
-      values[position] = job.counters.take(counter, taken)
+      values[position] = context.counters.take(counter, taken)
       if (isKind(value, 'capture')) captures.set(value.name, values[position])
     }
   }

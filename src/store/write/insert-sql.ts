@@ -2,29 +2,29 @@ import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/mode
 import { CucumberDbError } from '../../errors.js'
 import { isKnown } from '../../rows/values/value.js'
 import { quote } from '../../words.js'
-import { columnsOf, type Job, tableOf } from './context.js'
+import { columnsOf, type WriteContext, tableOf } from './context.js'
 
 /** In characters. At three bytes each, it still fits the smallest packet limit in use. */
 const STATEMENT_LENGTH = 1 << 18
 
-export function refuseOversized(job: Job, bound: BoundTable, row: BoundRow, sql: string): void {
-  const limit = job.tx.dialect.longestStatement
+export function refuseOversized(context: WriteContext, bound: BoundTable, row: BoundRow, sql: string): void {
+  const limit = context.tx.dialect.longestStatement
   if (sql.length * 3 < limit || Buffer.byteLength(sql) < limit) return
   throw new CucumberDbError(
     'LIMIT_EXCEEDED',
-    `This row of table ${quote(tableOf(job, bound).label)} is larger than the ${limit} bytes that the server takes in one statement. On MySQL, raise max_allowed_packet.`,
+    `This row of table ${quote(tableOf(context, bound).label)} is larger than the ${limit} bytes that the server takes in one statement. On MySQL, raise max_allowed_packet.`,
     { place: placeOfRow(row) },
   )
 }
 
 /** The INSERT statements for these rows, each with the number of rows that it holds. */
 export function* insertStatements(
-  job: Job,
+  context: WriteContext,
   bound: BoundTable,
   rows: readonly BoundRow[],
 ): Generator<[sql: string, rows: number]> {
-  const { dialect } = job.tx
-  const table = tableOf(job, bound)
+  const { dialect } = context.tx
+  const table = tableOf(context, bound)
   const names = bound.columns.length ? bound.columns : [table.columns[0]!.name]
   const types = columnsOf(table, names).map(({ type }) => type)
   const head = dialect.insertInto(table, names)
@@ -37,7 +37,7 @@ export function* insertStatements(
       const value = row.values[at]
       tuple += (at ? ',' : '') + (isKnown(value) ? dialect.value(types[at]!, value) : 'DEFAULT')
     }
-    if (tuple.length > longest) refuseOversized(job, bound, row, head + tuple)
+    if (tuple.length > longest) refuseOversized(context, bound, row, head + tuple)
     if (tuples.length && length + tuple.length > longest) {
       yield [head + tuples.join(), tuples.length]
       tuples = []

@@ -6,21 +6,21 @@ import { isKnown } from '../../rows/values/value.js'
 import { quoteAll } from '../../words.js'
 import { refuseDangling } from './dangling.js'
 import { insertStatements } from './insert-sql.js'
-import { groupsOf, isTangled, type Job, tableOf } from './context.js'
+import { groupsOf, isTangled, type WriteContext, tableOf } from './context.js'
 import { refuseRow } from './rejection.js'
-import { orderRows, type Run } from './row-order.js'
+import { orderRows, type RowBatch } from './row-order.js'
 
 const FEWEST_FOR_COPY = 500
 const PROGRESS_EVERY = 10_000
 
-function statementsOf(job: Job, bound: BoundTable, rows: readonly BoundRow[]): string[] {
-  return Array.from(insertStatements(job, bound, rows), ([sql]) => sql)
+function statementsOf(context: WriteContext, bound: BoundTable, rows: readonly BoundRow[]): string[] {
+  return Array.from(insertStatements(context, bound, rows), ([sql]) => sql)
 }
 
 /** Whether it could: COPY has no word for a default, and passes rules by. */
-async function copyRows(job: Job, { bound, rows }: Run): Promise<boolean> {
-  const { dialect, call } = job.tx
-  const table = tableOf(job, bound)
+async function copyRows(context: WriteContext, { bound, rows }: RowBatch): Promise<boolean> {
+  const { dialect, call } = context.tx
+  const table = tableOf(context, bound)
   if (!dialect.bulk || rows.length < FEWEST_FOR_COPY || table.triggers.includes('insert')) return false
   const given = rows[0]!.values.map(isKnown)
   if (
@@ -36,7 +36,7 @@ async function copyRows(job: Job, { bound, rows }: Run): Promise<boolean> {
     }
   }
   await dialect.bulk.copy(
-    await job.tx.connection(),
+    await context.tx.connection(),
     table,
     bound.columns.filter((_, at) => given[at]),
     texts(),
@@ -47,45 +47,54 @@ async function copyRows(job: Job, { bound, rows }: Run): Promise<boolean> {
 const remembered = new WeakMap<BoundTable, [sql: string, rows: number][]>()
 
 /** A small table of a file is written for scenario after scenario. */
-function rememberedStatements(job: Job, { bound, rows }: Run): Iterable<[sql: string, rows: number]> {
-  if (rows !== bound.rows || rows.length >= FEWEST_FOR_COPY) return insertStatements(job, bound, rows)
-  if (!remembered.has(bound)) remembered.set(bound, [...insertStatements(job, bound, rows)])
+function rememberedStatements(
+  context: WriteContext,
+  { bound, rows }: RowBatch,
+): Iterable<[sql: string, rows: number]> {
+  if (rows !== bound.rows || rows.length >= FEWEST_FOR_COPY) return insertStatements(context, bound, rows)
+  if (!remembered.has(bound)) remembered.set(bound, [...insertStatements(context, bound, rows)])
   return remembered.get(bound)!
 }
 
-async function insertQuickly(job: Job, run: Run): Promise<void> {
-  if (await copyRows(job, run)) return
+async function insertQuickly(context: WriteContext, run: RowBatch): Promise<void> {
+  if (await copyRows(context, run)) return
   let done = 0
-  for (const [sql, count] of rememberedStatements(job, run)) {
-    await job.tx.send(sql)
-    job.tx.call.onProgress?.(tableOf(job, run.bound).label, (done += count), run.rows.length)
+  for (const [sql, count] of rememberedStatements(context, run)) {
+    await context.tx.send(sql)
+    context.tx.call.onProgress?.(tableOf(context, run.bound).label, (done += count), run.rows.length)
   }
 }
 
 /** Halves the rows until the one that the server refuses stands alone. */
-async function insertCarefully(job: Job, load: readonly BoundTable[], { bound, rows }: Run): Promise<void> {
-  if (rows.length === 1 || !tableOf(job, bound).lacksTransactions) {
+async function insertCarefully(
+  context: WriteContext,
+  load: readonly BoundTable[],
+  { bound, rows }: RowBatch,
+): Promise<void> {
+  if (rows.length === 1 || !tableOf(context, bound).lacksTransactions) {
     try {
-      return await job.tx.attempt(statementsOf(job, bound, rows))
+      return await context.tx.attempt(statementsOf(context, bound, rows))
     } catch (error) {
-      if (rows.length === 1) return refuseRow(job, load, bound, rows[0]!, error, true)
+      if (rows.length === 1) return refuseRow(context, load, bound, rows[0]!, error, true)
       if (!failedWith(error, 'foreign-key', 'other')) throw error
     }
   }
   const half = rows.length >> 1
-  await insertCarefully(job, load, { bound, rows: rows.slice(0, half) })
-  await insertCarefully(job, load, { bound, rows: rows.slice(half) })
+  await insertCarefully(context, load, { bound, rows: rows.slice(0, half) })
+  await insertCarefully(context, load, { bound, rows: rows.slice(half) })
 }
 
-async function insertCycle(job: Job, parts: readonly BoundTable[]): Promise<void> {
-  const { tx } = job
+async function insertCycle(context: WriteContext, parts: readonly BoundTable[]): Promise<void> {
+  const { tx } = context
   try {
-    await tx.attempt(tx.dialect.together(parts.flatMap((bound) => statementsOf(job, bound, bound.rows))))
+    await tx.attempt(
+      tx.dialect.withDeferredForeignKeys(parts.flatMap((bound) => statementsOf(context, bound, bound.rows))),
+    )
   } catch (error) {
     if (!failedWith(error, 'foreign-key', 'other')) throw error
     if (error.kind === 'foreign-key')
-      for (const bound of parts) await refuseDangling(job, parts, bound, bound.rows)
-    const tables = quoteAll([...new Set(parts.map((bound) => tableOf(job, bound).label))])
+      for (const bound of parts) await refuseDangling(context, parts, bound, bound.rows)
+    const tables = quoteAll([...new Set(parts.map((bound) => tableOf(context, bound).label))])
     throw new CucumberDbError(
       'ROW_REJECTED',
       `The server refused a row of ${tables}: ${serverText(error)}.`,
@@ -95,26 +104,26 @@ async function insertCycle(job: Job, parts: readonly BoundTable[]): Promise<void
 }
 
 /** Inserts rows whose values are all known or left out, in an order that their foreign keys allow. */
-export async function insertRows(job: Job, load: readonly BoundTable[]): Promise<void> {
-  const { tx } = job
-  const isChecked = !job.areChecksOff
+export async function insertRows(context: WriteContext, load: readonly BoundTable[]): Promise<void> {
+  const { tx } = context
+  const isChecked = !context.areChecksOff
   for (const parts of groupsOf(
-    job,
+    context,
     load.filter(({ rows }) => rows.length),
   )) {
     const needsOrder =
       isChecked &&
       isTangled(
-        job,
-        parts.map((bound) => tableOf(job, bound)),
+        context,
+        parts.map((bound) => tableOf(context, bound)),
       )
-    const runs = needsOrder ? orderRows(job, parts) : parts.map((bound) => ({ bound, rows: bound.rows }))
-    if (!runs) await insertCycle(job, parts)
+    const runs = needsOrder ? orderRows(context, parts) : parts.map((bound) => ({ bound, rows: bound.rows }))
+    if (!runs) await insertCycle(context, parts)
     for (const run of runs ?? [])
-      await (tx.isCareful ? insertCarefully(job, load, run) : insertQuickly(job, run))
+      await (tx.isCareful ? insertCarefully(context, load, run) : insertQuickly(context, run))
     // A deferred check would come at the commit, which names no row and may never happen.
-    const wasSkipped = !runs && tx.dialect.togetherSkipsChecks
+    const wasSkipped = !runs && tx.dialect.deferringSkipsChecks
     for (const bound of isChecked ? parts : [])
-      await refuseDangling(job, load, bound, bound.rows, (key) => wasSkipped || key.deferrable)
+      await refuseDangling(context, load, bound, bound.rows, (key) => wasSkipped || key.deferrable)
   }
 }

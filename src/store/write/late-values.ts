@@ -8,7 +8,7 @@ import { Misfit } from '../../rows/values/codecs/codec.js'
 import { codecFor } from '../../rows/values/codecs/index.js'
 import { DEFAULT, isKind, isLeftOut } from '../../rows/values/value.js'
 import { assignIds, passIds } from './ids.js'
-import { columnsOf, type Job, tableOf } from './context.js'
+import { columnsOf, type WriteContext, tableOf } from './context.js'
 import { type ReadBack, readBack, withStoredValues } from './read-back.js'
 import { referredColumns, resolveReferences } from './references.js'
 
@@ -36,7 +36,7 @@ function hasOwnDefault({ columns }: Table, { default: fallback }: Column): boole
 
 /** Asks the server for a column's default, once for each of these rows. */
 async function evaluateDefault(
-  { tx }: Job,
+  { tx }: WriteContext,
   column: Column,
   rows: BoundRow[],
   position: number,
@@ -51,12 +51,12 @@ async function evaluateDefault(
 
 /** Works out the defaults that are captured, or `needed` to find a row again, before the rows are written. */
 async function settleCaptures(
-  job: Job,
+  context: WriteContext,
   bound: BoundTable,
   needed: string[],
   captures: Map<string, string | null>,
 ): Promise<ReadBack[]> {
-  const table = tableOf(job, bound)
+  const table = tableOf(context, bound)
   const readBacks: ReadBack[] = []
   for (const [position, column] of columnsOf(table, bound.columns).entries()) {
     const named = bound.rows.flatMap((row) => {
@@ -68,7 +68,7 @@ async function settleCaptures(
       ? bound.rows.filter(({ values }) => isLeftOut(values[position]))
       : named.map(({ row }) => row)
     const isSettled = hasOwnDefault(table, column)
-    if (isSettled) await evaluateDefault(job, column, open, position)
+    if (isSettled) await evaluateDefault(context, column, open, position)
     for (const capture of named) {
       if (isSettled) captures.set(capture.name, capture.row.values[position] as string | null)
       if (!isSettled || (table.triggers.includes('insert') && table.key.length)) readBacks.push(capture)
@@ -77,8 +77,12 @@ async function settleCaptures(
   return readBacks
 }
 
-function substituteVariables(job: Job, bound: BoundTable, captures: Map<string, string | null>): void {
-  const table = tableOf(job, bound)
+function substituteVariables(
+  context: WriteContext,
+  bound: BoundTable,
+  captures: Map<string, string | null>,
+): void {
+  const table = tableOf(context, bound)
   for (const [position, name] of bound.columns.entries()) {
     const column = columnOf(table, name)
     const codec = codecFor(column.type, 'UTC')
@@ -101,53 +105,53 @@ function substituteVariables(job: Job, bound: BoundTable, captures: Map<string, 
 
 /** Settles generated ids, [capture:…], [var:…] and [ref:…]. `captures` gains what was captured. */
 export async function resolveLateValues(
-  job: Job,
+  context: WriteContext,
   listed: readonly BoundTable[],
   captures: Map<string, string | null>,
   writing: Writing,
 ): Promise<Resolved> {
   const isInserting = writing !== 'change'
   const isLate = listed.some(hasLateValues)
-  const referred = referredColumns(job, listed)
+  const referred = referredColumns(context, listed)
   const readBacks: ReadBack[] = []
   const given = [...listed]
   for (const [at, bound] of writing === 'refresh' ? listed.entries() : []) {
-    const counted = job.scope.rootOf(tableOf(job, bound)).columns.filter(({ counter }) => counter)
+    const counted = context.scope.rootOf(tableOf(context, bound)).columns.filter(({ counter }) => counter)
     const generated = [...counted.map(({ name }) => name), ...(referred.get(bound.table) ?? [])]
-    const stored = await withStoredValues(job, bound, generated, captures)
+    const stored = await withStoredValues(context, bound, generated, captures)
     given[at] = stored.bound
     readBacks.push(...stored.readBacks)
   }
-  const numbered = isInserting ? await assignIds(job, given, captures) : given
-  if (isInserting) await passIds(job, numbered)
-  await job.counters.settle()
+  const numbered = isInserting ? await assignIds(context, given, captures) : given
+  if (isInserting) await passIds(context, numbered)
+  await context.counters.settle()
   if (!isLate) return { load: numbered, readBack: () => Promise.resolve() }
 
   const load: BoundTable[] = []
   for (const [at, bound] of numbered.entries()) {
-    const table = tableOf(job, bound)
+    const table = tableOf(context, bound)
     const needed = isInserting
       ? [...(referred.get(table.id) ?? []), ...(holdsKind(given[at]!, 'capture') ? table.key : [])]
       : []
     const copy = withColumns(bound, needed)
-    if (isInserting) readBacks.push(...(await settleCaptures(job, copy, needed, captures)))
-    else readBacks.push(...takeCaptures(job, copy))
+    if (isInserting) readBacks.push(...(await settleCaptures(context, copy, needed, captures)))
+    else readBacks.push(...takeCaptures(context, copy))
     load.push(copy)
   }
-  for (const bound of load) substituteVariables(job, bound, captures)
-  await resolveReferences(job, load)
-  if (isInserting) await passIds(job, load)
+  for (const bound of load) substituteVariables(context, bound, captures)
+  await resolveReferences(context, load)
+  if (isInserting) await passIds(context, load)
   return {
     load,
     async readBack() {
-      for (const each of readBacks) captures.set(each.name, await readBack(job, each))
+      for (const each of readBacks) captures.set(each.name, await readBack(context, each))
     },
   }
 }
 
 /** In a row that is not inserted, a capture writes nothing and reads what is stored. */
-function takeCaptures(job: Job, bound: BoundTable): ReadBack[] {
-  const columns = columnsOf(tableOf(job, bound), bound.columns)
+function takeCaptures(context: WriteContext, bound: BoundTable): ReadBack[] {
+  const columns = columnsOf(tableOf(context, bound), bound.columns)
   return bound.rows.flatMap((row) =>
     row.values.flatMap((value, position) => {
       if (!isKind(value, 'capture')) return []

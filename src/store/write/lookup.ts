@@ -2,7 +2,7 @@ import { chunksOf } from '../../collections.js'
 import type { TextRow } from '../../dialects/connection.js'
 import type { Runner, Syntax } from '../../dialects/dialect.js'
 import type { Column, Table } from '../../rows/schema/model.js'
-import type { Job } from './context.js'
+import type { WriteContext } from './context.js'
 
 const PER_STATEMENT = 200
 
@@ -29,7 +29,7 @@ export function selectList(syntax: Syntax, columns: readonly Column[]): string[]
 
 /** For each tuple, the `selected` columns of the rows that the server holds equal to it, by its own collation. */
 export async function lookUp(
-  { tx }: Job,
+  { tx }: WriteContext,
   table: Table,
   columns: readonly Column[],
   tuples: readonly TextRow[],
@@ -41,7 +41,7 @@ export async function lookUp(
   for (const chunk of chunksOf(tuples, PER_STATEMENT)) {
     const selects = chunk.map(
       (tuple) =>
-        `SELECT ${[index++, ...list].join(', ')} FROM ${tx.dialect.own(table)} WHERE ${equalTo(tx.dialect, columns, tuple)}`,
+        `SELECT ${[index++, ...list].join(', ')} FROM ${tx.dialect.tableOnly(table)} WHERE ${equalTo(tx.dialect, columns, tuple)}`,
     )
     for (const [at, ...row] of (await tx.query(selects.join(' UNION ALL '))).rows)
       found[Number(at)]!.push(row)
@@ -53,7 +53,7 @@ export async function countRows(runner: Runner, syntax: Syntax, tables: readonly
   const counts: number[] = []
   for (const chunk of chunksOf(tables, PER_STATEMENT)) {
     const { rows } = await runner.query(
-      `SELECT ${chunk.map((table) => `(SELECT COUNT(*) FROM ${syntax.own(table)})`).join()}`,
+      `SELECT ${chunk.map((table) => `(SELECT COUNT(*) FROM ${syntax.tableOnly(table)})`).join()}`,
     )
     counts.push(...rows[0]!.map(Number))
   }

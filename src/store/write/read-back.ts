@@ -4,7 +4,7 @@ import { CucumberDbError } from '../../errors.js'
 import type { Column } from '../../rows/schema/model.js'
 import { isKind, isKnown } from '../../rows/values/value.js'
 import { quote } from '../../words.js'
-import { columnsOf, type Job, tableOf } from './context.js'
+import { columnsOf, type WriteContext, tableOf } from './context.js'
 import { lookUp } from './lookup.js'
 import { tupleReader } from './tuples.js'
 
@@ -16,12 +16,15 @@ export interface ReadBack {
   column: Column
 }
 
-export async function readBack(job: Job, { name, bound, row, column }: ReadBack): Promise<string | null> {
-  const table = tableOf(job, bound)
+export async function readBack(
+  context: WriteContext,
+  { name, bound, row, column }: ReadBack,
+): Promise<string | null> {
+  const table = tableOf(context, bound)
   const key = table.key.map((part) => valueIn(bound, part)(row))
   const stored =
     key.length && key.every(isKnown)
-      ? (await lookUp(job, table, columnsOf(table, table.key), [key], [column]))[0]![0]
+      ? (await lookUp(context, table, columnsOf(table, table.key), [key], [column]))[0]![0]
       : undefined
   if (stored) return stored[0] ?? null
   throw new CucumberDbError(
@@ -36,12 +39,12 @@ export async function readBack(job: Job, { name, bound, row, column }: ReadBack)
  * capture, so that a refresh generates nothing for them anew.
  */
 export async function withStoredValues(
-  job: Job,
+  context: WriteContext,
   given: BoundTable,
   generated: readonly string[],
   captures: Map<string, string | null>,
 ): Promise<{ bound: BoundTable; readBacks: ReadBack[] }> {
-  const table = tableOf(job, given)
+  const table = tableOf(context, given)
   const captured = given.columns.filter((_, at) =>
     given.rows.some(({ values }) => isKind(values[at], 'capture')),
   )
@@ -53,7 +56,7 @@ export async function withStoredValues(
   const [key, columns] = [columnsOf(table, table.key), columnsOf(table, names)]
   const keyIn = tupleReader(table.key, key)
   const keys = bound.rows.map((row) => keyIn(bound, row)?.values ?? key.map(() => null))
-  for (const [index, [stored]] of (await lookUp(job, table, key, keys, columns)).entries()) {
+  for (const [index, [stored]] of (await lookUp(context, table, key, keys, columns)).entries()) {
     const row = bound.rows[index]!
     for (const [at, column] of stored ? columns.entries() : []) {
       const position = bound.columns.indexOf(column.name)

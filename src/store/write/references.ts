@@ -10,16 +10,16 @@ import { append, groupBy } from '../../collections.js'
 import type { Column } from '../../rows/schema/model.js'
 import { columnOf } from '../../rows/schema/names.js'
 import type { Value } from '../../rows/values/value.js'
-import { groupsOf, type Job, keyOf, tableOf } from './context.js'
+import { groupsOf, type WriteContext, keyOf, tableOf } from './context.js'
 import { lookUp } from './lookup.js'
 
 /** By table id, the columns whose values a [ref:…] stands for. */
-export function referredColumns(job: Job, load: readonly BoundTable[]): Map<string, string[]> {
+export function referredColumns(context: WriteContext, load: readonly BoundTable[]): Map<string, string[]> {
   const referred = new Map<string, string[]>()
   for (const bound of load.filter((each) => holdsKind(each, 'ref'))) {
     for (const [position, name] of bound.columns.entries()) {
       if (!referenceCells(bound, position).length) continue
-      const { parent, key } = referenceTarget(job.scope, tableOf(job, bound), name)
+      const { parent, key } = referenceTarget(context.scope, tableOf(context, bound), name)
       append(referred, parent.id, key.name)
     }
   }
@@ -28,7 +28,7 @@ export function referredColumns(job: Job, load: readonly BoundTable[]): Map<stri
 
 /** For each value of `by`, the keys of the parent rows that hold it, stored or about to be. */
 async function candidates(
-  job: Job,
+  context: WriteContext,
   load: readonly BoundTable[],
   { parent, key }: ReferenceTarget,
   by: Column,
@@ -37,7 +37,7 @@ async function candidates(
   const found = new Map<string, Value[]>()
   const byKey = keyOf(by)
   const stored = await lookUp(
-    job,
+    context,
     parent,
     [by],
     values.map((value) => [value]),
@@ -55,14 +55,16 @@ async function candidates(
 }
 
 /** Replaces each [ref:…] in place by the key of its one parent row. */
-export async function resolveReferences(job: Job, load: readonly BoundTable[]): Promise<void> {
-  for (const bound of groupsOf(job, load).flat()) {
+export async function resolveReferences(context: WriteContext, load: readonly BoundTable[]): Promise<void> {
+  for (const bound of groupsOf(context, load).flat()) {
     for (const [position, name] of bound.columns.entries()) {
       for (const [byName, cells] of groupBy(referenceCells(bound, position), ({ by }) => by)) {
-        const target = referenceTarget(job.scope, tableOf(job, bound), name)
+        const target = referenceTarget(context.scope, tableOf(context, bound), name)
         const by = columnOf(target.parent, byName)
         const [byKey, idKey] = [keyOf(by), keyOf(target.key)]
-        const found = await candidates(job, load, target, by, [...new Set(cells.map(({ value }) => value))])
+        const found = await candidates(context, load, target, by, [
+          ...new Set(cells.map(({ value }) => value)),
+        ])
         for (const { row, value } of cells) {
           const ids = found.get(byKey(value)) ?? []
           // A row that is refreshed is both stored and listed.

@@ -8,13 +8,13 @@ import { serverText } from '../session/failure.js'
 import { isLeftOut } from '../../rows/values/value.js'
 import { quote, quoteAll } from '../../words.js'
 import { refuseDangling } from './dangling.js'
-import { type Job, tableOf } from './context.js'
+import { type WriteContext, tableOf } from './context.js'
 
 /** PostgreSQL's SQLSTATE, and MySQL's and MariaDB's numbers. */
 const FAILED_CHECK = ['23514', '3819', '4025']
 
 async function checkedColumns(
-  { tx }: Job,
+  { tx }: WriteContext,
   table: Table,
   error: ServerError,
   among: string[],
@@ -33,13 +33,13 @@ async function checkedColumns(
 }
 
 async function adviceFor(
-  job: Job,
+  context: WriteContext,
   bound: BoundTable,
   row: BoundRow,
   error: ServerError,
   isInsert: boolean,
 ): Promise<string> {
-  const table = tableOf(job, bound)
+  const table = tableOf(context, bound)
   const missing = table.columns.filter(
     (column) => isInsert && isRequired(column) && isLeftOut(valueIn(bound, column.name)(row)),
   )
@@ -47,14 +47,14 @@ async function adviceFor(
     return ` The row needs a value for ${quoteAll(missing.map(({ name }) => name))}: give one, name one under the option "defaults", or set "fill".`
   }
   if (!row.invented?.length || !FAILED_CHECK.includes(error.details.code ?? '')) return ''
-  const columns = await checkedColumns(job, table, error, row.invented)
+  const columns = await checkedColumns(context, table, error, row.invented)
   const example = columns.map((name) => `${JSON.stringify(name)}: …`).join(', ')
   return ` "fill" invented ${quoteAll(columns)}, and cannot know what the ${error.message.includes('partition') ? 'partitions allow' : 'check allows'}. Set a default: defaults: { ${JSON.stringify(table.label)}: { ${example} } }.`
 }
 
 /** Says why the server refused one row. */
 export async function refuseRow(
-  job: Job,
+  context: WriteContext,
   load: readonly BoundTable[],
   bound: BoundTable,
   row: BoundRow,
@@ -62,11 +62,11 @@ export async function refuseRow(
   isInsert: boolean,
 ): Promise<never> {
   if (!failedWith(error, 'foreign-key', 'other')) throw error
-  if (error.kind === 'foreign-key') await refuseDangling(job, load, bound, [row])
-  const advice = await adviceFor(job, bound, row, error, isInsert)
+  if (error.kind === 'foreign-key') await refuseDangling(context, load, bound, [row])
+  const advice = await adviceFor(context, bound, row, error, isInsert)
   throw new CucumberDbError(
     error.kind === 'foreign-key' && isInsert ? 'DANGLING_REFERENCE' : 'ROW_REJECTED',
-    `Table ${quote(tableOf(job, bound).label)} refused this row: ${serverText(error)}.${advice}`,
+    `Table ${quote(tableOf(context, bound).label)} refused this row: ${serverText(error)}.${advice}`,
     { place: placeOfRow(row), cause: error.cause },
   )
 }

@@ -4,37 +4,40 @@ import type { Table } from '../../rows/schema/model.js'
 import { serverText } from '../session/failure.js'
 import { quote, quoteAll } from '../../words.js'
 import { refuseDependents } from './dependents.js'
-import { isTangled, type Job } from './context.js'
+import { isTangled, type WriteContext } from './context.js'
 import { countRows } from './lookup.js'
 import { mergeSelections, type Selection } from './selection.js'
 
-function deleteStatements(job: Job, selections: ReadonlyMap<Table, Selection>): string[] {
-  const { dialect } = job.tx
+function deleteStatements(context: WriteContext, selections: ReadonlyMap<Table, Selection>): string[] {
+  const { dialect } = context.tx
   const statementsFor = (table: Table): string[] =>
     (selections.get(table)!.conditions ?? [undefined]).map((condition) =>
       dialect.deleteFrom(table, condition),
     )
   // Without a key, a range is read only as it is deleted, so it goes before the rows that its criteria may use.
   const goesFirst = (table: Table): boolean =>
-    !table.key.length && !!selections.get(table)!.conditions && !job.scope.referencesTo(table).length
-  const groups = job.scope
+    !table.key.length && !!selections.get(table)!.conditions && !context.scope.referencesTo(table).length
+  const groups = context.scope
     .inOrder(selections.keys())
     .reverse()
     .sort((a, b) => Number(b.every(goesFirst)) - Number(a.every(goesFirst)))
   // With the checks off, a delete cannot cascade even into a database that this role does not see.
-  if (dialect.togetherSkipsChecks) return dialect.together(groups.flat().flatMap(statementsFor))
+  if (dialect.deferringSkipsChecks)
+    return dialect.withDeferredForeignKeys(groups.flat().flatMap(statementsFor))
   return groups.flatMap((group) =>
-    isTangled(job, group) ? dialect.together(group.flatMap(statementsFor)) : group.flatMap(statementsFor),
+    isTangled(context, group)
+      ? dialect.withDeferredForeignKeys(group.flatMap(statementsFor))
+      : group.flatMap(statementsFor),
   )
 }
 
 /** A trigger on a table that we empty may delete anywhere. */
 async function sparingKeptTables(
-  job: Job,
+  context: WriteContext,
   selections: ReadonlyMap<Table, Selection>,
   work: () => Promise<void>,
 ): Promise<void> {
-  const { scope, tx } = job
+  const { scope, tx } = context
   const triggering = [...selections.keys()].filter(({ triggers }) => triggers.includes('delete'))
   const kept = triggering.length
     ? scope.watched.filter((table) => !scope.isManaged(table) && !selections.has(table))
@@ -54,18 +57,18 @@ async function sparingKeptTables(
 
 /** Deletes these rows and no others, children first. `isSafe` names the tables that need no look for rows which depend on them. */
 export async function removeRows(
-  job: Job,
+  context: WriteContext,
   wanted: readonly Selection[],
   isSafe: (table: Table) => boolean = () => false,
 ): Promise<void> {
   const selections = mergeSelections(wanted.filter(({ conditions }) => conditions?.length !== 0))
   if (!selections.size) return
-  await refuseDependents(job, selections, isSafe)
-  await sparingKeptTables(job, selections, async () => {
+  await refuseDependents(context, selections, isSafe)
+  await sparingKeptTables(context, selections, async () => {
     try {
-      for (const sql of deleteStatements(job, selections)) await job.tx.send(sql)
+      for (const sql of deleteStatements(context, selections)) await context.tx.send(sql)
     } catch (error) {
-      if (!job.tx.isCareful || !failedWith(error, 'foreign-key', 'other')) throw error
+      if (!context.tx.isCareful || !failedWith(error, 'foreign-key', 'other')) throw error
       const tables = quoteAll([...selections.keys()].slice(0, 10).map(({ label }) => label))
       throw new CucumberDbError(
         error.kind === 'foreign-key' ? 'ROWS_DEPEND' : 'SQL_FAILED',

@@ -3,11 +3,11 @@ import { CucumberDbError } from '../../errors.js'
 import { componentsInOrder } from '../../rows/schema/graph.js'
 import type { ForeignKey, Table } from '../../rows/schema/model.js'
 import { quote } from '../../words.js'
-import { columnsOf, type Job, tableOf } from './context.js'
+import { columnsOf, type WriteContext, tableOf } from './context.js'
 import { tupleReader } from './tuples.js'
 
 /** Rows of one part that can go into one statement. */
-export interface Run {
+export interface RowBatch {
   bound: BoundTable
   rows: BoundRow[]
 }
@@ -19,15 +19,15 @@ interface Node {
   parents: { node: number; key: ForeignKey }[]
 }
 
-function graphOf(job: Job, parts: readonly BoundTable[]): Node[] {
+function graphOf(context: WriteContext, parts: readonly BoundTable[]): Node[] {
   const nodes = parts.flatMap((bound) => {
-    const table = job.scope.rootOf(tableOf(job, bound))
+    const table = context.scope.rootOf(tableOf(context, bound))
     return bound.rows.map((row): Node => ({ bound, row, table, parents: [] }))
   })
   const tables = new Set(nodes.map(({ table }) => table))
   for (const child of tables) {
     for (const key of child.foreignKeys) {
-      const parent = job.scope.parentOf(key)
+      const parent = context.scope.parentOf(key)
       if (!parent || !tables.has(parent)) continue
       const types = columnsOf(parent, key.parentColumns)
       const [keyIn, referenceIn] = [tupleReader(key.parentColumns, types), tupleReader(key.columns, types)]
@@ -72,11 +72,11 @@ function refuseRigidCycle(nodes: readonly Node[]): void {
 }
 
 /** The rows of tables that refer to each other, each after its parents. Undefined if rows form a cycle. */
-export function orderRows(job: Job, parts: readonly BoundTable[]): Run[] | undefined {
-  const nodes = graphOf(job, parts)
+export function orderRows(context: WriteContext, parts: readonly BoundTable[]): RowBatch[] | undefined {
+  const nodes = graphOf(context, parts)
   const components = componentsInOrder(nodes.length, (at) => nodes[at]!.parents.map(({ node }) => node))
   if (components.length < nodes.length) return void refuseRigidCycle(nodes)
-  const runs: Run[] = []
+  const runs: RowBatch[] = []
   for (const [at] of components) {
     const { bound, row } = nodes[at!]!
     if (runs.at(-1)?.bound === bound) runs.at(-1)!.rows.push(row)

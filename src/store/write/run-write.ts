@@ -1,13 +1,13 @@
 import type { Load } from '../../rows/bind/model.js'
 import { failedWith } from '../../dialects/connection.js'
 import { CucumberDbError } from '../../errors.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Call } from '../session/call.js'
 import { serverText } from '../session/failure.js'
-import { NeedsCare, type Session } from '../session/session.js'
+import { RetryUnbatched, type Session } from '../session/session.js'
 import type { Transaction } from '../session/transaction.js'
 import { CounterBook } from './counter-book.js'
-import type { Job } from './context.js'
+import type { WriteContext } from './context.js'
 
 async function switchChecksOff(tx: Transaction): Promise<void> {
   try {
@@ -23,19 +23,19 @@ async function switchChecksOff(tx: Transaction): Promise<void> {
 }
 
 /** Runs the write of `load` as one transaction. With `undo`, it is only a rehearsal. */
-export function runJob<T>(
+export function runWrite<T>(
   session: Session,
   call: Call,
-  scope: Scope,
+  scope: ManagedSchema,
   load: Load,
-  work: (job: Job) => Promise<T>,
+  work: (context: WriteContext) => Promise<T>,
   outcome?: 'undo',
 ): Promise<T> {
   const tables = load.map(({ table }) => scope.byId(table))
   const areChecksOff = call.rules.disableConstraints && load.length > 0
   const attempt = async (tx: Transaction): Promise<T> => {
     // What such a table is given stays, so there can be no second attempt.
-    if (!tx.isCareful && tables.some(({ lacksTransactions }) => lacksTransactions)) throw new NeedsCare()
+    if (!tx.isCareful && tables.some(({ lacksTransactions }) => lacksTransactions)) throw new RetryUnbatched()
     for (const table of tables) tx.touched.add(table)
     const counters = new CounterBook(tx, scope, !session.scenario)
     if (areChecksOff) await switchChecksOff(tx)

@@ -5,9 +5,9 @@ import type { Syntax } from '../../dialects/dialect.js'
 import type { DataRange } from '../../dataset/model.js'
 import type { Place } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { explained } from '../session/failure.js'
-import { columnsOf, type Job, tableOf } from './context.js'
+import { columnsOf, type WriteContext, tableOf } from './context.js'
 import { anyOf, selectList } from './lookup.js'
 import { tupleKey } from './tuples.js'
 
@@ -23,7 +23,12 @@ export interface Selection {
 }
 
 /** The tables that a range's criteria and order may use beside THIS, for a FROM. */
-export function relatedTables(syntax: Syntax, scope: Scope, { related }: DataRange, place?: Place): string[] {
+export function relatedTables(
+  syntax: Syntax,
+  scope: ManagedSchema,
+  { related }: DataRange,
+  place?: Place,
+): string[] {
   // An alias stays unquoted where it can, since the criteria spell it so and the server folds its case.
   const spell = (alias: string): string => (/^[a-z_]\w*$/i.test(alias) ? alias : syntax.identifier(alias))
   return related.map(({ table, alias }) => `${scope.find(table, place).id} ${spell(alias)}`)
@@ -32,7 +37,7 @@ export function relatedTables(syntax: Syntax, scope: Scope, { related }: DataRan
 /** A range's condition on THIS. Undefined for all rows. */
 export function rangeCondition(
   syntax: Syntax,
-  scope: Scope,
+  scope: ManagedSchema,
   range: DataRange | undefined,
   place?: Place,
 ): string | undefined {
@@ -43,28 +48,33 @@ export function rangeCondition(
   return related.length ? `EXISTS (SELECT 1 FROM ${related.join(', ')} WHERE ${criteria})` : criteria
 }
 
-export function byKeys(job: Job, table: Table, keys: readonly TextRow[], place: Place): Selection {
+export function byKeys(
+  context: WriteContext,
+  table: Table,
+  keys: readonly TextRow[],
+  place: Place,
+): Selection {
   const columns = columnsOf(table, table.key)
   const conditions = Array.from(chunksOf(keys, KEYS_PER_CONDITION), (chunk) =>
-    anyOf(job.tx.dialect, columns, chunk),
+    anyOf(context.tx.dialect, columns, chunk),
   )
   return { table, place, conditions, keys: new Set(keys.map(tupleKey(columns))) }
 }
 
 /** The rows that a dataset owns. A range is read before anything is deleted, since it may depend on other ranges' rows. */
-export async function ownedRows(job: Job, bound: BoundTable): Promise<Selection> {
-  const { tx, scope } = job
+export async function ownedRows(context: WriteContext, bound: BoundTable): Promise<Selection> {
+  const { tx, scope } = context
   const { place, range } = bound
-  const table = tableOf(job, bound)
+  const table = tableOf(context, bound)
   const condition = rangeCondition(tx.dialect, scope, range, place)
   if (!condition) return { table, place }
   const selected = table.key.length ? selectList(tx.dialect, columnsOf(table, table.key)).join() : '1'
   try {
     const connection = await tx.connection()
     const { rows } = await connection.querySingle(
-      `SELECT ${selected} FROM ${tx.dialect.own(table)} THIS WHERE ${condition}`,
+      `SELECT ${selected} FROM ${tx.dialect.tableOnly(table)} THIS WHERE ${condition}`,
     )
-    return table.key.length ? byKeys(job, table, rows, place) : { table, place, conditions: [condition] }
+    return table.key.length ? byKeys(context, table, rows, place) : { table, place, conditions: [condition] }
   } catch (error) {
     throw failedWith(error, 'other', 'schema') ? explained(error, tx.dialect, place) : error
   }

@@ -5,14 +5,14 @@ import { quote, quoteAll } from '../../words.js'
 import { refuseDangling } from './dangling.js'
 import { refuseOversized } from './insert-sql.js'
 import { insertRows } from './insert.js'
-import { columnsOf, groupsOf, isTangled, type Job, tableOf } from './context.js'
+import { columnsOf, groupsOf, isTangled, type WriteContext, tableOf } from './context.js'
 import { equalTo, lookUp } from './lookup.js'
 import { refuseRow } from './rejection.js'
 import { describeTuple, type Tuple, tupleReader } from './tuples.js'
 
 /** Each row's key, or undefined where the row leaves part of it out. */
-function keysOf(job: Job, bound: BoundTable, operation: string): (Tuple | undefined)[] {
-  const table = tableOf(job, bound)
+function keysOf(context: WriteContext, bound: BoundTable, operation: string): (Tuple | undefined)[] {
+  const table = tableOf(context, bound)
   if (!table.key.length && bound.rows.length) {
     throw new CucumberDbError(
       'KEY_REQUIRED',
@@ -24,9 +24,9 @@ function keysOf(job: Job, bound: BoundTable, operation: string): (Tuple | undefi
   return bound.rows.map((row) => keyIn(bound, row))
 }
 
-export function requiredKeys(job: Job, bound: BoundTable, operation: string): Tuple[] {
-  const { label, key } = tableOf(job, bound)
-  return keysOf(job, bound, operation).map((tuple, at) => {
+export function requiredKeys(context: WriteContext, bound: BoundTable, operation: string): Tuple[] {
+  const { label, key } = tableOf(context, bound)
+  return keysOf(context, bound, operation).map((tuple, at) => {
     if (tuple) return tuple
     throw new CucumberDbError(
       'KEY_REQUIRED',
@@ -37,14 +37,14 @@ export function requiredKeys(job: Job, bound: BoundTable, operation: string): Tu
 }
 
 async function areStored(
-  job: Job,
+  context: WriteContext,
   bound: BoundTable,
   keys: readonly (Tuple | undefined)[],
 ): Promise<boolean[]> {
-  const table = tableOf(job, bound)
+  const table = tableOf(context, bound)
   const columns = columnsOf(table, table.key)
   const found = await lookUp(
-    job,
+    context,
     table,
     columns,
     keys.map((key) => key?.values ?? columns.map(() => null)),
@@ -53,14 +53,14 @@ async function areStored(
 }
 
 async function updateStored(
-  job: Job,
+  context: WriteContext,
   load: readonly BoundTable[],
   bound: BoundTable,
   rows: readonly BoundRow[],
 ): Promise<void> {
-  const { tx } = job
+  const { tx } = context
   const { dialect } = tx
-  const table = tableOf(job, bound)
+  const table = tableOf(context, bound)
   const [columns, key] = [columnsOf(table, bound.columns), columnsOf(table, table.key)]
   const keyIn = tupleReader(table.key, key)
   for (const row of rows) {
@@ -70,55 +70,55 @@ async function updateStored(
       return [`${dialect.identifier(name)} = ${isKnown(value) ? dialect.value(type, value) : 'DEFAULT'}`]
     })
     if (!assignments.length) continue
-    const sql = `UPDATE ${dialect.own(table)} SET ${assignments.join(', ')} WHERE ${equalTo(dialect, key, keyIn(bound, row)!.values)}`
-    refuseOversized(job, bound, row, sql)
+    const sql = `UPDATE ${dialect.tableOnly(table)} SET ${assignments.join(', ')} WHERE ${equalTo(dialect, key, keyIn(bound, row)!.values)}`
+    refuseOversized(context, bound, row, sql)
     if (tx.isCareful)
-      await tx.attempt([sql]).catch((error: unknown) => refuseRow(job, load, bound, row, error, false))
+      await tx.attempt([sql]).catch((error: unknown) => refuseRow(context, load, bound, row, error, false))
     else await tx.send(sql)
   }
-  if (!job.areChecksOff) await refuseDangling(job, load, bound, rows, ({ deferrable }) => deferrable)
+  if (!context.areChecksOff) await refuseDangling(context, load, bound, rows, ({ deferrable }) => deferrable)
 }
 
-export async function updateRows(job: Job, load: readonly BoundTable[]): Promise<void> {
-  for (const bound of groupsOf(job, load).flat()) {
-    const keys = requiredKeys(job, bound, 'update')
-    const missing = (await areStored(job, bound, keys)).indexOf(false)
+export async function updateRows(context: WriteContext, load: readonly BoundTable[]): Promise<void> {
+  for (const bound of groupsOf(context, load).flat()) {
+    const keys = requiredKeys(context, bound, 'update')
+    const missing = (await areStored(context, bound, keys)).indexOf(false)
     if (missing >= 0) {
-      const { label, key } = tableOf(job, bound)
+      const { label, key } = tableOf(context, bound)
       throw new CucumberDbError(
         'ROW_NOT_FOUND',
         `Table ${quote(label)} has no row with ${describeTuple(key, keys[missing]!.values)} to update. Seed it first, or use the operation "refresh".`,
         { place: placeOfRow(bound.rows[missing]!) },
       )
     }
-    await updateStored(job, [], bound, bound.rows)
+    await updateStored(context, [], bound, bound.rows)
   }
 }
 
 /** Updates the rows that are there, and inserts the others. */
-export async function refreshRows(job: Job, load: readonly BoundTable[]): Promise<void> {
-  for (const parts of groupsOf(job, load)) {
+export async function refreshRows(context: WriteContext, load: readonly BoundTable[]): Promise<void> {
+  for (const parts of groupsOf(context, load)) {
     const fresh: BoundTable[] = []
     const stored: [BoundTable, BoundRow[]][] = []
     for (const bound of parts) {
-      const keys = keysOf(job, bound, 'refresh')
-      const isStored = await areStored(job, bound, keys)
+      const keys = keysOf(context, bound, 'refresh')
+      const isStored = await areStored(context, bound, keys)
       // A key that is listed twice is inserted by its first row and updated by the later one.
       const firstRows = new Map(keys.map((key, at) => [key?.key ?? at, at] as const).reverse())
       const isNew = (at: number): boolean => !isStored[at] && firstRows.get(keys[at]?.key ?? at) === at
       fresh.push({ ...bound, rows: bound.rows.filter((_, at) => isNew(at)) })
       stored.push([bound, bound.rows.filter((_, at) => !isNew(at))])
-      if (keys.length > firstRows.size) await insertRows(job, fresh.splice(0))
+      if (keys.length > firstRows.size) await insertRows(context, fresh.splice(0))
     }
     // Updates come first, to free the unique values that they change, unless they may refer to the new rows.
     if (
       isTangled(
-        job,
-        parts.map((bound) => tableOf(job, bound)),
+        context,
+        parts.map((bound) => tableOf(context, bound)),
       )
     )
-      await insertRows(job, fresh.splice(0))
-    for (const [bound, rows] of stored) await updateStored(job, load, bound, rows)
-    await insertRows(job, fresh)
+      await insertRows(context, fresh.splice(0))
+    for (const [bound, rows] of stored) await updateStored(context, load, bound, rows)
+    await insertRows(context, fresh)
   }
 }

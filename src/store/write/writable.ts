@@ -1,10 +1,10 @@
 import { CucumberDbError, type Place } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
-import type { Scope } from '../../rows/schema/managed-schema.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { quote } from '../../words.js'
 
 /** Only an operation that the user names may touch a kept table, and none a view. */
-export function refuseUnwritable(scope: Scope, table: Table, isNamed: boolean, place?: Place): void {
+export function refuseUnwritable(scope: ManagedSchema, table: Table, isNamed: boolean, place?: Place): void {
   const name = quote(table.label)
   if (table.kind === 'view' || table.kind === 'external') {
     const reason =

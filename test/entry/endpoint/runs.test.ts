@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { openBackend } from '../../../src/store/open/open.js'
+import { openDatabase } from '../../../src/store/open/open.js'
 import { settingsFrom } from '../../../src/config/settings.js'
 import { withCall } from '../../../src/store/session/call.js'
 import { makeProject } from '../../support/project.js'
@@ -10,7 +10,7 @@ import { PLACE, post, RULES, SCHEMA, script, serve, taskMessage, TOKEN } from '.
 /** Opens a database as Cucumber's hooks do. */
 async function startRun(url, lockTimeout = 100) {
   const settings = settingsFrom({ url, token: TOKEN, lockTimeout })
-  const { store, close } = await openBackend(settings, { isExclusive: true })
+  const { store, close } = await openDatabase(settings, { isExclusive: true })
   onTestFinished(close)
   return { close, clean: () => withCall(settings, (call) => store.reset(call, [])) }
 }
@@ -59,7 +59,7 @@ describe.each(servers)('on the server $name', (server) => {
     const { address } = await serve(url)
     const direct = await startRun(url)
     const impatient = settingsFrom({ url: address, token: TOKEN, lockTimeout: 600_000, timeout: 1000 })
-    expect((await failure(openBackend(impatient, { isExclusive: true }))).code).toBe('TIMEOUT')
+    expect((await failure(openDatabase(impatient, { isExclusive: true }))).code).toBe('TIMEOUT')
     await direct.close()
     await (await startRun(address, 10_000)).clean()
     expect(await sql('select count(*) from car')).toEqual([['0']])

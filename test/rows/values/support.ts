@@ -1,7 +1,7 @@
 import { bind } from '../../../src/rows/bind/bind.js'
 import { settingsFrom } from '../../../src/config/settings.js'
-import { Library } from '../../../src/dataset/loader.js'
-import { Scope } from '../../../src/rows/schema/managed-schema.js'
+import { DatasetLoader } from '../../../src/dataset/loader.js'
+import { ManagedSchema } from '../../../src/rows/schema/managed-schema.js'
 import { codecFor } from '../../../src/rows/values/codecs/index.js'
 
 const type = (kind, sql, more = {}) => ({ kind, sql, ...more })
@@ -61,14 +61,14 @@ export function table(name, columns, more = {}) {
 
 export function contextFor(tables, { purpose = 'seed', vars = {}, whenLive, ...options } = {}) {
   const settings = settingsFrom(options)
-  const scope = Scope.of(
+  const scope = ManagedSchema.of(
     { dialect: 'postgres', database: 'test', embedded: false, tables, counters: [] },
     settings,
   )
   return {
     scope,
     settings,
-    library: new Library(settings),
+    loader: new DatasetLoader(settings),
     now: settings.now ?? NOW,
     vars,
     purpose,
@@ -79,7 +79,7 @@ export function contextFor(tables, { purpose = 'seed', vars = {}, whenLive, ...o
 /** The values of a file's rows, by table name. */
 export async function loadValues(path, tables, options = {}) {
   const context = contextFor(tables, options)
-  return bind(await context.library.load(path), context).map((bound) => {
+  return bind(await context.loader.load(path), context).map((bound) => {
     const { name, columns } = context.scope.byId(bound.table)
     return [
       name,

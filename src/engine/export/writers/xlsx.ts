@@ -22,7 +22,7 @@ const STYLES = `<styleSheet xmlns="${SPREADSHEET_ML}">
 </styleSheet>`
 
 /** `path` starts in the folder xl. */
-interface Part {
+interface ZipPart {
   kind: string
   path: string
 }
@@ -40,14 +40,14 @@ function sheetNames(tables: readonly ExportTable[]): string[] {
   )
 }
 
-function relationships(parts: Part[]): string {
+function relationships(parts: ZipPart[]): string {
   const items = parts.map(
     ({ kind, path }, at) => `<Relationship Id="rId${at + 1}" Type="${RELATION}/${kind}" Target="${path}"/>`,
   )
   return `<Relationships xmlns="${PACKAGE}/relationships">${items.join('')}</Relationships>`
 }
 
-function contentTypes(parts: Part[]): string {
+function contentTypes(parts: ZipPart[]): string {
   const items = parts.map(
     ({ kind, path }) =>
       `<Override PartName="/xl/${path}" ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.${kind}+xml"/>`,
