@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import ts from 'typescript'
-import { FILE_TAGS, SWITCHES } from '../dist/src/gherkin/tags.js'
+import { FILE_TAGS, SWITCHES } from '../dist/src/scenario/gherkin/tags.js'
 import { definitions } from '../dist/step-definitions/all.js'
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'))

@@ -1,14 +1,7 @@
 export { AssertionError } from 'chai'
 export { defineConfig } from './config/options.js'
-export type {
-  CellContext,
-  Config,
-  Matcher,
-  Operation,
-  Options,
-  ScriptEngine,
-  Token,
-} from './config/options.js'
+export type { Config, Operation, Options } from './config/options.js'
+export type { CellContext, Matcher, ScriptEngine, Token } from './rows/values/extensions.js'
 export { connect } from './entry/connect.js'
 export type { Database, ExpectOptions } from './engine/database.js'
 export type { Format, Row, Source, Tables } from './dataset/source.js'

@@ -1,7 +1,5 @@
 import type { Difference } from '../src/rows/compare/difference.js'
-
-/** `draw` gives an SVG document, or nothing. It is called only if the World can take it. */
-export type Attach = (name: string, draw: () => string) => void
+import type { Attach } from '../src/scenario/scenario.js'
 
 interface Attaching {
   attach?(data: Buffer, options: { mediaType: string; fileName: string }): unknown

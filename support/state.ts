@@ -1,4 +1,5 @@
 import { CucumberDbError } from '../src/errors.js'
+import { databaseOff } from '../src/scenario/database-off.js'
 import type { PickleStep } from '../src/scenario/gherkin/pickle.js'
 import type { StepReader } from '../src/scenario/gherkin/step.js'
 import type { Run } from '../src/scenario/run.js'
@@ -31,13 +32,6 @@ export function currentRun(): Promise<Run> {
     )
   }
   return (state.run ??= import('../src/scenario/run.js').then(({ Run }) => Run.start(state.parameters?.db)))
-}
-
-export function databaseOff(): CucumberDbError {
-  return new CucumberDbError(
-    'DATABASE_OFF',
-    'The database is off in this scenario: it is tagged @db:off, or falls outside the option "only". Remove the tag or the step.',
-  )
 }
 
 export function requireScenario(world: unknown): Scenario {

@@ -1,28 +1,10 @@
 import type { Kysely } from 'kysely'
 import type { Format, Row } from '../dataset/source.js'
+import type { Matcher, ScriptEngine, Token } from '../rows/values/extensions.js'
 
 /** Kysely with no table types. Narrow it with `withTables`, or cast it to your own. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export type AnyKysely = Kysely<any>
-
-/** Where a cell stands. */
-export interface CellContext {
-  table: string
-  column: string
-  /** The row's number, from 1. */
-  row: number
-  now: Date
-  vars: Record<string, unknown>
-}
-
-/** Gives the value of a cell `[name]` or `[name:argument]`. */
-export type Token = (argument: string | undefined, context: CellContext) => unknown
-
-/** Decides a cell `[name]` or `[name:argument]` when expecting. Never called for NULL. */
-export type Matcher = (actual: string, argument: string | undefined) => boolean
-
-/** Runs a cell `prefix:source`. A predicate also gets the actual `value`. */
-export type ScriptEngine = (source: string, context: CellContext & { value?: unknown }) => unknown
 
 /** Applies a dataset, inside a transaction. Tables come parents first, and values as the server takes them. */
 export type Operation = (
@@ -35,14 +17,19 @@ type OneOrMore = string | readonly string[]
 /** The options of one database. docs/configuration.md describes each. */
 export interface Options {
   url?: string | undefined
+  applicationUrl?: string | undefined
   datasets?: OneOrMore | undefined
   migrate?: string | ((kysely: AnyKysely) => unknown) | undefined
   schemas?: OneOrMore | undefined
   keep?: OneOrMore | undefined
+  manage?: OneOrMore | undefined
+  backup?: boolean | undefined
   baseline?: OneOrMore | undefined
   clean?: 'before' | 'after' | 'both' | 'never' | undefined
   rollback?: boolean | undefined
-  reuse?: boolean | undefined
+  reuse?: boolean | 'snapshot' | undefined
+  triggers?: boolean | undefined
+  sequences?: Record<string, OneOrMore> | undefined
   dangerouslyAllow?: OneOrMore | undefined
   disableConstraints?: boolean | undefined
   timeZone?: string | undefined
@@ -60,6 +47,7 @@ export interface Options {
   encoding?: string | undefined
   decimalSeparator?: '.' | ',' | undefined
   dateOrder?: 'DMY' | 'MDY' | undefined
+  bytes?: 'text' | 'base64' | undefined
   token?: string | undefined
 }
 

@@ -1,4 +1,5 @@
 import { CucumberDbError } from '../errors.js'
+import { warnOnce } from '../warnings.js'
 import { quote, suggest } from '../words.js'
 import { readConfigFile } from './file.js'
 import type { Config, ConnectionConfig, Options } from './options.js'
@@ -8,7 +9,17 @@ import { validateConfig } from './validate.js'
 export const DEFAULT_CONNECTION = 'default'
 
 /** These describe one database, so a named connection never takes them from the top level. */
-const NOT_INHERITED = ['url', 'migrate', 'schemas', 'baseline', 'defaults', 'token']
+const NOT_INHERITED = [
+  'url',
+  'applicationUrl',
+  'migrate',
+  'manage',
+  'sequences',
+  'schemas',
+  'baseline',
+  'defaults',
+  'token',
+]
 
 function overlay<T extends Options>(...layers: (T | undefined)[]): T {
   const entries = layers.flatMap((layer) => Object.entries(layer ?? {}))
@@ -21,6 +32,8 @@ function inherited(options: Options): Options {
 
 /** A project's options from all their sources: the config file, overrides and the environment. */
 export class Project {
+  private readonly warn = warnOnce()
+
   private constructor(
     private readonly config: Config,
     private readonly folder: string,
@@ -82,7 +95,7 @@ export class Project {
     // A tag can keep more tables, but never exposes one that the other scenarios rely on.
     const kept = [overlay(...layers.map(({ plain }) => plain)), ...layers.flatMap(({ tagged }) => tagged)]
     const keep = kept.flatMap((options) => listOf(options.keep))
-    return settingsFrom(overlay(...all, { keep }, overrides), this.folder)
+    return settingsFrom(overlay(...all, { keep }, overrides), this.folder, this.warn)
   }
 
   /** What the option `tags` alone asks for. */

@@ -2,6 +2,7 @@ import { resolve } from 'node:path'
 import type { ReadSettings, SpellingSettings } from '../dataset/source.js'
 import { CucumberDbError, messageOf } from '../errors.js'
 import { secondsOfMoment, timestampCodec } from '../rows/values/codecs/temporal.js'
+import { type Warn, warnOnce } from '../warnings.js'
 import { quote, splitList } from '../words.js'
 import type { Options } from './options.js'
 
@@ -12,11 +13,17 @@ export interface Settings
   extends
     ReadSettings,
     SpellingSettings,
-    Pick<Options, 'url' | 'migrate' | 'token'>,
+    Pick<Options, 'url' | 'applicationUrl' | 'migrate' | 'token'>,
     Filled<'clean' | 'rollback' | 'reuse' | 'disableConstraints' | 'timeZone' | 'timeout' | 'lockTimeout'>,
-    Filled<'defaults' | 'fill' | 'scripts' | 'tokens' | 'matchers' | 'operations'> {
+    Filled<'defaults' | 'fill' | 'scripts' | 'tokens' | 'matchers' | 'operations'>,
+    Filled<'triggers' | 'backup'> {
   schemas: string[] | undefined
   keep: string[]
+  /** Undefined for every table. */
+  manage: string[] | undefined
+  /** The columns that each sequence serves, as `table.column`. */
+  sequences: Record<string, string[]>
+  warn: Warn
   baseline: string[]
   dangerouslyAllow: string[]
   ignore: string[]
@@ -43,16 +50,23 @@ function fixedInstant(now: Options['now'], timeZone: string): number | undefined
 }
 
 /** Relative paths start at `folder`. */
-export function settingsFrom(options: Options, folder = process.cwd()): Settings {
+export function settingsFrom(options: Options, folder = process.cwd(), warn = warnOnce()): Settings {
   const { migrate, timeZone = 'UTC' } = options
   const formats = Object.entries(options.formats ?? {})
   return {
     url: options.url,
+    applicationUrl: options.applicationUrl,
     token: options.token ?? (process.env['CUCUMBER_DB_TOKEN'] || undefined),
     datasets: [options.datasets ?? 'datasets'].flat().map((path) => resolve(folder, path)),
     migrate: typeof migrate === 'string' ? resolve(folder, migrate) : migrate,
     schemas: options.schemas === undefined ? undefined : listOf(options.schemas),
     keep: listOf(options.keep),
+    manage: options.manage === undefined ? undefined : listOf(options.manage),
+    backup: options.backup ?? true,
+    triggers: options.triggers ?? true,
+    sequences: Object.fromEntries(
+      Object.entries(options.sequences ?? {}).map(([name, columns]) => [name, listOf(columns)]),
+    ),
     baseline: listOf(options.baseline),
     clean: options.clean ?? 'before',
     rollback: options.rollback ?? false,
@@ -74,5 +88,7 @@ export function settingsFrom(options: Options, folder = process.cwd()): Settings
     encoding: options.encoding,
     decimalSeparator: options.decimalSeparator,
     dateOrder: options.dateOrder,
+    bytes: options.bytes,
+    warn,
   }
 }

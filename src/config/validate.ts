@@ -21,6 +21,7 @@ const oneOf = (...values: string[]): v.GenericSchema =>
   v.picklist(values, `one of ${values.map(quote).join(', ')}`)
 const URL_FORM =
   'a URL that starts with postgres://, postgresql://, mysql://, mariadb://, http:// or https://'
+const url = v.pipe(v.string(URL_FORM), v.regex(/^(?:postgres(?:ql)?|mysql|mariadb|https?):\/\//i, URL_FORM))
 const ZONE = 'a time zone name such as "Europe/Berlin"'
 
 function objectOf(entries: v.ObjectEntries): v.GenericSchema {
@@ -34,15 +35,20 @@ function objectOf(entries: v.ObjectEntries): v.GenericSchema {
 }
 
 const OPTIONS = {
-  url: v.pipe(v.string(URL_FORM), v.regex(/^(?:postgres(?:ql)?|mysql|mariadb|https?):\/\//i, URL_FORM)),
+  url,
+  applicationUrl: url,
   datasets: names,
   migrate: v.union([text('a path'), v.function()], 'the path of an SQL file or folder, or a function'),
   schemas: names,
   keep: names,
+  manage: names,
+  backup: flag,
   baseline: names,
   clean: oneOf('before', 'after', 'both', 'never'),
   rollback: flag,
-  reuse: flag,
+  reuse: v.union([flag, v.literal('snapshot')], 'true, false or "snapshot"'),
+  triggers: flag,
+  sequences: v.record(v.string(), names, 'an object of sequences'),
   dangerouslyAllow: names,
   disableConstraints: flag,
   timeZone: v.pipe(v.string(ZONE), v.check(isTimeZone, ZONE)),
@@ -64,6 +70,7 @@ const OPTIONS = {
   encoding: text('the name of an encoding'),
   decimalSeparator: oneOf('.', ','),
   dateOrder: oneOf('DMY', 'MDY'),
+  bytes: oneOf('text', 'base64'),
   token: text('a text'),
 }
 const CONNECTION = {

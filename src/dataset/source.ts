@@ -20,8 +20,10 @@ export interface ReadSettings {
   encoding?: string | undefined
 }
 
-/** The options that settle how a file spells numbers and dates. */
+/** The options that settle how a file spells numbers, dates and bytes. */
 export interface SpellingSettings {
   decimalSeparator?: '.' | ',' | undefined
+  /** How untagged cells of a binary column are read. */
+  bytes?: 'text' | 'base64' | undefined
   dateOrder?: 'DMY' | 'MDY' | undefined
 }

@@ -1,7 +1,6 @@
 import type { Dialect as KyselyDialect, QueryResult } from 'kysely'
 import type { ColumnType } from '../rows/schema/model.js'
-
-export type TextRow = (string | null)[]
+import type { TextRow } from '../rows/values/value.js'
 
 export interface Result {
   /** As the server's text. Bytes are `\x` and hex digits. */

@@ -1,5 +1,6 @@
 import type { Catalog, Column, ColumnType, Table } from '../rows/schema/model.js'
-import type { Connection, Result, TextRow } from './connection.js'
+import type { Connection, Result } from './connection.js'
+import type { TextRow } from '../rows/values/value.js'
 
 export type Runner = Pick<Connection, 'query' | 'queryRepeated'>
 

@@ -1,5 +1,6 @@
 import type { Column, Table } from '../rows/schema/model.js'
-import type { Connection, TextRow } from './connection.js'
+import type { Connection } from './connection.js'
+import type { TextRow } from '../rows/values/value.js'
 import type { Dialect } from './dialect.js'
 
 /** A SELECT in parts, so that a dialect can add to its order. */

@@ -10,8 +10,10 @@ import { at, openScenario, rollBack } from './life.js'
 import { quote } from '../words.js'
 import type { OpenDatabases } from './open-databases.js'
 import type { StepPlan } from './plan.js'
-import type { Attach } from '../../support/report.js'
-import { databaseOff } from '../../support/state.js'
+import { databaseOff } from './database-off.js'
+
+/** `draw` gives an SVG document, or nothing. It is called only if the World can take it. */
+export type Attach = (name: string, draw: () => string) => void
 
 interface Setup {
   name: string

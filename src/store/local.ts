@@ -1,6 +1,7 @@
 import type { Load } from '../rows/bind/model.js'
 import type { Operation } from '../config/options.js'
-import type { Connection, TextRow } from '../dialects/connection.js'
+import type { Connection } from '../dialects/connection.js'
+import type { TextRow } from '../rows/values/value.js'
 import { CucumberDbError } from '../errors.js'
 import { guard } from './guard.js'
 import { confirmLoad } from './reset/confirm.js'

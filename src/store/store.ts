@@ -1,6 +1,6 @@
 import type { Load } from '../rows/bind/model.js'
 import type { DataRange } from '../dataset/model.js'
-import type { TextRow } from '../dialects/connection.js'
+import type { TextRow } from '../rows/values/value.js'
 import type { Place } from '../errors.js'
 import type { Catalog, ColumnType } from '../rows/schema/model.js'
 import type { Call } from './session/call.js'

@@ -63,8 +63,21 @@ test.each([
   expect(listed(imports.filter((edge) => from.test(edge.from) && to.test(edge.to)))).toEqual([])
 })
 
-test('schema, values and compare are pure', () => {
-  const pure = files.filter((name) => /^src\/(?:schema|values|compare)\//.test(name))
+/** Each group may use only those after it. Files at the top of src serve all of them. */
+const GROUPS = ['entry', 'scenario', 'engine', 'store', 'dialects', 'config', 'rows', 'dataset']
+
+test('each group imports only the groups below it, types and lazy imports included', () => {
+  const level = (name) => {
+    const [top, group, file] = name.split('/')
+    if (top !== 'src' || group === 'index.ts') return -1
+    return file ? GROUPS.indexOf(group) : GROUPS.length
+  }
+  expect(files.filter((name) => /^src\/.*\//.test(name) && level(name) < 0)).toEqual([])
+  expect(listed(imports.filter(({ from, to }) => to.endsWith('.ts') && level(to) < level(from)))).toEqual([])
+})
+
+test('schema, values and compare do no I/O', () => {
+  const pure = files.filter((name) => /^src\/rows\/(?:schema|values|compare)\//.test(name))
   const impure = (name) => DATABASE_WORK.test(name) || DRIVERS.test(name) || OUTSIDE_WORLD.test(name)
   expect(pure.length).toBeGreaterThan(0)
   expect(
@@ -76,12 +89,6 @@ test('schema, values and compare are pure', () => {
       ),
     ),
   ).toEqual([])
-})
-
-test('data flows one way: datasets and binding do not reach what writes or compares', () => {
-  const isBackwards = ({ from, to }) =>
-    /^src\/(?:dataset|bind)\//.test(from) && (DATABASE_WORK.test(to) || to.startsWith('src/compare/'))
-  expect(listed(running.filter(isBackwards))).toEqual([])
 })
 
 test.each([

@@ -1,5 +1,5 @@
 import type { Connection, FieldPacket, QueryOptions } from 'mysql2'
-import type { TextRow } from '../connection.js'
+import type { TextRow } from '../../rows/values/value.js'
 import { asBytes, type Bytes, describeFields, rowReader } from './results.js'
 
 const BATCH_BYTES = 1 << 19

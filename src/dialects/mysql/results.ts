@@ -1,7 +1,8 @@
 import type { FieldPacket, TypeCastField } from 'mysql2'
 import type { ColumnType } from '../../rows/schema/model.js'
 import { hexOf } from '../../rows/values/codecs/bytes.js'
-import type { Result, TextRow } from '../connection.js'
+import type { Result } from '../connection.js'
+import type { TextRow } from '../../rows/values/value.js'
 
 const BINARY_CHARSET = 63
 const BIT = 16

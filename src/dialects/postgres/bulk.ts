@@ -1,4 +1,5 @@
-import { failedWith, type TextRow } from '../connection.js'
+import { failedWith } from '../connection.js'
+import type { TextRow } from '../../rows/values/value.js'
 import type { Bulk } from '../dialect.js'
 import { identifier } from './quote.js'
 import { tableOnly } from './syntax.js'

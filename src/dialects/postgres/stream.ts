@@ -1,5 +1,6 @@
 import { selectSql, type Streamer } from '../stream.js'
-import type { Connection, TextRow } from '../connection.js'
+import type { Connection } from '../connection.js'
+import type { TextRow } from '../../rows/values/value.js'
 import type { Dialect } from '../dialect.js'
 
 const CURSOR = 'cucumber_db_export'

@@ -1,6 +1,6 @@
 import { type Changes, changesBetween, spellerOf } from '../../rows/compare/changes.js'
 import type { GridColumn } from '../../rows/compare/grid.js'
-import type { TextRow } from '../../dialects/connection.js'
+import type { TextRow } from '../../rows/values/value.js'
 import type { StepContext } from '../context.js'
 import { CucumberDbError, hasCode } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'

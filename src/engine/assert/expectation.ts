@@ -9,11 +9,10 @@ import type { DataTable } from '../../dataset/model.js'
 import { bindContext, type StepContext } from '../context.js'
 import { CucumberDbError, hasCode } from '../../errors.js'
 import type { Column, ColumnType, Table } from '../../rows/schema/model.js'
-import { columnOf, describeTable } from '../../rows/schema/names.js'
-import { codecFor } from '../../rows/values/codecs/index.js'
+import { columnOf, columnsOf, describeTable } from '../../rows/schema/names.js'
+import { codecFor, keyOf } from '../../rows/values/codecs/index.js'
 import { type Expected, isKind, type ValueMatcher } from '../../rows/values/value.js'
 import { quote } from '../../words.js'
-import { columnsOf, keyOf } from '../../store/write/context.js'
 import { type Ignores, withoutIgnored } from './ignore.js'
 
 export type Expectation = BoundTable<Expected>

@@ -5,12 +5,11 @@ import { capturedNames, withVariables } from '../../rows/bind/variables.js'
 import { type Difference, shownText } from '../../rows/compare/difference.js'
 import { Grid, type Want } from '../../rows/compare/grid.js'
 import { pairRows, UNPAIRED } from '../../rows/compare/pairing.js'
-import type { TextRow } from '../../dialects/connection.js'
 import { bindContext, type StepContext, setVariable } from '../context.js'
 import { CucumberDbError } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { columnOf } from '../../rows/schema/names.js'
-import { type Expected, isKind, isKnown } from '../../rows/values/value.js'
+import { type Expected, isKind, isKnown, type TextRow } from '../../rows/values/value.js'
 import { consultDatabase, type Expectation, gridColumns } from './expectation.js'
 
 /** Expected rows, and the actual rows to hold them against. */

@@ -1,4 +1,4 @@
-import type { TextRow } from '../../dialects/connection.js'
+import type { TextRow } from '../../rows/values/value.js'
 import type { Call } from '../../store/session/call.js'
 import type { ReadRequest, Store } from '../../store/store.js'
 import { type Choice, nameOf, type TableChoice } from './choice.js'

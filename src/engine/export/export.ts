@@ -106,9 +106,9 @@ export function exportDataset(
   options: ExportOptions = {},
   signal: AbortSignal = new AbortController().signal,
 ): Promise<Exported> {
-  return withCall(settings, async ({ rules }) => {
+  return withCall(settings, async ({ rules, warn }) => {
     validateExport(file, options)
-    const call = { rules, signal }
+    const call = { rules, warn, signal }
     const scope = ManagedSchema.of(await backend.store.catalog(call, 'fresh'), settings)
     return run(backend, call, scope, await planOf(scope, settings, file, options))
   })

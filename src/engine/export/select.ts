@@ -1,6 +1,6 @@
 import type { Dialect } from '../../dialects/dialect.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
-import { columnsOf } from '../../store/write/context.js'
+import { columnsOf } from '../../rows/schema/names.js'
 import { rangeCondition, relatedTables } from '../../store/write/selection.js'
 import type { TableChoice } from './choice.js'
 import type { Select, Streamer } from '../../dialects/stream.js'

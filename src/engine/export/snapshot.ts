@@ -1,4 +1,5 @@
-import type { Connection, TextRow } from '../../dialects/connection.js'
+import type { Connection } from '../../dialects/connection.js'
+import type { TextRow } from '../../rows/values/value.js'
 import type { Dialect } from '../../dialects/dialect.js'
 import type { Place } from '../../errors.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'

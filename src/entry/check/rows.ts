@@ -6,7 +6,7 @@ import { isRequired, type Table } from '../../rows/schema/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { type Expected, isLeftOut } from '../../rows/values/value.js'
 import { quote, quoteAll } from '../../words.js'
-import { columnsOf } from '../../store/write/context.js'
+import { columnsOf } from '../../rows/schema/names.js'
 import { describeTuple, tupleReader } from '../../store/write/tuples.js'
 import type { ReportFinding } from './findings.js'
 

@@ -21,6 +21,8 @@ export function combineRules(own: Settings, asked: ClientRules): Rules {
     ...asked,
     schemas: own.schemas?.filter((schema) => asked.schemas?.includes(schema) ?? true) ?? asked.schemas,
     keep: [...new Set([...own.keep, ...asked.keep])],
+    manage: own.manage ?? asked.manage,
+    backup: own.backup,
     dangerouslyAllow: own.dangerouslyAllow,
     reuse: own.reuse && asked.reuse,
   }

@@ -88,7 +88,11 @@ export class Service {
       const reason = `The work on the database did not finish within the endpoint's ${timeout} ms, and was cancelled. If it needs longer, raise the endpoint's option "timeout".`
       controller.abort(new CucumberDbError('TIMEOUT', reason))
     }, timeout)
-    const call = { rules: combineRules(this.settings, message.rules), signal: controller.signal }
+    const call = {
+      rules: combineRules(this.settings, message.rules),
+      warn: this.settings.warn,
+      signal: controller.signal,
+    }
     const running = { client: message.client, id: message.id, controller, done: this.inTurn(message, call) }
     this.running.add(running)
     return running.done.finally(() => {

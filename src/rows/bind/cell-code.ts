@@ -1,5 +1,5 @@
 import { ownEntry } from '../../collections.js'
-import type { CellContext } from '../../config/options.js'
+import type { CellContext } from '../values/extensions.js'
 import { builtInMatcher } from '../values/matchers.js'
 import { engineFor, enginePrefixes, isPredicate, scriptValue } from '../values/scripts.js'
 import { NAMED_TOKEN } from '../values/tokens.js'

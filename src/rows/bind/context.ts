@@ -1,12 +1,24 @@
-import type { Settings } from '../../config/settings.js'
 import type { DatasetLoader } from '../../dataset/loader.js'
+import type { ReadSettings, Row, SpellingSettings } from '../../dataset/source.js'
 import { CucumberDbError } from '../../errors.js'
+import type { Warn } from '../../warnings.js'
 import type { ManagedSchema } from '../schema/managed-schema.js'
+import type { Matcher, ScriptEngine, Token } from '../values/extensions.js'
+
+/** The options that decide what a cell means. */
+export interface CellSettings extends SpellingSettings, Pick<ReadSettings, 'encoding'> {
+  timeZone: string
+  defaults: Record<string, Row>
+  scripts: boolean | Record<string, ScriptEngine>
+  tokens: Record<string, Token>
+  matchers: Record<string, Matcher>
+  warn: Warn
+}
 
 /** What reading cells depends on. */
 export interface BindContext {
   scope: ManagedSchema
-  settings: Settings
+  settings: CellSettings
   loader: DatasetLoader
   /** The scenario's instant, in milliseconds. */
   now: number

@@ -1,5 +1,5 @@
 import { append, signature } from '../../collections.js'
-import type { TextRow } from '../../dialects/connection.js'
+import type { TextRow } from '../values/value.js'
 import type { GridColumn } from './grid.js'
 
 export interface Update {

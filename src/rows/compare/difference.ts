@@ -1,4 +1,4 @@
-import type { TextRow } from '../../dialects/connection.js'
+import type { TextRow } from '../values/value.js'
 import { describePlace } from '../../errors.js'
 import { count } from '../../words.js'
 import type { Grid, GridColumn, Want } from './grid.js'

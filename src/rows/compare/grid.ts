@@ -1,8 +1,7 @@
 import { append, signature } from '../../collections.js'
-import type { TextRow } from '../../dialects/connection.js'
 import type { Place } from '../../errors.js'
 import type { Codec } from '../values/codecs/codec.js'
-import type { ValueMatcher } from '../values/value.js'
+import type { TextRow, ValueMatcher } from '../values/value.js'
 import type { Pairable } from './pairing.js'
 
 /** Standard text, NULL, a matcher, or `undefined` where a row does not care. */

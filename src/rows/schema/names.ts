@@ -65,3 +65,7 @@ export function labelTables(tables: Table[]): Table[] {
   for (const table of tables) table.label = spellingsOf(table)[uses.get(table.name) === 1 ? 0 : 1]!
   return tables
 }
+
+export function columnsOf(table: Table, names: readonly string[]): Column[] {
+  return names.map((name) => columnOf(table, name))
+}

@@ -1,6 +1,6 @@
 import { type Context, createContext, runInContext, Script } from 'node:vm'
 import { ownEntry } from '../../collections.js'
-import type { ScriptEngine } from '../../config/options.js'
+import type { ScriptEngine } from './extensions.js'
 import { CucumberDbError } from '../../errors.js'
 import type { ColumnType } from '../schema/model.js'
 import type { Codec } from './codecs/codec.js'

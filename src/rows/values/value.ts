@@ -38,3 +38,6 @@ export function isKnown(value: Expected | undefined): value is string | null {
 export function isLeftOut(value: Expected | undefined): boolean {
   return value === undefined || isKind(value, 'omitted') || isKind(value, 'default')
 }
+
+/** A row as the server spells it: each value's text, or NULL. */
+export type TextRow = (string | null)[]

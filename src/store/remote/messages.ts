@@ -83,9 +83,12 @@ const TASK = v.variant('method', [
 const RULES = v.object({
   schemas: v.optional(texts),
   keep: texts,
+  manage: v.optional(texts),
+  triggers: v.optional(v.boolean(), true),
+  sequences: v.optional(v.record(text, texts), {}),
   lockTimeout: v.pipe(whole, v.minValue(1), v.maxValue(2e9)),
   disableConstraints: v.boolean(),
-  reuse: v.boolean(),
+  reuse: v.union([v.boolean(), v.literal('snapshot')]),
   timeZone: v.pipe(text, v.check(isTimeZone)),
 })
 

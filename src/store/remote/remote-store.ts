@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import type { Load } from '../../rows/bind/model.js'
 import type { DataRange } from '../../dataset/model.js'
-import type { TextRow } from '../../dialects/connection.js'
+import type { TextRow } from '../../rows/values/value.js'
 import { CucumberDbError } from '../../errors.js'
 import type { Catalog } from '../../rows/schema/model.js'
 import { type Call, untilAborted } from '../session/call.js'

@@ -1,16 +1,29 @@
 import type { Settings } from '../../config/settings.js'
 import { CucumberDbError } from '../../errors.js'
 import { terminalProgress } from '../../progress.js'
+import type { Warn } from '../../warnings.js'
+
+const RULES = [
+  'schemas',
+  'keep',
+  'manage',
+  'backup',
+  'dangerouslyAllow',
+  'lockTimeout',
+  'disableConstraints',
+  'triggers',
+  'sequences',
+  'reuse',
+  'timeZone',
+] as const
 
 /** The options that decide how a database is written and read. Plain data. */
-export type Rules = Pick<
-  Settings,
-  'schemas' | 'keep' | 'dangerouslyAllow' | 'lockTimeout' | 'disableConstraints' | 'reuse' | 'timeZone'
->
+export type Rules = Pick<Settings, (typeof RULES)[number]>
 
 /** One step's or hook's use of a database. */
 export interface Call {
   rules: Rules
+  warn: Warn
   /** Aborted when its time is up. */
   signal: AbortSignal
   /** Told how many rows of a table have been written. */
@@ -19,11 +32,10 @@ export interface Call {
 
 /** Runs one step's work within the option `timeout`. */
 export function withCall<T>(settings: Settings, work: (call: Call) => Promise<T>): Promise<T> {
-  const { schemas, keep, dangerouslyAllow, lockTimeout, disableConstraints, reuse, timeZone } = settings
-  const rules = { schemas, keep, dangerouslyAllow, lockTimeout, disableConstraints, reuse, timeZone }
+  const rules = Object.fromEntries(RULES.map((name) => [name, settings[name]])) as Rules
   const progress = terminalProgress('Loading')
   return withDeadline(settings.timeout, (signal) =>
-    work({ rules, signal, onProgress: progress.report }),
+    work({ rules, warn: settings.warn, signal, onProgress: progress.report }),
   ).finally(progress.clear)
 }
 

@@ -1,10 +1,8 @@
 import type { BoundTable } from '../../rows/bind/model.js'
 import { groupBy } from '../../collections.js'
-import type { Column, Table } from '../../rows/schema/model.js'
-import { columnOf } from '../../rows/schema/names.js'
+import type { Table } from '../../rows/schema/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Transaction } from '../session/transaction.js'
-import { codecFor } from '../../rows/values/codecs/index.js'
 import type { CounterBook } from './counter-book.js'
 
 /** What one write works with. */
@@ -21,15 +19,6 @@ export type Captures = [name: string, value: string | null][]
 
 export function tableOf({ scope }: WriteContext, bound: BoundTable): Table {
   return scope.byId(bound.table)
-}
-
-export function columnsOf(table: Table, names: readonly string[]): Column[] {
-  return names.map((name) => columnOf(table, name))
-}
-
-/** Gives a text that is the same exactly for equal values of the column. */
-export function keyOf(column: Column): (text: string) => string {
-  return codecFor(column.type, 'UTC').key
 }
 
 /** A load's parts, parents first. Tables that refer to each other in a cycle share a group. */

@@ -141,9 +141,9 @@ export class CounterBook {
       await this.tx.dialect.counters.set((sql) => runner.query(sql), next)
     } catch (error) {
       if (!failedWith(error, 'lock-timeout')) throw error
-      process.emitWarning(
+      this.tx.call.warn(
+        'IDS_NOT_RESTARTED',
         `Ids could not restart in all of ${[...next.keys()].join(', ')}: another session has read there in a transaction that is still open.`,
-        { type: 'CucumberDbWarning', code: 'IDS_NOT_RESTARTED' },
       )
     }
   }

@@ -2,7 +2,8 @@ import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/mode
 import { CucumberDbError } from '../../errors.js'
 import type { ForeignKey } from '../../rows/schema/model.js'
 import { quote } from '../../words.js'
-import { columnsOf, type WriteContext, tableOf } from './context.js'
+import { type WriteContext, tableOf } from './context.js'
+import { columnsOf } from '../../rows/schema/names.js'
 import { lookUp } from './lookup.js'
 import { describeTuple, type Tuple, tupleReader } from './tuples.js'
 

@@ -2,7 +2,8 @@ import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/mode
 import { CucumberDbError } from '../../errors.js'
 import { isKnown } from '../../rows/values/value.js'
 import { quote } from '../../words.js'
-import { columnsOf, type WriteContext, tableOf } from './context.js'
+import { type WriteContext, tableOf } from './context.js'
+import { columnsOf } from '../../rows/schema/names.js'
 
 /** In characters. At three bytes each, it still fits the smallest packet limit in use. */
 const STATEMENT_LENGTH = 1 << 18

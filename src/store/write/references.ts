@@ -10,7 +10,8 @@ import { append, groupBy } from '../../collections.js'
 import type { Column } from '../../rows/schema/model.js'
 import { columnOf } from '../../rows/schema/names.js'
 import type { Value } from '../../rows/values/value.js'
-import { groupsOf, type WriteContext, keyOf, tableOf } from './context.js'
+import { groupsOf, type WriteContext, tableOf } from './context.js'
+import { keyOf } from '../../rows/values/codecs/index.js'
 import { lookUp } from './lookup.js'
 
 /** By table id, the columns whose values a [ref:…] stands for. */

@@ -3,7 +3,8 @@ import { CucumberDbError } from '../../errors.js'
 import { componentsInOrder } from '../../rows/schema/graph.js'
 import type { ForeignKey, Table } from '../../rows/schema/model.js'
 import { quote } from '../../words.js'
-import { columnsOf, type WriteContext, tableOf } from './context.js'
+import { type WriteContext, tableOf } from './context.js'
+import { columnsOf } from '../../rows/schema/names.js'
 import { tupleReader } from './tuples.js'
 
 /** Rows of one part that can go into one statement. */

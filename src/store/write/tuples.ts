@@ -1,8 +1,8 @@
 import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
 import { signature } from '../../collections.js'
-import type { TextRow } from '../../dialects/connection.js'
+import type { TextRow } from '../../rows/values/value.js'
 import type { Column } from '../../rows/schema/model.js'
-import { keyOf } from './context.js'
+import { keyOf } from '../../rows/values/codecs/index.js'
 
 export interface Tuple {
   values: string[]

@@ -1,4 +1,4 @@
-import type { TextRow } from '../../../dialects/connection.js'
+import type { TextRow } from '../../../rows/values/value.js'
 import type { ColumnType } from '../../../rows/schema/model.js'
 import { readsAsBytes } from '../../../rows/values/bytes-token.js'
 import { same } from '../../../rows/values/codecs/codec.js'

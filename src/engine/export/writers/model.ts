@@ -1,5 +1,5 @@
 import type { Settings } from '../../../config/settings.js'
-import type { TextRow } from '../../../dialects/connection.js'
+import type { TextRow } from '../../../rows/values/value.js'
 import { CucumberDbError } from '../../../errors.js'
 import type { Column } from '../../../rows/schema/model.js'
 import type { ExportOptions } from '../options.js'

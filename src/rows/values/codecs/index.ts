@@ -1,4 +1,4 @@
-import type { ColumnType } from '../../schema/model.js'
+import type { Column, ColumnType } from '../../schema/model.js'
 import { arrayCodec } from './array.js'
 import { binaryCodec, bitCodec } from './bytes.js'
 import { type Codec, same } from './codec.js'
@@ -46,4 +46,9 @@ export function codecFor(type: ColumnType, timeZone: string): Codec {
     case 'other':
       return { parse: same, key: same }
   }
+}
+
+/** Gives a text that is the same exactly for equal values of the column. */
+export function keyOf(column: Column): (text: string) => string {
+  return codecFor(column.type, 'UTC').key
 }
