@@ -1,6 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import type { Difference } from '../../rows/compare/difference.js'
 import { hasCode } from '../../errors.js'
+import { monotonicNow, sleep } from '../../timers.js'
 import { count } from '../../words.js'
 import { assertionFailure } from './failure.js'
 
@@ -8,9 +8,9 @@ const LONGEST_PAUSE_MS = 200
 
 /** Looks until there is no difference. When the time is up, throws the last ones found. */
 export async function within(seconds: number, look: () => Promise<Difference[]>): Promise<void> {
-  const deadline = performance.now() + seconds * 1000
+  const deadline = monotonicNow() + seconds * 1000
   for (let pause = 20; ; pause = Math.min(pause * 2, LONGEST_PAUSE_MS)) {
-    const isLast = !(performance.now() < deadline)
+    const isLast = !(monotonicNow() < deadline)
     const differences = await look().catch((error: unknown) => {
       // The row that a [ref:…] names may be yet to come too.
       if (isLast || !hasCode(error, 'DANGLING_REFERENCE')) throw error
@@ -18,6 +18,6 @@ export async function within(seconds: number, look: () => Promise<Difference[]>)
     if (differences?.length === 0) return
     if (differences && isLast)
       throw assertionFailure(differences, seconds ? `Still so after ${count(seconds, 'second')}.` : undefined)
-    await sleep(Math.max(0, Math.min(pause, deadline - performance.now())))
+    await sleep(Math.max(0, Math.min(pause, deadline - monotonicNow())))
   }
 }
