@@ -1,20 +1,22 @@
-import { groupBy } from '../../collections.js'
-import type { Column } from '../../rows/schema/model.js'
+import type { Column, Counter, Table } from '../../rows/schema/model.js'
 import type { Runner } from '../dialect.js'
+import type { TableIndex } from './catalog-index.js'
 import { identifier, literal } from './quote.js'
 import { columnType } from './types.js'
 
 const COLUMNS = `
   SELECT table_name, column_name, data_type, column_type, is_nullable, column_default, extra,
-    character_maximum_length, character_octet_length, numeric_precision, numeric_scale, datetime_precision
+    character_maximum_length, character_octet_length, numeric_precision, numeric_scale, datetime_precision, privileges,
+    generation_expression /*!80003 , srs_id */
   FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position`
 
-// MariaDB's JSON is LONGTEXT with this check.
-const JSON_CHECKS = `
-  SELECT table_name, check_clause FROM information_schema.check_constraints
-  WHERE constraint_schema = DATABASE() AND check_clause LIKE 'json_valid(%'`
-
+const NEXT_VALUE = /nextval\((`(?:[^`]|``)+`(?:\.`(?:[^`]|``)+`)?)\)/g
 const CONSTANT = /^(?:-?[\d.]+(?:e[+-]?\d+)?|[bx]?'(?:[^'\\]|''|\\.)*')$/is
+
+/** MySQL reports an expression with one more layer of backslashes than its SQL has. */
+export function unescaped(expression: string): string {
+  return expression.replace(/\\(.)/gs, '$1')
+}
 
 /** MariaDB reports a default as SQL. MySQL reports a constant bare, and marks an expression in `extra`. */
 export function defaultOf(
@@ -25,7 +27,7 @@ export function defaultOf(
 ): Column['default'] {
   if (reported === null || (isMariaDb && reported === 'NULL')) return undefined
   if (isMariaDb) return { sql: reported, volatile: !CONSTANT.test(reported) }
-  if (extra.includes('DEFAULT_GENERATED')) return { sql: reported.replace(/\\(.)/gs, '$1'), volatile: true }
+  if (extra.includes('DEFAULT_GENERATED')) return { sql: unescaped(reported), volatile: true }
   if (dataType.endsWith('binary') && /^0x[\da-f]*$/i.test(reported))
     return { sql: `X'${reported.slice(2)}'`, volatile: false }
   return {
@@ -34,39 +36,56 @@ export function defaultOf(
   }
 }
 
-/** By table name. `counterOf` gives the id of a table's counter. */
-export async function readColumns(
-  runner: Runner,
-  isMariaDb: boolean,
-  counterOf: (table: string) => string,
-): Promise<Map<string, Column[]>> {
-  const checks = new Set(isMariaDb ? (await runner.query(JSON_CHECKS)).rows.map((row) => row.join('\0')) : [])
-  const tables = groupBy((await runner.query(COLUMNS)).rows, ([table]) => table!)
-  const columnOf = (row: (string | null)[]): Column => {
-    const [table, name, dataType, sql, nullable, reported, extra] = row as [
-      string,
-      string,
-      string,
-      string,
-      string,
-      string | null,
-      string,
-    ]
-    const [chars = 0, bytes = 0, precision = 0, scale, fraction = 0] = row
-      .slice(7)
-      .map((text) => (text === null ? undefined : Number(text)))
-    const type = checks.has(`${table}\0json_valid(${identifier(name)})`)
-      ? ({ kind: 'json', sql: 'json' } as const)
-      : columnType({ dataType, sql, chars, bytes, precision, scale, fraction })
-    const column: Column = { name, type, nullable: nullable === 'YES' }
-    if (/(?:VIRTUAL|STORED) GENERATED/.test(extra)) return { ...column, computed: true }
-    if (extra.includes('auto_increment')) return { ...column, counter: counterOf(table) }
-    const fallback = defaultOf(reported, extra, dataType, isMariaDb)
-    return {
-      ...column,
-      ...(fallback ? { default: fallback } : {}),
-      ...(/on update/i.test(extra) ? { stampedOnUpdate: true } : {}),
-    }
+function columnOf(table: Table, row: (string | null)[], isMariaDb: boolean): Column {
+  const [, name = '', dataType = '', sql = '', nullable, , extra = ''] = row as string[]
+  const [chars = 0, bytes = 0, precision = 0, scale, fraction = 0] = row
+    .slice(7, 12)
+    .map((text) => (text === null ? undefined : Number(text)))
+  const type = columnType({ dataType, sql, chars, bytes, precision, scale, fraction })
+  const [expression, srid] = row.slice(13)
+  if (srid && type.kind === 'binary') type.srid = Number(srid)
+  const column: Column = { name, type, nullable: nullable === 'YES' }
+  if (/(?:VIRTUAL|STORED) GENERATED/.test(extra))
+    return { ...column, computed: true, computedSql: isMariaDb ? expression! : unescaped(expression!) }
+  // An auto-increment counter has the id of its table.
+  if (extra.includes('auto_increment')) return { ...column, counter: table.id }
+  const fallback = defaultOf(row[5] ?? null, extra, dataType, isMariaDb)
+  return {
+    ...column,
+    ...(fallback ? { default: fallback } : {}),
+    ...(/on update/i.test(extra) ? { stampedOnUpdate: true } : {}),
   }
-  return new Map([...tables].map(([table, rows]) => [table, rows.map(columnOf)]))
+}
+
+/** Makes a sequence the counter of a number column whose default is just its next value. Returns all that it uses. */
+function linkSequences(column: Column, sequenceOf: (name: string) => string | undefined): string[] {
+  const sql = column.default?.volatile ? column.default.sql : ''
+  const calls = [...sql.matchAll(NEXT_VALUE)]
+  const used = calls.flatMap(([, name]) => sequenceOf(name!) ?? [])
+  if (used[0] && calls[0]![0] === sql && ['integer', 'decimal'].includes(column.type.kind)) {
+    column.counter = used[0]
+    delete column.default
+  }
+  return used
+}
+
+export async function addColumns(
+  runner: Runner,
+  tables: TableIndex,
+  isMariaDb: boolean,
+  sequences: readonly Counter[],
+): Promise<void> {
+  const sequenceIds = new Map(
+    sequences.flatMap(({ id, sequence }) =>
+      [id, identifier(sequence!.name)].map((name) => [tables.fold(name), id]),
+    ),
+  )
+  for (const [table, rows] of tables.group((await runner.query(COLUMNS)).rows)) {
+    table.columns = rows.map((row) => columnOf(table, row, isMariaDb))
+    const counters = table.columns.flatMap(
+      (column) => column.counter ?? linkSequences(column, (name) => sequenceIds.get(tables.fold(name))),
+    )
+    table.counters = [...new Set(counters)]
+    if (rows.some((row) => !row[12]?.includes('select'))) table.unreadable = true
+  }
 }

@@ -1,81 +1,13 @@
 import { groupBy } from '../../collections.js'
-import {
-  chooseKey,
-  type Catalog,
-  type Column,
-  type Counter,
-  type Table,
-  type TriggerEvent,
-} from '../../rows/schema/model.js'
+import { type Catalog, chooseKey, type Counter, eventsOf, type Table } from '../../rows/schema/model.js'
 import { labelTables } from '../../rows/schema/names.js'
 import type { Runner } from '../dialect.js'
-import { CATALOG } from './catalog-sql.js'
-import { identifier } from './quote.js'
-import { columnType, domainChain, readTypes, type TypeRows } from './types.js'
+import { columnOf, foreignKeyOf, triggerOf, viewOf } from './catalog-parts.js'
+import { type CatalogRows, idOf, type KeyRow, type RelationRow } from './catalog-rows.js'
+import { catalogQuery } from './catalog-sql.js'
+import { readTypes, type TypeRows } from './types.js'
 
-interface Named {
-  schema: string
-  name: string
-}
-
-interface RelationRow extends Named {
-  oid: string
-  kind: string
-  root: string | null
-  isOpen: boolean
-  inherited: boolean
-  ownedByExtension: boolean
-}
-
-interface ColumnRow {
-  relation: string
-  number: number
-  name: string
-  type: string
-  modifier: number
-  sql: string
-  notNull: boolean
-  computed: boolean
-  default: string | null
-}
-
-type SequenceRow = Named & { start: string; step: string; last: string; relation: string; number: number }
-
-interface Found {
-  database: string
-  relations: RelationRow[]
-  columns: ColumnRow[]
-  keys: { relation: string; isPrimary: boolean; isPlain: boolean; columns: string[] }[]
-  foreignKeys: (Table['foreignKeys'][number] & { relation: string })[]
-  triggers: (Record<TriggerEvent, boolean> & { relation: string })[]
-  sequences: SequenceRow[]
-}
-
-const CONSTANT =
-  /^(?:\(?-?[\d.]+\)?|true|false|NULL|ARRAY\[\]|B?'(?:[^']|'')*')(?:::[\w\s."[\]]+(?:\([\d,]+\))?[\w\s[\]]*)*$/
-const NEXT_VALUE = /^\(?nextval\('(?:[^']|'')+'::regclass\)(?:\)::(?:smallint|integer|bigint|numeric))?$/
-const EVENTS = ['insert', 'update', 'delete'] as const
-
-function idOf({ schema, name }: Named): string {
-  return `${identifier(schema)}.${identifier(name)}`
-}
-
-function columnOf(row: ColumnRow, types: TypeRows, sequences: SequenceRow[]): Column {
-  const domains = domainChain(types, row.type)
-  const type = columnType(types, row.type, row.modifier, row.sql)
-  const column: Column = {
-    name: row.name,
-    type,
-    nullable: !row.notNull && !domains.some(({ notNull }) => notNull),
-  }
-  if (row.computed) return { ...column, computed: true }
-  const sql = row.default ?? domains.find((domain) => domain.default !== null)?.default
-  const own = sequences.filter(({ number }) => number === row.number)
-  const isNumber = type.kind === 'integer' || type.kind === 'decimal'
-  if (own.length === 1 && isNumber && (!sql || NEXT_VALUE.test(sql)))
-    return { ...column, counter: idOf(own[0]!) }
-  return sql ? { ...column, default: { sql, volatile: !CONSTANT.test(sql) } } : column
-}
+const STRATEGIES = { r: 'range', l: 'list', h: 'hash' } as const
 
 function kindOf({ kind, root, isOpen }: RelationRow, hasForeignPartition: boolean): Table['kind'] {
   if (kind === 'v' || kind === 'm') return 'view'
@@ -84,70 +16,131 @@ function kindOf({ kind, root, isOpen }: RelationRow, hasForeignPartition: boolea
   return kind === 'p' ? 'partitioned' : 'table'
 }
 
-export async function readCatalog(runner: Runner): Promise<Omit<Catalog, 'embedded'>> {
-  const found = JSON.parse((await runner.query(CATALOG)).rows[0]![0]!) as Found
-  const types = await readTypes(
-    runner,
-    found.columns.map(({ type }) => type),
-  )
+function isUnreadable({ isReadable, isOpen, rowSecurity, owned }: RelationRow): boolean {
+  return !isReadable || !isOpen || (!!rowSecurity?.applies && !owned)
+}
+
+/** Looks rows up by their relation, or by the one that `ownerOf` puts in its place. */
+function byRelation<Row extends { relation: string | null }>(
+  rows: readonly Row[],
+  ownerOf = (oid: string): string => oid,
+): (oid: string) => Row[] {
+  const groups = groupBy(rows, ({ relation }) => relation && ownerOf(relation))
+  return (oid) => groups.get(oid) ?? []
+}
+
+function tablesOf(found: CatalogRows, types: TypeRows): Table[] {
   const relations = new Map(found.relations.map((relation) => [relation.oid, relation]))
   const rootOf = (oid: string): string => relations.get(oid)?.root ?? oid
+  const idAt = (oid: string): string => idOf(relations.get(oid)!)
   const withForeignPartition = new Set(
     found.relations.filter(({ kind }) => kind === 'f').map(({ oid }) => rootOf(oid)),
   )
-  const columns = groupBy(found.columns, ({ relation }) => relation)
-  const keys = groupBy(found.keys, ({ relation }) => relation)
-  const sequences = groupBy(found.sequences, ({ relation }) => relation)
-  // A partition is written and emptied through its root, so the root answers for it.
-  const foreignKeys = groupBy(
-    found.foreignKeys.filter(({ parent }) => relations.has(parent)),
-    ({ relation }) => rootOf(relation),
+  const withForeignOwner = new Set(
+    found.relations.filter(({ owned }) => !owned).map(({ oid }) => rootOf(oid)),
   )
-  const triggers = groupBy(found.triggers, ({ relation }) => rootOf(relation))
+  const columnsAt = byRelation(found.columns)
+  const keysAt = byRelation(found.keys.filter(({ columns }) => columns.length))
+  const sequencesAt = byRelation(found.sequences)
+  const checksAt = byRelation(found.checks)
+  const checksByDomain = groupBy(found.checks, ({ domain }) => domain)
+  const parentsAt = byRelation(found.parents.filter(({ parent }) => relations.has(parent)))
+  const partitioningAt = byRelation(found.partitionings)
+  const sourcesAt = byRelation(found.viewSources.filter(({ source }) => relations.has(source)))
+  // A partition is written and emptied through its root, so the root answers for it.
+  const foreignKeysAt = byRelation(
+    found.foreignKeys.filter(({ parent }) => relations.has(parent)),
+    rootOf,
+  )
+  const triggersAt = byRelation(found.triggers, rootOf)
 
   const tables = found.relations.map((relation): Table => {
-    const { oid, schema, name, root } = relation
-    const used = sequences.get(oid) ?? []
-    const own = (columns.get(oid) ?? []).map((row) => columnOf(row, types, used))
-    const unique = (keys.get(oid) ?? []).filter((key) => key.columns.length)
+    const { oid, schema, name, root, rowSecurity, bound, boundCondition: condition } = relation
+    const columns = columnsAt(oid).map((row) => columnOf(row, types, sequencesAt(oid), checksByDomain))
+    const keysThat = (fits: (key: KeyRow) => boolean): string[][] =>
+      keysAt(oid)
+        .filter(fits)
+        .map((key) => key.columns)
+    const nullsNotDistinctKeys = keysThat((key) => key.nullsNotDistinct)
+    const keyConditions = keysAt(oid).flatMap((key) =>
+      key.condition ? { columns: key.columns, sql: key.condition } : [],
+    )
+    const triggers = triggersAt(oid).map((row) => triggerOf(row, idAt(row.relation)))
+    const checks = checksAt(oid).map((row) => ({ name: row.name, sql: row.sql, columns: row.columns }))
+    const parents = parentsAt(oid).map(({ parent }) => idAt(parent))
+    const [partitioning] = partitioningAt(oid)
+    const kind = kindOf(relation, withForeignPartition.has(rootOf(oid)))
     return {
       id: idOf(relation),
       schema,
       name,
       label: name,
-      kind: kindOf(relation, withForeignPartition.has(rootOf(oid))),
-      ...(root ? { root: idOf(relations.get(root)!) } : {}),
+      kind,
+      ...(root && { root: idAt(root) }),
       ownedByExtension: relation.ownedByExtension,
       inherited: relation.inherited,
-      columns: own,
+      ...(!bound && parents.length > 0 && { inherits: parents }),
+      ...(bound && { bound: { parent: parents[0]!, sql: bound, ...(condition && { condition }) } }),
+      ...(partitioning && {
+        partitioning: {
+          strategy: STRATEGIES[partitioning.strategy],
+          columns: partitioning.columns,
+          sql: partitioning.sql,
+        },
+      }),
+      ...(kind === 'view' && {
+        view: viewOf(
+          relation,
+          sourcesAt(oid).map(({ source }) => idAt(source)),
+        ),
+      }),
+      ownedByRole: relation.owned && !withForeignOwner.has(oid),
+      ...(isUnreadable(relation) && { unreadable: true }),
+      ...(rowSecurity && { rowSecurity }),
+      columns,
       key: chooseKey(
-        own,
-        unique.filter(({ isPlain }) => isPlain).map((key) => key.columns),
+        columns,
+        keysThat((key) => key.isPlain),
       ),
-      uniqueKeys: unique.map((key) => key.columns),
-      partialKeys: unique.filter(({ isPlain }) => !isPlain).map((key) => key.columns),
-      foreignKeys: (foreignKeys.get(oid) ?? []).map((key) => ({
-        name: key.name,
-        columns: key.columns,
-        parent: idOf(relations.get(rootOf(key.parent))!),
-        parentColumns: key.parentColumns,
-        deferrable: key.deferrable,
-        cascades: key.cascades,
-      })),
-      triggers: EVENTS.filter((event) => triggers.get(rootOf(oid))?.some((trigger) => trigger[event])),
-      counters: [...new Set(used.map(idOf))],
+      uniqueKeys: keysThat(() => true),
+      partialKeys: keysThat((key) => !key.isPlain),
+      ...(keyConditions.length > 0 && { keyConditions }),
+      ...(nullsNotDistinctKeys.length > 0 && { nullsNotDistinctKeys }),
+      foreignKeys: foreignKeysAt(oid).map((key) => foreignKeyOf(key, idAt(rootOf(key.parent)))),
+      ...(checks.length > 0 && { checks }),
+      triggers: eventsOf(triggers),
+      ...(triggers.length > 0 && { triggerDetails: triggers }),
+      counters: [...new Set(sequencesAt(oid).map(idOf))],
     }
   })
-  const counters = new Map<string, Counter>(
-    found.sequences.map((row) => [
-      idOf(row),
-      { id: idOf(row), start: row.start, step: row.step, last: row.last },
-    ]),
+  const byId = new Map(tables.map((table) => [table.id, table]))
+  for (const table of tables) if (table.root) table.triggers = byId.get(table.root)!.triggers
+  return labelTables(tables)
+}
+
+function countersOf({ sequences }: CatalogRows): Counter[] {
+  const counters = sequences.map(({ schema, name, start, step, last }): Counter => ({
+    id: idOf({ schema, name }),
+    start,
+    step,
+    last,
+    sequence: { schema, name },
+  }))
+  return [...new Map(counters.map((counter) => [counter.id, counter])).values()]
+}
+
+export async function readCatalog(runner: Runner): Promise<Omit<Catalog, 'embedded'>> {
+  const valueOf = async (sql: string): Promise<string> => (await runner.query(sql)).rows[0]![0]!
+  const version = Number(await valueOf("SELECT current_setting('server_version_num')::int / 10000"))
+  const found = JSON.parse(await valueOf(catalogQuery(version))) as CatalogRows
+  const types = await readTypes(
+    runner,
+    found.columns.map(({ type }) => type),
   )
   return {
     dialect: 'postgres',
     database: found.database,
-    tables: labelTables(tables),
-    counters: [...counters.values()],
+    tables: tablesOf(found, types),
+    counters: countersOf(found),
   }
 }

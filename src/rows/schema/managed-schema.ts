@@ -34,7 +34,8 @@ export class ManagedSchema {
     const known = scopes.get(catalog) ?? new Map<string, ManagedSchema>()
     const key = JSON.stringify([schemas, keep])
     const scope =
-      known.get(key) ?? new ManagedSchema(catalog, catalog.dialect === 'postgres' ? schemas : undefined, keep)
+      known.get(key) ??
+      new ManagedSchema(catalog, catalog.ownSchema === undefined ? schemas : undefined, keep)
     scopes.set(catalog, known.set(key, scope))
     return scope
   }
@@ -73,7 +74,7 @@ export class ManagedSchema {
   }
 
   isInSchemas(table: Table): boolean {
-    if (this.catalog.dialect === 'mysql') return table.schema === this.catalog.database
+    if (this.catalog.ownSchema !== undefined) return table.schema === this.catalog.ownSchema
     return this.schemas?.includes(table.schema) ?? true
   }
 

@@ -1,5 +1,9 @@
 /** How a column's values are parsed and compared. `sql` is the server's name for the type. */
-export type ColumnType = { sql: string } & (
+export type ColumnType = {
+  sql: string
+  /** The column also holds values of other types, as in SQLite. */
+  loose?: boolean
+} & (
   | { kind: 'boolean' }
   /** `flag`: MySQL's BOOLEAN, which is a TINYINT(1). */
   | { kind: 'integer'; min: string; max: string; flag?: boolean }
@@ -16,11 +20,19 @@ export type ColumnType = { sql: string } & (
   | { kind: 'array'; element: ColumnType }
   | { kind: 'enum' | 'set'; labels: string[] }
   | { kind: 'uuid' }
-  /** `geometry`: MySQL's spatial types, which travel in the form that it stores. */
-  | { kind: 'binary'; maxBytes?: number; padded?: boolean; geometry?: boolean }
+  /** `geometry`: MySQL's spatial types, which travel in the form that it stores. `srid`: the only reference system that the column takes. */
+  | { kind: 'binary'; maxBytes?: number; padded?: boolean; geometry?: boolean; srid?: number }
   /** `numeric`: MySQL's BIT, whose values people write as numbers. */
   | { kind: 'bit'; length?: number; varying?: boolean; numeric?: boolean }
-  | { kind: 'other' }
+  | {
+      kind: 'other'
+      /** The name of the type beneath any domains, without its schema: `hstore`, `geometry(PointZ,4326)`, `vector(3)`. */
+      base?: string
+      /** How the server's locale writes money. */
+      money?: { point: string; scale: number }
+      /** How many fields a composite type has. */
+      fields?: number
+    }
 )
 
 export type TypeOf<Kind extends ColumnType['kind']> = ColumnType & { kind: Kind }
@@ -35,9 +47,22 @@ export interface Column {
   counter?: string
   /** Generated from other columns, so never written. */
   computed?: boolean
+  /** The expression of a `computed` column. */
+  computedSql?: string
   /** MySQL's ON UPDATE CURRENT_TIMESTAMP. */
   stampedOnUpdate?: boolean
+  /** The checks of its domains. Their SQL calls the column VALUE. */
+  domainChecks?: CheckConstraint[]
 }
+
+export interface CheckConstraint {
+  name: string
+  /** The condition as the server prints it, without the word CHECK. */
+  sql: string
+  columns: string[]
+}
+
+export type ReferentialAction = 'no action' | 'restrict' | 'cascade' | 'set null' | 'set default'
 
 export interface ForeignKey {
   name: string
@@ -48,9 +73,75 @@ export interface ForeignKey {
   deferrable: boolean
   /** Deleting a parent row deletes or changes the rows that refer to it. */
   cascades: boolean
+  /** Unknown for a key of another database's table. */
+  onDelete?: ReferentialAction
+  onUpdate?: ReferentialAction
+  initiallyDeferred?: boolean
+  /**
+   * A temporal key: the parent rows with equal `parentColumns` must together cover this range. So several
+   * parent rows may match. These two columns are not among `columns` and `parentColumns`.
+   */
+  period?: { column: string; parentColumn: string }
 }
 
 export type TriggerEvent = 'insert' | 'update' | 'delete'
+
+/** A trigger or a rule of the user's. */
+export interface Trigger {
+  name: string
+  kind: 'trigger' | 'rule'
+  /** The id of the table that it is defined on: the table that lists it, or one of its partitions. */
+  table: string
+  events: (TriggerEvent | 'truncate')[]
+  /** A DO ALSO rule counts as `after`. */
+  timing: 'before' | 'after' | 'instead'
+  level: 'row' | 'statement'
+  /** `always` and `replica` are PostgreSQL's ENABLE ALWAYS and ENABLE REPLICA. */
+  state: 'enabled' | 'disabled' | 'always' | 'replica'
+  /** A constraint trigger that may wait for the commit. */
+  deferrable?: boolean
+}
+
+/** What an enabled trigger or rule may do, as far as its source shows. */
+export interface TriggerEffect {
+  name: string
+  events: TriggerEvent[]
+  /** The function that it runs, on PostgreSQL. */
+  routine?: string
+  /** The ids of the tables that it may write. Absent where any is possible. */
+  writes?: string[]
+  /** The ids of the tables that it inserts into with a plain INSERT. */
+  inserts: string[]
+  /** The columns of its own row that it may set. Absent where any is possible. */
+  assigns?: string[]
+}
+
+export interface ViewDetails {
+  /** The ids of the tables and views that its query names. What a function reads is not known. */
+  reads: string[]
+  /** What the server can write through it, by itself or with a trigger or rule. */
+  writable: TriggerEvent[]
+  materialized?: boolean
+}
+
+export interface Partitioning {
+  strategy: 'range' | 'list' | 'hash'
+  /** Without the parts that are expressions. */
+  columns: string[]
+  /** As in `RANGE (paid_at)`. */
+  sql: string
+  /** What any row must satisfy, where the partitions are not tables of the catalog. */
+  condition?: string
+}
+
+export interface PartitionBound {
+  /** The id of the table directly above it. */
+  parent: string
+  /** As in `FOR VALUES FROM (1) TO (10)`, or `DEFAULT`. */
+  sql: string
+  /** What its rows satisfy, with the bounds of the tables above it. A lone default partition has none. */
+  condition?: string
+}
 
 export interface Table {
   /** The quoted, qualified name: unique, and fit for SQL. */
@@ -67,6 +158,19 @@ export interface Table {
   keptByEndpoint?: boolean
   /** Other tables inherit from it, so that a plain DELETE would reach their rows. */
   inherited?: boolean
+  /** The ids of the tables that it inherits from directly. Not for partitions. */
+  inherits?: string[]
+  partitioning?: Partitioning
+  bound?: PartitionBound
+  view?: ViewDetails
+  /** MariaDB keeps the history of its rows. */
+  systemVersioned?: boolean
+  /** This role may alter it and all its partitions, as their owner. Only where tables have owners. */
+  ownedByRole?: boolean
+  /** This role cannot read all of it: it lacks the right, or row-level security hides rows and it is not the owner. */
+  unreadable?: boolean
+  /** Present if row-level security is enabled. `applies`: the policies hold for this role. */
+  rowSecurity?: { forced: boolean; applies: boolean }
   /** Its storage engine cannot roll back, as MySQL's MyISAM. */
   lacksTransactions?: boolean
   columns: Column[]
@@ -75,9 +179,18 @@ export interface Table {
   uniqueKeys: string[][]
   /** Those of `uniqueKeys` that hold only for some rows, or also have an expression. */
   partialKeys?: string[][]
+  /** The WHERE of each partial unique key that has no expression. */
+  keyConditions?: { columns: string[]; sql: string }[]
+  /** Those of `uniqueKeys` in which two NULLs count as equal. */
+  nullsNotDistinctKeys?: string[][]
+  /** Only those that the server enforces. */
   foreignKeys: ForeignKey[]
+  checks?: CheckConstraint[]
   /** The events on which the user's triggers or rules run. */
   triggers: TriggerEvent[]
+  /** Its triggers and rules, disabled ones too. A partitioned table also lists those of its partitions. */
+  triggerDetails?: Trigger[]
+  triggerEffects?: TriggerEffect[]
   /** Every counter that a default of this table draws on. */
   counters: string[]
 }
@@ -89,16 +202,31 @@ export interface Counter {
   step: string
   /** The last value that it can give. */
   last: string
+  /** Present for a sequence, whether or not a column uses it. */
+  sequence?: { schema: string; name: string }
 }
 
 /** What the server says of its structure. Plain data, so that an endpoint can send it. */
 export interface Catalog {
+  /** The name of its kind of database in the registry. */
   dialect: 'postgres' | 'mysql'
+  /** Set where a database has no schemas inside it: the `schema` of its own tables. The option `schemas` then does not apply. */
+  ownSchema?: string
   /** The database's name as the server reports it. */
   database: string
   embedded: boolean
   tables: Table[]
   counters: Counter[]
+}
+
+const TRIGGER_EVENTS = ['insert', 'update', 'delete'] as const
+
+/** The events on which any of these may run. TRUNCATE counts as a delete. */
+export function eventsOf(triggers: readonly Trigger[]): TriggerEvent[] {
+  const events = triggers
+    .filter(({ state }) => state !== 'disabled')
+    .flatMap((trigger) => trigger.events.map((event) => (event === 'truncate' ? 'delete' : event)))
+  return TRIGGER_EVENTS.filter((event) => events.includes(event))
 }
 
 /** The first of these unique keys, the primary one leading, that names every row. */
