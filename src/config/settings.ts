@@ -1,5 +1,6 @@
 import { resolve } from 'node:path'
 import type { ReadSettings, SpellingSettings } from '../dataset/source.js'
+import { kindOfUrl } from '../dialects/registry.js'
 import { CucumberDbError, messageOf } from '../errors.js'
 import { secondsOfMoment, timestampCodec } from '../rows/values/codecs/temporal.js'
 import { type Warn, warnOnce } from '../warnings.js'
@@ -49,13 +50,18 @@ function fixedInstant(now: Options['now'], timeZone: string): number | undefined
   }
 }
 
+/** Makes the URL of a database file absolute. Other URLs stay as they are. */
+export function resolveUrl(url: string | undefined, folder: string): string | undefined {
+  return url && (kindOfUrl(url)?.resolveUrl?.(url, folder) ?? url)
+}
+
 /** Relative paths start at `folder`. */
 export function settingsFrom(options: Options, folder = process.cwd(), warn = warnOnce()): Settings {
   const { migrate, timeZone = 'UTC' } = options
   const formats = Object.entries(options.formats ?? {})
   return {
-    url: options.url,
-    applicationUrl: options.applicationUrl,
+    url: resolveUrl(options.url, folder),
+    applicationUrl: resolveUrl(options.applicationUrl, folder),
     token: options.token ?? (process.env['CUCUMBER_DB_TOKEN'] || undefined),
     datasets: [options.datasets ?? 'datasets'].flat().map((path) => resolve(folder, path)),
     migrate: typeof migrate === 'string' ? resolve(folder, migrate) : migrate,

@@ -1,4 +1,5 @@
 import * as v from 'valibot'
+import { DATABASE_SCHEMES, kindOfUrl } from '../dialects/registry.js'
 import { CucumberDbError } from '../errors.js'
 import { isTimeZone } from '../rows/values/time-zone.js'
 import { quote, suggest } from '../words.js'
@@ -19,9 +20,11 @@ const milliseconds = v.pipe(
 const functions = v.record(v.string(), v.function('a function'), 'an object of functions')
 const oneOf = (...values: string[]): v.GenericSchema =>
   v.picklist(values, `one of ${values.map(quote).join(', ')}`)
-const URL_FORM =
-  'a URL that starts with postgres://, postgresql://, mysql://, mariadb://, http:// or https://'
-const url = v.pipe(v.string(URL_FORM), v.regex(/^(?:postgres(?:ql)?|mysql|mariadb|https?):\/\//i, URL_FORM))
+const URL_FORM = `a URL that starts with ${DATABASE_SCHEMES.join(', ')}, http:// or https://`
+const url = v.pipe(
+  v.string(URL_FORM),
+  v.check((given) => kindOfUrl(given) !== undefined || /^https?:\/\//i.test(given), URL_FORM),
+)
 const ZONE = 'a time zone name such as "Europe/Berlin"'
 
 function objectOf(entries: v.ObjectEntries): v.GenericSchema {

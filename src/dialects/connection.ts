@@ -33,6 +33,8 @@ export interface Connection {
   destroy(): void
 }
 
+export type Runner = Pick<Connection, 'query' | 'queryRepeated'>
+
 /** A way to reach one database. */
 export interface Driver {
   /** Rejects with CONNECTION_FAILED. An idle connection does not keep the process alive. */
@@ -53,13 +55,21 @@ export type FailureKind =
   | 'schema'
   | 'other'
 
+export interface FailureDetails {
+  /** The database's own code, such as a SQLSTATE. Only its dialect knows what it means. */
+  code?: string | undefined
+  /** `check`: a check constraint refused a row. `transaction-over`: the transaction had failed or ended before. */
+  condition?: 'check' | 'transaction-over' | undefined
+  constraint?: string | undefined
+  cause?: unknown
+}
+
 /** A driver's error, sorted into the kinds that the engine treats differently. Never reaches users as it is. */
 export class ServerError extends Error {
   constructor(
     readonly kind: FailureKind,
     message: string,
-    /** `code` is PostgreSQL's SQLSTATE or MySQL's error number. */
-    readonly details: { code?: string | undefined; constraint?: string | undefined; cause?: unknown } = {},
+    readonly details: FailureDetails = {},
   ) {
     super(message, { cause: details.cause })
   }

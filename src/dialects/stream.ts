@@ -2,6 +2,7 @@ import type { Column, Table } from '../rows/schema/model.js'
 import type { Connection } from './connection.js'
 import type { TextRow } from '../rows/values/value.js'
 import type { Dialect } from './dialect.js'
+import { kindNamed } from './registry.js'
 
 /** A SELECT in parts, so that a dialect can add to its order. */
 export interface Select {
@@ -36,8 +37,6 @@ export function selectSql(dialect: Dialect, { columns, from, alias, where, order
 }
 
 export async function streamerOn(connection: Connection, dialect: Dialect): Promise<Streamer> {
-  const { streamer } = await (dialect.name === 'postgres'
-    ? import('./postgres/stream.js')
-    : import('./mysql/stream.js'))
+  const { streamer } = await kindNamed(dialect.name).streaming()
   return streamer(connection, dialect)
 }

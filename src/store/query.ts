@@ -29,7 +29,7 @@ export async function runQuery(connection: Connection, dialect: Dialect, sql: Sq
   try {
     const { rows, fields } = await connection.querySingle(onlyStatement(sql, dialect.name))
     // MySQL's SELECT … INTO @x has no result, which would pass for one without rows.
-    if (!fields.length && dialect.name === 'mysql') throw notAQuery(sql.place)
+    if (!fields.length && !dialect.selectsWithoutColumns) throw notAQuery(sql.place)
     const types = await dialect.typesOf(connection, fields)
     return { rows, columns: fields.map(({ name }, at) => ({ name, type: types[at]! })) }
   } catch (error) {

@@ -5,27 +5,33 @@ import type { Call } from './session/call.js'
 import { explained, serverText } from './session/failure.js'
 import type { ScenarioTransaction } from './session/scenario-transaction.js'
 import type { Session } from './session/session.js'
-import { splitSql, type Statement } from '../dialects/script/split.js'
+import { kindNamed } from '../dialects/registry.js'
+import type { Statement } from '../dialects/script/grammar.js'
+import { splitSql } from '../dialects/script/split.js'
 import { quote } from '../words.js'
 import type { Sql } from './store.js'
 
-/** A dump's way of making a transaction or going faster. Each would commit ours half way. */
-const FRAMING =
-  /^(?:(?:BEGIN(?! NOT ATOMIC)|START TRANSACTION|COMMIT|END)\b|(?:UN)?LOCK TABLES\b|ALTER TABLE \S+ (?:DIS|EN)ABLE KEYS$|SET (?:@OLD_AUTOCOMMIT ?=.*, ?)?(?:SESSION |@@)?AUTOCOMMIT\b)/
+const FRAMES_TRANSACTION = /^(?:BEGIN(?! NOT ATOMIC)|START TRANSACTION|COMMIT|END)\b/
 const ROLLS_BACK = /^(?:ROLLBACK|ABORT)\b(?!.* TO )/
-const NEEDS_NO_TRANSACTION =
-  /^(?:VACUUM|ALTER SYSTEM|(?:CREATE|DROP) (?:DATABASE|TABLESPACE)|ALTER TYPE .* ADD VALUE|(?:REINDEX|(?:CREATE (?:UNIQUE )?|DROP )INDEX).* CONCURRENTLY)\b/
-const USES = /^USE\b/
 
-function refuseOtherDatabase(statements: readonly Statement[], database: string, place: Place): void {
-  const named = (sql: string): string => sql.replace(/^use\s*`?|`$/gi, '').replaceAll('``', '`')
-  const stray = statements.find(({ head, sql }) => USES.test(head) && named(sql) !== database)
-  if (!stray) return
+/** Leaves out the statements that would commit our transaction half way. */
+function withoutFraming(statements: readonly Statement[], dialect: Dialect): Statement[] {
+  const { framing } = kindNamed(dialect.name).grammar
+  return statements.filter(({ head }) => !FRAMES_TRANSACTION.test(head) && !framing?.test(head))
+}
+
+function refuseOtherDatabase(
+  statement: Statement,
+  target: string | undefined,
+  database: string,
+  place: Place,
+): void {
+  if (target === undefined || target === database) return
   throw new CucumberDbError(
     'GUARD_REFUSED',
-    `The script switches to the database ${quote(named(stray.sql))}, and we write only to ${quote(database)}. Remove that line.`,
+    `The script switches to the database ${quote(target)}, and we write only to ${quote(database)}. Remove that line.`,
     {
-      place: { ...place, line: stray.line },
+      place: { ...place, line: statement.line },
     },
   )
 }
@@ -53,21 +59,15 @@ async function runStatements(
 /** A connection of its own takes the script's settings with it when it closes. */
 async function runAlone(session: Session, call: Call, statements: Statement[], place: Place): Promise<void> {
   const { dialect } = session
-  const managesItself = statements.some(
-    ({ head }) => ROLLS_BACK.test(head) || NEEDS_NO_TRANSACTION.test(head),
-  )
+  const { needsNoTransaction } = kindNamed(dialect.name).grammar
+  const managesItself = statements.some(({ head }) => ROLLS_BACK.test(head) || needsNoTransaction?.test(head))
   const connection = await session.driver.connect()
   try {
     await session.cancellable(call, connection, async () => {
       await connection.query(dialect.sessions.scriptSettings(call.rules))
       if (managesItself) return runStatements(connection, dialect, statements, place)
       await connection.query(dialect.sessions.begin.scenario)
-      await runStatements(
-        connection,
-        dialect,
-        statements.filter(({ head }) => !FRAMING.test(head)),
-        place,
-      )
+      await runStatements(connection, dialect, withoutFraming(statements, dialect), place)
       await connection
         .query('COMMIT')
         .catch((error: unknown) => Promise.reject(explained(error, dialect, place) as Error))
@@ -95,7 +95,7 @@ async function runInScenario(
       { place: { ...place, line: rollback.line } },
     )
   }
-  const kept = statements.filter(({ head }) => !FRAMING.test(head))
+  const kept = withoutFraming(statements, dialect)
   for (const { sql } of kept) scenario.notice(sql)
   await session.cancellable(call, connection, async () => {
     const restore = await dialect.sessions.saveSettings(connection, 'all')
@@ -115,8 +115,11 @@ export function runScript(
   { text, place }: Sql,
   database: string,
 ): Promise<void> {
-  const statements = splitSql(text, session.dialect.name, place)
-  refuseOtherDatabase(statements, database, place)
+  const { name } = session.dialect
+  const { grammar } = kindNamed(name)
+  const statements = splitSql(text, name, place).filter(({ head }) => !grammar.ignored?.test(head))
+  for (const statement of statements)
+    refuseOtherDatabase(statement, grammar.switchesTo?.(statement), database, place)
   return session.exclusive(call, () =>
     session.scenario
       ? runInScenario(session, session.scenario, call, statements, place)

@@ -1,4 +1,5 @@
-import { PostgresNesting } from '../script/nesting.js'
+import { grammar } from '../postgres/grammar.js'
+import { PostgresNesting } from '../postgres/nesting.js'
 import { Scanner } from '../script/scanner.js'
 import { errorResponse, type WireMessage, message, READY, readString } from './wire.js'
 
@@ -62,7 +63,7 @@ export class Inbox {
 function copiesFromClient({ body }: WireMessage): boolean {
   const [sql] = readString(body)
   if (!/\bstdin\b/i.test(sql)) return false
-  const scanner = new Scanner(sql, 'postgres', { file: '' })
+  const scanner = new Scanner(sql, grammar, { file: '' })
   const nesting = new PostgresNesting()
   try {
     for (let at = 0, kind; (kind = scanner.next()) && kind !== 'delimiter'; at = scanner.position) {

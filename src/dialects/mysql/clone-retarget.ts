@@ -1,4 +1,5 @@
 import { Scanner } from '../script/scanner.js'
+import { grammar } from './grammar.js'
 import type { ObjectDefinition } from './clone-definitions.js'
 import { identifier } from './quote.js'
 
@@ -61,7 +62,7 @@ function unquote(text: string): string {
 }
 
 function tokensOf(sql: string, sqlMode: string, name: string): { text: string; start: number }[] {
-  const scanner = new Scanner(sql, 'mysql', { file: name })
+  const scanner = new Scanner(sql, grammar, { file: name })
   scanner.backslashEscapes = !sqlMode.includes('NO_BACKSLASH_ESCAPES')
   const tokens: { text: string; start: number }[] = []
   for (let start = 0, kind; (kind = scanner.next()); start = scanner.position) {

@@ -16,6 +16,8 @@ const KINDS: [errorNumbers: number[], kind: FailureKind][] = [
   [[1044, 1142, 1143, 1227, 1370], 'permission'],
   [[1054, 1146], 'schema'],
 ]
+/** MySQL's number, and MariaDB's. */
+const FAILED_CHECK = [3819, 4025]
 const EXACT = {
   rowsAsArray: true,
   dateStrings: true,
@@ -36,6 +38,7 @@ function serverError(error: unknown): ServerError {
   const isFromServer = sqlState !== undefined && !fatal
   return new ServerError(isFromServer ? kind : 'connection', messageOf(error), {
     code: String(errno),
+    condition: FAILED_CHECK.includes(errno) ? 'check' : undefined,
     cause: error,
   })
 }

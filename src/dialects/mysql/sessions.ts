@@ -50,5 +50,7 @@ export const sessions: Sessions = {
   beginAs: (characteristics) =>
     `${characteristics && `SET TRANSACTION ${characteristics}; `}START TRANSACTION`,
   rollBackScenario: 'ROLLBACK; SET autocommit = 1',
+  commitsImplicitly:
+    /^\s*(?:(?:create|drop)(?!\s+temporary)|alter|rename|truncate|lock|grant|revoke|analyze|optimize|flush)\b/i,
   terminate: (session) => `KILL ${Number(session)}`,
 }

@@ -23,6 +23,7 @@ export function postgresDialect(): Dialect {
     // The server takes 1 GB, but a JavaScript string ends near 512 MB.
     longestStatement: 500 * 2 ** 20,
     deferringSkipsChecks: false,
+    selectsWithoutColumns: true,
     readsTakeLocks: false,
     fingerprintSeesEveryWrite: true,
     schemaVersion: async (runner) => (await runner.queryRepeated(SCHEMA_VERSION)).rows[0]![0]!,

@@ -25,8 +25,9 @@ function serverError(error: unknown): ServerError {
     return new ServerError('connection', messageOf(error), { cause: error })
   const { code = '', constraint, message, detail } = error
   const kind = KINDS.find(([sqlState]) => sqlState.test(code))?.[1] ?? 'other'
+  const condition = code === '23514' ? 'check' : /^25P0[12]|^3B/.test(code) ? 'transaction-over' : undefined
   const text = detail ? `${message} (${detail.slice(0, 300).replace(/\.$/, '')})` : message
-  return new ServerError(kind, text, { code, constraint, cause: error })
+  return new ServerError(kind, text, { code, condition, constraint, cause: error })
 }
 
 function connectionOn(client: pg.Client, id: string): Connection {

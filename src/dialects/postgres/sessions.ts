@@ -50,5 +50,6 @@ export const sessions: Sessions = {
   beginAs: (characteristics) => `START TRANSACTION ${characteristics}`,
   rollBackScenario: 'ROLLBACK',
   forbidWrites: 'SET LOCAL transaction_read_only = on',
+  checkDeferred: 'SAVEPOINT cucumber_db_check; SET CONSTRAINTS ALL IMMEDIATE; ROLLBACK TO cucumber_db_check',
   terminate: (session) => `SELECT pg_catalog.pg_terminate_backend(${Number(session)})`,
 }

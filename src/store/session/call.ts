@@ -1,6 +1,7 @@
 import type { Settings } from '../../config/settings.js'
 import { CucumberDbError } from '../../errors.js'
 import { terminalProgress } from '../../progress.js'
+import { clearTimeout, setTimeout } from '../../timers.js'
 import type { Warn } from '../../warnings.js'
 
 const RULES = [

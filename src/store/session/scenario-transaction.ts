@@ -6,13 +6,6 @@ import { quote } from '../../words.js'
 import { withoutPasswords } from './failure.js'
 
 const OUTER = 'cucumber_db_scenario'
-const MAY_COMMIT =
-  /^\s*(?:(?:create|drop)(?!\s+temporary)|alter|rename|truncate|lock|grant|revoke|analyze|optimize|flush)\b/i
-/** What PostgreSQL leaves for a COMMIT. Rolling back leaves the constraints deferred for the next transaction. */
-const CHECK_DEFERRED =
-  'SAVEPOINT cucumber_db_check; SET CONSTRAINTS ALL IMMEDIATE; ROLLBACK TO cucumber_db_check'
-/** PostgreSQL's codes for a transaction that has failed or ended. */
-const ALREADY_OVER = /^25P0[12]|^3B/
 
 /** The code under test expects the driver's own errors. */
 export function asDriverError(error: unknown): never {
@@ -36,7 +29,7 @@ export class ScenarioTransaction {
   }
 
   notice(sql: string): void {
-    if (this.dialect.name === 'mysql' && MAY_COMMIT.test(sql)) this.suspect ??= sql
+    if (this.dialect.sessions.commitsImplicitly?.test(sql)) this.suspect ??= sql
   }
 
   /** Gives the functions that keep or undo all that follows. */
@@ -50,15 +43,15 @@ export class ScenarioTransaction {
         () => {},
         () => {},
       )
-    const defers = this.dialect.name === 'postgres'
+    const { checkDeferred } = this.dialect.sessions
     const keep = async (): Promise<void> => {
       try {
-        await this.connection.query(defers ? `${CHECK_DEFERRED}; ${release}` : release)
+        await this.connection.query(checkDeferred ? `${checkDeferred}; ${release}` : release)
       } catch (error) {
         // As a COMMIT does, this silently undoes a transaction in which a statement has failed.
         await undo()
-        const code = error instanceof ServerError ? error.details.code : undefined
-        if (failedWith(error, 'connection') || (defers && !ALREADY_OVER.test(code ?? ''))) throw error
+        const wasOver = error instanceof ServerError && error.details.condition === 'transaction-over'
+        if (failedWith(error, 'connection') || (checkDeferred && !wasOver)) throw error
       }
     }
     return { keep, undo }

@@ -1,8 +1,8 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { type Connection, type Driver, failedWith, ServerError } from '../../dialects/connection.js'
 import type { Blocker, Dialect } from '../../dialects/dialect.js'
 import { CucumberDbError } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
+import { sleep } from '../../timers.js'
 import { type Call, untilAborted } from './call.js'
 import { explained, isUnattributedWait, lockedBy } from './failure.js'
 import { OwnConnection } from './own-connection.js'
@@ -12,7 +12,7 @@ import { Transaction } from './transaction.js'
 
 const MOST_DEADLOCKS = 8
 
-/** Thrown by a write that only a careful attempt can do or explain. */
+/** Asks for the write to be tried again without batching, which shows the row at fault. */
 export class RetryUnbatched extends Error {}
 
 /** Runs our own work on one database, one piece at a time, each within its deadline. */
@@ -99,9 +99,10 @@ export class Session {
     // After a server's restart, a lost connection's id may be somebody else's.
     const wasLost = connection.isLost
     connection.destroy()
-    if (this.isEmbedded || wasLost) return
+    const stop = this.dialect.sessions.terminate?.(connection.id)
+    if (this.isEmbedded || wasLost || !stop) return
     const other = await this.driver.connect().catch(() => undefined)
-    await other?.query(this.dialect.sessions.terminate(connection.id)).catch(() => {})
+    await other?.query(stop).catch(() => {})
     await other?.close()
   }
 
@@ -129,7 +130,11 @@ export class Session {
 
   /** Asked on the connection that waited, where that is still open, so that its own locks do not count. */
   private async blockersOf(call: Call, tables: readonly Table[]): Promise<Blocker[]> {
-    return this.use(call, 'undo', (connection) => this.dialect.blockers(connection, tables)).catch(() => [])
+    return this.use(
+      call,
+      'undo',
+      async (connection) => (await this.dialect.blockers?.(connection, tables)) ?? [],
+    ).catch(() => [])
   }
 
   /** A connection may have been dropped while idle. Nothing is committed by then, so trying again is safe. */
@@ -198,7 +203,7 @@ export class Session {
       if (isOwn && outcome === 'keep')
         for (const followUp of transaction.afterCommit) await followUp(connection)
     } catch (error) {
-      // Explained, it is not attempted again: the rows are written.
+      // Wrap the error so that the retry loop ignores it: the commit has succeeded.
       throw explained(error, this.dialect)
     }
     return result

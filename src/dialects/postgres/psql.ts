@@ -1,10 +1,8 @@
-import { quote } from '../../words.js'
-import type { Scanner } from './scanner.js'
+import type { Scanner } from '../script/scanner.js'
 
 /** These change only how psql itself behaves or what it prints. */
 const HARMLESS =
   /^(?:restrict|unrestrict|echo|qecho|timing|pset|set\s+(?:ON_ERROR_STOP|QUIET|ECHO|VERBOSITY))\b/
-const LONGEST_DELIMITER = 16
 const END_OF_ROWS = /\n\\\.\r?(?:\n|$)/g
 
 /** Reads the psql command whose backslash is at `start`. */
@@ -19,16 +17,6 @@ export function skipPsqlCommand(scanner: Scanner, start: number): void {
       ? `\\${name} would switch to another database. Remove this line, or dump without --create.`
       : `\\${name} is a command of psql, not SQL. Remove it, or write it in SQL.`,
   )
-}
-
-/** Reads the argument of the DELIMITER command at `start`. */
-export function changeDelimiter(scanner: Scanner, start: number): void {
-  const [written = ''] = scanner.restOfLine().trim().split(/\s/, 1)
-  const delimiter = /^(['"`])(.+)\1$/.exec(written)?.[2] ?? written
-  if (!delimiter || delimiter.length > LONGEST_DELIMITER || delimiter.includes('\\')) {
-    throw scanner.errorAt(start, `${quote(written)} cannot be a delimiter. Write, for example, DELIMITER //`)
-  }
-  scanner.delimiter = delimiter
 }
 
 /** The lines after a COPY … FROM stdin, up to the one that holds only `\.` */

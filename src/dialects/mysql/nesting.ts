@@ -1,37 +1,4 @@
-/** Follows one statement's tokens to tell whether a semicolon ends it or belongs to its body. */
-export interface Nesting {
-  /** Words come upper-cased, and anything quoted as a lone `'`. */
-  see(token: string): void
-  /** What is still waiting to be closed, for a message. */
-  readonly open: string | undefined
-}
-
-/** Parentheses (rules hold semicolons in them) and BEGIN ATOMIC bodies. */
-export class PostgresNesting implements Nesting {
-  /** Whether this is a COPY whose rows follow it in the script. */
-  readsRows = false
-  private first = ''
-  private previous = ''
-  private parentheses = 0
-  private inBody = false
-
-  get open(): string | undefined {
-    return this.inBody ? 'BEGIN ATOMIC' : this.parentheses > 0 ? 'parenthesis' : undefined
-  }
-
-  see(token: string): void {
-    const { previous } = this
-    this.first ||= token
-    this.previous = token
-    if (token === '(') this.parentheses++
-    else if (token === ')') this.parentheses--
-    else if (this.parentheses > 0) return
-    else if (token === 'STDIN' && previous === 'FROM') this.readsRows = this.first === 'COPY'
-    else if (token === 'ATOMIC' && previous === 'BEGIN') this.inBody = this.first === 'CREATE'
-    // The END of a CASE never follows a semicolon.
-    else if (token === 'END' && (previous === ';' || previous === 'ATOMIC')) this.inBody = false
-  }
-}
+import type { Nesting } from '../script/grammar.js'
 
 const words = (list: string): Set<string> => new Set(list.split(' '))
 const PROGRAMS = words('TRIGGER PROCEDURE FUNCTION EVENT')

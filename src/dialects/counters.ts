@@ -1,0 +1,12 @@
+import type { Runner } from './connection.js'
+
+export interface Counters {
+  /** The value that each counter would give next. */
+  read(runner: Runner, ids: readonly string[]): Promise<Map<string, bigint>>
+  /**
+   * `at-once`: setting takes effect whatever becomes of the transaction. `after-commit`: it would commit the
+   * transaction, and the server by itself moves a counter past the values that rows are given.
+   */
+  readonly timing: 'at-once' | 'after-commit'
+  set(run: (sql: string) => Promise<unknown>, next: ReadonlyMap<string, bigint>): Promise<void>
+}

@@ -1,0 +1,36 @@
+import type { CloneDatabase } from './clone.js'
+import type { Connection, Driver } from './connection.js'
+import type { Dialect } from './dialect.js'
+import type { ScriptGrammar } from './script/grammar.js'
+import type { Streamer } from './stream.js'
+
+/** The options that a driver or a dialect may need. */
+export interface AccessOptions {
+  lockTimeout: number
+  timeZone: string
+  /** Whether a database that is missing may be created, where connecting can do that. */
+  mayCreate: boolean
+  warn(code: string, message: string): void
+}
+
+/** One kind of database. Its driver and its dialect are loaded only when they are used. */
+export interface DatabaseKind {
+  /** Stands in catalogs that endpoints send, so it never changes. */
+  name: string
+  /** How its URLs start, in lower case. */
+  schemes: readonly string[]
+  grammar: ScriptGrammar
+  /** Makes a URL that holds a relative path absolute. */
+  resolveUrl?(url: string, folder: string): string
+  /** The schemas that a URL asks for, if it names any. */
+  schemasIn?(url: string): string[] | undefined
+  /** `url`, but naming the database of `other`. The default replaces the path after the host. */
+  withDatabaseOf?(url: string, other: string): string
+  /** The database at this URL ends with the process, so it needs no guard, clone or backup. */
+  isTemporary?(url: string): boolean
+  open(url: string, options: AccessOptions): Promise<{ driver: Driver; dialect: Dialect }>
+  cloning(): Promise<{ cloneDatabase: CloneDatabase }>
+  streaming(): Promise<{
+    streamer: (connection: Connection, dialect: Dialect) => Streamer | Promise<Streamer>
+  }>
+}

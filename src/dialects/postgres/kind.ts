@@ -1,0 +1,17 @@
+import type { DatabaseKind } from '../kind.js'
+import { grammar } from './grammar.js'
+
+export const postgres: DatabaseKind = {
+  name: 'postgres',
+  schemes: ['postgres://', 'postgresql://'],
+  grammar,
+  async open(url) {
+    const [{ postgresDriver }, { postgresDialect }] = await Promise.all([
+      import('./driver.js'),
+      import('./dialect.js'),
+    ])
+    return { driver: postgresDriver(url), dialect: postgresDialect() }
+  },
+  cloning: () => import('./clone.js'),
+  streaming: () => import('./stream.js'),
+}

@@ -1,0 +1,31 @@
+import type { ColumnType, Table } from '../rows/schema/model.js'
+import type { TextRow } from '../rows/values/value.js'
+import type { Connection, Runner } from './connection.js'
+
+/** How values and statements are spelled. */
+export interface Syntax {
+  identifier(name: string): string
+  /** A value in its standard text, or NULL, as SQL. */
+  value(type: ColumnType, text: string | null): string
+  /** Selects an expression as the server's exact text. */
+  text(type: ColumnType, expression: string): string
+  cast(type: ColumnType, expression: string): string
+  /** All of an INSERT but its tuples. */
+  insertInto(table: Table, columns: readonly string[]): string
+  /** The table in a FROM or an UPDATE, without the rows of tables that inherit from it. */
+  tableOnly(table: Table): string
+  /** In `condition`, the table's alias is THIS. */
+  deleteFrom(table: Table, condition?: string): string
+  /** Inserts or deletes that satisfy their foreign keys only as a whole. */
+  withDeferredForeignKeys(statements: readonly string[]): string[]
+  foreignKeyChecks(areOn: boolean): string
+}
+
+/** Ways to move many rows that only some servers have. */
+export interface Bulk {
+  copy(connection: Connection, table: Table, columns: string[], rows: Iterable<TextRow>): Promise<void>
+  /** Empties the tables, unless that would have to wait or is not allowed. */
+  truncate(runner: Runner, tables: readonly Table[]): Promise<boolean>
+  /** Frees the space of deleted rows. Outside a transaction. */
+  vacuum(tables: readonly Table[]): string
+}
