@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
 
 export default defineConfig({
@@ -6,6 +7,7 @@ export default defineConfig({
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
-    env: { NO_COLOR: '1' },
+    // Backups of the tests' databases stay out of the user's cache.
+    env: { NO_COLOR: '1', XDG_CACHE_HOME: fileURLToPath(new URL('reports/cache', import.meta.url)) },
   },
 })

@@ -38,6 +38,8 @@ export type ErrorCode =
   | 'COPY_FAILED'
   | 'ENDPOINT_REFUSED'
   | 'EXPORT_FAILED'
+  | 'BACKUP_NOT_FOUND'
+  | 'TRIGGER_INTERFERES'
 
 /** A position in a user's file. */
 export interface Place {

@@ -1,3 +1,5 @@
+import { monotonicNow } from './timers.js'
+
 const QUIET_MS = 1000
 const REDRAW_MS = 100
 
@@ -9,12 +11,12 @@ export interface Progress {
 /** One line on a terminal's standard error, once the work has taken a second. Nothing anywhere else. */
 export function terminalProgress(verb: string): Progress {
   const { stderr } = process
-  let due = performance.now() + QUIET_MS
+  let due = monotonicNow() + QUIET_MS
   let isShown = false
   return {
     report(table, done, total) {
-      if (!stderr.isTTY || performance.now() < due) return
-      due = performance.now() + REDRAW_MS
+      if (!stderr.isTTY || monotonicNow() < due) return
+      due = monotonicNow() + REDRAW_MS
       isShown = true
       const rows = [done, total].flatMap((count) => count?.toLocaleString('en-US') ?? []).join(' of ')
       stderr.write(

@@ -1,6 +1,7 @@
 import type { Kysely } from 'kysely'
 import type { Format, Row } from '../dataset/source.js'
 import type { Matcher, ScriptEngine, Token } from '../rows/values/extensions.js'
+import type { TimeForm } from '../rows/values/time-forms.js'
 
 /** Kysely with no table types. Narrow it with `withTables`, or cast it to your own. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
@@ -48,6 +49,7 @@ export interface Options {
   decimalSeparator?: '.' | ',' | undefined
   dateOrder?: 'DMY' | 'MDY' | undefined
   bytes?: 'text' | 'base64' | undefined
+  times?: TimeForm | Record<string, TimeForm> | undefined
   token?: string | undefined
 }
 

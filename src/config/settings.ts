@@ -3,6 +3,7 @@ import type { ReadSettings, SpellingSettings } from '../dataset/source.js'
 import { kindOfUrl } from '../dialects/registry.js'
 import { CucumberDbError, messageOf } from '../errors.js'
 import { secondsOfMoment, timestampCodec } from '../rows/values/codecs/temporal.js'
+import type { TimeForm } from '../rows/values/time-forms.js'
 import { type Warn, warnOnce } from '../warnings.js'
 import { quote, splitList } from '../words.js'
 import type { Options } from './options.js'
@@ -24,6 +25,8 @@ export interface Settings
   manage: string[] | undefined
   /** The columns that each sequence serves, as `table.column`. */
   sequences: Record<string, string[]>
+  /** By column pattern. */
+  times: Record<string, TimeForm>
   warn: Warn
   baseline: string[]
   dangerouslyAllow: string[]
@@ -95,6 +98,7 @@ export function settingsFrom(options: Options, folder = process.cwd(), warn = wa
     decimalSeparator: options.decimalSeparator,
     dateOrder: options.dateOrder,
     bytes: options.bytes,
+    times: typeof options.times === 'string' ? { '*': options.times } : (options.times ?? {}),
     warn,
   }
 }

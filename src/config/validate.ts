@@ -1,6 +1,7 @@
 import * as v from 'valibot'
 import { DATABASE_SCHEMES, kindOfUrl } from '../dialects/registry.js'
 import { CucumberDbError } from '../errors.js'
+import { TIME_FORMS } from '../rows/values/time-forms.js'
 import { isTimeZone } from '../rows/values/time-zone.js'
 import { quote, suggest } from '../words.js'
 import type { Config } from './options.js'
@@ -25,6 +26,8 @@ const url = v.pipe(
   v.string(URL_FORM),
   v.check((given) => kindOfUrl(given) !== undefined || /^https?:\/\//i.test(given), URL_FORM),
 )
+const TIME_FORM = `one of ${TIME_FORMS.map(quote).join(', ')}`
+const timeForm = v.picklist(TIME_FORMS, TIME_FORM)
 const ZONE = 'a time zone name such as "Europe/Berlin"'
 
 function objectOf(entries: v.ObjectEntries): v.GenericSchema {
@@ -74,6 +77,7 @@ const OPTIONS = {
   decimalSeparator: oneOf('.', ','),
   dateOrder: oneOf('DMY', 'MDY'),
   bytes: oneOf('text', 'base64'),
+  times: v.union([timeForm, v.record(v.string(), timeForm)], `${TIME_FORM}, or an object of them by column`),
   token: text('a text'),
 }
 const CONNECTION = {

@@ -12,6 +12,8 @@ export type { Bulk, Syntax } from './syntax.js'
 export interface SessionRules {
   timeZone: string
   lockTimeout: number
+  /** For a database that can switch foreign keys off only outside a transaction. */
+  disableConstraints?: boolean
 }
 
 /** Another session that holds a lock on a table. */

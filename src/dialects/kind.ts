@@ -1,3 +1,4 @@
+import type { TimeForm } from '../rows/values/time-forms.js'
 import type { CloneDatabase } from './clone.js'
 import type { Connection, Driver } from './connection.js'
 import type { Dialect } from './dialect.js'
@@ -8,9 +9,21 @@ import type { Streamer } from './stream.js'
 export interface AccessOptions {
   lockTimeout: number
   timeZone: string
+  times: Record<string, TimeForm>
   /** Whether a database that is missing may be created, where connecting can do that. */
   mayCreate: boolean
+  /** The guard. Call it with the database's name before creating one. */
+  approve(name: string): void
   warn(code: string, message: string): void
+}
+
+export interface Access {
+  driver: Driver
+  dialect: Dialect
+  /** The URL for the application, where it differs from the one that was opened. */
+  url?(): Promise<string>
+  /** Runs once all connections are closed. */
+  dispose?(): Promise<void>
 }
 
 /** One kind of database. Its driver and its dialect are loaded only when they are used. */
@@ -20,6 +33,8 @@ export interface DatabaseKind {
   /** How its URLs start, in lower case. */
   schemes: readonly string[]
   grammar: ScriptGrammar
+  /** Tells one server or file from another. It holds no secret, and no name of a server's database. */
+  address(url: string): string
   /** Makes a URL that holds a relative path absolute. */
   resolveUrl?(url: string, folder: string): string
   /** The schemas that a URL asks for, if it names any. */
@@ -28,7 +43,7 @@ export interface DatabaseKind {
   withDatabaseOf?(url: string, other: string): string
   /** The database at this URL ends with the process, so it needs no guard, clone or backup. */
   isTemporary?(url: string): boolean
-  open(url: string, options: AccessOptions): Promise<{ driver: Driver; dialect: Dialect }>
+  open(url: string, options: AccessOptions): Promise<Access>
   cloning(): Promise<{ cloneDatabase: CloneDatabase }>
   streaming(): Promise<{
     streamer: (connection: Connection, dialect: Dialect) => Streamer | Promise<Streamer>

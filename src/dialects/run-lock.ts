@@ -1,14 +1,14 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { CucumberDbError } from '../errors.js'
 import { quote } from '../words.js'
+import { monotonicNow, sleep } from '../timers.js'
 
 const POLL_MS = 50
 
 /** Asks again and again rather than waiting in the server, whose own time limits could cut the wait short. */
 export async function pollForLock(tryLock: () => Promise<boolean>, waitMs: number): Promise<boolean> {
-  const deadline = performance.now() + waitMs
+  const deadline = monotonicNow() + waitMs
   while (!(await tryLock())) {
-    if (performance.now() >= deadline) return false
+    if (monotonicNow() >= deadline) return false
     await sleep(POLL_MS)
   }
   return true

@@ -1,7 +1,7 @@
 import type { Duplex } from 'node:stream'
-import { setTimeout as sleep } from 'node:timers/promises'
 import type { PGlite } from '@electric-sql/pglite'
 import { CucumberDbError, messageOf } from '../../errors.js'
+import { sleep } from '../../timers.js'
 import { PgliteSession } from './pglite-session.js'
 import { readArchive, writeArchive } from './cache.js'
 import { listen, type Listener } from './listener.js'

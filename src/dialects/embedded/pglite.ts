@@ -1,5 +1,6 @@
 import { clearInterval, setInterval } from 'node:timers'
 import type { Extension, Extensions, PGlite } from '@electric-sql/pglite'
+import { clearInterval, setInterval } from '../../timers.js'
 import { DATABASE } from './handshake.js'
 
 /** What migrations create. The rest of contrib is for administrators, and each one slows the start. */

@@ -1,4 +1,5 @@
 import { CucumberDbError } from '../../errors.js'
+import { monotonicNow } from '../../timers.js'
 import { type Connection, failedWith } from '../connection.js'
 import {
   asCloneFailure,
@@ -25,7 +26,7 @@ export async function cloneDatabase(
   worker: string,
   options: CloneOptions,
 ): Promise<DatabaseClone> {
-  const deadline = performance.now() + options.timeout
+  const deadline = monotonicNow() + options.timeout
   // It stays open, holding the lock that tells other runs that the copy is alive.
   const keeper = await connect(url, options)
   try {
@@ -34,7 +35,7 @@ export async function cloneDatabase(
       throw new CucumberDbError('CONFIG_INVALID', '"url" names no database. Add one, as in …/shop_test.')
     options.approve(source)
     const name = await makeCopy(keeper, source, worker, () => {
-      if (performance.now() < deadline) return
+      if (monotonicNow() < deadline) return
       throw cloneFailed(source, `it took over ${options.timeout} ms. Raise "timeout", or ${READY_MADE}.`)
     }).catch((error: unknown) => Promise.reject(asCloneFailure(source, error)))
 

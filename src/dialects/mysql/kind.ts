@@ -1,10 +1,15 @@
 import type { DatabaseKind } from '../kind.js'
+import { hostAndPort, parseServerUrl } from '../url.js'
 import { grammar } from './grammar.js'
 
 export const mysql: DatabaseKind = {
   name: 'mysql',
   schemes: ['mysql://', 'mariadb://'],
   grammar,
+  address(url) {
+    const { host, port, parameters } = parseServerUrl(url)
+    return parameters.get('socketPath') ?? hostAndPort(host || 'localhost', port || '3306')
+  },
   async open(url) {
     const [{ mysqlDriver }, { mysqlDialect }] = await Promise.all([
       import('./driver.js'),

@@ -1,6 +1,6 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { hasCode } from '../../errors.js'
 import { quote } from '../../words.js'
+import { monotonicNow, sleep } from '../../timers.js'
 import type { Connection } from '../connection.js'
 import { cloneFailed, type CloneOptions, READY_MADE } from '../clone.js'
 import { CONNECT_TIMEOUT_MS } from '../socket.js'
@@ -34,13 +34,13 @@ export async function connectForCopying(url: string, deadline: number): Promise<
       return await driver.connect()
     } catch (error) {
       const wasSlow = hasCode(error, 'CONNECTION_FAILED') && error.message.includes('timeout expired')
-      if (!wasSlow || performance.now() + CONNECT_TIMEOUT_MS > deadline) throw error
+      if (!wasSlow || monotonicNow() + CONNECT_TIMEOUT_MS > deadline) throw error
     }
   }
 }
 
 export async function limitStatements(connection: Connection, deadline: number): Promise<void> {
-  const left = Math.min(2 ** 31 - 1, Math.max(1000, Math.ceil(deadline - performance.now())))
+  const left = Math.min(2 ** 31 - 1, Math.max(1000, Math.ceil(deadline - monotonicNow())))
   await connection.query(
     `SET statement_timeout = ${left}; SET lock_timeout = 0; SET default_transaction_read_only = off`,
   )
@@ -66,7 +66,7 @@ export async function takeTurn(
       }
       const visitors = (await connection.query(VISITORS)).rows
       if (visitors.length === 0 && (await tryLock(connection, TURN))) return { connection, source }
-      const now = performance.now()
+      const now = monotonicNow()
       patience = visitors.length > 0 ? (patience ?? now + options.lockTimeout) : undefined
       if (patience !== undefined && now >= Math.min(patience, deadline))
         throw cloneFailed(source, inUse(visitors))

@@ -14,6 +14,7 @@ import { dropIfMarked, sweep } from './clone-drop.js'
 import { copyGrants, copySettings } from './clone-settings.js'
 import { connectForCopying, limitStatements, takeTurn } from './clone-source.js'
 import { identifier, literal } from './quote.js'
+import { monotonicNow } from '../../timers.js'
 
 const IN_USE = '55006'
 const CANCELLED = '57014'
@@ -29,7 +30,7 @@ export async function cloneDatabase(
   worker: string,
   options: CloneOptions,
 ): Promise<DatabaseClone> {
-  const deadline = performance.now() + options.timeout
+  const deadline = monotonicNow() + options.timeout
   for (;;) {
     const { connection, source } = await takeTurn(url, options, deadline)
     const name = cloneName(source, worker)
@@ -41,7 +42,7 @@ export async function cloneDatabase(
     } catch (error) {
       const code = error instanceof ServerError ? error.details.code : undefined
       // Someone connected at the last moment. The next turn waits for them, or names them.
-      if (code === IN_USE && performance.now() < deadline) continue
+      if (code === IN_USE && monotonicNow() < deadline) continue
       if (code !== CANCELLED) throw asCloneFailure(source, error)
       throw cloneFailed(
         source,
@@ -77,7 +78,7 @@ async function finish(
 
   async function drop(): Promise<void> {
     await keeper?.close()
-    const deadline = performance.now() + timeout
+    const deadline = monotonicNow() + timeout
     const outside = await connectForCopying(url, deadline)
     try {
       await limitStatements(outside, deadline)

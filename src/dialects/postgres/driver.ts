@@ -27,7 +27,14 @@ function serverError(error: unknown): ServerError {
   const kind = KINDS.find(([sqlState]) => sqlState.test(code))?.[1] ?? 'other'
   const condition = code === '23514' ? 'check' : /^25P0[12]|^3B/.test(code) ? 'transaction-over' : undefined
   const text = detail ? `${message} (${detail.slice(0, 300).replace(/\.$/, '')})` : message
-  return new ServerError(kind, text, { code, condition, constraint, cause: error })
+  return new ServerError(kind, text, {
+    code,
+    condition,
+    constraint,
+    table: error.table,
+    routines: error.where,
+    cause: error,
+  })
 }
 
 function connectionOn(client: pg.Client, id: string): Connection {

@@ -1,10 +1,12 @@
 import type { DatabaseKind } from '../kind.js'
 import { grammar } from './grammar.js'
+import { address } from './url.js'
 
 export const postgres: DatabaseKind = {
   name: 'postgres',
   schemes: ['postgres://', 'postgresql://'],
   grammar,
+  address,
   async open(url) {
     const [{ postgresDriver }, { postgresDialect }] = await Promise.all([
       import('./driver.js'),

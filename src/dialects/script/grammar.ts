@@ -40,6 +40,6 @@ export interface ScriptGrammar {
   ignored?: RegExp
   /** Statements that the database refuses inside a transaction. */
   needsNoTransaction?: RegExp
-  /** The database that this statement switches to, if it does. */
+  /** The database that this statement switches to or attaches, if it does. */
   switchesTo?(statement: Statement): string | undefined
 }

@@ -1,8 +1,8 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { CucumberDbError, hasCode } from '../../errors.js'
 import { type Call, untilAborted } from '../../store/session/call.js'
 import type { OwnConnection } from '../../store/session/own-connection.js'
 import { LEASE_MS } from '../../store/remote/protocol.js'
+import { clearTimeout, monotonicNow, setTimeout, sleep } from '../../timers.js'
 
 const POLL_MS = 50
 const MOST_REMEMBERED = 1000
@@ -79,7 +79,7 @@ export class Lease {
 
   renew(client: string): void {
     if (this.holder?.client !== client) return
-    this.holder.heardAt = performance.now()
+    this.holder.heardAt = monotonicNow()
     this.holder.expiry.refresh()
   }
 
@@ -95,10 +95,10 @@ export class Lease {
   }
 
   private async take(client: string, { rules, signal }: Call): Promise<Holder> {
-    const since = performance.now()
+    const since = monotonicNow()
     while (this.holder && this.holder.client !== client) {
       // A holder that shows no sign of life was probably killed, so its lease is waited out.
-      if (performance.now() - since >= rules.lockTimeout && this.holder.heardAt > since)
+      if (monotonicNow() - since >= rules.lockTimeout && this.holder.heardAt > since)
         throw inUse(
           `Another run of cucumber-db is using this endpoint, and did not finish within ${rules.lockTimeout} ms.`,
         )

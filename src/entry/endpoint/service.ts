@@ -12,6 +12,7 @@ import { Lease } from './lease.js'
 import type { Message, TaskMessage } from '../../store/remote/messages.js'
 import { admitWrite, combineRules, isWrite, refuseSql, refuseVolatileDefault } from './policy.js'
 import { Refusal } from '../../store/remote/refusal.js'
+import { clearTimeout, setTimeout } from '../../timers.js'
 
 interface Running {
   client: string

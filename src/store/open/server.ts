@@ -23,14 +23,17 @@ export async function openServer(
       : await (await kind.cloning()).cloneDatabase(configured, worker, { lockTimeout, timeout, approve })
   const url = clone?.url ?? configured
   const mayCreate = settings.migrate !== undefined && !isReadOnly
-  const { driver, dialect } = await kind.open(url, { ...settings, mayCreate })
-  const session = new Session(driver, dialect, false)
+  const access = await kind.open(url, { ...settings, mayCreate, approve })
+  const session = new Session(access.driver, access.dialect, false)
   if (isExclusive && !clone) session.ownConnection.claim()
   const parts = {
     session,
     isOurs: isTemporary || clone !== undefined,
-    url: () => Promise.resolve(url),
-    dispose: async () => clone?.drop(),
+    url: async () => (await access.url?.()) ?? url,
+    async dispose() {
+      await access.dispose?.()
+      await clone?.drop()
+    },
   }
   return openLocal(parts, async (database) => {
     if (isReadOnly) await withCall(settings, (call) => database.store.catalog(call, 'fresh'))

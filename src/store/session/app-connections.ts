@@ -1,7 +1,7 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import type { AnyKysely } from '../../config/options.js'
 import type { CucumberDbError } from '../../errors.js'
 import { quote } from '../../words.js'
+import { sleep } from '../../timers.js'
 import type { Call } from './call.js'
 import { withoutPasswords } from './failure.js'
 import { kyselyOn, type Lender } from './kysely.js'

@@ -41,7 +41,7 @@ export class OwnConnection {
       if (this.runLock === 'held') this.runLock = 'wanted'
     }
     const { connection } = this
-    const key = `${rules.timeZone} ${rules.lockTimeout}`
+    const key = `${rules.timeZone} ${rules.lockTimeout} ${rules.disableConstraints}`
     if (this.settings !== key) await connection.query(this.dialect.sessions.settings(rules))
     this.settings = key
     if (this.runLock === 'wanted' || this.runLock === 'refused') {
