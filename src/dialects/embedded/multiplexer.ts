@@ -1,5 +1,4 @@
 import type { Duplex } from 'node:stream'
-import { clearTimeout, setImmediate, setTimeout } from 'node:timers'
 import { messageOf } from '../../errors.js'
 import { quote } from '../../words.js'
 import { clearTimeout, setImmediate, setTimeout } from '../../timers.js'

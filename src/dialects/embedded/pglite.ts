@@ -1,4 +1,3 @@
-import { clearInterval, setInterval } from 'node:timers'
 import type { Extension, Extensions, PGlite } from '@electric-sql/pglite'
 import { clearInterval, setInterval } from '../../timers.js'
 import { DATABASE } from './handshake.js'
