@@ -1,4 +1,4 @@
-import type { ColumnType, Table } from '../rows/schema/model.js'
+import type { Column, ColumnType, Table } from '../rows/schema/model.js'
 import type { TextRow } from '../rows/values/value.js'
 import type { Connection, Runner } from './connection.js'
 
@@ -10,6 +10,8 @@ export interface Syntax {
   /** Selects an expression as the server's exact text. */
   text(type: ColumnType, expression: string): string
   cast(type: ColumnType, expression: string): string
+  /** The column's default, as a value in an INSERT's tuple or an UPDATE's SET. */
+  defaultOf(column: Column): string
   /** All of an INSERT but its tuples. */
   insertInto(table: Table, columns: readonly string[]): string
   /** The table in a FROM or an UPDATE, without the rows of tables that inherit from it. */

@@ -61,6 +61,7 @@ export const syntax: Syntax = {
   value,
   text,
   cast,
+  defaultOf: () => 'DEFAULT',
   tableOnly: ({ id }) => id,
   insertInto: (table, columns) => `INSERT INTO ${table.id} (${columns.map(identifier).join(', ')}) VALUES `,
   deleteFrom: ({ id }, condition) =>

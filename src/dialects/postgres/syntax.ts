@@ -12,6 +12,7 @@ export const syntax: Syntax = {
   value: (_, text) => (text === null ? 'NULL' : literal(text)),
   text: (_, expression) => expression,
   cast: (type, expression) => `CAST((${expression}) AS ${type.sql})`,
+  defaultOf: () => 'DEFAULT',
   insertInto: (table, columns) =>
     `INSERT INTO ${table.id} (${columns.map(identifier).join(', ')}) OVERRIDING SYSTEM VALUE VALUES `,
   deleteFrom: (table, condition) =>

@@ -1,0 +1,58 @@
+import type { Table } from '../../rows/schema/model.js'
+import type { TriggerSwitch } from '../triggers.js'
+import { literal } from './quote.js'
+
+/**
+ * A table cannot be altered while it has deferred checks pending. Then they are made now, and the
+ * constraints that start deferred are deferred again, for the sake of a scenario's transaction.
+ */
+const EXECUTE_CHANGES = `
+  BEGIN
+    EXECUTE changes;
+  EXCEPTION WHEN object_in_use THEN
+    SET CONSTRAINTS ALL IMMEDIATE;
+    EXECUTE changes;
+    FOR deferred IN
+      SELECT DISTINCT format('%s.%I', connamespace::regnamespace, conname) FROM pg_catalog.pg_constraint
+      WHERE condeferred AND has_schema_privilege(connamespace, 'USAGE')
+    LOOP
+      BEGIN
+        EXECUTE format('SET CONSTRAINTS %s DEFERRED', deferred);
+      EXCEPTION WHEN wrong_object_type THEN NULL;
+      END;
+    END LOOP;
+  END;`
+
+/** The triggers and rules that can fire on these tables and their partitions. */
+function enabledOn(tables: readonly Table[]): string {
+  const roots = `unnest(ARRAY[${tables.map(({ id }) => literal(id)).join()}]::regclass[]) AS root`
+  return `
+    SELECT target, kind, name, CASE state WHEN 'A' THEN 'ALWAYS' WHEN 'R' THEN 'REPLICA' ELSE '' END AS state
+    FROM (SELECT root AS target FROM ${roots} UNION SELECT relid FROM ${roots}, pg_partition_tree(root)) AS targets,
+    LATERAL (
+      SELECT 'TRIGGER' AS kind, tgname AS name, tgenabled AS state FROM pg_catalog.pg_trigger
+      WHERE tgrelid = target AND (NOT tgisinternal OR tgparentid <> 0 AND tgfoid >= 16384)
+      UNION ALL
+      SELECT 'RULE', rulename, ev_enabled FROM pg_catalog.pg_rewrite WHERE ev_class = target AND ev_type <> '1'
+    ) AS found WHERE state <> 'D'`
+}
+
+function block(body: string): string {
+  return `DO ${literal(`DECLARE changes text; undoing text; deferred text; BEGIN ${body} END`)}`
+}
+
+/** The server reads the present states and keeps them in a setting, so this needs no round trip and no fresh catalog. */
+export const triggerSwitch: TriggerSwitch = {
+  async switchOff(runner, tables, label) {
+    const setting = `'cucumber_db.triggers_${label}'`
+    await runner.send(
+      block(`
+        SELECT coalesce(string_agg(format('ALTER TABLE ONLY %s DISABLE %s %I', target, kind, name), ';'), ''),
+          coalesce(string_agg(format('ALTER TABLE ONLY %s ENABLE %s %s %I', target, state, kind, name), ';'), '')
+        INTO changes, undoing FROM (${enabledOn(tables)}) AS enabled;
+        PERFORM set_config(${setting}, undoing, true);
+        ${EXECUTE_CHANGES}`),
+    )
+    return () => runner.send(block(`changes := current_setting(${setting}); ${EXECUTE_CHANGES}`))
+  },
+}
