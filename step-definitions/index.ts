@@ -1,5 +1,5 @@
 import { defineStep } from '@cucumber/cucumber'
-import { reportingTo } from '../support/report.js'
+import { reportingToWorld } from '../support/report.js'
 import { requireScenario, state } from '../support/state.js'
 import { definitions, readStep } from './all.js'
 
@@ -7,21 +7,15 @@ export { database, databaseUrl } from '../support/index.js'
 
 state.readStep = readStep
 
-/** Cucumber's HTML report garbles a step's text if a group took no part in the match. We read the text anyway. */
-function withoutOptionalGroups({ source }: RegExp): RegExp {
-  return new RegExp(source.replace(/\(\?:([^()]*)\(([^()]*)\)([^()]*)\)\?/g, '(?:$1(?:$2)$3)?'))
-}
-
-for (const { pattern: full, takesArgument } of definitions) {
-  const pattern = withoutOptionalGroups(full)
+for (const { runnerPattern: pattern, takesArgument } of definitions) {
   const groups = new RegExp(`${pattern.source}|`).exec('')!.length - 1
   function run(this: unknown): Promise<void> {
-    return reportingTo(this, (attach) => requireScenario(this).runStep(state.step!, attach))
+    return reportingToWorld(this, (attach) => requireScenario(this).runStep(state.step!.index, attach))
   }
-  // Cucumber holds a function's length against the step's arguments. Agreeing with whatever was written
-  // leaves it to us to say what is missing.
+  // Cucumber compares a function's length with the step's arguments. Always matching them lets us report
+  // a missing or surplus table in our own words.
   Object.defineProperty(run, 'length', {
-    get: () => groups + Number(state.step ? Boolean(state.step.argument) : takesArgument),
+    get: () => groups + Number(state.step ? state.step.hasArgument : takesArgument),
   })
   // The option `timeout` applies instead, since only we can cancel the statement.
   defineStep(pattern, { timeout: -1 }, run)

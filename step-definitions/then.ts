@@ -1,6 +1,6 @@
 import { sqlInput } from '../src/engine/assert/sql-input.js'
 import type { Check, Mode, SqlInput } from '../src/engine/requests.js'
-import type { WrittenStep } from '../src/scenario/gherkin/pickle.js'
+import type { WrittenStep } from '../src/scenario/written.js'
 import { rowOf, rowsOf } from '../src/scenario/gherkin/tables.js'
 import { splitList } from '../src/words.js'
 import { Then } from './vocabulary.js'

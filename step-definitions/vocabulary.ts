@@ -1,14 +1,16 @@
-import type { WrittenStep } from '../src/scenario/gherkin/pickle.js'
+import type { WrittenStep } from '../src/scenario/written.js'
 import type { StepReader, StepRequest } from '../src/scenario/gherkin/step.js'
 import { refuseArgument } from '../src/scenario/gherkin/tables.js'
 import type { Action, Check } from '../src/engine/requests.js'
 
-/** The groups of a step's pattern, but for `within` and `in database`. An optional one may be undefined. */
+/** The groups of a step's pattern, except those of `within` and `in database`. An optional one may be undefined. */
 type Translate<Request> = (step: WrittenStep, ...groups: string[]) => Request
 
 export interface StepDefinition {
   keyword: 'Given' | 'Then'
   pattern: RegExp
+  /** What runners are given: Cucumber's HTML report garbles a step's text if a group took no part in the match. */
+  runnerPattern: RegExp
   takesArgument: boolean
   read(step: WrittenStep, groups: string[]): StepRequest
 }
@@ -18,6 +20,10 @@ export const definitions: StepDefinition[] = []
 
 function groupCount(source: string): number {
   return source.match(/(?<!\\)\((?!\?)/g)?.length ?? 0
+}
+
+function withoutOptionalGroups({ source }: RegExp): RegExp {
+  return new RegExp(source.replace(/\(\?:([^()]*)\(([^()]*)\)([^()]*)\)\?/g, '(?:$1(?:$2)$3)?'))
 }
 
 function define(
@@ -31,7 +37,7 @@ function define(
     if (!takesArgument) refuseArgument(step)
     return { database: groups[position], ...request(step, groups.toSpliced(position, 1)) }
   }
-  definitions.push({ keyword, pattern, takesArgument, read })
+  definitions.push({ keyword, pattern, runnerPattern: withoutOptionalGroups(pattern), takesArgument, read })
 }
 
 // Editors look for calls of these names with a literal pattern.

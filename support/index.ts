@@ -1,7 +1,8 @@
 import { After, AfterAll, Before, BeforeAll, BeforeStep } from '@cucumber/cucumber'
 import type { Database } from '../src/engine/database.js'
+import { FeatureDocument } from '../src/scenario/gherkin/pickle.js'
 import { readTags } from '../src/scenario/gherkin/tags.js'
-import { reportingTo } from './report.js'
+import { reportingToWorld } from './report.js'
 import { currentRun, requireScenario, scenarios, state } from './state.js'
 
 /** The option `timeout` applies instead of Cucumber's, since only we can cancel a statement. */
@@ -15,28 +16,32 @@ BeforeAll(function (this: { parameters?: object } | undefined) {
 Before(
   { name: 'cucumber-db: prepare the database', ...UNTIMED },
   function (this: object, { gherkinDocument, pickle }) {
-    return reportingTo(this, async (attach) => {
-      const tags = readTags(gherkinDocument, pickle)
-      state.scenario = tags.switches.has('@db:off')
+    return reportingToWorld(this, async (attach) => {
+      if (state.feature?.gherkinDocument !== gherkinDocument)
+        state.feature = new FeatureDocument(gherkinDocument)
+      const written = state.feature.scenario(pickle)
+      // A scenario that is off needs neither the engine nor the config file.
+      state.scenario = readTags(written.tags).switches.has('@db:off')
         ? 'off'
-        : (await currentRun()).scenario(gherkinDocument, pickle, tags, state.readStep)
+        : (await currentRun()).scenario(written, state.readStep)
       scenarios.set(this, state.scenario)
       if (state.scenario !== 'off') await state.scenario.begin(attach)
     })
   },
 )
 
-BeforeStep(UNTIMED, function (this: object, { pickleStep }) {
+BeforeStep(UNTIMED, function (this: object, { pickle, pickleStep }) {
   const { scenario } = state
-  state.step = pickleStep
-  return typeof scenario === 'object' ? reportingTo(this, () => scenario.beforeStep(pickleStep)) : undefined
+  const index = pickle.steps.findIndex(({ id }) => id === pickleStep.id)
+  state.step = { index, hasArgument: Boolean(pickleStep.argument) }
+  return typeof scenario === 'object' ? reportingToWorld(this, () => scenario.beforeStep(index)) : undefined
 })
 
 After({ name: 'cucumber-db: finish the scenario', ...UNTIMED }, async function (this: object, { result }) {
   const { scenario } = state
   state.scenario = state.step = undefined
   if (typeof scenario === 'object')
-    await reportingTo(this, () => scenario.end(String(result?.status) === 'PASSED'))
+    await reportingToWorld(this, () => scenario.end(String(result?.status) === 'PASSED'))
 })
 
 AfterAll(UNTIMED, async () => {

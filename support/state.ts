@@ -1,9 +1,10 @@
 import { CucumberDbError } from '../src/errors.js'
 import { databaseOff } from '../src/scenario/database-off.js'
-import type { PickleStep } from '../src/scenario/gherkin/pickle.js'
+import type { FeatureDocument } from '../src/scenario/gherkin/pickle.js'
 import type { StepReader } from '../src/scenario/gherkin/step.js'
 import type { Run } from '../src/scenario/run.js'
 import type { Scenario } from '../src/scenario/scenario.js'
+import { cucumberWorker } from './worker.js'
 
 interface State {
   /** From our BeforeAll hook to our AfterAll hook. */
@@ -14,7 +15,9 @@ interface State {
   readStep?: StepReader
   run?: Promise<Run> | undefined
   scenario?: Scenario | 'off' | undefined
-  step?: PickleStep | undefined
+  /** The latest scenario's feature file. */
+  feature?: FeatureDocument
+  step?: { index: number; hasArgument: boolean } | undefined
 }
 
 /** A worker runs one scenario at a time, and has its own copy of this module. */
@@ -31,11 +34,13 @@ export function currentRun(): Promise<Run> {
       'The database is not open yet, or no longer. Call databaseUrl() in a step, or in a hook defined after cucumber-db is imported, such as BeforeAll.',
     )
   }
-  return (state.run ??= import('../src/scenario/run.js').then(({ Run }) => Run.start(state.parameters?.db)))
+  return (state.run ??= import('../src/scenario/run.js').then(({ Run }) =>
+    Run.start({ folder: process.cwd(), worker: cucumberWorker(), overrides: state.parameters?.db }),
+  ))
 }
 
 export function requireScenario(world: unknown): Scenario {
-  // Cucumber's `world` export is a proxy, which no map knows.
+  // Cucumber's `world` export is a proxy, so it is not a key of the map.
   const scenario = scenarios.get(world as object) ?? state.scenario
   if (scenario === 'off') throw databaseOff()
   if (scenario) return scenario

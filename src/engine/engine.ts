@@ -1,4 +1,3 @@
-import { setImmediate as nextTurn } from 'node:timers/promises'
 import { ChangeWatch } from './assert/change-watch.js'
 import { verify } from './assert/verify.js'
 import { within } from './assert/within.js'
@@ -12,13 +11,14 @@ import { CucumberDbError, hasCode } from '../errors.js'
 import { ManagedSchema } from '../rows/schema/managed-schema.js'
 import type { AppConnections } from '../store/session/app-connections.js'
 import { withCall } from '../store/session/call.js'
+import { nextTurn } from '../timers.js'
 import type { StepContext } from './context.js'
 import { type Preloaded, resetFor } from './opening.js'
 import { perform, remember, seed } from './perform.js'
 import type { Action, Check } from './requests.js'
 import { summarize } from './summary.js'
 
-/** What an action wrote, worded only if somebody asks. */
+/** Draws what an action wrote. A function, since most runs never show it. */
 export type LoadReport = () => string
 
 /** One database for the length of one scenario, or of one `connect`. */
@@ -55,7 +55,7 @@ export class Engine {
     })
   }
 
-  /** Empties the database. Those of `coming` that could be written with it only check their rows when performed. */
+  /** Empties the database. Loads among `coming` may be written in the same step; `perform` then only confirms them. */
   async reset(coming: readonly Action[] = []): Promise<void> {
     this.preloaded.clear()
     const loads = await this.run('fresh', (context) => resetFor(context, coming))
@@ -64,7 +64,7 @@ export class Engine {
 
   async seed(source: Source): Promise<void> {
     this.preloaded.clear()
-    // The files are looked at while the server is being asked about its schema.
+    // Read the files while the catalog query is under way.
     const dataset = nextTurn().then(() => this.loader.load(source))
     dataset.catch(() => {})
     await this.run('fresh', async (context) => seed(context, await dataset))

@@ -1,58 +1,88 @@
-import { type OpenDatabase, openDatabase } from '../store/open/open.js'
 import type { Settings } from '../config/settings.js'
 import { CucumberDbError, hasCode } from '../errors.js'
+import { type OpenDatabase, openDatabase } from '../store/open/open.js'
+import { monotonicNow, sleep } from '../timers.js'
 import { quote } from '../words.js'
 
 /** After a failure that took some time, scenarios fail at once for this many times as long. */
 const BACKOFF = 10
+const TURN_RETRY_MS = 250
+
+/** One process or thread of a test runner. */
+export interface Worker {
+  /** Its number from 0, which `{worker}` stands for. */
+  slot: string
+  /**
+   * `alone`: it uses the configured database. `parallel`: it needs a database of its own.
+   * `turns`: it waits until no other worker uses the configured database.
+   */
+  concurrency: 'alone' | 'parallel' | 'turns'
+}
 
 interface OpenAttempt {
   name: string
   url: Settings['url']
   migrate: Settings['migrate']
-  backend: Promise<OpenDatabase>
+  database: Promise<OpenDatabase>
   retryAt: number
 }
 
-/** This worker's open databases. */
+/** One worker's open databases. */
 export class OpenDatabases {
-  private entries: OpenAttempt[] = []
+  private attempts: OpenAttempt[] = []
+  private isClosed = false
 
-  get(name: string, settings: Settings): Promise<OpenDatabase> {
+  constructor(private readonly worker: Worker) {}
+
+  async get(name: string, settings: Settings): Promise<OpenDatabase> {
+    // Nothing would close it again.
+    if (this.isClosed)
+      throw new CucumberDbError('USAGE_INVALID', 'The run has ended, and its database is closed.')
     const { url, migrate } = settings
-    this.entries = this.entries.filter(({ retryAt }) => retryAt > performance.now())
-    const twin =
-      url === undefined ? undefined : this.entries.find((entry) => entry.url === url && entry.name !== name)
+    this.attempts = this.attempts.filter(({ retryAt }) => retryAt > monotonicNow())
+    const sameUrl = this.attempts.filter((attempt) => attempt.url === url)
+    const twin = url === undefined ? undefined : sameUrl.find((attempt) => attempt.name !== name)
     if (twin) {
       const reason = `The connections ${quote(twin.name)} and ${quote(name)} have the same "url", so each would empty the other's tables. Use one.`
-      return Promise.reject(new CucumberDbError('CONFIG_INVALID', reason))
+      throw new CucumberDbError('CONFIG_INVALID', reason)
     }
-    const known = this.entries.find(
-      (entry) => entry.name === name && entry.url === url && (url !== undefined || entry.migrate === migrate),
+    const known = sameUrl.find(
+      (attempt) => attempt.name === name && (url !== undefined || attempt.migrate === migrate),
     )
-    if (known) return known.backend
-    const worker = process.env['CUCUMBER_PARALLEL'] === 'true' ? process.env['CUCUMBER_WORKER_ID'] : undefined
-    const started = performance.now()
-    const entry = {
-      name,
-      url,
-      migrate,
-      backend: openDatabase(settings, { worker, isExclusive: true }),
-      retryAt: Infinity,
-    }
-    entry.backend.catch((error: unknown) => {
+    if (known) return known.database
+    const started = monotonicNow()
+    const attempt = { name, url, migrate, database: this.open(settings), retryAt: Infinity }
+    attempt.database.catch((error: unknown) => {
       if (hasCode(error, 'CONNECTION_FAILED', 'CONNECTION_LOST', 'DATABASE_IN_USE'))
-        entry.retryAt = performance.now() + BACKOFF * (performance.now() - started)
+        attempt.retryAt = monotonicNow() + BACKOFF * (monotonicNow() - started)
     })
-    this.entries.push(entry)
-    return entry.backend
+    this.attempts.push(attempt)
+    return attempt.database
   }
 
   async close(): Promise<void> {
+    this.isClosed = true
     const opened = await Promise.all(
-      this.entries.splice(0).map(({ backend }) => backend.catch(() => undefined)),
+      this.attempts.splice(0).map(({ database }) => database.catch(() => undefined)),
     )
-    const results = await Promise.allSettled(opened.map(async (backend) => backend?.close()))
+    const results = await Promise.allSettled(opened.map(async (database) => database?.close()))
     for (const result of results) if (result.status === 'rejected') throw result.reason
+  }
+
+  private async open(settings: Settings): Promise<OpenDatabase> {
+    const { slot, concurrency } = this.worker
+    const options = { slot, worker: concurrency === 'parallel' ? slot : undefined, isExclusive: true }
+    for (;;) {
+      try {
+        return await openDatabase(settings, options)
+      } catch (error) {
+        if (concurrency !== 'turns' || this.isClosed || !hasCode(error, 'DATABASE_IN_USE')) throw error
+      }
+      settings.warn(
+        'WAITING_FOR_TURN',
+        'Another feature file or run is using the database, so this one waits for it. Set maxInstances to 1 to start them in order.',
+      )
+      await sleep(TURN_RETRY_MS)
+    }
   }
 }

@@ -1,12 +1,12 @@
 import { DEFAULT_CONNECTION } from '../config/project.js'
 import type { Action, Check } from '../engine/requests.js'
-import { type Pickle, type PickleStep, writtenStep } from './gherkin/pickle.js'
 import type { StepReader, StepRequest } from './gherkin/step.js'
+import type { ScenarioStep } from './written.js'
 
 interface PlannedStep {
-  id: string
-  /** `Context`, `Action` or `Outcome`: Given, When or Then, in any language. */
-  type: string | undefined
+  keyword: ScenarioStep['keyword']
+  /** It is the first of consecutive When steps, so changes count from here. */
+  startsAction: boolean
   request?: StepRequest | undefined
   mistake?: unknown
 }
@@ -23,52 +23,47 @@ function watch(watched: Watched, check: Check): void {
   else if (check.kind === 'unchanged' || check.kind === 'nothing-else') watched.all = true
 }
 
-/** A scenario's steps, read before it starts. */
+/** A scenario's steps, read before it starts. A step is named by its index. */
 export class StepPlan {
-  private readonly steps: PlannedStep[] = []
+  private readonly steps: PlannedStep[]
 
-  constructor(document: object, pickle: Pickle, readStep: StepReader | undefined) {
-    for (const step of pickle.steps) {
-      // A step that starts with * goes on from the one before.
-      const planned: PlannedStep = {
-        id: step.id,
-        type: step.type === 'Unknown' ? this.steps.at(-1)?.type : step.type,
-      }
+  constructor(steps: readonly ScenarioStep[], readStep: StepReader | undefined) {
+    this.steps = steps.map((step, index) => {
+      const { keyword, startsBlock } = step
+      // What a Background's When did is part of the starting state, not of the scenario's own change.
+      const startsAction = keyword === 'When' && (startsBlock || steps[index - 1]?.keyword !== 'When')
       try {
-        planned.request = readStep?.(writtenStep(document, pickle, step))
+        return { keyword, startsAction, request: readStep?.(step) }
       } catch (mistake) {
-        planned.mistake = mistake
+        return { keyword, startsAction, mistake }
       }
-      this.steps.push(planned)
-    }
+    })
   }
 
-  /** Throws the step's mistake, now that it is its turn. */
-  requestOf(step: PickleStep): StepRequest & { isGiven: boolean } {
-    const { request, mistake, type } = this.steps.find(({ id }) => id === step.id)!
+  /** A step that could not be read throws here, so that the error is reported on that step. */
+  requestOf(index: number): StepRequest & { isGiven: boolean } {
+    const { request, mistake, keyword } = this.steps[index]!
     if (!request) throw mistake
-    return { ...request, isGiven: type === 'Context' }
+    return { ...request, isGiven: keyword === 'Given' }
   }
 
-  /** What the steps that load rows, before any other, ask of one connection. */
+  /** One connection's loads among the steps that load rows before any other step. */
   openingActions(connection: string): Action[] {
     const actions: Action[] = []
-    for (const { request, type } of this.steps) {
+    for (const { request, keyword } of this.steps) {
       // Rows that a When step loads are a change, so they must not be there before it.
-      if (!request || !('action' in request) || request.action.kind !== 'load' || type === 'Action') break
+      if (!request || !('action' in request) || request.action.kind !== 'load' || keyword === 'When') break
       if ((request.database ?? DEFAULT_CONNECTION) === connection) actions.push(request.action)
     }
     return actions
   }
 
-  /** If this step begins a run of When steps: by connection, what is asserted of the changes from here on. */
-  watchedFrom(step: PickleStep): Map<string, Watched> {
-    const begins = (at: number): boolean =>
-      this.steps[at]!.type === 'Action' && this.steps[at - 1]?.type !== 'Action'
-    const start = this.steps.findIndex(({ id }) => id === step.id)
+  /** If changes count from this step: the tables to watch until they next do, by connection. */
+  watchedFrom(index: number): Map<string, Watched> {
     const watched = new Map<string, Watched>()
-    for (let at = start; begins(start) && at < this.steps.length && (at === start || !begins(at)); at++) {
-      const { request } = this.steps[at]!
+    if (!this.steps[index]?.startsAction) return watched
+    for (const [offset, { request, startsAction }] of this.steps.slice(index).entries()) {
+      if (offset && startsAction) break
       if (!request || !('check' in request)) continue
       const name = request.database ?? DEFAULT_CONNECTION
       const own = watched.get(name) ?? { tables: [], all: false }

@@ -1,33 +1,49 @@
 import { DEFAULT_CONNECTION, Project } from '../config/project.js'
-import { TaggedSettings } from './tagged-settings.js'
+import { type Database, databaseOn } from '../engine/database.js'
+import { Engine } from '../engine/engine.js'
 import { CucumberDbError } from '../errors.js'
-import { type Pickle, placeOfNode } from './gherkin/pickle.js'
 import type { StepReader } from './gherkin/step.js'
-import type { Tags } from './gherkin/tags.js'
-import { OpenDatabases } from './open-databases.js'
+import { readTags } from './gherkin/tags.js'
+import { OpenDatabases, type Worker } from './open-databases.js'
 import { StepPlan } from './plan.js'
 import { Scenario } from './scenario.js'
+import { TaggedSettings } from './tagged-settings.js'
+import type { WrittenScenario } from './written.js'
+
+export interface RunOptions {
+  /** Where the config file is. */
+  folder: string
+  worker: Worker
+  /** Options that win over the config file's, such as Cucumber's `worldParameters.db`. */
+  overrides?: unknown
+}
 
 /** What one worker keeps from its first scenario to its last. */
 export class Run {
-  private readonly databases = new OpenDatabases()
+  private readonly databases: OpenDatabases
   private readonly tagged: TaggedSettings
 
-  private constructor(private readonly project: Project) {
+  private constructor(
+    readonly project: Project,
+    worker: Worker,
+  ) {
+    this.databases = new OpenDatabases(worker)
     this.tagged = new TaggedSettings(project)
   }
 
-  /** `overrides` are Cucumber's `worldParameters.db`. */
-  static async start(overrides: unknown): Promise<Run> {
-    return new Run(await Project.load({ overrides }))
+  static async start({ worker, ...sources }: RunOptions): Promise<Run> {
+    return new Run(await Project.load(sources), worker)
   }
 
-  scenario(document: object, pickle: Pickle, tags: Tags, readStep: StepReader | undefined): Scenario | 'off' {
+  /** `readStep` is given where our steps are loaded. */
+  scenario(written: WrittenScenario, readStep?: StepReader): Scenario | 'off' {
     const { project, databases } = this
-    const place = placeOfNode(document, pickle, pickle.astNodeIds.at(-1))
-    const connections = project.connectionNames.flatMap((name) => {
-      const settings = this.tagged.get(name, tags, place)
-      return settings ? [{ name, settings }] : []
+    const { name, place } = written
+    const tags = readTags(written.tags)
+    if (tags.switches.has('@db:off')) return 'off'
+    const connections = project.connectionNames.flatMap((connection) => {
+      const settings = this.tagged.get(connection, tags, place)
+      return settings ? [{ name: connection, settings }] : []
     })
     // An expectation that nothing checks would pass.
     const [unchecked] = connections[0]?.name === DEFAULT_CONNECTION ? [] : tags.expectations
@@ -39,19 +55,20 @@ export class Run {
       )
     }
     if (!connections.length) return 'off'
-    return new Scenario({
-      name: pickle.name,
-      place,
-      tags,
-      plan: new StepPlan(document, pickle, readStep),
-      connections,
-      project,
-      databases,
-    })
+    const plan = new StepPlan(written.steps, readStep)
+    return new Scenario({ name, place, tags, plan, connections, project, databases })
   }
 
-  async url(name = DEFAULT_CONNECTION): Promise<string> {
-    return (await this.databases.get(name, this.project.settings(name))).url()
+  /** This worker's database outside any scenario, with no tag's options. */
+  async database(name = DEFAULT_CONNECTION): Promise<Database> {
+    const settings = this.project.settings(name)
+    return databaseOn(new Engine(await this.databases.get(name, settings), settings, {}), () =>
+      Promise.resolve(),
+    )
+  }
+
+  async url(name?: string): Promise<string> {
+    return (await this.database(name)).url()
   }
 
   close(): Promise<void> {

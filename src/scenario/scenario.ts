@@ -4,16 +4,13 @@ import type { Settings } from '../config/settings.js'
 import { type Database, databaseOn } from '../engine/database.js'
 import { Engine } from '../engine/engine.js'
 import { CucumberDbError, messageOf, type Place } from '../errors.js'
-import type { PickleStep } from './gherkin/pickle.js'
 import type { Tags } from './gherkin/tags.js'
 import { at, openScenario, rollBack } from './life.js'
 import { quote } from '../words.js'
 import type { OpenDatabases } from './open-databases.js'
 import type { StepPlan } from './plan.js'
 import { databaseOff } from './database-off.js'
-
-/** `draw` gives an SVG document, or nothing. It is called only if the World can take it. */
-export type Attach = (name: string, draw: () => string) => void
+import type { Attach } from './report.js'
 
 interface Setup {
   name: string
@@ -29,7 +26,7 @@ interface Setup {
 const HOW_TO_INSERT =
   'This step only checks. To insert rows, write: Given these rows in table "…":, or: Given the dataset "…".'
 
-/** One scenario's databases, from its Before hook to its After hook. */
+/** One scenario's databases, from `begin` to `end`. Call `end` even if `begin` fails. */
 export class Scenario {
   private readonly open = new Map<string, { engine: Engine; database: Database }>()
 
@@ -45,7 +42,7 @@ export class Scenario {
 
   async begin(attach: Attach): Promise<void> {
     const { connections, databases, tags, plan } = this.setup
-    // Opening may take seconds, which should not put [now] in the past.
+    // Read the clock after opening, which may take seconds.
     const opened = await Promise.all(connections.map(({ name, settings }) => databases.get(name, settings)))
     const [vars, instant] = [{}, Date.now()]
     for (const [position, { name, settings }] of connections.entries()) {
@@ -56,13 +53,13 @@ export class Scenario {
     }
   }
 
-  async beforeStep(step: PickleStep): Promise<void> {
-    for (const [name, { tables, all }] of this.setup.plan.watchedFrom(step))
+  async beforeStep(index: number): Promise<void> {
+    for (const [name, { tables, all }] of this.setup.plan.watchedFrom(index))
       await this.open.get(name)?.engine.mark(tables, all)
   }
 
-  async runStep(step: PickleStep, attach: Attach): Promise<void> {
-    const request = this.setup.plan.requestOf(step)
+  async runStep(index: number, attach: Attach): Promise<void> {
+    const request = this.setup.plan.requestOf(index)
     const { engine } = this.connection(request.database)
     if ('action' in request) return attach('Loaded', await engine.perform(request.action))
     await engine.verify(request.check, request.seconds).catch((error: unknown) => {
@@ -71,7 +68,7 @@ export class Scenario {
     })
   }
 
-  /** Every part runs whatever became of those before it. The first error is thrown, with the others after it. */
+  /** Each part runs even if an earlier one failed. Throws the first error, with the others appended. */
   async end(hasPassed: boolean): Promise<void> {
     const { tags } = this.setup
     const errors: unknown[] = []

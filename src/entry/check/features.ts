@@ -6,10 +6,11 @@ import type { Dataset } from '../../dataset/model.js'
 import { readInput } from '../../engine/context.js'
 import type { Action, Check } from '../../engine/requests.js'
 import { CucumberDbError, type Place } from '../../errors.js'
-import { type Pickle, placeOfNode, writtenStep } from '../../scenario/gherkin/pickle.js'
+import { FeatureDocument, type Pickle } from '../../scenario/gherkin/pickle.js'
 import type { StepReader } from '../../scenario/gherkin/step.js'
 import { readTags, type Tags } from '../../scenario/gherkin/tags.js'
 import { baselineActions } from '../../scenario/life.js'
+import type { WrittenScenario, WrittenTag } from '../../scenario/written.js'
 import type { Databases } from './databases.js'
 import { type Findings, type ReportFinding, reporting } from './findings.js'
 import { reportDuplicates, type Rows } from './rows.js'
@@ -47,7 +48,8 @@ export class FeatureChecker {
 
   async feature({ document, pickles, errors }: Feature): Promise<void> {
     for (const error of errors) this.findings.at(error.place!)(error)
-    for (const pickle of pickles) await this.scenario(document, pickle)
+    const feature = new FeatureDocument(document)
+    for (const pickle of pickles) await this.scenario(feature.scenario(pickle))
   }
 
   /** Checks one database's part in a scenario, from its baseline on. */
@@ -96,13 +98,12 @@ export class FeatureChecker {
     }
   }
 
-  private async scenario(document: object, pickle: Pickle): Promise<void> {
-    const place = placeOfNode(document, pickle, pickle.astNodeIds.at(-1))
-    const tags = await this.tagsOf(document, pickle, place)
+  private async scenario(written: WrittenScenario): Promise<void> {
+    const { place } = written
+    const tags = await this.tagsOf(written)
     const uses: Use[] = tags.datasets.map(({ request, place }) => ({ action: request, place }))
     const steps: Use[] = []
-    for (const pickleStep of pickle.steps) {
-      const step = writtenStep(document, pickle, pickleStep)
+    for (const step of written.steps) {
       const request = await reporting(this.findings.at(step.place), () => {
         const read = this.readStep(step)
         this.project.requireConnection(read?.database ?? DEFAULT_CONNECTION)
@@ -127,16 +128,11 @@ export class FeatureChecker {
   }
 
   /** Reads the tags one more at a time, so that a bad one hides neither the others nor the steps. */
-  private async tagsOf(document: object, pickle: Pickle, place: Place): Promise<Tags> {
-    const good: Pickle['tags'][number][] = []
-    for (const tag of pickle.tags)
-      if (
-        await reporting(this.findings.at(place), () =>
-          readTags(document, { ...pickle, tags: [...good, tag] }),
-        )
-      )
-        good.push(tag)
-    return readTags(document, { ...pickle, tags: good })
+  private async tagsOf({ tags, place }: WrittenScenario): Promise<Tags> {
+    const good: WrittenTag[] = []
+    for (const tag of tags)
+      if (await reporting(this.findings.at(place), () => readTags([...good, tag]))) good.push(tag)
+    return readTags(good)
   }
 
   private reportOff(place: Place): void {

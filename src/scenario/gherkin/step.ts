@@ -1,5 +1,5 @@
 import type { Action, Check } from '../../engine/requests.js'
-import type { WrittenStep } from './pickle.js'
+import type { WrittenStep } from '../written.js'
 
 /** What one of our steps asks for. `database` names a connection. */
 export type StepRequest = { database: string | undefined } & (

@@ -2,7 +2,7 @@ import { type DataTable, gridCell } from '../../dataset/model.js'
 import { CucumberDbError } from '../../errors.js'
 import { checkLimit } from '../../limits.js'
 import { quote } from '../../words.js'
-import type { WrittenStep } from './pickle.js'
+import type { WrittenStep } from '../written.js'
 
 function misuse({ place }: WrittenStep, needs: string): CucumberDbError {
   return new CucumberDbError('USAGE_INVALID', `This step needs ${needs}.`, { place })

@@ -1,7 +1,7 @@
 import type { Action, Check } from '../../engine/requests.js'
 import { CucumberDbError, type Place } from '../../errors.js'
 import { isSqlFile, quote, splitList, suggest } from '../../words.js'
-import { type Pickle, placeOfNode } from './pickle.js'
+import type { WrittenTag } from '../written.js'
 
 export const SWITCHES = [
   '@db:off',
@@ -70,11 +70,10 @@ export function rollbackInBlackbox(place: Place): CucumberDbError {
   )
 }
 
-export function readTags(document: object, pickle: Pickle): Tags {
-  const names = [...new Set(pickle.tags.map(({ name }) => name))]
+export function readTags(written: readonly WrittenTag[]): Tags {
+  const names = [...new Set(written.map(({ name }) => name))]
   const tags: Tags = { names, switches: new Set(), datasets: [], expectations: [], teardowns: [] }
-  const placeOf = (name: string): Place =>
-    placeOfNode(document, pickle, pickle.tags.find((tag) => tag.name === name)?.astNodeId)
+  const placeOf = (name: string): Place => written.find((tag) => tag.name === name)!.place
   for (const name of names) {
     const known = SWITCHES.find((each) => each === name)
     const kind = FILE_TAGS.find((prefix) => name.startsWith(prefix))
