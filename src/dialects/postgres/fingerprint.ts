@@ -1,41 +1,44 @@
 import { chunksOf } from '../../collections.js'
-import type { Table } from '../../rows/schema/model.js'
-import type { Fingerprint, Probe, Runner } from '../dialect.js'
+import type { Runner } from '../connection.js'
+import type { Fingerprint, Probe } from '../fingerprint.js'
 import { ANY_WRITERS, awaitWriters } from './locks.js'
 import { tableOnly } from './syntax.js'
 
 const PER_STATEMENT = 300
 
-/** Every insert and update stamps its row with a new transaction id, and every delete lowers the count. */
-const PRINT = 'count(*), sum(pg_catalog.hashtextextended(xmin::text, tableoid::int8))'
+/** Every insert and update gives its row a new position and transaction id, and every delete lowers the count. */
+const FINGERPRINT =
+  'count(*), sum(pg_catalog.hashtidextended(ctid, pg_catalog.hashtextextended(xmin::text, tableoid::int8)))'
 
 const WRITERS_ROW = -1
 
-async function look(
+async function read(
   runner: Runner,
-  tables: readonly Table[],
-): Promise<{ findings: Fingerprint[]; hasWriters: boolean }> {
-  const findings = tables.map((): Fingerprint => ({ rows: 0, hash: '' }))
+  probes: readonly Probe[],
+): Promise<{ fingerprints: Fingerprint[]; hasWriters: boolean }> {
+  const fingerprints = probes.map((): Fingerprint => ({ rows: 0, hash: '' }))
   let hasWriters = false
   let at = 0
-  for (const chunk of chunksOf(tables, PER_STATEMENT)) {
+  for (const chunk of chunksOf(probes, PER_STATEMENT)) {
     const writers = at ? [] : [`SELECT ${WRITERS_ROW}, count(*), NULL ${ANY_WRITERS}`]
-    const selects = [...writers, ...chunk.map((table) => `SELECT ${at++}, ${PRINT} FROM ${tableOnly(table)}`)]
+    const selects = chunk.map(
+      ({ table, where }) =>
+        `SELECT ${at++}, ${FINGERPRINT} FROM ${tableOnly(table)}${where ? ` WHERE ${where}` : ''}`,
+    )
     const { rows } = await runner.queryRepeated(
-      selects.map((sql) => `${sql} HAVING count(*) > 0`).join(' UNION ALL '),
+      [...writers, ...selects].map((sql) => `${sql} HAVING count(*) > 0`).join(' UNION ALL '),
     )
     for (const [position, count, sum] of rows) {
       if (Number(position) === WRITERS_ROW) hasWriters = true
-      else findings[Number(position)] = { rows: Number(count), hash: `${count} ${sum}` }
+      else fingerprints[Number(position)] = { rows: Number(count), hash: `${count} ${sum}` }
     }
   }
-  return { findings, hasWriters }
+  return { fingerprints, hasWriters }
 }
 
 export async function readFingerprints(runner: Runner, probes: readonly Probe[]): Promise<Fingerprint[]> {
-  const tables = probes.map(({ table }) => table)
-  const { findings, hasWriters } = await look(runner, tables)
-  if (!hasWriters) return findings
-  await awaitWriters(runner, tables)
-  return (await look(runner, tables)).findings
+  const { fingerprints, hasWriters } = await read(runner, probes)
+  if (!hasWriters) return fingerprints
+  await awaitWriters(runner, [...new Set(probes.map(({ table }) => table))])
+  return (await read(runner, probes)).fingerprints
 }
