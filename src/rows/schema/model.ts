@@ -1,3 +1,5 @@
+import type { TimeForm } from '../values/time-forms.js'
+
 /** How a column's values are parsed and compared. `sql` is the server's name for the type. */
 export type ColumnType = {
   sql: string
@@ -13,7 +15,8 @@ export type ColumnType = {
   | { kind: 'date' }
   /** `duration`: MySQL's TIME, which may be negative or pass 24 hours. */
   | { kind: 'time'; precision: number; zoned?: boolean; duration?: boolean }
-  | { kind: 'timestamp'; precision: number; zoned: boolean }
+  /** `stored`: how the application stores it, where the database has no type for times. */
+  | { kind: 'timestamp'; precision: number; zoned: boolean; stored?: TimeForm }
   /** `finest`: the last field of a type such as INTERVAL DAY TO HOUR, below which the server cuts. */
   | { kind: 'interval'; precision: number; finest?: 'year' | 'month' | 'day' | 'hour' | 'minute' }
   | { kind: 'json' }
@@ -209,7 +212,7 @@ export interface Counter {
 /** What the server says of its structure. Plain data, so that an endpoint can send it. */
 export interface Catalog {
   /** The name of its kind of database in the registry. */
-  dialect: 'postgres' | 'mysql'
+  dialect: string
   /** Set where a database has no schemas inside it: the `schema` of its own tables. The option `schemas` then does not apply. */
   ownSchema?: string
   /** The database's name as the server reports it. */
