@@ -5,6 +5,8 @@ import { quote } from '../words.js'
 export interface CloneOptions {
   lockTimeout: number
   timeout: number
+  /** Whether a missing source may be treated as an empty one, where that is possible. */
+  mayCreate?: boolean
   /** The guard. It is given the name that the server reports before anything is created, and may throw. */
   approve(sourceName: string): void
 }

@@ -61,10 +61,6 @@ export interface FailureDetails {
   /** `check`: a check constraint refused a row. `transaction-over`: the transaction had failed or ended before. */
   condition?: 'check' | 'transaction-over' | undefined
   constraint?: string | undefined
-  /** The table that the server blames. */
-  table?: string | undefined
-  /** The server's words on the routines that were running, innermost first. */
-  routines?: string | undefined
   cause?: unknown
 }
 

@@ -3,6 +3,7 @@ import type { Connection, Result, Runner } from './connection.js'
 import type { Counters } from './counters.js'
 import type { Fingerprinting } from './fingerprint.js'
 import type { Bulk, Syntax } from './syntax.js'
+import type { TriggerSwitch } from './triggers.js'
 
 export type { Runner } from './connection.js'
 export type { Counters } from './counters.js'
@@ -53,6 +54,8 @@ export interface Dialect extends Syntax, Fingerprinting {
   readonly sessions: Sessions
   readonly counters: Counters
   readonly bulk?: Bulk
+  /** Where triggers can be switched off inside a transaction. */
+  readonly triggers?: TriggerSwitch
   /** In bytes. Known once the catalog has been read. */
   readonly longestStatement: number
   /** Whether `withDeferredForeignKeys` switches the checks off, so that we have to make them ourselves. */

@@ -4,12 +4,14 @@ import { bulk } from './bulk.js'
 import { SCHEMA_VERSION } from './catalog-sql.js'
 import { readCatalog } from './catalog.js'
 import { sequenceCounters } from './counters.js'
+import { heap } from './heap.js'
 import { blockers } from './locks.js'
 import { literal } from './quote.js'
 import { takeRunLock } from './run-lock.js'
 import { sessions } from './sessions.js'
 import { readFingerprints } from './fingerprint.js'
 import { syntax } from './syntax.js'
+import { triggerSwitch } from './triggers.js'
 import { columnType, readTypes } from './types.js'
 
 export function postgresDialect(): Dialect {
@@ -20,6 +22,7 @@ export function postgresDialect(): Dialect {
     sessions,
     counters: sequenceCounters((id) => sequences.get(id)!),
     bulk,
+    triggers: triggerSwitch,
     // The server takes 1 GB, but a JavaScript string ends near 512 MB.
     longestStatement: 500 * 2 ** 20,
     deferringSkipsChecks: false,
@@ -44,6 +47,7 @@ export function postgresDialect(): Dialect {
       return oids.map((oid) => columnType(types, oid))
     },
     fingerprints: readFingerprints,
+    heap,
     blockers,
     takeRunLock,
     rightsNeeded:

@@ -31,8 +31,6 @@ function serverError(error: unknown): ServerError {
     code,
     condition,
     constraint,
-    table: error.table,
-    routines: error.where,
     cause: error,
   })
 }

@@ -16,13 +16,15 @@ export async function openServer(
   const { lockTimeout, timeout, dangerouslyAllow } = settings
   const kind = kindOfUrl(configured)!
   const isTemporary = kind.isTemporary?.(configured) ?? false
+  const mayCreate = settings.migrate !== undefined && !isReadOnly
   const approve = (name: string): void => guard(name, dangerouslyAllow)
   const clone =
     worker === undefined || isTemporary
       ? undefined
-      : await (await kind.cloning()).cloneDatabase(configured, worker, { lockTimeout, timeout, approve })
+      : await (
+          await kind.cloning()
+        ).cloneDatabase(configured, worker, { lockTimeout, timeout, approve, mayCreate })
   const url = clone?.url ?? configured
-  const mayCreate = settings.migrate !== undefined && !isReadOnly
   const access = await kind.open(url, { ...settings, mayCreate, approve })
   const session = new Session(access.driver, access.dialect, false)
   if (isExclusive && !clone) session.ownConnection.claim()
