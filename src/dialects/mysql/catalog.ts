@@ -7,6 +7,7 @@ import { TableIndex } from './catalog-index.js'
 import { addForeignKeys, addUniqueKeys } from './catalog-keys.js'
 import { addPartitioning } from './catalog-partitions.js'
 import { MARKER } from './clone-marker.js'
+import { addTriggerEffects } from './trigger-effects.js'
 
 export { tableId } from './catalog-index.js'
 
@@ -55,6 +56,7 @@ export async function readCatalog(
   if (listed.some(([, type]) => type === 'VIEW')) await addViewDetails(runner, tables)
   if (listed.some(([, , , options]) => options?.includes('partitioned')))
     await addPartitioning(runner, tables)
+  await addTriggerEffects(runner, tables.all)
   const autoIncrements = tables.all
     .filter((table) => table.counters.includes(table.id))
     .map(({ id }): Counter => ({ id, start: '1', step: '1', last: String(2n ** 64n - 1n) }))

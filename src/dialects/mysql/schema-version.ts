@@ -2,7 +2,8 @@ import type { Runner } from '../dialect.js'
 
 const SCHEMA_COMMANDS =
   `create_table alter_table drop_table rename_table create_index drop_index create_view drop_view
-  create_trigger drop_trigger create_db drop_db grant revoke`.split(/\s+/)
+  create_trigger drop_trigger create_db drop_db grant revoke create_sequence alter_sequence drop_sequence
+  create_procedure drop_procedure create_function drop_function`.split(/\s+/)
 
 const STATUS = `SHOW GLOBAL STATUS WHERE Variable_name IN (${SCHEMA_COMMANDS.map((name) => `'Com_${name}'`).join()})`
 

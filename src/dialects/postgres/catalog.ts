@@ -5,6 +5,7 @@ import type { Runner } from '../dialect.js'
 import { columnOf, foreignKeyOf, triggerOf, viewOf } from './catalog-parts.js'
 import { type CatalogRows, idOf, type KeyRow, type RelationRow } from './catalog-rows.js'
 import { catalogQuery } from './catalog-sql.js'
+import { addTriggerEffects } from './trigger-effects.js'
 import { readTypes, type TypeRows } from './types.js'
 
 const STRATEGIES = { r: 'range', l: 'list', h: 'hash' } as const
@@ -137,10 +138,12 @@ export async function readCatalog(runner: Runner): Promise<Omit<Catalog, 'embedd
     runner,
     found.columns.map(({ type }) => type),
   )
+  const tables = tablesOf(found, types)
+  await addTriggerEffects(runner, tables)
   return {
     dialect: 'postgres',
     database: found.database,
-    tables: tablesOf(found, types),
+    tables,
     counters: countersOf(found),
   }
 }

@@ -1,0 +1,25 @@
+import type { Table } from '../rows/schema/model.js'
+import type { Runner } from './connection.js'
+
+/** What only some databases need, so that no row is left behind. */
+export interface Cleaning {
+  /** Deletes the past rows of a system-versioned table. */
+  deleteHistory?(table: Table): string
+  /** Empties tables without firing their triggers or following foreign keys. It commits. */
+  truncateAndCommit?(runner: Runner, tables: readonly Table[]): Promise<void>
+  readonly materializedViews?: {
+    /** The ids of those that cannot be read until they are refreshed. */
+    unpopulated(runner: Runner): Promise<string[]>
+    refresh(view: Table): string
+  }
+}
+
+/** SQL that lets a transaction see the rows which forced policies hide from their table's owner. */
+export interface PolicyBypass {
+  /** Locks the tables, so no other session ever sees them without their policies. */
+  start: string
+  /** Must run before a commit. */
+  end: string
+  /** In place of `begin.read`: a read-only transaction with the bypass started. */
+  beginRead: string
+}
