@@ -1,0 +1,107 @@
+import { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import type { Catalog } from '../../rows/schema/model.js'
+import type { CatalogCache } from '../catalog-cache.js'
+import type { Call } from '../session/call.js'
+import type { Session } from '../session/session.js'
+import { pruneBackups } from './archive.js'
+import { briefly, fingerprintsOf } from './fingerprints.js'
+import { backupFolder } from './folder.js'
+import { type LedgerEntry, readLedger, updateLedger } from './ledger.js'
+import { Ownership } from './ownership.js'
+import type { Removal } from './removal.js'
+import { RunBackup } from './run-backup.js'
+
+const UNFINISHED: LedgerEntry = { isUnfinished: true }
+
+/**
+ * Saves the rows that we did not leave in a database, before we delete them. To tell them from ours, each run
+ * ends by writing its tables' fingerprints to a ledger, and the next run starts by comparing them.
+ */
+export class Backups {
+  private run: RunBackup | undefined
+  /** This run's last call that deleted rows with `backup` on. */
+  private lastCall: Call | undefined
+
+  /** `address` names the server. */
+  constructor(
+    private readonly session: Session,
+    private readonly catalogs: CatalogCache,
+    private readonly address: string,
+  ) {}
+
+  folderOf({ database }: Catalog): string {
+    return backupFolder(this.address, database)
+  }
+
+  /** Never fails. If the tables cannot be compared, none of them counts as ours. */
+  async beginRun(call: Call): Promise<void> {
+    this.abandonRun()
+    if (call.rules.backup) await briefly(call, (brief) => this.compareWithLedger(brief)).catch(() => {})
+  }
+
+  currentRun(catalog: Catalog): RunBackup {
+    return (this.run ??= new RunBackup(this.session, this.folderOf(catalog), new Ownership()))
+  }
+
+  /** Runs `write`, which makes these removals, once the rows that are not ours have been saved. */
+  async protect<T>(
+    call: Call,
+    scope: ManagedSchema,
+    planned: readonly Removal[],
+    write: () => Promise<T>,
+  ): Promise<T> {
+    // In a scenario's transaction, the rollback brings the rows back.
+    const removals = this.session.scenario ? planned.filter(({ table }) => table.lacksTransactions) : planned
+    if (!removals.length) return write()
+    const run = this.currentRun(scope.catalog)
+    const didSave = call.rules.backup && (await run.save(call, scope, removals))
+    const result = await write()
+    const firsts = run.ownership.noteDeleted(removals)
+    if (!call.rules.backup) return result
+    this.lastCall = call
+    const entries = firsts.map((id) => [id, UNFINISHED] as const)
+    await updateLedger(run.folder, entries).catch(() => {})
+    // People often stop a run when they read the notice. Its opening rows should not make a newer backup.
+    if (didSave && !this.session.scenario) await this.record(run, call, UNFINISHED)
+    return result
+  }
+
+  /** Notes how this run leaves the tables that it deleted from. Never fails. */
+  async endRun(): Promise<void> {
+    const { run, lastCall } = this
+    this.lastCall = undefined
+    if (run && lastCall) await this.record(run, lastCall, {})
+  }
+
+  /** Leaves the run marked as unfinished, so that the next one saves the rows that it finds. */
+  abandonRun(): void {
+    this.run = this.lastCall = undefined
+  }
+
+  private async compareWithLedger(call: Call): Promise<void> {
+    const catalog = await this.catalogs.get(call, 'cached')
+    const folder = this.folderOf(catalog)
+    const ledger = await readLedger(folder)
+    const known = catalog.tables.filter(({ id }) => ledger.get(id)?.left)
+    const ownership = new Ownership(ledger, await fingerprintsOf(this.session, call, known))
+    this.run = new RunBackup(this.session, folder, ownership)
+    // A table that this run keeps is not ours in the next one, whoever filled it.
+    const scope = ManagedSchema.of(catalog, call.rules)
+    const kept = known.filter((table) => !scope.isManaged(table) && !ledger.get(table.id)!.selections)
+    const forgotten = kept.map(({ id }) => [id, undefined] as const)
+    await updateLedger(folder, forgotten)
+    await pruneBackups(folder)
+  }
+
+  private record({ folder, ownership }: RunBackup, call: Call, marks: LedgerEntry): Promise<void> {
+    return briefly(call, async (brief) => {
+      const ids = new Set(ownership.deletedFrom)
+      const tables = (await this.catalogs.get(brief, 'fresh')).tables.filter(({ id }) => ids.has(id))
+      const found = await fingerprintsOf(this.session, brief, tables)
+      await updateLedger(
+        folder,
+        [...ids].map((id) => [id, { ...ownership.entryFor(id), left: found.get(id), ...marks }]),
+      )
+    }).catch(() => {})
+  }
+}

@@ -1,0 +1,125 @@
+import type { BoundTable } from '../../rows/bind/model.js'
+import { CucumberDbError, hasCode } from '../../errors.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import type { Table } from '../../rows/schema/model.js'
+import { quote, quoteAll } from '../../words.js'
+import type { Call } from '../session/call.js'
+import type { Session } from '../session/session.js'
+import { countRows } from '../write/lookup.js'
+import { runWrite } from '../write/run-write.js'
+import { type Backup, listBackups, readSavedRows } from './archive.js'
+import { updateLedger } from './ledger.js'
+import { replaceRows } from './replace.js'
+import type { RunBackup } from './run-backup.js'
+
+export interface RestoreResult {
+  restored: { label: string; rows: number }[]
+  /** Tables that were emptied, because their test rows referred to rows that went. */
+  emptied: string[]
+  /** Saved tables and columns that the database no longer has. */
+  missing: string[]
+}
+
+/** Without an id, the latest. Those that `restore` itself made are passed over, or a second one would undo the first. */
+export async function findBackup(folder: string, database: string, id: string | undefined): Promise<Backup> {
+  const backups = await listBackups(folder)
+  const found = backups.find((backup) => (id === undefined ? backup.reason !== 'restore' : backup.id === id))
+  if (found) return found
+  const advice = backups.length
+    ? `It has ${quoteAll(backups.map((backup) => backup.id))}.`
+    : 'Backups are kept by server and database, for the user who ran cucumber-db. Check "url".'
+  const which = id === undefined ? 'no backup' : `no backup ${quote(id)}`
+  throw new CucumberDbError(
+    'BACKUP_NOT_FOUND',
+    `There is ${which} of the database ${quote(database)}. ${advice}`,
+  )
+}
+
+/** The saved rows, as far as today's schema has a place for them. */
+async function readLoad(
+  scope: ManagedSchema,
+  folder: string,
+  backup: Backup,
+): Promise<{ load: BoundTable[]; missing: string[] }> {
+  const load: BoundTable[] = []
+  const missing: string[] = []
+  for (const saved of backup.tables) {
+    const table = scope.catalog.tables.find(({ id, kind }) => id === saved.id && kind !== 'view')
+    if (!table) {
+      missing.push(saved.label)
+      continue
+    }
+    const isWritable = (name: string): boolean =>
+      table.columns.some((each) => each.name === name && !each.computed)
+    const columns = saved.columns.filter(isWritable)
+    const positions = columns.map((name) => saved.columns.indexOf(name))
+    missing.push(...saved.columns.filter((name) => !isWritable(name)).map((name) => `${saved.label}.${name}`))
+    const place = { file: `table ${quote(saved.label)} in backup ${backup.id}` }
+    const rows = (await readSavedRows(folder, backup, saved)).map((row, at) => ({
+      values: positions.map((position) => row[position] ?? null),
+      source: place,
+      line: at + 1,
+    }))
+    load.push({ table: table.id, place, columns, rows })
+  }
+  return { load, missing }
+}
+
+/** The managed tables that refer to these, directly or not, and that had nothing worth saving at the time. */
+function testTablesBelow(
+  scope: ManagedSchema,
+  tables: readonly Table[],
+  backup: Backup,
+  run: RunBackup,
+): Table[] {
+  const family = new Set(tables)
+  for (const table of family) {
+    for (const child of scope.referencesTo(table).map((reference) => scope.rootOf(reference.child)))
+      if (scope.isManaged(child) && (backup.emptied.includes(child.id) || run.ownership.isOurs(child.id)))
+        family.add(child)
+  }
+  return [...family].slice(tables.length)
+}
+
+/** Gives the backup's tables their saved rows, in one transaction. The caller has passed the guard. */
+export async function restoreBackup(
+  session: Session,
+  run: RunBackup,
+  call: Call,
+  scope: ManagedSchema,
+  backup: Backup,
+): Promise<RestoreResult> {
+  const { load, missing } = await readLoad(scope, run.folder, backup)
+  if (!load.length) {
+    throw new CucumberDbError(
+      'UNKNOWN_TABLE',
+      `The database no longer has the tables of backup ${backup.id}: ${quoteAll(missing)}. Run your migrations first.`,
+    )
+  }
+  const tables = load.map(({ table }) => scope.byId(table))
+  const exactly = { ...call, rules: { ...call.rules, triggers: false } }
+  const attempt = async (emptied: Table[]): Promise<Table[]> => {
+    const removals = [...tables, ...emptied].map((table) => ({ table }))
+    if (call.rules.backup) await run.save(call, scope, removals, 'restore')
+    await runWrite(session, exactly, scope, load, (context) => replaceRows(context, load, emptied))
+    return emptied
+  }
+  // Other tables stay as they are, unless their test rows are in the way.
+  const emptied = await attempt([]).catch(async (error: unknown) => {
+    if (!hasCode(error, 'ROWS_DEPEND', 'ROW_REJECTED')) throw error
+    const below = testTablesBelow(scope, tables, backup, run)
+    const counts = await session.read(call, (runner) => countRows(runner, session.dialect, below))
+    const filled = below.filter((_, at) => counts[at])
+    if (!filled.length) throw error
+    return attempt(filled)
+  })
+  // These rows are the user's again, even if a run once left the very same ones.
+  const forgotten = tables.map(({ id }) => [id, undefined] as const)
+  const leftEmpty = emptied.map(({ id }) => [id, { left: { rows: 0, hash: '' } }] as const)
+  await updateLedger(run.folder, [...forgotten, ...leftEmpty]).catch(() => {})
+  return {
+    restored: load.map(({ rows }, at) => ({ label: tables[at]!.label, rows: rows.length })),
+    emptied: emptied.map(({ label }) => label),
+    missing,
+  }
+}

@@ -1,0 +1,74 @@
+import type { Fingerprint } from '../../dialects/dialect.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import type { Table } from '../../rows/schema/model.js'
+import type { Call } from '../session/call.js'
+import type { Session } from '../session/session.js'
+import type { Backup } from './archive.js'
+import { countRowsToDelete } from './fingerprints.js'
+import { announce } from './notices.js'
+import type { Ownership } from './ownership.js'
+import type { Removal } from './removal.js'
+import { BackupWriter } from './writer.js'
+
+/** Decides, during one run, which tables to save before a write, and saves them. */
+export class RunBackup {
+  private readonly writer: BackupWriter
+  /** What each table held when it was saved. If the write fails, the next one need not save it again. */
+  private readonly saved = new Map<string, Fingerprint>()
+
+  constructor(
+    private readonly session: Session,
+    readonly folder: string,
+    readonly ownership: Ownership,
+  ) {
+    this.writer = new BackupWriter(session, folder)
+  }
+
+  /** Saves the rows that are not ours, and says so. Returns false if there were none. */
+  async save(
+    call: Call,
+    scope: ManagedSchema,
+    removals: readonly Removal[],
+    reason?: Backup['reason'],
+  ): Promise<boolean> {
+    const atRisk = removals.filter((removal) => this.ownership.needsBackup(removal)).map(({ table }) => table)
+    if (!atRisk.length) return false
+    const deleting = new Set(removals.map(({ table }) => table))
+    // A failure here is not one of saving: the write would have to read the same tables.
+    const found = await countRowsToDelete(this.session, call, this.withParents(scope, atRisk, deleting))
+    const foreign = [...new Set(atRisk)].filter(({ id }) => {
+      const [now, before] = [found.get(id), this.saved.get(id)]
+      return now?.rows && (now.rows !== before?.rows || now.hash !== before.hash)
+    })
+    if (!foreign.length) return false
+    const parents = this.withParents(scope, foreign, deleting).filter(
+      ({ id }) => found.get(id)?.rows && !this.saved.has(id),
+    )
+    const rowCounts = new Map([...foreign, ...parents].map((table) => [table, found.get(table.id)!.rows]))
+    const cleaned = removals.filter(({ selection }) => !selection).map(({ table }) => table)
+    reason ??= this.reasonFor(foreign, cleaned)
+    const emptied = cleaned.filter((table) => !rowCounts.has(table))
+    const result = await this.writer.save(call, { reason, rowCounts, emptied })
+    call.signal.throwIfAborted()
+    for (const { id } of rowCounts.keys()) this.saved.set(id, found.get(id)!)
+    announce(call.warn, foreign, reason, result)
+    return true
+  }
+
+  private reasonFor(foreign: readonly Table[], cleaned: readonly Table[]): Backup['reason'] {
+    if (foreign.every(({ id }) => this.ownership.isUnfinished(id))) return 'unfinished-run'
+    return foreign.some((table) => cleaned.includes(table)) ? 'cleaning' : 'operation'
+  }
+
+  /** Saved rows can come back only with the rows that they refer to, even if those are ours. */
+  private withParents(scope: ManagedSchema, tables: readonly Table[], deleting: ReadonlySet<Table>): Table[] {
+    const family = new Set(tables)
+    for (const { foreignKeys } of family) {
+      for (const parent of foreignKeys.flatMap((key) => scope.parentOf(key) ?? [])) {
+        const root = scope.rootOf(parent)
+        if (deleting.has(root) || this.ownership.isOurs(root.id)) family.add(root)
+      }
+    }
+    return [...family]
+  }
+}
