@@ -3,8 +3,9 @@ import { quote } from '../words.js'
 import type { DatabaseKind } from './kind.js'
 import { mysql } from './mysql/kind.js'
 import { postgres } from './postgres/kind.js'
+import { sqlite } from './sqlite/kind.js'
 
-const KINDS: readonly DatabaseKind[] = [postgres, mysql]
+const KINDS: readonly DatabaseKind[] = [postgres, mysql, sqlite]
 
 export const DATABASE_SCHEMES = KINDS.flatMap(({ schemes }) => schemes)
 

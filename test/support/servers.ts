@@ -1,11 +1,13 @@
 import { randomBytes } from 'node:crypto'
 import mysql from 'mysql2/promise'
 import pg from 'pg'
+import { plainSqlite, sqlite } from './sqlite.js'
 
 const PASSWORD = 'pa55-never-shown'
 
 /** A plain driver connection that gives every value as the server's text. */
 export async function plainConnection(url) {
+  if (/^(?:sqlite|file):/.test(url)) return plainSqlite(url)
   if (url.startsWith('postgres')) {
     const client = new pg.Client({ connectionString: url, types: { getTypeParser: () => (text) => text } })
     client.on('error', () => {})
@@ -111,3 +113,6 @@ export const allServers = [server(postgres), server(mariadb)]
 
 /** The servers that this run was given. */
 export const servers = allServers.filter(({ adminUrl }) => adminUrl)
+
+/** The databases that have a URL of their own: the servers, and SQLite. Each has `createDatabase`. */
+export const databases = process.env.TEST_SQLITE ? [...servers, sqlite] : servers

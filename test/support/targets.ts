@@ -6,18 +6,19 @@ import { databaseOn } from '../../src/engine/database.js'
 import { Engine } from '../../src/engine/engine.js'
 import { withCall } from '../../src/store/session/call.js'
 import { connect } from '../../src/index.js'
-import { plainConnection, runOnce, servers } from './servers.js'
+import { databases, plainConnection, runOnce } from './servers.js'
 
 const embedded = { name: 'embedded', dialect: 'postgres' }
 
-/** The embedded database, and the servers that this run was given. */
-export const targets = [...servers, embedded]
+/** The embedded database, SQLite, and the servers that this run was given. */
+export const targets = [...databases, embedded]
 
 /** Lets one schema serve every database: `$id` is a generated key, and names may be double-quoted. */
 export function ddl(dialect, sql) {
   const words = {
     postgres: { $id: 'serial primary key', $bytes: 'bytea', $timestamp: 'timestamp(6)' },
     mysql: { $id: 'int auto_increment primary key', $bytes: 'longblob', $timestamp: 'datetime(6)' },
+    sqlite: { $id: 'integer primary key autoincrement', $bytes: 'blob', $timestamp: 'datetime' },
   }[dialect]
   return sql.replace(/\$(?:id|bytes|timestamp)\b/g, (word) => words[word])
 }

@@ -1,0 +1,104 @@
+import { chooseKey, type Column, type Table } from '../../rows/schema/model.js'
+import { failedWith, type Runner } from '../connection.js'
+import { COLUMNS, columnFrom } from './catalog-columns.js'
+import { addUniqueKeys } from './catalog-keys.js'
+import { readTableDefinition, readVirtualDefinition, type TableDefinition } from './definition.js'
+import { folded, identifier, literal } from './quote.js'
+import type { TimeFormOf } from './types.js'
+
+export const SCHEMA = 'main'
+
+export interface Listed {
+  name: string
+  /** `table`, `view` or `virtual`. */
+  type: string
+  sql: string
+  hasRowid: boolean
+}
+
+/** A table with what only this dialect needs to know of it. */
+export interface SqliteTable {
+  table: Table
+  primaryKey: string[]
+  storesInKeyOrder: boolean
+  isVirtual: boolean
+  definition?: TableDefinition
+  /** The triggers that keep a virtual table up to date which we do not clean. */
+  indexTriggers?: string[]
+}
+
+function countedBy(table: Table, column: Column): void {
+  column.counter = table.id
+  // SQLite numbers a row that leaves its rowid out, whatever the default.
+  delete column.default
+  table.counters = [table.id]
+}
+
+/** Only full-text and R*Tree tables that hold their own rows are cleaned, through their module. */
+function finishVirtual(table: Table, sql: string): void {
+  const { module, hasOwnRows } = readVirtualDefinition(sql)
+  const isText = /^fts[345]$/.test(module)
+  if (isText) {
+    for (const column of table.columns) column.type = { kind: 'text', sql: 'TEXT', loose: true }
+    // The rowid ties an entry to the row that it indexes.
+    table.columns.unshift(columnFrom(['rowid', 'INTEGER', '1', null, '1', '0'], {}))
+  }
+  const [id] = table.columns
+  if (!id || !hasOwnRows || !(isText || module.startsWith('rtree'))) return
+  id.nullable = false
+  Object.assign(table, { kind: 'table', key: [id.name], uniqueKeys: [[id.name]] })
+  countedBy(table, id)
+}
+
+export async function readTable(
+  runner: Runner,
+  listed: Listed,
+  timeFormOf: TimeFormOf,
+): Promise<SqliteTable> {
+  const { name, type, sql, hasRowid } = listed
+  const { rows } = await runner
+    .query(`SELECT ${COLUMNS} FROM pragma_table_xinfo(${literal(name)}) WHERE hidden <> 1 ORDER BY cid`)
+    .catch((error: unknown) => {
+      // A view or a virtual table may need a function or a module that only the application has.
+      if (type !== 'table' && failedWith(error, 'other', 'schema')) return { rows: [] }
+      throw error
+    })
+  const columns = rows.map((row) => columnFrom(row, timeFormOf(name, row[0]!)))
+  const primaryKey = rows
+    .filter((row) => row[4] !== '0')
+    .sort((a, b) => Number(a[4]) - Number(b[4]))
+    .map(([column]) => column!)
+  const table: Table = {
+    id: identifier(name),
+    schema: SCHEMA,
+    name,
+    label: name,
+    kind: type === 'virtual' ? 'external' : (type as 'table' | 'view'),
+    columns,
+    key: [],
+    uniqueKeys: primaryKey.length ? [primaryKey] : [],
+    foreignKeys: [],
+    triggers: [],
+    counters: [],
+  }
+  if (type === 'virtual') finishVirtual(table, sql)
+  if (type !== 'table') return { table, primaryKey, storesInKeyOrder: true, isVirtual: type === 'virtual' }
+
+  const definition = readTableDefinition(
+    sql,
+    columns.map((column) => column.name),
+  )
+  const isKeyRowid = !(await addUniqueKeys(runner, table)) && hasRowid && primaryKey.length === 1
+  for (const column of columns) {
+    if (isKeyRowid && column.name === primaryKey[0] && column.type.kind === 'integer')
+      countedBy(table, column)
+    const computedSql = definition.generated.get(folded(column.name))
+    if (computedSql) column.computedSql = computedSql
+  }
+  table.key = chooseKey(
+    columns,
+    table.uniqueKeys.filter((key) => !table.partialKeys?.includes(key)),
+  )
+  if (definition.checks.length) table.checks = definition.checks
+  return { table, primaryKey, definition, storesInKeyOrder: isKeyRowid || !hasRowid, isVirtual: false }
+}

@@ -1,0 +1,52 @@
+import type { ColumnType } from '../../rows/schema/model.js'
+import type { Dialect } from '../dialect.js'
+import { readCatalog, schemaVersion } from './catalog.js'
+import type { SqliteTable } from './catalog-table.js'
+import type { SqliteConnection } from './connection.js'
+import { rowidCounters } from './counters.js'
+import { takeRunLock } from './file-lock.js'
+import { readFingerprints } from './fingerprint.js'
+import type { Library } from './libraries.js'
+import { identifier } from './quote.js'
+import { sessions } from './sessions.js'
+import { sqliteSyntax } from './syntax.js'
+import { triggerSwitch } from './triggers.js'
+import type { TimeFormOf } from './types.js'
+
+/** What a JavaScript string can hold. SQLite itself takes twice as much. */
+const LONGEST_STATEMENT = 500_000_000
+
+export function sqliteDialect(library: Library, database: string, timeFormOf: TimeFormOf): Dialect {
+  const known = new Map<string, SqliteTable>()
+  return {
+    ...sqliteSyntax((id) => known.get(id)?.definition?.resolvesConflicts ?? false),
+    name: 'sqlite',
+    sessions,
+    counters: rowidCounters((id) => {
+      const { table, definition } = known.get(id)!
+      return {
+        table: table.name,
+        column: identifier(table.key[0]!),
+        isStored: definition?.hasAutoincrement ?? false,
+      }
+    }),
+    longestStatement: LONGEST_STATEMENT,
+    deferringSkipsChecks: false,
+    // Only the write lock makes a reset wait for a transaction that the application has left open.
+    readsTakeLocks: true,
+    fingerprintSeesEveryWrite: false,
+    storesInKeyOrder: ({ id }) => known.get(id)!.storesInKeyOrder,
+    triggers: triggerSwitch(({ id }) => known.get(id)!.indexTriggers ?? []),
+    schemaVersion,
+    async readCatalog(runner) {
+      const { catalog, all } = await readCatalog(runner, database, timeFormOf)
+      for (const each of all) known.set(each.table.id, each)
+      return catalog
+    },
+    checkClauses: (_, table) => Promise.resolve(table.checks ?? []),
+    typesOf: (_, fields) => Promise.resolve(fields.map(({ type }) => type as ColumnType)),
+    fingerprints: readFingerprints,
+    takeRunLock: (connection, waitMs) => takeRunLock(library, connection as SqliteConnection, waitMs),
+    rightsNeeded: 'This process has to be able to write the file and its folder',
+  }
+}

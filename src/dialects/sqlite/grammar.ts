@@ -1,0 +1,54 @@
+import type { Nesting, ScriptGrammar } from '../script/grammar.js'
+import type { Scanner, TokenKind } from '../script/scanner.js'
+
+/** These change only how the sqlite3 shell behaves or what it prints. */
+const HARMLESS_COMMAND = /^(?:bail|changes|echo|headers?|mode|print|timeout|timer|width)\b/
+
+function token(scanner: Scanner): TokenKind | undefined {
+  const { text, position: start } = scanner
+  if ('\'"`'.includes(text[start]!)) return scanner.quoted(false)
+  if (scanner.takeText('--')) return scanner.lineComment()
+  if (scanner.takeText('[')) {
+    scanner.skipPast(']', 'name', start)
+    return 'quoted'
+  }
+  if (!scanner.takeText('/*')) return undefined
+  scanner.skipPast('*/', 'comment', start)
+  return 'blank'
+}
+
+/** Only a trigger has a body. It ends at the first END that follows a semicolon. */
+class TriggerNesting implements Nesting {
+  open: string | undefined
+  private start: string[] = []
+  private previous = ''
+
+  see(token: string): void {
+    if (this.start.length < 3) {
+      this.start.push(token)
+      if (/^CREATE (?:TEMP\w* )?TRIGGER$/.test(this.start.join(' '))) this.open = 'trigger body'
+    }
+    if (token === 'END' && this.previous === ';') this.open = undefined
+    this.previous = token
+  }
+}
+
+export const grammar: ScriptGrammar = {
+  token,
+  nesting: () => new TriggerNesting(),
+  clientCommand(scanner, token, start, isInStatement) {
+    if (token !== '.' || isInStatement) return false
+    const command = scanner.restOfLine()
+    if (HARMLESS_COMMAND.test(command)) return true
+    throw scanner.errorAt(
+      start,
+      `.${/^\w{0,30}/.exec(command)![0]} is a command of the sqlite3 shell, not SQL. Remove it, or write it in SQL.`,
+    )
+  },
+  unclosedAdvice: 'End it with ; END;',
+  // A transaction would ignore PRAGMA foreign_keys, and a migration that rebuilds a table would then cascade.
+  needsNoTransaction:
+    /^(?:VACUUM|PRAGMA (?:\w+\.)?(?:FOREIGN_KEYS|JOURNAL_MODE|SYNCHRONOUS|WAL_CHECKPOINT))\b/,
+  switchesTo: ({ head, sql }) =>
+    /^ATTACH\b/.test(head) ? sql.replace(/^attach\s*(?:database\b\s*)?/i, '') : undefined,
+}

@@ -1,0 +1,18 @@
+import type { Connection } from '../connection.js'
+import type { Dialect } from '../dialect.js'
+import { selectSql, type Streamer } from '../stream.js'
+
+export function streamer(connection: Connection, dialect: Dialect): Streamer {
+  return {
+    keylessOrder: ({ columns }, alias) =>
+      columns.map(({ name }) => `${alias}.${dialect.identifier(name)} COLLATE BINARY`),
+    async *select(select) {
+      yield* (await connection.stream!(selectSql(dialect, select))).rows()
+    },
+    async query(sql) {
+      const { fields, rows } = await connection.stream!(sql)
+      const types = await dialect.typesOf(connection, fields)
+      return { columns: fields.map(({ name }, at) => ({ name, type: types[at]! })), rows }
+    },
+  }
+}
