@@ -18,6 +18,8 @@ import type { BuiltInOperation } from './write/operation-names.js'
 import { applyOperation } from './write/operations.js'
 import { runWrite } from './write/run-write.js'
 import { refuseUnwritable } from './write/writable.js'
+import { Backups } from './backup/backups.js'
+import { removalsOfOperation, removalsOfReset } from './backup/removal.js'
 import { CatalogCache } from './catalog-cache.js'
 import { runQuery } from './query.js'
 import { normalize, readRows } from './read.js'
@@ -27,16 +29,20 @@ import { Vacuum } from './vacuum.js'
 
 /** A database that this process connects to. Every write passes the guard and `keep` here. */
 export class LocalStore implements Store {
+  /** Undefined for a database that we made. */
+  readonly backups: Backups | undefined
   private readonly catalogs: CatalogCache
   private readonly vacuum: Vacuum
   private memory: LastReset | undefined
 
-  /** `isOurs`: we made this database, so the guard has nothing to protect. */
+  /** `isOurs`: we made this database, so the guard has nothing to protect. `address` names its server. */
   constructor(
     readonly session: Session,
     private readonly isOurs: boolean,
+    address = '',
   ) {
     this.catalogs = new CatalogCache(session)
+    this.backups = isOurs ? undefined : new Backups(session, this.catalogs, address)
     this.vacuum = new Vacuum(session)
   }
 
@@ -53,6 +59,11 @@ export class LocalStore implements Store {
 
   async reset(call: Call, loads: Load[]): Promise<Captures[]> {
     const scope = await this.admit(call, loads.flat(), false)
+    const reset = (): Promise<Captures[]> => this.resetTo(call, scope, loads)
+    return this.backups?.protect(call, scope, removalsOfReset(scope), reset) ?? reset()
+  }
+
+  private async resetTo(call: Call, scope: ManagedSchema, loads: Load[]): Promise<Captures[]> {
     const run = (wanted: Load[], outcome?: 'undo'): ReturnType<typeof resetTables> =>
       runWrite(
         this.session,
@@ -91,11 +102,14 @@ export class LocalStore implements Store {
     isNamed: boolean,
   ): Promise<Captures> {
     const scope = await this.admit(call, load, isNamed)
-    return runWrite(this.session, call, scope, load, (context) =>
-      typeof operation === 'string'
-        ? applyOperation(context, load, operation)
-        : applyOwnOperation(context, load, operation, this.session.driver),
-    )
+    const write = (): Promise<Captures> =>
+      runWrite(this.session, call, scope, load, (context) =>
+        typeof operation === 'string'
+          ? applyOperation(context, load, operation)
+          : applyOwnOperation(context, load, operation, this.session.driver),
+      )
+    const removals = typeof operation === 'string' ? removalsOfOperation(scope, load, operation) : []
+    return this.backups?.protect(call, scope, removals, write) ?? write()
   }
 
   read(call: Call, requests: ReadRequest[]): Promise<TextRow[][]> {
@@ -143,7 +157,8 @@ export class LocalStore implements Store {
     })
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
+    await this.backups?.endRun()
     return this.session.ownConnection.close()
   }
 
