@@ -64,6 +64,25 @@ describe('RFC 4180', () => {
     expect(await refusal('t.csv', text)).toBe(`DATASET_MALFORMED t.csv${message}`),
   )
 
+  test('white space around quotes is padding, and between two quoted parts a mistake', async () => {
+    expect(await read('t.csv', 'a,b\n x , "1,2"\t\n"y" ,z ')).toEqual([
+      ['t', ['a', 'b'], [' x ', '1,2'], ['y', 'z ']],
+    ])
+    expect(await refusal('t.csv', 'a,b\n1,"x" "y"')).toMatch(/:2: Text follows the closing quote of "x"/)
+  })
+
+  test('long quoted values keep their text, and later rows their lines', async () => {
+    const long = ' "a",\n'.repeat(3000)
+    const row = `1, "${long.replaceAll('"', '""')}"\n\n`
+    const [{ rows }] = await load('t.csv', `a,b\n${row.repeat(3)}2,x`)
+    expect(rows.map(({ cells, line }) => [line, cells[1]])).toEqual([
+      [2, long],
+      [3004, long],
+      [6006, long],
+      [9008, 'x'],
+    ])
+  })
+
   test('a folder is all its files', async () => {
     const { loader } = folderOf({ 'f/b.tsv': 'x\ty', 'f/a.csv': 'x', 'f/notes.md': '' })
     expect(plain(await loader.load('f'))).toEqual([

@@ -1,15 +1,15 @@
 import { hasCode } from '../../errors.js'
 import type { DataRow } from '../model.js'
-import { type CsvRules, CsvScanner } from './csv-scanner.js'
+import { type CsvRules, csvRows } from './csv-rows.js'
 import { filledCells, findHeader, isName, SAMPLE_ROWS, textOf } from './grid.js'
 
 const DELIMITERS = [',', ';', '\t', '|']
 const SAMPLE_CHARACTERS = 1_000_000
 
 /** The first rows that are not blank. */
-export function takeSample(scanner: CsvScanner, sample: DataRow[] = []): DataRow[] {
+export function takeSample(records: Iterator<DataRow, undefined>, sample: DataRow[] = []): DataRow[] {
   while (sample.length < SAMPLE_ROWS) {
-    const row = scanner.next()
+    const row = records.next().value
     if (!row) break
     sample.push(row)
   }
@@ -19,7 +19,7 @@ export function takeSample(scanner: CsvScanner, sample: DataRow[] = []): DataRow
 function trySample(text: string, delimiter: string, rules: CsvRules): DataRow[] {
   const sample: DataRow[] = []
   try {
-    takeSample(new CsvScanner(text, delimiter, rules, { file: '' }), sample)
+    takeSample(csvRows(text, delimiter, rules, { file: '' }), sample)
   } catch (error) {
     // The rows before the mistake still tell; reading the file reports it.
     if (!hasCode(error, 'DATASET_MALFORMED')) throw error

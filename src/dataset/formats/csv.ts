@@ -8,7 +8,7 @@ import { malformed } from '../malformed.js'
 import { BLANK, type DataRow, type DataTable } from '../model.js'
 import type { Reading } from '../reading.js'
 import { detectDelimiter, isSpaced, takeSample } from './csv-delimiter.js'
-import { type CsvRules, CsvScanner } from './csv-scanner.js'
+import { type CsvRules, csvRows } from './csv-rows.js'
 import { fileIn, TABLE_ORDERING } from './folder.js'
 import { findHeader, Header, textOf } from './grid.js'
 import { withLineFeeds } from './lines.js'
@@ -42,18 +42,18 @@ export function parseCsv(written: string, name: string, file: string, rules: Csv
   const text = whole.slice(declared?.[0].length)
   const delimiter = declared?.[1] ?? detectDelimiter(text, rules, extensionOf(file) === 'tsv' ? '\t' : ',')
   const isTyped = rules === 'rfc' && isSpaced(text, delimiter)
-  const scanner = new CsvScanner(text, delimiter, isTyped ? 'spaced' : rules, {
+  const records = csvRows(text, delimiter, isTyped ? 'spaced' : rules, {
     file,
     line: declared ? 2 : 1,
   })
-  const sample = takeSample(scanner)
+  const sample = takeSample(records)
   const [top, ...first] = sample.slice(findHeader(sample))
   if (!top) throw malformed('The file is empty. Its first line should name the columns.', { file })
   const place = { file, line: top.line }
   const header = new Header(top, place)
 
   const rows: DataRow[] = []
-  for (let row = first.shift(); row; row = first.shift() ?? scanner.next()) {
+  for (let row = first.shift(); row; row = first.shift() ?? records.next().value) {
     if (!header.fits(row)) {
       if (row.cells.length < header.width || header.stray(row) >= 0)
         throw misfit(row, header, delimiter, place)

@@ -6,7 +6,7 @@ import { malformed } from '../malformed.js'
 import { BLANK, type DataRow, type DataTable } from '../model.js'
 import type { Reading } from '../reading.js'
 import { parseControl } from './control-file.js'
-import { CsvScanner } from './csv-scanner.js'
+import { csvRows } from './csv-rows.js'
 import { prepareCsv } from './csv.js'
 import { isBlank } from './grid.js'
 
@@ -29,9 +29,8 @@ export function readControlled(path: string, reading: Reading): DataTable {
 
   const positions = fields.flatMap((name, position) => (name === undefined ? [] : [position]))
   const fewest = control.allowsShortRows ? 0 : fields.length - 1
-  const scanner = new CsvScanner(text, delimiter, 'dbunit', place)
   const rows: DataRow[] = []
-  for (let row = scanner.next(); row; row = scanner.next()) {
+  for (const row of csvRows(text, delimiter, 'dbunit', place)) {
     if (row.line <= control.skip) continue
     const { cells, line } = row
     if (cells.length < fewest || !cells.slice(fields.length).every(isBlank)) {
