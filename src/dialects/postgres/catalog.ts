@@ -1,6 +1,7 @@
 import { groupBy } from '../../collections.js'
 import { type Catalog, chooseKey, type Counter, eventsOf, type Table } from '../../rows/schema/model.js'
 import { labelTables } from '../../rows/schema/names.js'
+import { markRouting } from '../../rows/schema/relations.js'
 import type { Runner } from '../dialect.js'
 import { columnOf, foreignKeyOf, triggerOf, viewOf } from './catalog-parts.js'
 import { type CatalogRows, idOf, type KeyRow, type RelationRow } from './catalog-rows.js'
@@ -140,6 +141,7 @@ export async function readCatalog(runner: Runner): Promise<Omit<Catalog, 'embedd
   )
   const tables = tablesOf(found, types)
   await addTriggerEffects(runner, tables)
+  markRouting(tables)
   return {
     dialect: 'postgres',
     database: found.database,

@@ -1,84 +1,85 @@
-import { distance } from 'fastest-levenshtein'
-import { CucumberDbError } from '../../errors.js'
-import { quote } from '../../words.js'
+import { checkEntries, type EntryWarning } from './keep-entries.js'
 import type { Table } from './model.js'
 import { spellingsOf, wildcard } from './names.js'
+import { holdsRows, type TablesById } from './relations.js'
+import { hasToolName, toolTables } from './tool-tables.js'
 
-const MIGRATION_HISTORY = [
-  '__diesel_schema_migrations',
-  '__drizzle_migrations',
-  '__EFMigrationsHistory',
-  '_prisma_migrations',
-  '_sqlx_migrations',
-  'adonis_schema',
-  'adonis_schema_versions',
-  'alembic_version',
-  'ar_internal_metadata',
-  'atlas_schema_revisions',
-  'databasechangelog',
-  'databasechangeloghistory',
-  'databasechangeloglock',
-  'django_migrations',
-  'doctrine_migration_versions',
-  'flyway_schema_history',
-  'goose_db_version',
-  'graphile_migrate.*',
-  'knex_migrations',
-  'knex_migrations_lock',
-  'kysely_migration',
-  'kysely_migration_lock',
-  'migrations',
-  'migrations_state',
-  'mikro_orm_migrations',
-  'pgmigrations',
-  'phinxlog',
-  'schema_migrations',
-  'schema_version',
-  'schemaversion',
-  'SequelizeData',
-  'SequelizeMeta',
-  'sqitch.*',
-  'typeorm_metadata',
-].map(wildcard)
+export type KeptBecause =
+  'external' | 'extension' | 'tool' | 'schemas' | 'endpoint' | 'keep' | 'manage' | 'partition'
 
+/** Each completes the sentence "It is kept: …". */
+export const WHY_KEPT: Record<KeptBecause, string> = {
+  external: 'not in this database, or not open to this role',
+  extension: 'belongs to an extension',
+  tool: "a tool's own records, such as a migration history",
+  schemas: 'outside the option "schemas"',
+  endpoint: 'kept by the endpoint',
+  keep: 'named by the option "keep"',
+  manage: 'not named by the option "manage"',
+  partition: 'has a partition outside the option "schemas"',
+}
+
+export interface KeepOptions {
+  keep: readonly string[]
+  manage?: readonly string[] | undefined
+}
+
+/** By its name alone. `ManagedSchema.keptBecause` also knows a tool's table by its columns. */
 export function isKeptByDefault(table: Table): boolean {
-  return (
-    table.ownedByExtension === true || MIGRATION_HISTORY.some((matches) => spellingsOf(table).some(matches))
-  )
+  return table.ownedByExtension === true || hasToolName(table)
 }
 
-/** The tables that the option `keep` names. */
-export function keptByUser(tables: readonly Table[], keep: readonly string[]): Set<Table> {
-  const matches = keep.map(wildcard).map((fits) => tables.filter((table) => spellingsOf(table).some(fits)))
-  const kept = new Set(matches.flat())
-  for (const [index, name] of keep.entries()) {
-    if (!matches[index]!.length)
-      refuseNearMiss(
-        name,
-        tables.filter((table) => !kept.has(table)),
-      )
-  }
-  return kept
-}
-
-/** A name that fits no table may be a later migration's. One that nearly fits is a typo that would cost data. */
-function refuseNearMiss(name: string, tables: readonly Table[]): void {
-  if (tables.some(({ schema }) => schema.toLowerCase() === name.toLowerCase())) {
-    throw new CucumberDbError(
-      'CONFIG_INVALID',
-      `The option "keep" names ${quote(name)}, which is a schema and no table. To keep all its tables, write ${quote(`${name}.*`)}.`,
+/** Why each table and view that we leave alone is kept. A partition goes by its root. */
+export function findKept(
+  byId: TablesById,
+  isInSchemas: (table: Table) => boolean,
+  { keep, manage }: KeepOptions,
+): { kept: Map<Table, KeptBecause>; warnings: EntryWarning[] } {
+  const tables = [...byId.values()]
+  const rootOf = (table: Table): Table => byId.get(table.root ?? table.id)!
+  const matchesOf = (entries: readonly string[]): Map<string, Table[]> =>
+    new Map(
+      entries.map((entry) => {
+        const fits = wildcard(entry)
+        return [entry, tables.filter((table) => spellingsOf(table).some(fits))]
+      }),
+    )
+  /** The rows of a table that routes its inserts are in its children. */
+  const withChildren = (matches: Map<string, Table[]>): Set<Table> => {
+    const ids = new Set([...matches.values()].flat().map(({ id }) => id))
+    return new Set(
+      tables.filter(({ id, routedFrom = [] }) => [id, ...routedFrom].some((each) => ids.has(each))),
     )
   }
-  const bare = name.slice(name.lastIndexOf('.') + 1).toLowerCase()
-  if (name.includes('*') || bare.length < 4) return
-  const near = tables.find(
-    (table) => distance(bare, table.name.toLowerCase()) <= Math.min(3, bare.length / 3),
-  )
-  if (!near) return
-  const meant = name.includes('.') ? spellingsOf(near)[1]! : near.label
-  throw new CucumberDbError(
-    'CONFIG_INVALID',
-    `The option "keep" names ${quote(name)}, which is no table, while ${quote(meant)} would be emptied. ` +
-      `To keep that one, write ${quote(meant)}. Only if you mean a table that does not exist yet, end its name with *.`,
-  )
+  const matches = { keep: matchesOf(keep), manage: matchesOf(manage ?? []) }
+  const toKeep = withChildren(matches.keep)
+  const toManage = withChildren(matches.manage)
+  const tools = toolTables(tables)
+
+  const kept = new Map<Table, KeptBecause>()
+  const add = (because: KeptBecause, fits: (table: Table) => unknown): void => {
+    for (const root of tables.filter(fits).map(rootOf)) if (!kept.has(root)) kept.set(root, because)
+  }
+  add('external', ({ kind, root }) => kind === 'external' && !root)
+  add('extension', ({ ownedByExtension, root }) => ownedByExtension && !root)
+  // Naming it exactly under `manage` says that a table only looks like a tool's.
+  const isClaimed = (table: Table): boolean =>
+    [...matches.manage].some(([entry, found]) => !entry.includes('*') && found.includes(table))
+  add('tool', (table) => tools.has(table) && !table.root && !isClaimed(table))
+  add('schemas', (table) => !table.root && !isInSchemas(table))
+  // Emptying a partitioned table would reach its kept partition, so that keeps the whole of it.
+  add('partition', (table) => table.kind === 'partition' && !isInSchemas(table))
+  add('keep', (table) => toKeep.has(table))
+  add('endpoint', ({ keptByEndpoint }) => keptByEndpoint)
+  if (manage) add('manage', (table) => !table.root && !toManage.has(table))
+
+  const keptAs = (because: KeptBecause | undefined): Table[] =>
+    tables.filter((table) => table.kind !== 'view' && kept.get(rootOf(table)) === because)
+  return {
+    kept,
+    warnings: [
+      ...checkEntries('keep', matches.keep, keptAs(undefined), byId),
+      ...checkEntries('manage', matches.manage, keptAs('manage').filter(holdsRows), byId),
+    ],
+  }
 }

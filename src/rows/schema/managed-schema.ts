@@ -1,20 +1,26 @@
 import { CucumberDbError, type Place } from '../../errors.js'
 import { append } from '../../collections.js'
+import type { Warn } from '../../warnings.js'
 import { quote, quoteAll, suggest } from '../../words.js'
-import { isKeptByDefault, keptByUser } from './keep.js'
+import type { EntryWarning } from './keep-entries.js'
+import { findKept, type KeepOptions, type KeptBecause } from './keep.js'
 import type { Catalog, ForeignKey, Table } from './model.js'
-import { spellingsOf } from './names.js'
+import { anyCaseStyle, preferring, spellingsOf } from './names.js'
 import { groupsInOrder } from './order.js'
+import { holdsRows, viewsToRefresh } from './relations.js'
 
-export interface ManagedSchemaSettings {
+export interface ManagedSchemaSettings extends KeepOptions {
   schemas?: readonly string[] | undefined
-  keep: readonly string[]
+  warn?: Warn
 }
 
 export interface Reference {
   child: Table
   key: ForeignKey
 }
+
+/** These tables hold none of the application's data. */
+const NOT_WATCHED = new Set<KeptBecause | undefined>(['extension', 'tool', 'schemas'])
 
 const scopes = new WeakMap<Catalog, Map<string, ManagedSchema>>()
 
@@ -24,26 +30,30 @@ export class ManagedSchema {
   readonly managed: readonly Table[]
   /** The managed tables and those that the user keeps: all that hold the application's data. */
   readonly watched: readonly Table[]
-  private readonly isManagedTable: Set<Table>
+  /** The materialized views that cleaning refreshes, each after those that it reads. */
+  readonly managedViews: readonly Table[]
+  private readonly kept: ReadonlyMap<Table, KeptBecause>
+  private readonly warnings: readonly EntryWarning[]
   private readonly ids = new Map<string, Table>()
   private readonly spellings = new Map<string, Table[]>()
   private readonly references = new Map<string, Reference[]>()
   private readonly groupNumbers = new Map<Table, number>()
 
-  static of(catalog: Catalog, { schemas, keep }: ManagedSchemaSettings): ManagedSchema {
+  static of(catalog: Catalog, { schemas, keep, manage, warn }: ManagedSchemaSettings): ManagedSchema {
     const known = scopes.get(catalog) ?? new Map<string, ManagedSchema>()
-    const key = JSON.stringify([schemas, keep])
+    const key = JSON.stringify([schemas, keep, manage])
     const scope =
       known.get(key) ??
-      new ManagedSchema(catalog, catalog.ownSchema === undefined ? schemas : undefined, keep)
+      new ManagedSchema(catalog, catalog.ownSchema === undefined ? schemas : undefined, { keep, manage })
     scopes.set(catalog, known.set(key, scope))
+    for (const { code, message } of scope.warnings) warn?.(code, message)
     return scope
   }
 
   private constructor(
     readonly catalog: Catalog,
     private readonly schemas: readonly string[] | undefined,
-    keep: readonly string[],
+    options: KeepOptions,
   ) {
     const { tables } = catalog
     for (const table of tables) {
@@ -54,23 +64,25 @@ export class ManagedSchema {
     for (const [number, group] of groupsInOrder(tables).entries()) {
       for (const table of group) this.groupNumbers.set(table, number)
     }
-    // Emptying a partitioned table would reach its kept partition, so that keeps the whole of it.
-    const strays = tables.filter((table) => table.kind === 'partition' && !this.isInSchemas(table))
-    const remote = tables.filter(({ keptByEndpoint }) => keptByEndpoint)
-    const kept = new Set(
-      [...keptByUser(tables, keep), ...strays, ...remote].map((table) => this.rootOf(table)),
-    )
-    const holdsRows = (table: Table): boolean => table.kind === 'table' || table.kind === 'partitioned'
+    this.refuseUnknownSchemas()
+    const { kept, warnings } = findKept(this.ids, (table) => this.isInSchemas(table), options)
+    this.kept = kept
+    this.warnings = warnings
     this.watched = this.inOrder(
-      tables.filter((table) => holdsRows(table) && this.isInSchemas(table) && !isKeptByDefault(table)),
+      tables.filter((table) => holdsRows(table) && !NOT_WATCHED.has(kept.get(table))),
     ).flat()
     this.managed = this.watched.filter((table) => !kept.has(table))
-    this.isManagedTable = new Set(this.managed)
-    this.refuseUnknownSchemas()
+    this.managedViews = viewsToRefresh(this.ids, (table) => kept.has(table))
   }
 
   isManaged(table: Table): boolean {
-    return this.isManagedTable.has(this.rootOf(table))
+    const root = this.rootOf(table)
+    return holdsRows(root) && !this.kept.has(root)
+  }
+
+  /** Undefined for a table that is managed. `WHY_KEPT` has words for each reason. */
+  keptBecause(table: Table): KeptBecause | undefined {
+    return this.kept.get(this.rootOf(table))
   }
 
   isInSchemas(table: Table): boolean {
@@ -104,12 +116,23 @@ export class ManagedSchema {
     return [...groups].sort(([a], [b]) => a - b).map(([, group]) => group)
   }
 
-  /** The table of a user's name: exactly, else ignoring case. One in a managed schema comes first. */
-  find(name: string, place?: Place): Table {
+  /** The tables that a user's name fits best: exactly, else ignoring case, else in any case style. */
+  matching(name: string): Table[] {
+    const wanted = anyCaseStyle(name)
     const fitting =
-      this.spellings.get(name.toLowerCase()) ?? this.spellings.get(name.trim().toLowerCase()) ?? []
-    const inSchemas = narrow(fitting, (table) => this.isInSchemas(table))
-    const found = narrow(inSchemas, (table) => spellingsOf(table).includes(name))
+      this.spellings.get(name.toLowerCase()) ??
+      this.spellings.get(name.trim().toLowerCase()) ??
+      this.catalog.tables.filter((table) => spellingsOf(table).some((each) => anyCaseStyle(each) === wanted))
+    const preferences: ((table: Table) => boolean)[] = [
+      (table) => this.isInSchemas(table),
+      (table) => !table.ownedByExtension,
+      (table) => spellingsOf(table).includes(name),
+    ]
+    return preferences.reduce(preferring, fitting)
+  }
+
+  find(name: string, place?: Place): Table {
+    const found = this.matching(name)
     if (found.length === 1) return found[0]!
     if (found.length) {
       const names = quoteAll(found.map((table) => spellingsOf(table)[1]!))
@@ -149,8 +172,4 @@ export class ManagedSchema {
       `The option "schemas" names ${quoteAll(this.schemas)}, where there is no table.${hint}`,
     )
   }
-}
-
-function narrow<T>(items: T[], prefer: (item: T) => boolean): T[] {
-  return items.some(prefer) ? items.filter(prefer) : items
 }

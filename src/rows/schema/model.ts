@@ -163,6 +163,10 @@ export interface Table {
   inherited?: boolean
   /** The ids of the tables that it inherits from directly. Not for partitions. */
   inherits?: string[]
+  /** Its triggers or rules put new rows into its inheritance children, so their rows are its rows. */
+  routesInserts?: boolean
+  /** The ids of the tables that route their inserts to it. */
+  routedFrom?: string[]
   partitioning?: Partitioning
   bound?: PartitionBound
   view?: ViewDetails

@@ -1,3 +1,4 @@
+import { groupBy } from '../../collections.js'
 import { CucumberDbError, type Place } from '../../errors.js'
 import { quote, quoteAll, suggest } from '../../words.js'
 import type { Column, Table } from './model.js'
@@ -9,6 +10,11 @@ export function wildcard(pattern: string): (name: string) => boolean {
   return (name) => expression.test(name)
 }
 
+/** Those that are preferred, or all if none is. */
+export function preferring<T>(items: T[], isPreferred: (item: T) => boolean): T[] {
+  return items.some(isPreferred) ? items.filter(isPreferred) : items
+}
+
 export function spellingsOf({ schema, name }: Table): string[] {
   return [name, `${schema}.${name}`]
 }
@@ -17,14 +23,31 @@ function loosely(name: string): string {
   return name.trim().toLowerCase().replace(/\s+/g, '_')
 }
 
+/** A name without its case, separators and quotes. */
+export function squeezed(name: string): string {
+  return name.toLowerCase().replace(/[\s_\-"'`[\]]+/g, '')
+}
+
+/** The same for `ShopOwner`, `shop_owner` and `shop owner`. A leading or doubled underscore still counts. */
+export function anyCaseStyle(name: string): string {
+  return name
+    .trim()
+    .toLowerCase()
+    .replace(/(?<=[^\s_.-])[\s_-](?=[^\s_.-])/g, '')
+}
+
 export function matchingColumns(table: Table, name: string): Column[] {
   const exact = table.columns.find((column) => column.name === name)
   if (exact) return [exact]
-  const caseless = table.columns.filter((column) => column.name.toLowerCase() === name.toLowerCase())
-  return caseless.length ? caseless : table.columns.filter((column) => loosely(column.name) === loosely(name))
+  for (const fold of [(text: string) => text.toLowerCase(), loosely, anyCaseStyle]) {
+    const wanted = fold(name)
+    const found = table.columns.filter((column) => fold(column.name) === wanted)
+    if (found.length) return found
+  }
+  return []
 }
 
-/** The column of a user's name: exactly, else ignoring case, else with spaces for underscores. */
+/** The column of a user's name: exactly, else ignoring case, else with spaces for underscores, else in any case style. */
 export function findColumn(table: Table, name: string, place?: Place): Column {
   const found = matchingColumns(table, name)
   if (found.length === 1) return found[0]!
@@ -58,11 +81,12 @@ export function describeTable(table: Table): string {
   return `${table.kind === 'view' ? 'view' : 'table'} ${quote(table.label)}`
 }
 
-/** Gives each table its label, in place. */
+/** Gives each table its label, in place. A bare name means the application's table rather than an extension's. */
 export function labelTables(tables: Table[]): Table[] {
-  const uses = new Map<string, number>()
-  for (const { name } of tables) uses.set(name, (uses.get(name) ?? 0) + 1)
-  for (const table of tables) table.label = spellingsOf(table)[uses.get(table.name) === 1 ? 0 : 1]!
+  for (const namesakes of groupBy(tables, ({ name }) => name).values()) {
+    const [first, rival] = preferring(namesakes, ({ ownedByExtension }) => !ownedByExtension)
+    for (const table of namesakes) table.label = spellingsOf(table)[table === first && !rival ? 0 : 1]!
+  }
   return tables
 }
 

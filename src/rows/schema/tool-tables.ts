@@ -1,0 +1,109 @@
+import type { Table } from './model.js'
+import { spellingsOf, wildcard } from './names.js'
+
+const words = (text: string): string[] => text.trim().split(/\s+/)
+
+/** Tables in which tools keep their own records, under their usual names. */
+const KNOWN_NAMES = words(`
+  __diesel_schema_migrations __drizzle_migrations __EFMigrationsHistory _cf_KV _cf_METADATA _litestream_*
+  _prisma_migrations _sqlx_migrations _yoyo_log _yoyo_migration _yoyo_version adonis_schema
+  adonis_schema_versions aerich alembic_version ar_internal_metadata atlas_schema_revisions d1_migrations
+  databasechangelog databasechangeloghistory databasechangeloglock directus_migrations
+  django_migrations doctrine_migration_versions flyway_schema_history goose_db_version gorp_migrations
+  graphile_migrate.* hdb_catalog.hdb_metadata hdb_catalog.hdb_version jobrunr_migrations knex_migrations
+  knex_migrations_lock kysely_migration kysely_migration_lock migrations migrations_state
+  mikro_orm_migrations payload_migrations pgmigrations pgroll.* phinxlog refinery_schema_history
+  river_migration schema_migrations schema_version schemaversion schemaversions seaql_migrations
+  SequelizeData SequelizeMeta sqitch.* strapi_database_schema strapi_migrations strapi_migrations_internal
+  typeorm_metadata yoyo_lock
+`).map(wildcard)
+
+/** A tool's table that may have another name or schema. */
+interface Signature {
+  /** What its name must fit, with `*` wildcards. */
+  name: string
+  /** It has all of these. */
+  columns: string
+  /** If given, it has no columns but `columns` and these. */
+  optional?: string
+  /** Its schema also has a table of this name and these columns. */
+  beside?: Signature
+}
+
+const PG_BOSS_JOB: Signature = { name: 'job', columns: 'id name priority data state' }
+const PG_BOSS_VERSION: Signature = { name: 'version', columns: 'version', beside: PG_BOSS_JOB }
+const SUPABASE_IDENTITIES: Signature = { name: 'identities', columns: 'user_id identity_data provider' }
+
+const SIGNATURES: Signature[] = [
+  // Columns that only this tool has, whatever the table is called.
+  { name: '*', columns: 'installed_rank version script checksum installed_by success' }, // Flyway
+  { name: '*', columns: 'author filename dateexecuted orderexecuted md5sum' }, // Liquibase
+  { name: '*', columns: 'id locked lockgranted lockedby' },
+  { name: '*', columns: 'checksum migration_name rolled_back_at applied_steps_count' }, // Prisma
+  { name: '*', columns: 'id name batch migration_time', optional: '' }, // Knex
+  { name: '*', columns: 'index is_locked', optional: '' },
+  { name: '*', columns: 'migrationid productversion', optional: 'contextkey model' }, // Entity Framework
+  { name: '*', columns: 'id version_id is_applied tstamp', optional: '' }, // goose
+  { name: '*', columns: 'version migration_name start_time end_time breakpoint', optional: '' }, // Phinx
+  { name: '*', columns: 'version executed_at execution_time', optional: '' }, // Doctrine
+  { name: '*', columns: 'version description installed_on success checksum execution_time', optional: '' }, // SQLx
+  { name: '*', columns: 'version_num', optional: '' }, // Alembic
+  { name: '*', columns: 'version dirty', optional: '' }, // golang-migrate
+  { name: '*', columns: 'id migration batch', optional: '' }, // Laravel
+  // Ordinary columns, so the name has to agree.
+  {
+    name: '*migration*',
+    columns: 'version',
+    optional: 'id inserted_at applied_at created_at run_on apply_time checksum line',
+  },
+  { name: '*migration*', columns: 'name timestamp', optional: 'id' }, // TypeORM, Kysely
+  { name: '*migration*', columns: 'name executed_at', optional: 'id hash' }, // MikroORM, postgres-migrations
+  { name: '*migration*', columns: 'id hash created_at', optional: 'name applied_at' }, // Drizzle
+  { name: '*migration*', columns: 'id app name applied', optional: '' }, // Django
+  { name: '*migration*', columns: 'id applied_at', optional: 'name' }, // sql-migrate, D1
+  { name: '*migration*', columns: 'id script installedon', optional: '' }, // JobRunr
+  { name: '*migration*', columns: 'id name run_on', optional: '' }, // node-pg-migrate, db-migrate
+  { name: '*migrations', columns: 'name', optional: '' }, // Umzug
+  { name: '*migration*lock', columns: 'id is_locked', optional: '' }, // Kysely
+  { name: '*sequelize*meta', columns: 'name', optional: 'createdat updatedat' },
+  { name: '*ar_internal_metadata*', columns: 'key value' },
+  { name: '*typeorm_metadata', columns: 'type schema name value' },
+  { name: 'schema_info', columns: 'version', optional: '' }, // Sequel
+  { name: 'migration_model', columns: 'id version', optional: 'update_time' }, // Keycloak
+  // Job queues and auth servers. Jobs, users and sessions are the application's data, and are cleaned.
+  PG_BOSS_VERSION,
+  { name: 'queue', columns: 'name policy retry_limit', beside: PG_BOSS_VERSION },
+  { name: 'bam', columns: 'version status command', beside: PG_BOSS_VERSION },
+  { name: 'schema', columns: 'version', beside: { name: 'jobqueue', columns: 'jobid queue' } }, // Hangfire
+  { name: 'meta', columns: 'queue_name is_partitioned is_unlogged' }, // PGMQ
+  { name: 'instances', columns: 'id uuid raw_base_config', beside: SUPABASE_IDENTITIES },
+]
+
+function hasColumns({ columns }: Table, signature: Signature): boolean {
+  const own = columns.map(({ name }) => name.toLowerCase())
+  const required = words(signature.columns)
+  if (!required.every((name) => own.includes(name))) return false
+  const allowed = [...required, ...words(signature.optional ?? '')]
+  return signature.optional === undefined || own.every((name) => allowed.includes(name))
+}
+
+function tablesFitting(tables: readonly Table[], signature: Signature): Table[] {
+  const fits = wildcard(signature.name)
+  const found = tables.filter((table) => fits(table.name) && hasColumns(table, signature))
+  if (!found.length || !signature.beside) return found
+  const neighbours = tablesFitting(tables, signature.beside)
+  return found.filter(({ schema }) => neighbours.some((table) => table.schema === schema))
+}
+
+export function hasToolName(table: Table): boolean {
+  return KNOWN_NAMES.some((fits) => spellingsOf(table).some(fits))
+}
+
+/** Migration histories, and the tables in which job queues and auth servers record their own setup. */
+export function toolTables(tables: readonly Table[]): Set<Table> {
+  const recognised = SIGNATURES.flatMap((signature) => tablesFitting(tables, signature))
+  // A history refers to none of the application's rows.
+  const standsAlone = ({ id, foreignKeys }: Table): boolean =>
+    foreignKeys.every(({ parent }) => parent === id)
+  return new Set([...tables.filter(hasToolName), ...recognised.filter(standsAlone)])
+}
