@@ -117,6 +117,8 @@ export interface TriggerEffect {
   inserts: string[]
   /** The columns of its own row that it may set. Absent where any is possible. */
   assigns?: string[]
+  /** The columns to which its source plainly gives a value of its own, before a row is inserted. */
+  fills?: string[]
 }
 
 export interface ViewDetails {
