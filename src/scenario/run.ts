@@ -25,7 +25,7 @@ export class Run {
 
   private constructor(
     readonly project: Project,
-    worker: Worker,
+    private readonly worker: Worker,
   ) {
     this.databases = new OpenDatabases(worker)
     this.tagged = new TaggedSettings(project)
@@ -65,6 +65,18 @@ export class Run {
     return databaseOn(new Engine(await this.databases.get(name, settings), settings, {}), () =>
       Promise.resolve(),
     )
+  }
+
+  /** Whether the default database is an embedded one or a clone, whose URL only `url()` can tell. */
+  get hasPrivateDatabase(): boolean {
+    return this.project.settings().url === undefined || this.worker.concurrency === 'parallel'
+  }
+
+  /** Opens the databases that every scenario needs. A failure is left for the scenarios to report. */
+  async warmUp(): Promise<void> {
+    const { project } = this
+    const always = project.connectionNames.filter((name) => project.only(name) === undefined)
+    await Promise.allSettled(always.map((name) => this.database(name)))
   }
 
   async url(name?: string): Promise<string> {

@@ -40,7 +40,7 @@ export class Scenario {
     return this.connection(name).database
   }
 
-  async begin(attach: Attach): Promise<void> {
+  async begin(attach: Attach = () => {}): Promise<void> {
     const { connections, databases, tags, plan } = this.setup
     // Read the clock after opening, which may take seconds.
     const opened = await Promise.all(connections.map(({ name, settings }) => databases.get(name, settings)))
@@ -108,7 +108,7 @@ export class Scenario {
     if (!this.setup.connections.some((each) => each.name === name)) throw databaseOff()
     throw new CucumberDbError(
       'CONNECTION_FAILED',
-      `The database ${quote(name)} could not be opened for this scenario. Its Before hook says why.`,
+      `The database ${quote(name)} could not be opened for this scenario. The error from its start says why.`,
     )
   }
 }

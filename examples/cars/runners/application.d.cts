@@ -1,0 +1,1 @@
+export function startApplication(databaseUrl: string): Promise<{ address: string; stop(): Promise<void> }>

@@ -1,0 +1,6 @@
+module.exports = {
+  testEnvironment: 'cucumber-db/jest',
+  testRegex: '\\.test\\.cjs$',
+  transform: {},
+  maxWorkers: 2,
+}
