@@ -60,7 +60,7 @@ export function resolveUrl(url: string | undefined, folder: string): string | un
 
 /** Relative paths start at `folder`. */
 export function settingsFrom(options: Options, folder = process.cwd(), warn = warnOnce()): Settings {
-  const { migrate, timeZone = 'UTC' } = options
+  const { url = '', migrate, timeZone = 'UTC' } = options
   const formats = Object.entries(options.formats ?? {})
   return {
     url: resolveUrl(options.url, folder),
@@ -68,7 +68,7 @@ export function settingsFrom(options: Options, folder = process.cwd(), warn = wa
     token: options.token ?? (process.env['CUCUMBER_DB_TOKEN'] || undefined),
     datasets: [options.datasets ?? 'datasets'].flat().map((path) => resolve(folder, path)),
     migrate: typeof migrate === 'string' ? resolve(folder, migrate) : migrate,
-    schemas: options.schemas === undefined ? undefined : listOf(options.schemas),
+    schemas: options.schemas === undefined ? kindOfUrl(url)?.schemasIn?.(url) : listOf(options.schemas),
     keep: listOf(options.keep),
     manage: options.manage === undefined ? undefined : listOf(options.manage),
     backup: options.backup ?? true,

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { CucumberDbError, messageOf } from '../errors.js'
 import { quote } from '../words.js'
+import { withPath } from './url.js'
 
 export interface CloneOptions {
   lockTimeout: number
@@ -41,12 +42,8 @@ export function markOf(source: string, name: string): string {
   return `cucumber-db made ${JSON.stringify(name)} as a temporary copy of ${JSON.stringify(source)}`
 }
 
-/** By pattern, as `URL` refuses some that drivers take, such as those with a user and no host. */
 export function withDatabase(url: string, name: string): string {
-  return url.replace(
-    /^(\w+:\/\/[^/?#]*)[^?#]*/,
-    (_, server: string) => `${server}/${encodeURIComponent(name)}`,
-  )
+  return withPath(url, `/${encodeURIComponent(name)}`)
 }
 
 export function cloneFailed(source: string, problem: string, cause?: unknown): CucumberDbError {

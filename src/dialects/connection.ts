@@ -51,6 +51,8 @@ export type FailureKind =
   | 'deadlock'
   | 'connection'
   | 'permission'
+  /** The server takes no writes at all, as a standby. */
+  | 'read-only'
   /** A table or column is not where the statement expected it. */
   | 'schema'
   | 'other'

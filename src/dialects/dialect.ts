@@ -43,6 +43,11 @@ export interface Sessions {
   readonly commitsImplicitly?: RegExp
   /** Checks deferred constraints as a COMMIT would, and leaves them deferred. */
   readonly checkDeferred?: string
+  /**
+   * Selects the other sessions of this database: an id, and a number that grows when that session works. A row may
+   * also count the `logins` to this database, or the `server logins`.
+   */
+  readonly activity?: string
   /** Ends another session of ours. Only a server can. */
   terminate?(session: string): string
 }

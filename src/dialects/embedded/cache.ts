@@ -6,6 +6,7 @@ import { homedir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { promisify } from 'node:util'
 import { gunzip, gzip } from 'node:zlib'
+import { vectorEntry } from './vector.js'
 
 // Archives of data directories. The cache only saves time, so nothing here ever fails.
 
@@ -71,7 +72,9 @@ function nameOf(key: string | undefined): string {
   const { version } = JSON.parse(readFileSync(join(entry, '../../package.json'), 'utf8')) as {
     version: string
   }
-  const hash = createHash('sha256').update(JSON.stringify([FORMAT, version, key ?? null]))
+  const hash = createHash('sha256').update(
+    JSON.stringify([FORMAT, version, key ?? null, vectorEntry() !== undefined]),
+  )
   return `pglite-${hash.digest('hex').slice(0, 32)}.tgz`
 }
 

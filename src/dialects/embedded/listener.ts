@@ -30,7 +30,8 @@ export async function listen(multiplexer: Multiplexer): Promise<Listener> {
   server.unref().on('error', () => {})
   const { port } = server.address() as AddressInfo
   return {
-    url: `postgres://${USER}:${password}@${LOOPBACK}:${port}/${DATABASE}`,
+    // Without sslmode, PGSSLMODE could make clients insist on TLS.
+    url: `postgres://${USER}:${password}@${LOOPBACK}:${port}/${DATABASE}?sslmode=disable`,
     close: () => server.close(),
   }
 }

@@ -1,6 +1,7 @@
 import type { Extension, Extensions, PGlite } from '@electric-sql/pglite'
 import { clearInterval, setInterval } from '../../timers.js'
 import { DATABASE } from './handshake.js'
+import { loadVector } from './vector.js'
 
 /** What migrations create. The rest of contrib is for administrators, and each one slows the start. */
 const EXTENSIONS =
@@ -61,5 +62,5 @@ async function loadExtensions(): Promise<Extensions> {
   const modules = await Promise.all(
     EXTENSIONS.map((name): Promise<Extensions> => import(`@electric-sql/pglite/contrib/${name}`)),
   )
-  return Object.assign({}, ...modules)
+  return Object.assign({}, ...modules, loadVector())
 }

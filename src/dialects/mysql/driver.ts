@@ -7,6 +7,7 @@ import { type Connection, type Driver, type FailureKind, type Result, ServerErro
 import { CONNECT_TIMEOUT_MS, connectionFailure, holdWhileBusy } from '../socket.js'
 import { batchesOf } from './batches.js'
 import { asBytes, type Bytes, describeFields, rowReader, stringifyCells } from './results.js'
+import { optionsOf, REMEDIES } from './url.js'
 
 const KINDS: [errorNumbers: number[], kind: FailureKind][] = [
   [[1216, 1217, 1451, 1452], 'foreign-key'],
@@ -18,6 +19,9 @@ const KINDS: [errorNumbers: number[], kind: FailureKind][] = [
 ]
 /** MySQL's number, and MariaDB's. */
 const FAILED_CHECK = [3819, 4025]
+/** A variable has the session's collation, and comparing it with a column of another one is an error. */
+const DATABASE_COLLATION =
+  "SET collation_connection = IF(@@character_set_database = 'utf8mb4', @@collation_database, @@collation_connection)"
 const EXACT = {
   rowsAsArray: true,
   dateStrings: true,
@@ -34,7 +38,9 @@ function serverError(error: unknown): ServerError {
     sqlState,
     fatal,
   } = Object(error) as { errno?: number; sqlState?: string; fatal?: boolean }
-  const kind = KINDS.find(([numbers]) => numbers.includes(errno))?.[1] ?? 'other'
+  // 1290 stands for any option of the server that forbids a statement.
+  const isReadOnly = errno === 1836 || (errno === 1290 && /read.only/i.test(messageOf(error)))
+  const kind = isReadOnly ? 'read-only' : (KINDS.find(([numbers]) => numbers.includes(errno))?.[1] ?? 'other')
   const isFromServer = sqlState !== undefined && !fatal
   return new ServerError(isFromServer ? kind : 'connection', messageOf(error), {
     code: String(errno),
@@ -122,7 +128,7 @@ export function mysqlDriver(url: string): Driver {
     async connect() {
       try {
         const client = await mysql.createConnection({
-          uri: url,
+          ...optionsOf(url),
           charset: 'UTF8MB4_GENERAL_CI',
           multipleStatements: true,
           maxPreparedStatements: 50,
@@ -131,9 +137,11 @@ export function mysqlDriver(url: string): Driver {
           flags: ['-LOCAL_FILES'],
           ...(url.includes('connectTimeout=') ? {} : { connectTimeout: CONNECT_TIMEOUT_MS }),
         })
-        return connectionOn(client)
+        const connection = connectionOn(client)
+        await connection.query(DATABASE_COLLATION)
+        return connection
       } catch (error) {
-        throw connectionFailure(url, error)
+        throw connectionFailure(url, error, REMEDIES)
       }
     },
     classify: serverError,

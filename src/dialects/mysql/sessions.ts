@@ -52,5 +52,10 @@ export const sessions: Sessions = {
   rollBackScenario: 'ROLLBACK; SET autocommit = 1',
   commitsImplicitly:
     /^\s*(?:(?:create|drop)(?!\s+temporary)|alter|rename|truncate|lock|grant|revoke|analyze|optimize|flush)\b/i,
+  // MySQL tells only for how many seconds a session has been idle. Both show only the sessions of our own user.
+  activity: `SELECT CAST(id AS CHAR), /*M! query_id + 0 * */ -time FROM information_schema.processlist
+    WHERE db = DATABASE() AND id <> CONNECTION_ID()
+    UNION ALL SELECT 'server logins', variable_value + 0 FROM /*M! information_schema.global_status */
+    /*!80000 performance_schema.global_status */ WHERE variable_name = 'Connections'`,
   terminate: (session) => `KILL ${Number(session)}`,
 }

@@ -1,12 +1,13 @@
 import type { Socket } from 'node:net'
-import { type Duplex, Readable } from 'node:stream'
+import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from 'kysely'
 import pg from 'pg'
 import { messageOf } from '../../errors.js'
 import { type Connection, type Driver, type FailureKind, type Result, ServerError } from '../connection.js'
-import { DATABASE, USER } from '../embedded/handshake.js'
-import { CONNECT_TIMEOUT_MS, connectionFailure, holdWhileBusy } from '../socket.js'
+import { connectionFailure, holdWhileBusy } from '../socket.js'
+import { type ConnectTarget, type OpenClient, openClient, searchPathSql } from './connect.js'
+import { sharesSessions } from './pooler.js'
 
 const AS_TEXT = { getTypeParser: () => (text: string) => text }
 /** Each one holds its plan in the server's memory until the session ends. */
@@ -19,12 +20,18 @@ const KINDS: [sqlState: RegExp, kind: FailureKind][] = [
   [/^42501/, 'permission'],
   [/^42P01|^42703|^3F000/, 'schema'],
 ]
+const REFUSED_BY_STANDBY = /^25006|^55000|^0A000/
+const SHARED_SESSIONS =
+  'a pooler such as PgBouncer in transaction mode passes server sessions between clients, and cucumber-db needs its own'
+const USE_OWN_SESSION =
+  'Set "url" to the server itself or to a pool in session mode. The application can keep this pool through "applicationUrl".'
 
-function serverError(error: unknown): ServerError {
+function serverError(error: unknown, isReadOnly = false): ServerError {
   if (!(error instanceof pg.DatabaseError))
     return new ServerError('connection', messageOf(error), { cause: error })
   const { code = '', constraint, message, detail } = error
-  const kind = KINDS.find(([sqlState]) => sqlState.test(code))?.[1] ?? 'other'
+  const usual = KINDS.find(([sqlState]) => sqlState.test(code))?.[1] ?? 'other'
+  const kind = isReadOnly && REFUSED_BY_STANDBY.test(code) ? 'read-only' : usual
   const condition = code === '23514' ? 'check' : /^25P0[12]|^3B/.test(code) ? 'transaction-over' : undefined
   const text = detail ? `${message} (${detail.slice(0, 300).replace(/\.$/, '')})` : message
   return new ServerError(kind, text, {
@@ -35,7 +42,7 @@ function serverError(error: unknown): ServerError {
   })
 }
 
-function connectionOn(client: pg.Client, id: string): Connection {
+function connectionOn({ client, id, isReadOnly }: OpenClient): Connection {
   const socket = (): Socket => client.connection.stream as Socket
   const whileBusy = holdWhileBusy(socket)
   const statementNames = new Map<string, string>()
@@ -43,7 +50,7 @@ function connectionOn(client: pg.Client, id: string): Connection {
   for (const event of ['error', 'end'] as const) client.on(event as 'end', () => (isLost = true))
 
   const rethrow = (error: unknown): never => {
-    const failure = serverError(error)
+    const failure = serverError(error, isReadOnly)
     isLost ||= failure.kind === 'connection'
     throw failure
   }
@@ -95,27 +102,27 @@ function connectionOn(client: pg.Client, id: string): Connection {
   }
 }
 
-/** `target` is a URL, or makes a stream to the embedded database. */
-export function postgresDriver(target: string | (() => Duplex)): Driver {
-  const url = typeof target === 'string' ? target : undefined
-  const config: pg.ClientConfig =
-    typeof target === 'string'
-      ? { connectionString: target, connectionTimeoutMillis: CONNECT_TIMEOUT_MS, keepAlive: true }
-      : { stream: target, user: USER, database: DATABASE, ssl: false }
+export function postgresDriver(target: ConnectTarget): Driver {
+  const searchPath = searchPathSql(target)
+  let isPoolerChecked = false
   return {
     async connect() {
-      let client: pg.Client | undefined
+      const opened = await openClient(target)
+      const connection = connectionOn(opened)
       try {
-        client = new pg.Client({ fallback_application_name: 'cucumber-db', ...config })
-        client.on('error', () => {})
-        await client.connect()
-        return connectionOn(client, String((client as { processID?: number }).processID))
+        if (opened.isPooled && !isPoolerChecked && typeof target === 'string') {
+          if (await sharesSessions(connection, async () => connectionOn(await openClient(target))))
+            throw connectionFailure(target, SHARED_SESSIONS, [[/pooler/, USE_OWN_SESSION]])
+          isPoolerChecked = true
+        }
+        if (searchPath) await connection.query(searchPath)
+        return connection
       } catch (error) {
-        client?.connection.stream.destroy()
-        throw connectionFailure(url, error)
+        connection.destroy()
+        throw error
       }
     },
-    classify: serverError,
+    classify: (error) => serverError(error),
     kysely: {
       createAdapter: () => new PostgresAdapter(),
       createQueryCompiler: () => new PostgresQueryCompiler(),

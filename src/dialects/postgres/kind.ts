@@ -1,12 +1,13 @@
 import type { DatabaseKind } from '../kind.js'
 import { grammar } from './grammar.js'
-import { address } from './url.js'
+import { address, schemasNamedBy } from './url.js'
 
 export const postgres: DatabaseKind = {
   name: 'postgres',
   schemes: ['postgres://', 'postgresql://'],
   grammar,
   address,
+  schemasIn: schemasNamedBy,
   async open(url) {
     const [{ postgresDriver }, { postgresDialect }] = await Promise.all([
       import('./driver.js'),

@@ -15,6 +15,7 @@ const FIXED = {
   // Other sessions see a commit at once all the same; only a crash of the server could lose it.
   synchronous_commit: 'off',
 }
+const THIS_DATABASE = '(SELECT oid FROM pg_catalog.pg_database WHERE datname = pg_catalog.current_database())'
 const OURS = [...Object.keys(FIXED), 'TimeZone', 'lock_timeout']
 
 function assign(settings: (string | null)[][]): string {
@@ -51,5 +52,9 @@ export const sessions: Sessions = {
   rollBackScenario: 'ROLLBACK',
   forbidWrites: 'SET LOCAL transaction_read_only = on',
   checkDeferred: 'SAVEPOINT cucumber_db_check; SET CONSTRAINTS ALL IMMEDIATE; ROLLBACK TO cucumber_db_check',
+  // Another role's times are hidden. Logins are counted from version 14.
+  activity: `SELECT pid::text, coalesce(extract(epoch FROM state_change)::float8, 0) FROM pg_catalog.pg_stat_get_activity(NULL)
+    WHERE datid = ${THIS_DATABASE} AND pid <> pg_catalog.pg_backend_pid() AND usesysid IS NOT NULL
+    UNION ALL SELECT 'logins', (to_jsonb(d) ->> 'sessions')::float8 FROM pg_catalog.pg_stat_database d WHERE datid = ${THIS_DATABASE}`,
   terminate: (session) => `SELECT pg_catalog.pg_terminate_backend(${Number(session)})`,
 }

@@ -19,12 +19,23 @@ function namesIn(searchPath: string): string[] {
     .filter((name) => name !== '$user' && !name.startsWith('pg_'))
 }
 
-/** From libpq's `options`, or from the parameters that Prisma, JDBC and some other clients read. */
-export function schemasNamedBy(url: string): string[] {
+function searchPathOption(parameters: URLSearchParams): string | undefined {
+  return [...(parameters.get('options') ?? '').matchAll(SEARCH_PATH_OPTION)]
+    .at(-1)?.[1]
+    ?.replace(/\\(.)/g, '$1')
+}
+
+/** Whether the driver passes a `search_path` from this URL to the server. */
+export function setsSearchPath(url: string): boolean {
+  return searchPathOption(parseServerUrl(url).parameters) !== undefined
+}
+
+/** From libpq's `options`, or the parameters of Prisma, JDBC and others. `public` alone says nothing: tools write it by default. */
+export function schemasNamedBy(url: string): string[] | undefined {
   const { parameters } = parseServerUrl(url)
-  const option = [...(parameters.get('options') ?? '').matchAll(SEARCH_PATH_OPTION)].at(-1)?.[1]
-  if (option !== undefined) return namesIn(option.replace(/\\(.)/g, '$1'))
   const schema = parameters.get('schema')
-  if (schema) return [schema]
-  return namesIn(parameters.get('currentSchema') ?? parameters.get('search_path') ?? '')
+  const path =
+    searchPathOption(parameters) ?? parameters.get('currentSchema') ?? parameters.get('search_path')
+  const names = path === null && schema ? [schema] : namesIn(path ?? '')
+  return names.some((name) => name !== 'public') ? names : undefined
 }

@@ -77,6 +77,11 @@ export class Lease {
     }
   }
 
+  /** Who holds it now. */
+  get client(): string | undefined {
+    return this.holder?.client
+  }
+
   renew(client: string): void {
     if (this.holder?.client !== client) return
     this.holder.heardAt = monotonicNow()

@@ -42,6 +42,8 @@ export class Service {
   private readonly lease = new Lease()
   private readonly running = new Set<Running>()
   private lastToReset: string | undefined
+  /** The client whose run the backups are following. */
+  private lastToWrite: string | undefined
   private closing: Promise<void> | undefined
 
   constructor(
@@ -62,15 +64,25 @@ export class Service {
         return this.lease.renew(message.client)
       case 'release':
         await this.cancel(isSenders, givenUp())
+        await this.endRun(message.client)
         return this.lease.release(message.client)
     }
   }
 
   close(): Promise<void> {
     return (this.closing ??= this.cancel(() => true, shutDown()).then(async () => {
+      const backend = await this.backend?.catch(() => undefined)
+      // A client that fell silent may have died long ago, and the tables been edited since.
+      if (this.lease.client !== this.lastToWrite) backend?.local?.store.backups?.abandonRun()
       await this.lease.release()
-      await (await this.backend?.catch(() => undefined))?.close()
+      await backend?.close()
     }))
+  }
+
+  private async endRun(client: string): Promise<void> {
+    if (this.lastToWrite !== client) return
+    this.lastToWrite = undefined
+    await (await this.open()).local!.store.backups?.endRun()
   }
 
   private async cancel(isMeant: (running: Running) => boolean, reason: Error): Promise<void> {
@@ -113,8 +125,13 @@ export class Service {
   private async inTurn(message: TaskMessage, call: Call): Promise<unknown> {
     const { client, isExclusive, task } = message
     const { store } = (await untilAborted(call.signal, () => this.open())).local!
-    const work = (): Promise<unknown> => this.perform(store, message, call)
-    if (!isExclusive && !isWrite(task)) return work()
+    if (!isExclusive && !isWrite(task)) return this.perform(store, message, call)
+    const work = async (): Promise<unknown> => {
+      // Somebody may have edited the tables since the last client's run.
+      if (this.lastToWrite !== client) await store.backups?.beginRun(call)
+      this.lastToWrite = client
+      return this.perform(store, message, call)
+    }
     return this.lease
       .hold(client, call, isExclusive ? () => claimingLine(store.session) : undefined, work)
       .catch((error: unknown) => Promise.reject(explained(error, store.session.dialect) as Error))

@@ -1,8 +1,10 @@
 import { createHash } from 'node:crypto'
 import type { Settings } from '../../config/settings.js'
 import { startEmbedded } from '../../dialects/embedded/index.js'
+import { extensionAdvice } from '../../dialects/embedded/vector.js'
 import { postgresDialect } from '../../dialects/postgres/dialect.js'
 import { postgresDriver } from '../../dialects/postgres/driver.js'
+import { CucumberDbError } from '../../errors.js'
 import { Session } from '../session/session.js'
 import { readMigrations } from './migrations.js'
 import type { OpenDatabase } from './open.js'
@@ -18,6 +20,12 @@ function cacheKeyOf({ migrate: source, encoding, timeZone }: Settings): string |
     .digest('hex')
 }
 
+function adviseOnExtension(error: unknown): never {
+  const advice = error instanceof CucumberDbError && extensionAdvice(error.reason)
+  if (!advice) throw error
+  throw new CucumberDbError(error.code, `${error.reason.replace(/\.?$/, '.')} ${advice}`, error)
+}
+
 export async function openEmbedded(settings: Settings): Promise<OpenDatabase> {
   const embedded = await startEmbedded({ cacheKey: cacheKeyOf(settings), lockTimeout: settings.lockTimeout })
   const session = new Session(
@@ -29,7 +37,7 @@ export async function openEmbedded(settings: Settings): Promise<OpenDatabase> {
     { session, isOurs: true, url: () => embedded.url(), dispose: () => embedded.close() },
     async (backend) => {
       if (embedded.restored) return
-      await migrate(backend, settings)
+      await migrate(backend, settings).catch(adviseOnExtension)
       await embedded.save()
     },
   )

@@ -9,6 +9,8 @@ interface Parts {
   session: Session
   /** We made this database. */
   isOurs: boolean
+  /** Names the server, for the folder of its backups. */
+  address?: string
   url(): Promise<string>
   /** Runs once all connections are closed. */
   dispose(): Promise<void>
@@ -16,10 +18,10 @@ interface Parts {
 
 /** A backend that `prepare` has made ready. If that fails, nothing is left open. */
 export async function openLocal(
-  { session, isOurs, url, dispose }: Parts,
+  { session, isOurs, address, url, dispose }: Parts,
   prepare: (backend: LocalDatabase) => Promise<void>,
 ): Promise<OpenDatabase> {
-  const store = new LocalStore(session, isOurs)
+  const store = new LocalStore(session, isOurs, address)
   const application = new AppConnections(session)
   let closing: Promise<void> | undefined
   const close = async (): Promise<void> => {

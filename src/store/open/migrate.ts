@@ -35,7 +35,10 @@ export async function migrate({ local }: LocalDatabase, settings: Settings): Pro
       try {
         // A table under "keep" or "schemas" may be a later file's.
         await store.script(
-          { ...call, rules: { ...call.rules, keep: [], schemas: undefined } },
+          {
+            ...call,
+            rules: { ...call.rules, keep: [], manage: undefined, sequences: {}, schemas: undefined },
+          },
           { text, place: { file: relative('.', file) } },
         )
       } catch (error) {

@@ -3,13 +3,15 @@ import { workerSlot } from '../../config/worker.js'
 import type { AppConnections } from '../session/app-connections.js'
 import type { LocalStore } from '../local.js'
 import type { Store } from '../store.js'
+import { onDatabaseOf, refuseStrayApplicationUrl } from './application-url.js'
 
 /** An open database, which outlives scenarios. */
 export interface OpenDatabase {
   store: Store
   /** What an endpoint does not offer. */
   local?: { store: LocalStore; application: AppConnections }
-  url(): Promise<string>
+  /** The URL for the application. `applicationUrl` is that option, where a scenario has its own. */
+  url(applicationUrl?: string): Promise<string>
   close(): Promise<void>
 }
 
@@ -26,10 +28,28 @@ export interface OpenOptions {
 
 const WORKER = /\{worker\}|%7Bworker%7D/gi
 
+function openUrl(url: string, settings: Settings, options: OpenOptions): Promise<OpenDatabase> {
+  return namesEndpoint(url)
+    ? import('../remote/client.js').then(({ openEndpoint }) => openEndpoint(url, settings, options))
+    : import('./server.js').then(({ openServer }) => openServer(url, settings, options))
+}
+
 export async function openDatabase(settings: Settings, options: OpenOptions = {}): Promise<OpenDatabase> {
+  refuseStrayApplicationUrl(settings)
   if (settings.url === undefined) return (await import('./embedded.js')).openEmbedded(settings)
-  const url = settings.url.replace(WORKER, options.worker ?? options.slot ?? workerSlot())
-  const own = { ...options, worker: url === settings.url ? options.worker : undefined }
-  if (namesEndpoint(url)) return (await import('../remote/client.js')).openEndpoint(url, settings, own)
-  return (await import('./server.js')).openServer(url, settings, own)
+  const slot = options.worker ?? options.slot ?? workerSlot()
+  const url = settings.url.replace(WORKER, slot)
+  const database = await openUrl(url, settings, {
+    ...options,
+    worker: url === settings.url ? options.worker : undefined,
+  })
+  return {
+    ...database,
+    async url(given = settings.applicationUrl) {
+      database.local?.application.noteUrlAsked()
+      if (given === undefined) return database.url()
+      const filled = given.replace(WORKER, slot)
+      return database.local ? onDatabaseOf(filled, await database.url()) : filled
+    },
+  }
 }

@@ -31,6 +31,7 @@ export async function openServer(
   const parts = {
     session,
     isOurs: isTemporary || clone !== undefined,
+    address: kind.address(url),
     url: async () => (await access.url?.()) ?? url,
     async dispose() {
       await access.dispose?.()
@@ -40,5 +41,6 @@ export async function openServer(
   return openLocal(parts, async (database) => {
     if (isReadOnly) await withCall(settings, (call) => database.store.catalog(call, 'fresh'))
     else await migrate(database, settings)
+    if (!isReadOnly) await withCall(settings, async (call) => database.local.store.backups?.beginRun(call))
   })
 }

@@ -1,10 +1,12 @@
 import type { AnyKysely } from '../../config/options.js'
+import type { Connection } from '../../dialects/connection.js'
 import type { CucumberDbError } from '../../errors.js'
 import { quote } from '../../words.js'
 import { sleep } from '../../timers.js'
 import type { Call } from './call.js'
 import { withoutPasswords } from './failure.js'
 import { kyselyOn, type Lender } from './kysely.js'
+import { type Activity, OTHER_SESSION_WARNING, readActivity, wasAnyAtWork } from './other-sessions.js'
 import { Pool } from './pool.js'
 import { ScenarioTransaction } from './scenario-transaction.js'
 import type { Session } from './session.js'
@@ -17,6 +19,9 @@ const GRACE_MS = 500
 export class AppConnections {
   private readonly pool: Pool
   private instance: AnyKysely | undefined
+  private activity: Activity | undefined
+  private wasUrlAsked = false
+  private hasWarned = false
   private shared: SharedLender | undefined
 
   constructor(private readonly session: Session) {
@@ -41,6 +46,9 @@ export class AppConnections {
     return this.session.exclusive(call, async () => {
       const connection = await this.pool.take()
       try {
+        this.wasUrlAsked = false
+        const isWatched = !this.hasWarned && !this.session.isEmbedded
+        this.activity = isWatched ? await readActivity(connection, this.session.dialect) : undefined
         const scenario = await ScenarioTransaction.begin(connection, this.session.dialect)
         this.session.scenario = scenario
         this.shared = new SharedLender(scenario, this.session.mutex, call.rules.lockTimeout, () =>
@@ -62,7 +70,11 @@ export class AppConnections {
     this.shared = undefined
     try {
       return await this.session.cancellable(call, scenario.connection, () =>
-        this.session.mutex.run(() => scenario.end()),
+        this.session.mutex.run(async () => {
+          const failure = await scenario.end()
+          await this.warnOfOthers(call, scenario.connection)
+          return failure
+        }),
       )
     } finally {
       this.session.scenario = undefined
@@ -85,6 +97,19 @@ export class AppConnections {
     await this.reclaim()
     this.session.scenario?.connection.destroy()
     await this.pool.closeIdle()
+  }
+
+  /** Says that the database's URL was handed out, so that a new session is likely the application's. */
+  noteUrlAsked(): void {
+    this.wasUrlAsked = true
+  }
+
+  private async warnOfOthers(call: Call, connection: Connection): Promise<void> {
+    const before = this.activity
+    const after = before && (await readActivity(connection, this.session.dialect))
+    if (!after || !wasAnyAtWork(before, after, this.wasUrlAsked)) return
+    this.hasWarned = true
+    call.warn('ROLLBACK_NOT_SHARED', OTHER_SESSION_WARNING)
   }
 
   private get lender(): Lender {

@@ -63,6 +63,12 @@ export function explained(error: unknown, dialect: Dialect, place?: Place): unkn
         `The server refused: ${text}. ${dialect.rightsNeeded}; or leave the table out with "keep" or "schemas".`,
         details,
       )
+    case 'read-only':
+      return new CucumberDbError(
+        'SQL_FAILED',
+        `The server refused: ${text}. It is read-only, such as a standby or a replica. Set "url" to the primary server.`,
+        details,
+      )
     case 'lock-timeout':
       return new CucumberDbError('LOCK_TIMEOUT', `${SOME_LOCK}: ${text}. ${LOCK_REMEDY}`, details)
     case 'deadlock':
