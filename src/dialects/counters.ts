@@ -8,5 +8,8 @@ export interface Counters {
    * transaction, and the server by itself moves a counter past the values that rows are given.
    */
   readonly timing: 'at-once' | 'after-commit'
+  /** Only for counters that have been read. */
   set(run: (sql: string) => Promise<unknown>, next: ReadonlyMap<string, bigint>): Promise<void>
+  /** Serves the sequences, where a database has those beside counters of another kind. */
+  readonly sequences?: Counters
 }

@@ -1,6 +1,16 @@
 import type { Column, ColumnType, Table } from '../rows/schema/model.js'
 import type { TextRow } from '../rows/values/value.js'
-import type { Connection, Runner } from './connection.js'
+import type { Connection, Runner, ServerError } from './connection.js'
+
+/** What an error tells of why a row was refused, so that a trigger can be blamed for it. */
+export interface Refusal {
+  /** `duplicate`: a unique key. `raised`: the user's own code. */
+  reason?: 'duplicate' | 'raised' | undefined
+  /** The name of the table that refused. */
+  table?: string | undefined
+  /** The names of the routines that were running, where the server reports them. */
+  routines?: string[]
+}
 
 /** How values and statements are spelled. */
 export interface Syntax {
@@ -21,6 +31,7 @@ export interface Syntax {
   /** Inserts or deletes that satisfy their foreign keys only as a whole. */
   withDeferredForeignKeys(statements: readonly string[]): string[]
   foreignKeyChecks(areOn: boolean): string
+  refusalOf?(error: ServerError): Refusal
 }
 
 /** Ways to move many rows that only some servers have. */

@@ -1,9 +1,16 @@
 import type { ColumnType } from '../../rows/schema/model.js'
-import type { Syntax } from '../dialect.js'
+import type { Refusal, Syntax } from '../syntax.js'
 import { identifier, literal } from './quote.js'
 
 const NUMBER = /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/
 const LONG_HEX = 4096
+/** By error number. 1442 is a trigger that writes to a table which its statement uses. */
+const REASONS: Record<string, Refusal['reason']> = {
+  1062: 'duplicate',
+  1586: 'duplicate',
+  1442: 'raised',
+  1644: 'raised',
+}
 
 function bytes(hex: string): string {
   if (hex.length < LONG_HEX) return `X${literal(hex)}`
@@ -72,4 +79,5 @@ export const syntax: Syntax = {
     'SET foreign_key_checks = @cucumber_db_checks',
   ],
   foreignKeyChecks: (areOn) => `SET foreign_key_checks = ${Number(areOn)}`,
+  refusalOf: ({ details }) => ({ reason: REASONS[details.code ?? ''] }),
 }

@@ -1,5 +1,5 @@
 import type { Table } from '../../rows/schema/model.js'
-import type { Syntax } from '../dialect.js'
+import type { Syntax } from '../syntax.js'
 import { identifier, literal } from './quote.js'
 
 export function tableOnly(table: Table): string {
@@ -23,4 +23,9 @@ export const syntax: Syntax = {
     return [`WITH ${statements.map((sql, at) => `part${at} AS (${sql})`).join(', ')} SELECT`]
   },
   foreignKeyChecks: (areOn) => `SET LOCAL session_replication_role = ${areOn ? 'DEFAULT' : 'replica'}`,
+  refusalOf({ cause }) {
+    const { table, where = '' } = Object(cause) as { table?: string; where?: string }
+    // A line of the context reads: PL/pgSQL function app.make_profile() line 3 at SQL statement
+    return { table, routines: where.match(/[^\s."]+(?="?\()/g) ?? [] }
+  },
 }

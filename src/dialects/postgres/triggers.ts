@@ -56,3 +56,8 @@ export const triggerSwitch: TriggerSwitch = {
     return () => runner.send(block(`changes := current_setting(${setting}); ${EXECUTE_CHANGES}`))
   },
 }
+
+/** Runs ALTER TABLE statements, even where deferred checks are pending. */
+export function alterTables(statements: readonly string[]): string {
+  return block(`changes := ${literal(statements.join(';'))}; ${EXECUTE_CHANGES}`)
+}

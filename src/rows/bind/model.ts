@@ -1,5 +1,6 @@
 import type { DataRange } from '../../dataset/model.js'
 import type { Place } from '../../errors.js'
+import type { Table } from '../schema/model.js'
 import type { Expected, Value } from '../values/value.js'
 
 export interface BoundRow<V extends Expected = Value> {
@@ -26,6 +27,21 @@ export interface BoundTable<V extends Expected = Value> {
 
 /** What one seeding step writes. Plain data. */
 export type Load = BoundTable[]
+
+/** Rows that need no reading, such as the server's own text. Messages number them from 1. */
+export function boundRows(
+  table: Table,
+  columns: string[],
+  rows: readonly Value[][],
+  place: Place,
+): BoundTable {
+  return {
+    table: table.id,
+    place,
+    columns,
+    rows: rows.map((values, at) => ({ values, source: place, line: at + 1 })),
+  }
+}
 
 export function placeOfRow({ source, line }: BoundRow<Expected>): Place {
   return { ...source, line }

@@ -12,6 +12,12 @@ export interface WriteContext {
   counters: CounterBook
   /** Foreign keys are neither checked nor followed. */
   areChecksOff: boolean
+  /** The tables that the whole write lists rows for. */
+  listed: ReadonlySet<Table>
+  /** For listed tables that triggers may add to: what they held without those rows, as `rowIdentities` spells it. */
+  rowsBeforeTriggers: Map<Table, Set<string>>
+  /** Present inside `withoutTriggers`. */
+  suppression?: { switchedOff: Set<Table>; switchOn: (() => Promise<void>)[] }
 }
 
 /** Values that [capture:…] remembered, by name. */

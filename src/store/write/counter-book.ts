@@ -1,35 +1,31 @@
-import { append } from '../../collections.js'
-import { failedWith } from '../../dialects/connection.js'
-import type { Runner } from '../../dialects/dialect.js'
-import type { Table } from '../../rows/schema/model.js'
+import { chunksOf, groupBy } from '../../collections.js'
+import { failedWith, type Runner } from '../../dialects/connection.js'
+import type { Counters } from '../../dialects/counters.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import type { Table } from '../../rows/schema/model.js'
 import type { Transaction } from '../session/transaction.js'
+import { type CounterUse, type CounterUses, counterUses } from './counter-uses.js'
+
+export { usersOf } from './counter-uses.js'
+
+const COLUMNS_PER_STATEMENT = 200
 
 interface CounterState {
-  start: bigint
   step: bigint
-  /** What the server would give next, once it has been asked. */
-  actual?: bigint
-  wanted?: bigint
-}
-
-const sharers = new WeakMap<ManagedSchema, Map<string, Table[]>>()
-
-/** The tables that draw on a counter. */
-export function usersOf(scope: ManagedSchema, counter: string): Table[] {
-  let users = sharers.get(scope)
-  if (!users) {
-    sharers.set(scope, (users = new Map()))
-    for (const table of scope.catalog.tables) {
-      if (table.kind !== 'partition') for (const id of table.counters) append(users, id, table)
-    }
-  }
-  return users.get(counter) ?? []
+  /** What the server would give next, when it was last asked or told. */
+  actual: bigint
+  wanted: bigint
+  /** The server may have drawn on it since, for rows that stay or for rows that were removed again. */
+  drawn?: 'kept' | 'undone' | undefined
+  /** The server will not come to `wanted` by itself. */
+  isSetAhead?: boolean
 }
 
 /** Works out where each counter should stand, and hands out ids itself, so that they never depend on what ran before. */
 export class CounterBook {
-  private readonly entries: Map<string, CounterState>
+  readonly uses: CounterUses
+  /** The counters that have been read. */
+  private readonly states = new Map<string, CounterState>()
 
   /** Inside a scenario's transaction no counter goes back, since the rows may return. */
   constructor(
@@ -37,106 +33,156 @@ export class CounterBook {
     private readonly scope: ManagedSchema,
     private readonly mayGoBack: boolean,
   ) {
-    const entries = scope.catalog.counters.map(
-      ({ id, start, step }) => [id, { start: BigInt(start), step: BigInt(step) }] as const,
-    )
-    this.entries = new Map(entries)
+    this.uses = counterUses(scope, tx.call.rules.sequences)
   }
 
+  /** The counters that these tables draw on. */
+  idsOf(tables: readonly Table[]): string[] {
+    return [...new Set(this.usesIn(tables).map(({ counter }) => counter))]
+  }
+
+  /** The counters that a reset starts again: the managed tables' and those under the option `sequences`. */
+  get managedIds(): string[] {
+    return [...new Set([...this.idsOf(this.scope.managed), ...this.uses.declared])]
+  }
+
+  /** If not, it can be set only after the commit, and the server by itself moves it past the ids of new rows. */
+  isSetAtOnce(id: string): boolean {
+    return this.serviceOf(id).timing === 'at-once'
+  }
+
+  /** Asks the server for those counters whose position we do not know. */
   async read(ids: Iterable<string>): Promise<void> {
-    const unread = [...new Set(ids)].filter((id) => this.entry(id).actual === undefined)
-    if (!unread.length) return
-    for (const [id, actual] of await this.tx.dialect.counters.read(this.tx, unread)) {
-      const entry = this.entry(id)
-      entry.actual = entry.wanted = actual
+    await this.fetch(
+      [...new Set(ids)].filter((id) => !this.states.has(id) || this.states.get(id)!.drawn === 'kept'),
+    )
+  }
+
+  /** Notes that the server may have drawn on these counters. Values that were `undone` are given back at the end. */
+  noteDraws(outcome: 'kept' | 'undone', ids: Iterable<string> = this.states.keys()): void {
+    for (const id of ids) {
+      const state = this.states.get(id)
+      if (state) state.drawn = outcome
     }
   }
 
-  /** Starts the counters of tables that are now empty again, but above the rows of other tables that share them. */
-  async restart(emptied: readonly Table[]): Promise<void> {
+  /** Starts the counters of tables that are now empty again, and `more`, but above the rows of other tables that share them. */
+  async restart(emptied: readonly Table[], more: readonly string[] = []): Promise<void> {
     const isEmptied = new Set(emptied)
-    const ids = new Set(emptied.flatMap((table) => (table.kind === 'partition' ? [] : table.counters)))
+    const ids = new Set([...this.idsOf(emptied), ...more])
     await this.read(ids)
+    const remaining: CounterUse[] = []
     for (const id of this.mayGoBack ? ids : []) {
-      const others = usersOf(this.scope, id).filter((table) => !isEmptied.has(table))
-      const isPlain = (table: Table): boolean =>
-        table.kind !== 'external' && table.columns.some(({ counter }) => counter === id)
-      if (!others.every(isPlain)) continue
-      this.entry(id).wanted = this.entry(id).start
-      if (others.length) await this.passStored(others, id)
+      const others = this.uses.byCounter.get(id)?.filter(({ table }) => !isEmptied.has(table)) ?? []
+      if (others.some(({ table, column }) => !column || table.kind === 'external' || table.unreadable))
+        continue
+      this.states.get(id)!.wanted = BigInt(this.uses.counters.get(id)!.start)
+      remaining.push(...others)
     }
+    await this.passValuesOf(remaining)
   }
 
-  /** Moves counters past the values that these tables hold. */
-  async passStored(tables: readonly Table[], only?: string): Promise<void> {
-    const { identifier, tableOnly } = this.tx.dialect
-    for (const table of tables) {
-      for (const { name, counter } of table.columns) {
-        if (!counter || (only && counter !== only)) continue
-        const furthest = this.entry(counter).step > 0n ? 'max' : 'min'
-        const { rows } = await this.tx.query(
-          `SELECT ${furthest}(${identifier(name)}) FROM ${tableOnly(table)}`,
-        )
-        if (rows[0]![0] !== null) this.pass(counter, rows[0]![0]!)
-      }
-    }
+  /** Moves the counters that have been read past the values that these tables hold. */
+  async passStored(tables: readonly Table[]): Promise<void> {
+    await this.passValuesOf(this.usesIn(tables))
   }
 
   isAscending(id: string): boolean {
-    return this.entry(id).step > 0n
+    return !this.uses.counters.get(id)!.step.startsWith('-')
   }
 
   /** Undefined until the counter has been read. */
   next(id: string): bigint | undefined {
-    return this.entry(id).wanted
+    return this.states.get(id)?.wanted
   }
 
+  /** For a counter that has been read. */
   set(id: string, next: bigint): void {
-    this.entry(id).wanted = next
+    const state = this.states.get(id)!
+    state.wanted = next
+    state.isSetAhead = next > state.actual
   }
 
   pass(id: string, value: string): void {
-    const entry = this.entry(id)
+    const state = this.states.get(id)
     const whole = /^-?\d+/.exec(value)?.[0]
-    if (entry.wanted === undefined || !whole) return
-    if ((BigInt(whole) - entry.wanted) * entry.step >= 0n) entry.wanted = BigInt(whole) + entry.step
+    if (state && whole && (BigInt(whole) - state.wanted) * state.step >= 0n)
+      state.wanted = BigInt(whole) + state.step
   }
 
   take(id: string, taken: ReadonlySet<string>): string {
-    const entry = this.entry(id)
+    const state = this.states.get(id)!
     for (;;) {
-      const value = String(entry.wanted)
-      entry.wanted! += entry.step
+      const value = String(state.wanted)
+      state.wanted += state.step
       if (!taken.has(value)) return value
     }
   }
 
-  /** Brings the server's counters to where they should stand. Before rows are inserted, whose triggers may use them. */
+  /** Sets the counters that can be set at once. Call it before rows are inserted, whose triggers may use them. */
   async settle(): Promise<void> {
-    const { counters } = this.tx.dialect
-    if (counters.timing === 'after-commit') return
-    const moved = this.moved()
+    const moved = this.moved().filter(([id]) => this.isSetAtOnce(id))
     if (!moved.length) return
+    const service = this.serviceOf(moved[0]![0])
     const before = new Map(
-      moved.filter(([, entry]) => goesBack(entry)).map(([id, { actual }]) => [id, actual!]),
+      moved.filter(([, state]) => goesBack(state)).map(([id, { actual }]) => [id, actual]),
     )
-    if (before.size) this.tx.afterRollback.push((runner) => counters.set((sql) => runner.query(sql), before))
-    await counters.set((sql) => this.tx.send(sql), new Map(moved.map(([id, { wanted }]) => [id, wanted!])))
-    for (const [, entry] of moved) entry.actual = entry.wanted!
+    if (before.size) this.tx.afterRollback.push((runner) => service.set((sql) => runner.query(sql), before))
+    await service.set((sql) => this.tx.send(sql), new Map(moved.map(([id, { wanted }]) => [id, wanted])))
+    for (const [, state] of moved) state.actual = state.wanted
+  }
+
+  /**
+   * Sets back the counters that need a commit for it, before a trigger draws on them. If there are any, this
+   * commits what has been written, and begins the transaction again.
+   */
+  async rewindNow(): Promise<void> {
+    const next = await this.alterations()
+    if (!next.size) return
+    await this.tx.query('COMMIT')
+    await this.alter(this.tx, next)
+    await this.tx.send(this.tx.dialect.sessions.begin.write)
+    for (const [id, value] of next) Object.assign(this.states.get(id)!, { actual: value, wanted: value })
   }
 
   /** The last thing in a write. */
   async close(): Promise<void> {
+    await this.fetch([...this.states].filter(([, { drawn }]) => drawn === 'undone').map(([id]) => id))
     await this.settle()
-    const back = new Map(
-      this.moved()
-        .filter(([, entry]) => goesBack(entry))
-        .map(([id, { wanted }]) => [id, wanted!]),
-    )
-    if (back.size) this.tx.afterCommit.push((runner) => this.setBack(runner, back))
+    const next = await this.alterations()
+    if (next.size) this.tx.afterCommit.push((runner) => this.alter(runner, next))
   }
 
-  private async setBack(runner: Runner, next: Map<string, bigint>): Promise<void> {
+  private async fetch(ids: readonly string[]): Promise<void> {
+    for (const [service, own] of groupBy(ids, (id) => this.serviceOf(id))) {
+      for (const [id, actual] of await service.read(this.tx, own)) {
+        const step = BigInt(this.uses.counters.get(id)!.step)
+        const state = this.states.get(id) ?? { step, actual, wanted: actual }
+        this.states.set(id, state)
+        if (state.drawn === 'kept' && actual !== state.actual) this.pass(id, String(actual - step))
+        Object.assign(state, { actual, drawn: undefined })
+      }
+    }
+  }
+
+  /** The counters that need a commit to be set, without those that the stored ids would put where they are anyway. */
+  private async alterations(): Promise<Map<string, bigint>> {
+    const moved = this.mayGoBack
+      ? this.moved().filter(([id, state]) => !this.isSetAtOnce(id) && (goesBack(state) || state.isSetAhead))
+      : []
+    const next = new Map<string, bigint>()
+    for (const [id, last] of await this.furthestValues(
+      moved.flatMap(([id]) => this.uses.byCounter.get(id)!),
+    )) {
+      const state = this.states.get(id)!
+      const atLeast = (value: bigint): bigint =>
+        last !== null && BigInt(last) >= value ? BigInt(last) + 1n : value
+      if (atLeast(state.wanted) !== atLeast(state.actual)) next.set(id, atLeast(state.wanted))
+    }
+    return next
+  }
+
+  private async alter(runner: Runner, next: Map<string, bigint>): Promise<void> {
     try {
       await this.tx.dialect.counters.set((sql) => runner.query(sql), next)
     } catch (error) {
@@ -148,17 +194,43 @@ export class CounterBook {
     }
   }
 
-  private moved(): [string, CounterState][] {
-    const moved: [string, CounterState][] = []
-    this.entries.forEach((entry, id) => entry.actual !== entry.wanted && moved.push([id, entry]))
-    return moved
+  private async passValuesOf(uses: readonly CounterUse[]): Promise<void> {
+    for (const [id, value] of await this.furthestValues(uses)) if (value !== null) this.pass(id, value)
   }
 
-  private entry(id: string): CounterState {
-    return this.entries.get(id)!
+  private async furthestValues(
+    uses: readonly CounterUse[],
+  ): Promise<[counter: string, value: string | null][]> {
+    const { identifier, tableOnly } = this.tx.dialect
+    const values: [string, string | null][] = []
+    for (const chunk of chunksOf(
+      uses.filter(({ counter, column }) => column && this.states.has(counter)),
+      COLUMNS_PER_STATEMENT,
+    )) {
+      const selects = chunk.map(
+        ({ counter, table, column }) =>
+          `(SELECT ${this.isAscending(counter) ? 'max' : 'min'}(${identifier(column!.name)}) FROM ${tableOnly(table)})`,
+      )
+      const [row] = (await this.tx.query(`SELECT ${selects.join()}`)).rows
+      for (const [at, { counter }] of chunk.entries()) values.push([counter, row![at] ?? null])
+    }
+    return values
+  }
+
+  private usesIn(tables: readonly Table[]): CounterUse[] {
+    return tables.flatMap((table) => this.uses.byTable.get(table) ?? [])
+  }
+
+  private moved(): [string, CounterState][] {
+    return [...this.states].filter(([, { actual, wanted }]) => actual !== wanted)
+  }
+
+  private serviceOf(id: string): Counters {
+    const { counters } = this.tx.dialect
+    return (this.uses.counters.get(id)!.sequence && counters.sequences) ?? counters
   }
 }
 
 function goesBack({ actual, wanted, step }: CounterState): boolean {
-  return actual !== undefined && (wanted! - actual) * step < 0n
+  return (wanted - actual) * step < 0n
 }

@@ -4,9 +4,24 @@ import { type Driver, failedWith } from '../../dialects/connection.js'
 import { CucumberDbError, messageOf } from '../../errors.js'
 import { kyselyOn, transactionControl } from '../session/kysely.js'
 import { isKnown } from '../../rows/values/value.js'
+import { quote } from '../../words.js'
 import { passIds } from './ids.js'
 import { type Captures, groupsOf, type WriteContext, tableOf } from './context.js'
 import { writeRows } from './operations.js'
+import { tablesBeneath } from './views.js'
+import { switchOff } from './without-triggers.js'
+
+/** We do not know what the operation means to write, so we could not tell a trigger's changes from its own. */
+async function switchTriggersOff(context: WriteContext, load: Load): Promise<void> {
+  const tables = new Set(load.flatMap((bound) => tablesBeneath(context.scope, tableOf(context, bound))))
+  const [table] = await switchOff(context, [...tables])
+  if (!table) return
+  throw new CucumberDbError(
+    'TRIGGER_INTERFERES',
+    `The triggers of table ${quote(table.label)} cannot be switched off here, and your own operation cannot do without that. Use a built-in operation, or set "triggers" to true.`,
+    { place: load[0]?.place },
+  )
+}
 
 /** Runs the user's own operation inside our transaction. */
 export async function applyOwnOperation(
@@ -17,6 +32,7 @@ export async function applyOwnOperation(
 ): Promise<Captures> {
   const captures = new Map<string, string | null>()
   const run = async (_: WriteContext, load: Load): Promise<void> => {
+    if (context.suppression) await switchTriggersOff(context, load)
     const connection = await context.tx.connection()
     const kysely = kyselyOn(driver, context.tx.dialect, () =>
       Promise.resolve({

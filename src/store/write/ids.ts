@@ -1,5 +1,6 @@
 import type { BoundTable } from '../../rows/bind/model.js'
 import { withColumns } from '../../rows/bind/reshape.js'
+import { isRequired } from '../../rows/schema/model.js'
 import { compareDecimals } from '../../rows/values/codecs/decimal.js'
 import { isKind, isLeftOut, type Value } from '../../rows/values/value.js'
 import { type WriteContext, tableOf } from './context.js'
@@ -8,16 +9,29 @@ interface Site {
   at: number
   column: string
   counter: string
+  /** We number the rows that leave it out. */
+  isNumbered: boolean
 }
 
 function sitesOf(context: WriteContext, load: readonly BoundTable[]): Site[] {
-  return load.flatMap((bound, at) =>
-    bound.rows.length
-      ? context.scope
-          .rootOf(tableOf(context, bound))
-          .columns.flatMap(({ name, counter }) => (counter ? [{ at, column: name, counter }] : []))
-      : [],
-  )
+  return load.flatMap((bound, at) => {
+    const table = context.scope.rootOf(tableOf(context, bound))
+    const uses = bound.rows.length ? (context.counters.uses.byTable.get(table) ?? []) : []
+    // A column under the option "sequences" is ours to number only if neither a default nor a trigger would.
+    const isFilled = table.triggers.includes('insert') && !context.suppression
+    return uses.flatMap(({ counter, column }) =>
+      column
+        ? [
+            {
+              at,
+              column: column.name,
+              counter,
+              isNumbered: column.counter === counter || (isRequired(column) && !isFilled),
+            },
+          ]
+        : [],
+    )
+  })
 }
 
 function wantsId(value: Value | undefined): boolean {
@@ -27,8 +41,9 @@ function wantsId(value: Value | undefined): boolean {
 /** Moves each counter past the ids that the rows hold. */
 export async function passIds(context: WriteContext, load: readonly BoundTable[]): Promise<void> {
   const sites = sitesOf(context, load)
-  if (context.tx.dialect.counters.timing === 'at-once')
-    await context.counters.read(sites.map(({ counter }) => counter))
+  await context.counters.read(
+    sites.map(({ counter }) => counter).filter((id) => context.counters.isSetAtOnce(id)),
+  )
   for (const { at, column, counter } of sites) {
     const position = load[at]!.columns.indexOf(column)
     const direction = context.counters.isAscending(counter) ? 1 : -1
@@ -57,7 +72,7 @@ export async function assignIds(
     const position = load[at]!.columns.indexOf(column)
     return load[at]!.rows.map(({ values }) => values[position])
   }
-  const open = sites.filter((site) => valuesAt(site).some(wantsId))
+  const open = sites.filter((site) => site.isNumbered && valuesAt(site).some(wantsId))
   await context.counters.read(open.map(({ counter }) => counter))
   const numbered = [...load]
   for (const { at, column, counter } of open) {

@@ -27,7 +27,9 @@ export function* insertStatements(
   const { dialect } = context.tx
   const table = tableOf(context, bound)
   const names = bound.columns.length ? bound.columns : [table.columns[0]!.name]
-  const types = columnsOf(table, names).map(({ type }) => type)
+  const columns = columnsOf(table, names)
+  const types = columns.map(({ type }) => type)
+  const defaults = columns.map((column) => dialect.defaultOf(column))
   const head = dialect.insertInto(table, names)
   const longest = Math.min(STATEMENT_LENGTH, dialect.longestStatement / 4)
   let tuples: string[] = []
@@ -36,7 +38,7 @@ export function* insertStatements(
     let tuple = '('
     for (let at = 0; at < types.length; at++) {
       const value = row.values[at]
-      tuple += (at ? ',' : '') + (isKnown(value) ? dialect.value(types[at]!, value) : 'DEFAULT')
+      tuple += (at ? ',' : '') + (isKnown(value) ? dialect.value(types[at]!, value) : defaults[at]!)
     }
     if (tuple.length > longest) refuseOversized(context, bound, row, head + tuple)
     if (tuples.length && length + tuple.length > longest) {

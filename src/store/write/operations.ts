@@ -6,6 +6,7 @@ import type { BuiltInOperation } from './operation-names.js'
 import { removeRows } from './remove.js'
 import { byKeys, ownedRows, type Selection } from './selection.js'
 import { refreshRows, requiredKeys, updateRows } from './update.js'
+import { refuseView } from './writable.js'
 
 async function emptyOwned(context: WriteContext, load: Load, restartsIds: boolean): Promise<void> {
   const selections: Selection[] = []
@@ -47,6 +48,7 @@ export async function applyOperation(
   operation: BuiltInOperation,
 ): Promise<Captures> {
   const captures = new Map<string, string | null>()
+  if (operation !== 'insert') for (const bound of load) refuseView(tableOf(context, bound), bound.place)
   if (operation === 'clean-insert' || operation === 'truncate-table') await emptyOwned(context, load, true)
   if (operation === 'delete-all') await emptyOwned(context, load, false)
   if (operation === 'insert' || operation === 'clean-insert')

@@ -1,55 +1,63 @@
-import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
-import { valueIn } from '../../rows/bind/reshape.js'
 import { failedWith, type ServerError } from '../../dialects/connection.js'
 import { CucumberDbError } from '../../errors.js'
-import { isRequired, type Table } from '../../rows/schema/model.js'
-import { columnOf } from '../../rows/schema/names.js'
-import { serverText } from '../session/failure.js'
+import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
+import { valueIn } from '../../rows/bind/reshape.js'
+import { type CheckConstraint, isRequired, type Table } from '../../rows/schema/model.js'
 import { isLeftOut } from '../../rows/values/value.js'
 import { quote, quoteAll } from '../../words.js'
-import { refuseDangling } from './dangling.js'
+import { serverText } from '../session/failure.js'
 import { type WriteContext, tableOf } from './context.js'
+import { refuseDangling } from './dangling.js'
+import { blamedTrigger, namesIn } from './trigger-blame.js'
 
-/** PostgreSQL's SQLSTATE, and MySQL's and MariaDB's numbers. */
-const FAILED_CHECK = ['23514', '3819', '4025']
-
-async function checkedColumns(
-  { tx }: WriteContext,
-  table: Table,
-  error: ServerError,
-  among: string[],
-): Promise<string[]> {
-  const clauses = await tx.dialect.checkClauses(tx, table).catch(() => [])
-  const failed = clauses.filter(
-    ({ name }) =>
-      name === error.details.constraint ||
-      new RegExp(`['\`.]${name.replace(/\W/g, '\\$&')}['\`]`).test(error.message),
-  )
-  const words = new Set(failed.flatMap(({ sql }) => sql.match(/[\p{L}\p{N}_$]+/gu) ?? []))
-  // A domain's check is not the table's, and names no column.
-  const domain = /^value for domain (\S+)/.exec(error.message)?.[1]
-  const named = among.filter((column) => words.has(column) || columnOf(table, column).type.sql === domain)
-  return named.length ? named : among
+/** The columns of the check or partition bound that failed. Empty if the error does not tell which. */
+function checkedColumns({ scope }: WriteContext, table: Table, error: ServerError): string[] {
+  const { constraint } = error.details
+  const isNamed = namesIn(error)
+  const hasFailed = ({ name }: CheckConstraint): boolean => (constraint ? name === constraint : isNamed(name))
+  const root = scope.rootOf(table)
+  const family = scope.catalog.tables.filter((each) => each === root || each.root === root.id)
+  const named = [
+    ...family.flatMap(({ checks = [] }) => checks.filter(hasFailed).flatMap(({ columns }) => columns)),
+    ...table.columns.filter(({ domainChecks }) => domainChecks?.some(hasFailed)).map(({ name }) => name),
+  ]
+  const bounded = isAboutPartitions(error)
+    ? family.flatMap(({ partitioning }) => partitioning?.columns ?? [])
+    : []
+  return [...new Set(named.length ? named : bounded)]
 }
 
-async function adviceFor(
+function isAboutPartitions({ details, message }: ServerError): boolean {
+  return !details.constraint && /\bpartition\b/.test(message)
+}
+
+function adviceFor(
   context: WriteContext,
   bound: BoundTable,
   row: BoundRow,
   error: ServerError,
   isInsert: boolean,
-): Promise<string> {
+): string {
   const table = tableOf(context, bound)
   const missing = table.columns.filter(
     (column) => isInsert && isRequired(column) && isLeftOut(valueIn(bound, column.name)(row)),
   )
-  if (missing.length) {
+  const isCheck = error.details.condition === 'check' || isAboutPartitions(error)
+  if (missing.length && !isCheck && table.kind !== 'view') {
     return ` The row needs a value for ${quoteAll(missing.map(({ name }) => name))}: give one, name one under the option "defaults", or set "fill".`
   }
-  if (!row.invented?.length || !FAILED_CHECK.includes(error.details.code ?? '')) return ''
-  const columns = await checkedColumns(context, table, error, row.invented)
-  const example = columns.map((name) => `${JSON.stringify(name)}: …`).join(', ')
-  return ` "fill" invented ${quoteAll(columns)}, and cannot know what the ${error.message.includes('partition') ? 'partitions allow' : 'check allows'}. Set a default: defaults: { ${JSON.stringify(table.label)}: { ${example} } }.`
+  if (!isCheck) return ''
+  const checked = checkedColumns(context, table, error)
+  const subject = isAboutPartitions(error) ? 'partitions' : 'check'
+  const columns = checked.length
+    ? ` The ${subject} ${subject === 'check' ? 'is' : 'are'} on ${quoteAll(checked)}.`
+    : ''
+  const invented = row.invented?.filter((name) => !checked.length || checked.includes(name)) ?? []
+  const open = checked.filter((name) => row.invented && isLeftOut(valueIn(bound, name)(row)))
+  if (!invented.length && !open.length) return columns
+  const example = [...invented, ...open].map((name) => `${JSON.stringify(name)}: …`).join(', ')
+  const done = invented.length ? `invented ${quoteAll(invented)}` : `left out ${quoteAll(open)}`
+  return `${columns} "fill" ${done}, and cannot know what the ${subject} ${subject === 'check' ? 'allows' : 'allow'}. Set a default: defaults: { ${JSON.stringify(table.label)}: { ${example} } }.`
 }
 
 /** Says why the server refused one row. */
@@ -59,14 +67,17 @@ export async function refuseRow(
   bound: BoundTable,
   row: BoundRow,
   error: unknown,
-  isInsert: boolean,
+  event: 'insert' | 'update',
 ): Promise<never> {
   if (!failedWith(error, 'foreign-key', 'other')) throw error
   if (error.kind === 'foreign-key') await refuseDangling(context, load, bound, [row])
-  const advice = await adviceFor(context, bound, row, error, isInsert)
+  const isInsert = event === 'insert'
+  const { kind, label } = tableOf(context, bound)
+  const blame = await blamedTrigger(context, bound, row, error, event)
   throw new CucumberDbError(
     error.kind === 'foreign-key' && isInsert ? 'DANGLING_REFERENCE' : 'ROW_REJECTED',
-    `Table ${quote(tableOf(context, bound).label)} refused this row: ${serverText(error)}.${advice}`,
+    blame ??
+      `${kind === 'view' ? 'View' : 'Table'} ${quote(label)} refused this row: ${serverText(error)}.${adviceFor(context, bound, row, error, isInsert)}`,
     { place: placeOfRow(row), cause: error.cause },
   )
 }

@@ -7,6 +7,7 @@ import { refuseDependents } from './dependents.js'
 import { isTangled, type WriteContext } from './context.js'
 import { countRows } from './lookup.js'
 import { mergeSelections, type Selection } from './selection.js'
+import { applyChange } from './without-triggers.js'
 
 function deleteStatements(context: WriteContext, selections: ReadonlyMap<Table, Selection>): string[] {
   const { dialect } = context.tx
@@ -21,6 +22,7 @@ function deleteStatements(context: WriteContext, selections: ReadonlyMap<Table, 
     .inOrder(selections.keys())
     .reverse()
     .sort((a, b) => Number(b.every(goesFirst)) - Number(a.every(goesFirst)))
+  if (context.areChecksOff) return groups.flat().flatMap(statementsFor)
   // With the checks off, a delete cannot cascade even into a database that this role does not see.
   if (dialect.deferringSkipsChecks)
     return dialect.withDeferredForeignKeys(groups.flat().flatMap(statementsFor))
@@ -39,9 +41,10 @@ async function sparingKeptTables(
 ): Promise<void> {
   const { scope, tx } = context
   const triggering = [...selections.keys()].filter(({ triggers }) => triggers.includes('delete'))
-  const kept = triggering.length
-    ? scope.watched.filter((table) => !scope.isManaged(table) && !selections.has(table))
-    : []
+  const kept =
+    triggering.length && !context.suppression
+      ? scope.watched.filter((table) => !scope.isManaged(table) && !selections.has(table))
+      : []
   const before = await countRows(tx, tx.dialect, kept)
   await work()
   const after = await countRows(tx, tx.dialect, kept)
@@ -66,7 +69,13 @@ export async function removeRows(
   await refuseDependents(context, selections, isSafe)
   await sparingKeptTables(context, selections, async () => {
     try {
-      for (const sql of deleteStatements(context, selections)) await context.tx.send(sql)
+      await applyChange(
+        context,
+        { tables: [...selections.keys()], event: 'delete', removed: selections },
+        async () => {
+          for (const sql of deleteStatements(context, selections)) await context.tx.send(sql)
+        },
+      )
     } catch (error) {
       if (!context.tx.isCareful || !failedWith(error, 'foreign-key', 'other')) throw error
       const tables = quoteAll([...selections.keys()].slice(0, 10).map(({ label }) => label))

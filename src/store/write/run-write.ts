@@ -8,6 +8,8 @@ import { RetryUnbatched, type Session } from '../session/session.js'
 import type { Transaction } from '../session/transaction.js'
 import { CounterBook } from './counter-book.js'
 import type { WriteContext } from './context.js'
+import { insertTargetsOf } from './trigger-reach.js'
+import { withoutTriggers } from './without-triggers.js'
 
 async function switchChecksOff(tx: Transaction): Promise<void> {
   try {
@@ -22,6 +24,12 @@ async function switchChecksOff(tx: Transaction): Promise<void> {
   }
 }
 
+/** Moves the counters past the ids that a script may have inserted. */
+export async function passScriptIds({ counters, scope }: WriteContext): Promise<void> {
+  await counters.read(counters.managedIds.filter((id) => counters.isSetAtOnce(id)))
+  await counters.passStored(scope.managed)
+}
+
 /** Runs the write of `load` as one transaction. With `undo`, it is only a rehearsal. */
 export function runWrite<T>(
   session: Session,
@@ -33,13 +41,18 @@ export function runWrite<T>(
 ): Promise<T> {
   const tables = load.map(({ table }) => scope.byId(table))
   const areChecksOff = call.rules.disableConstraints && load.length > 0
+  // Without a rollback there can be no second attempt, so the first must be able to name a refused row.
+  const canRollBack = !tables
+    .flatMap((table) => [table, ...insertTargetsOf(scope, table)])
+    .some(({ lacksTransactions }) => lacksTransactions)
   const attempt = async (tx: Transaction): Promise<T> => {
-    // What such a table is given stays, so there can be no second attempt.
-    if (!tx.isCareful && tables.some(({ lacksTransactions }) => lacksTransactions)) throw new RetryUnbatched()
+    if (!tx.isCareful && !canRollBack) throw new RetryUnbatched()
     for (const table of tables) tx.touched.add(table)
     const counters = new CounterBook(tx, scope, !session.scenario)
     if (areChecksOff) await switchChecksOff(tx)
-    const result = await work({ tx, scope, counters, areChecksOff })
+    const listed = new Set(tables.map((table) => scope.rootOf(table)))
+    const context: WriteContext = { tx, scope, counters, areChecksOff, listed, rowsBeforeTriggers: new Map() }
+    const result = await (call.rules.triggers ? work(context) : withoutTriggers(context, work))
     await counters.close()
     if (areChecksOff) await tx.send(tx.dialect.foreignKeyChecks(true))
     return result

@@ -1,15 +1,12 @@
 import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
 import { CucumberDbError } from '../../errors.js'
-import { isKind, isKnown } from '../../rows/values/value.js'
 import { quote, quoteAll } from '../../words.js'
-import { refuseDangling } from './dangling.js'
-import { refuseOversized } from './insert-sql.js'
 import { insertRows } from './insert.js'
 import { groupsOf, isTangled, type WriteContext, tableOf } from './context.js'
 import { columnsOf } from '../../rows/schema/names.js'
-import { equalTo, lookUp } from './lookup.js'
-import { refuseRow } from './rejection.js'
+import { lookUp } from './lookup.js'
 import { describeTuple, type Tuple, tupleReader } from './tuples.js'
+import { updateStored } from './update-stored.js'
 
 /** Each row's key, or undefined where the row leaves part of it out. */
 function keysOf(context: WriteContext, bound: BoundTable, operation: string): (Tuple | undefined)[] {
@@ -51,33 +48,6 @@ async function areStored(
     keys.map((key) => key?.values ?? columns.map(() => null)),
   )
   return found.map((rows) => rows.length > 0)
-}
-
-async function updateStored(
-  context: WriteContext,
-  load: readonly BoundTable[],
-  bound: BoundTable,
-  rows: readonly BoundRow[],
-): Promise<void> {
-  const { tx } = context
-  const { dialect } = tx
-  const table = tableOf(context, bound)
-  const [columns, key] = [columnsOf(table, bound.columns), columnsOf(table, table.key)]
-  const keyIn = tupleReader(table.key, key)
-  for (const row of rows) {
-    const assignments = columns.flatMap(({ name, type }, at) => {
-      const value = row.values[at]
-      if (isKind(value, 'omitted') || table.key.includes(name) || row.supplied?.includes(name)) return []
-      return [`${dialect.identifier(name)} = ${isKnown(value) ? dialect.value(type, value) : 'DEFAULT'}`]
-    })
-    if (!assignments.length) continue
-    const sql = `UPDATE ${dialect.tableOnly(table)} SET ${assignments.join(', ')} WHERE ${equalTo(dialect, key, keyIn(bound, row)!.values)}`
-    refuseOversized(context, bound, row, sql)
-    if (tx.isCareful)
-      await tx.attempt([sql]).catch((error: unknown) => refuseRow(context, load, bound, row, error, false))
-    else await tx.send(sql)
-  }
-  if (!context.areChecksOff) await refuseDangling(context, load, bound, rows, ({ deferrable }) => deferrable)
 }
 
 export async function updateRows(context: WriteContext, load: readonly BoundTable[]): Promise<void> {

@@ -77,6 +77,7 @@ describe.each(targets)('seeding on $name', (target) => {
 
   const cycles = [
     ['null'],
+    ['not null'],
     ...(dialect === 'postgres'
       ? [
           ['not null', 'deferrable'],
@@ -100,13 +101,6 @@ describe.each(targets)('seeding on $name', (target) => {
       await expect(sql('insert into member values (1, 5)')).rejects.toThrow(/foreign key/)
     },
   )
-
-  test('names a cycle that no order can load', async () => {
-    const { db } = await fresh(cycle('not null'))
-    expect(await refusal(db.seed(TEAM))).toMatch(
-      /^FOREIGN_KEY_CYCLE (?=.*"team" \(boss\))(?=.*"member" \(team\))/,
-    )
-  })
 
   test('takes reserved words, odd names and composite keys', async () => {
     const odd = 'a"b`c?$1\'d'

@@ -1,0 +1,137 @@
+import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
+import { failedWith } from '../../dialects/connection.js'
+import { CucumberDbError } from '../../errors.js'
+import { serverText } from '../session/failure.js'
+import { isKnown, type TextRow } from '../../rows/values/value.js'
+import { quoteAll } from '../../words.js'
+import { refuseDangling } from './dangling.js'
+import { insertStatements } from './insert-sql.js'
+import { isTangled, type WriteContext, tableOf } from './context.js'
+import { refuseRow } from './rejection.js'
+import { orderRows, type RowBatch } from './row-order.js'
+import type { Change } from './trigger-repair.js'
+import { tablesBeneath } from './views.js'
+import { applyChange } from './without-triggers.js'
+
+const FEWEST_FOR_COPY = 500
+const PROGRESS_EVERY = 10_000
+
+function statementsOf(context: WriteContext, bound: BoundTable, rows: readonly BoundRow[]): string[] {
+  return Array.from(insertStatements(context, bound, rows), ([sql]) => sql)
+}
+
+/** Returns false if COPY cannot be used: it cannot express DEFAULT, and it bypasses rules. */
+async function copyRows(context: WriteContext, { bound, rows }: RowBatch): Promise<boolean> {
+  const { dialect, call } = context.tx
+  const table = tableOf(context, bound)
+  const mayHaveRules = table.triggers.includes('insert') && !context.suppression?.switchedOff.has(table)
+  if (!dialect.bulk || rows.length < FEWEST_FOR_COPY || mayHaveRules || table.kind === 'view') return false
+  const given = rows[0]!.values.map(isKnown)
+  if (
+    !given.includes(true) ||
+    !rows.every(({ values }) => values.every((value, at) => isKnown(value) === given[at]))
+  )
+    return false
+  const isWhole = !given.includes(false)
+  function* texts(): Generator<TextRow> {
+    for (let done = 0; done < rows.length; done++) {
+      if (done % PROGRESS_EVERY === 0) call.onProgress?.(table.label, done, rows.length)
+      yield (isWhole ? rows[done]!.values : rows[done]!.values.filter(isKnown)) as TextRow
+    }
+  }
+  await dialect.bulk.copy(
+    await context.tx.connection(),
+    table,
+    bound.columns.filter((_, at) => given[at]),
+    texts(),
+  )
+  return true
+}
+
+const remembered = new WeakMap<BoundTable, [sql: string, rows: number][]>()
+
+/** Keeps the statements of a small table, which scenario after scenario writes again. */
+function rememberedStatements(
+  context: WriteContext,
+  { bound, rows }: RowBatch,
+): Iterable<[sql: string, rows: number]> {
+  if (rows !== bound.rows || rows.length >= FEWEST_FOR_COPY) return insertStatements(context, bound, rows)
+  if (!remembered.has(bound)) remembered.set(bound, [...insertStatements(context, bound, rows)])
+  return remembered.get(bound)!
+}
+
+async function insertQuickly(context: WriteContext, run: RowBatch): Promise<void> {
+  if (await copyRows(context, run)) return
+  let done = 0
+  for (const [sql, count] of rememberedStatements(context, run)) {
+    await context.tx.send(sql)
+    context.tx.call.onProgress?.(tableOf(context, run.bound).label, (done += count), run.rows.length)
+  }
+}
+
+/** Halves the rows until the one that the server refuses stands alone. */
+async function insertCarefully(
+  context: WriteContext,
+  load: readonly BoundTable[],
+  { bound, rows }: RowBatch,
+): Promise<void> {
+  if (rows.length === 1 || !tableOf(context, bound).lacksTransactions) {
+    try {
+      return await context.tx.attempt(statementsOf(context, bound, rows))
+    } catch (error) {
+      if (rows.length === 1) return refuseRow(context, load, bound, rows[0]!, error, 'insert')
+      if (!failedWith(error, 'foreign-key', 'other')) throw error
+    }
+  }
+  const half = rows.length >> 1
+  await insertCarefully(context, load, { bound, rows: rows.slice(0, half) })
+  await insertCarefully(context, load, { bound, rows: rows.slice(half) })
+}
+
+async function insertCycle(context: WriteContext, parts: readonly BoundTable[]): Promise<void> {
+  const { tx } = context
+  try {
+    await tx.attempt(
+      tx.dialect.withDeferredForeignKeys(parts.flatMap((bound) => statementsOf(context, bound, bound.rows))),
+    )
+  } catch (error) {
+    if (!failedWith(error, 'foreign-key', 'other')) throw error
+    if (error.kind === 'foreign-key')
+      for (const bound of parts) await refuseDangling(context, parts, bound, bound.rows)
+    const tables = quoteAll([...new Set(parts.map((bound) => tableOf(context, bound).label))])
+    throw new CucumberDbError(
+      'ROW_REJECTED',
+      `The server refused a row of ${tables}: ${serverText(error)}.`,
+      { place: parts[0]!.place, cause: error.cause },
+    )
+  }
+}
+
+/** Inserts the rows of one table, or of tables that refer to each other. `load` has the rows that they may refer to. */
+export async function insertGroup(
+  context: WriteContext,
+  load: readonly BoundTable[],
+  parts: readonly BoundTable[],
+): Promise<void> {
+  const tables = parts.map((bound) => tableOf(context, bound))
+  const isChecked = !context.areChecksOff
+  const runs =
+    isChecked && isTangled(context, tables)
+      ? orderRows(context, parts)
+      : parts.map((bound) => ({ bound, rows: bound.rows }))
+  const change: Change =
+    tables[0]!.kind === 'view'
+      ? { tables: tablesBeneath(context.scope, tables[0]!), event: 'insert' }
+      : { tables, event: 'insert', rows: parts }
+  const wasRepaired = await applyChange(context, change, async () => {
+    if (!runs) await insertCycle(context, parts)
+    for (const run of runs ?? [])
+      await (context.tx.isCareful ? insertCarefully(context, load, run) : insertQuickly(context, run))
+  })
+  if (!context.suppression && change.tables.some(({ triggers }) => triggers.includes('insert')))
+    context.counters.noteDraws('kept')
+  // Some servers do not check a cycle, and a repair may have removed a parent that a trigger made.
+  // A deferred check would come at the commit, which names no row and may never happen.
+  for (const bound of isChecked ? parts : [])
+    await refuseDangling(context, load, bound, bound.rows, (key) => !runs || wasRepaired || key.deferrable)
+}

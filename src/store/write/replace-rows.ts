@@ -1,0 +1,127 @@
+import { append, chunksOf } from '../../collections.js'
+import type { Place } from '../../errors.js'
+import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
+import type { Table } from '../../rows/schema/model.js'
+import { columnsOf } from '../../rows/schema/names.js'
+import { OMITTED, type TextRow } from '../../rows/values/value.js'
+import { groupsOf, type WriteContext } from './context.js'
+import { insertGroup } from './insert-group.js'
+import { anyOf } from './lookup.js'
+import { removeRows } from './remove.js'
+import type { Selection } from './selection.js'
+import { identityOf, keyAt, positionsOf, readStored, writableColumns } from './table-state.js'
+import { updateStored } from './update-stored.js'
+
+const TUPLES_PER_CONDITION = 500
+
+/** A stored row and what it is to become, both by position in `writableColumns`. */
+export interface Replacement {
+  stored: TextRow
+  row: BoundRow
+}
+
+function partOf(table: Table, rows: BoundRow[], place: Place): BoundTable {
+  return { table: table.id, place, columns: writableColumns(table).map(({ name }) => name), rows }
+}
+
+function conditionsFor(
+  { tx }: WriteContext,
+  table: Table,
+  names: readonly string[],
+  tuples: TextRow[],
+): string[] {
+  const complete = tuples.filter((tuple) => !tuple.includes(null))
+  return Array.from(chunksOf(complete, TUPLES_PER_CONDITION), (chunk) =>
+    anyOf(tx.dialect, columnsOf(table, names), chunk),
+  )
+}
+
+function cellsOf(table: Table, names: readonly string[], replacements: readonly Replacement[]): TextRow[] {
+  const positions = positionsOf(table, names)
+  return replacements.map(({ stored }) => positions.map((at) => stored[at] ?? null))
+}
+
+/** Deletes the rows with all that refer to them, and inserts them again. The references follow the changed keys. */
+async function reinsert(
+  context: WriteContext,
+  load: readonly BoundTable[],
+  root: Table,
+  given: Replacement[],
+  place: Place,
+): Promise<void> {
+  const conditions = root.uniqueKeys
+    .filter(
+      (key) =>
+        !positionsOf(root, key).includes(-1) &&
+        !root.partialKeys?.some((other) => other.join() === key.join()),
+    )
+    .flatMap((key) => conditionsFor(context, root, key, cellsOf(root, key, given)))
+  const selections: Selection[] = [{ table: root, place, conditions }]
+  const lifted = new Map([[root, [...given]]])
+  const pending: [Table, Replacement[]][] = [[root, given]]
+  for (const [parent, parents] of pending) {
+    for (const { child, key } of context.scope
+      .referencesTo(parent)
+      .filter(({ child }) => child.kind !== 'external')) {
+      const [from, to] = [positionsOf(parent, key.parentColumns), positionsOf(child, key.columns)]
+      const [keyIn, referenceIn, identity] = [
+        keyAt(parent, from),
+        keyAt(child, to),
+        keyAt(child, identityOf(child)),
+      ]
+      const byKey = new Map(parents.map(({ stored, row }) => [keyIn(stored), row]))
+      const known = new Map(lifted.get(child)?.map((each) => [identity(each.stored), each]))
+      const changed: Replacement[] = []
+      for (const condition of conditionsFor(
+        context,
+        child,
+        key.columns,
+        cellsOf(parent, key.parentColumns, parents),
+      )) {
+        selections.push({ table: child, place, conditions: [condition] })
+        for (const stored of await readStored(context, child, condition)) {
+          const { values, source, line } = byKey.get(referenceIn(stored)) ?? parents[0]!.row
+          const earlier = known.get(identity(stored))
+          const each = earlier ?? { stored, row: { values: [...stored], source, line } }
+          const before = JSON.stringify(each.row.values)
+          if (byKey.has(referenceIn(stored)) && !given.includes(each))
+            for (const [part, at] of to.entries()) each.row.values[at] = values[from[part]!]!
+          if (!earlier) append(lifted, child, each)
+          if (!earlier || before !== JSON.stringify(each.row.values)) changed.push(each)
+        }
+      }
+      if (changed.length) pending.push([child, changed])
+    }
+  }
+  await removeRows(context, selections, (table) => lifted.has(table))
+  const parts = [...lifted].map(([table, list]) =>
+    partOf(
+      table,
+      list.map(({ row }) => row),
+      place,
+    ),
+  )
+  for (const group of groupsOf(context, parts)) await insertGroup(context, [...load, ...parts], group)
+}
+
+/** Gives stored rows other values, in their keys too. `load` has the rows that they may refer to. */
+export async function replaceRows(
+  context: WriteContext,
+  load: readonly BoundTable[],
+  table: Table,
+  replacements: Replacement[],
+  place: Place,
+): Promise<void> {
+  // An UPDATE cannot swap unique values, nor set an identity column that is GENERATED ALWAYS.
+  const keys = new Set(positionsOf(table, table.uniqueKeys.flat()))
+  const keepsKeys = ({ stored, row }: Replacement): boolean =>
+    [...keys].every((at) => row.values[at] === stored[at])
+  if (!table.key.length || !replacements.every(keepsKeys))
+    return reinsert(context, load, table, replacements, place)
+  const key = positionsOf(table, table.key)
+  const rows = replacements.map(({ stored, row }) => ({
+    ...row,
+    values: row.values.map((value, at) => (value === stored[at] && !key.includes(at) ? OMITTED : value)),
+  }))
+  await updateStored(context, load, partOf(table, rows, place), rows)
+}

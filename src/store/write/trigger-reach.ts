@@ -1,0 +1,55 @@
+import { componentsInOrder } from '../../rows/schema/graph.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import type { Table, TriggerEffect, TriggerEvent } from '../../rows/schema/model.js'
+
+/** What the table's triggers may do on one event, or on any. */
+export function effectsOf(table: Table, event?: TriggerEvent): TriggerEffect[] {
+  const effects = table.triggerEffects ?? [{ name: '', events: table.triggers, inserts: [] }]
+  return effects.filter(({ events }) => (event ? events.includes(event) : events.length))
+}
+
+function writtenDirectly(scope: ManagedSchema, table: Table, event?: TriggerEvent): Table[] {
+  const effects = effectsOf(table, event)
+  if (effects.some(({ writes }) => !writes)) return scope.watched.filter(({ unreadable }) => !unreadable)
+  const written = new Set(effects.flatMap(({ writes }) => writes!.map((id) => scope.byId(id))))
+  // A trigger's delete or update may cascade.
+  for (const parent of written)
+    for (const { child, key } of scope.referencesTo(parent)) {
+      const actions = [key.onDelete, key.onUpdate]
+      if (
+        child.kind !== 'external' &&
+        actions.some((action) => action !== 'restrict' && action !== 'no action')
+      )
+        written.add(child)
+    }
+  return [...written]
+}
+
+/** The tables that these tables' triggers may write, directly or through other triggers. */
+export function reachOf(scope: ManagedSchema, tables: readonly Table[], events?: TriggerEvent[]): Set<Table> {
+  const reach = new Set(
+    tables.flatMap((table) =>
+      (events ?? [undefined]).flatMap((event) => writtenDirectly(scope, table, event)),
+    ),
+  )
+  for (const table of reach) for (const next of writtenDirectly(scope, table)) reach.add(next)
+  return reach
+}
+
+/** The tables that an insert into `table` adds rows to through triggers, as far as their source shows. */
+export function insertTargetsOf(scope: ManagedSchema, table: Table): Set<Table> {
+  const directly = (source: Table): Table[] =>
+    effectsOf(source, 'insert').flatMap(({ inserts }) => inserts.map((id) => scope.byId(id)))
+  const targets = new Set(directly(scope.rootOf(table)))
+  for (const target of targets) for (const next of directly(target)) targets.add(next)
+  return targets
+}
+
+/** Each table before those that its triggers write; otherwise children first. */
+export function sourcesFirst(scope: ManagedSchema, wanted: Iterable<Table>): Table[] {
+  const tables = scope.inOrder(wanted).flat().reverse()
+  const written = tables.map((table) => new Set(writtenDirectly(scope, table)))
+  const sourcesOf = (at: number): number[] =>
+    [...tables.keys()].filter((other) => written[other]!.has(tables[at]!))
+  return componentsInOrder(tables.length, sourcesOf).flatMap((members) => members.map((at) => tables[at]!))
+}

@@ -1,0 +1,44 @@
+import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
+import { columnsOf } from '../../rows/schema/names.js'
+import { isKind, isKnown } from '../../rows/values/value.js'
+import { type WriteContext, tableOf } from './context.js'
+import { refuseDangling } from './dangling.js'
+import { refuseOversized } from './insert-sql.js'
+import { equalTo } from './lookup.js'
+import { refuseRow } from './rejection.js'
+import { tupleReader } from './tuples.js'
+import { applyChange } from './without-triggers.js'
+
+/** Sets the listed cells of `rows`, which are known to be stored. `load` has the rows that they may refer to. */
+export async function updateStored(
+  context: WriteContext,
+  load: readonly BoundTable[],
+  bound: BoundTable,
+  rows: BoundRow[],
+): Promise<void> {
+  const { tx } = context
+  const { dialect } = tx
+  const table = tableOf(context, bound)
+  const [columns, key] = [columnsOf(table, bound.columns), columnsOf(table, table.key)]
+  const keyIn = tupleReader(table.key, key)
+  const update = async (row: BoundRow): Promise<void> => {
+    const assignments = columns.flatMap((column, at) => {
+      const { name, type } = column
+      const value = row.values[at]
+      if (isKind(value, 'omitted') || table.key.includes(name) || row.supplied?.includes(name)) return []
+      return [
+        `${dialect.identifier(name)} = ${isKnown(value) ? dialect.value(type, value) : dialect.defaultOf(column)}`,
+      ]
+    })
+    if (!assignments.length) return
+    const sql = `UPDATE ${dialect.tableOnly(table)} SET ${assignments.join(', ')} WHERE ${equalTo(dialect, key, keyIn(bound, row)!.values)}`
+    refuseOversized(context, bound, row, sql)
+    if (!tx.isCareful) return tx.send(sql)
+    await tx.attempt([sql]).catch((error: unknown) => refuseRow(context, load, bound, row, error, 'update'))
+  }
+  if (!rows.length) return
+  await applyChange(context, { tables: [table], event: 'update', rows: [{ ...bound, rows }] }, async () => {
+    for (const row of rows) await update(row)
+  })
+  if (!context.areChecksOff) await refuseDangling(context, load, bound, rows, ({ deferrable }) => deferrable)
+}

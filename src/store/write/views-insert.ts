@@ -1,0 +1,34 @@
+import type { BoundTable } from '../../rows/bind/model.js'
+import { isKnown } from '../../rows/values/value.js'
+import { type WriteContext, tableOf } from './context.js'
+import { insertGroup } from './insert-group.js'
+import { tablesBeneath } from './views.js'
+
+/** Runs of rows that give the same columns, with only those: a view's DEFAULT is not always its table's. */
+function withoutOmittedCells(bound: BoundTable): BoundTable[] {
+  const runs: BoundTable[] = []
+  for (const row of bound.rows) {
+    const columns = bound.columns.filter((_, at) => isKnown(row.values[at]))
+    if (runs.at(-1)?.columns.join('\0') !== columns.join('\0')) runs.push({ ...bound, columns, rows: [] })
+    runs.at(-1)!.rows.push({ ...row, values: row.values.filter(isKnown) })
+  }
+  return runs
+}
+
+/** The server numbers these rows itself, so the counters beneath are read again afterwards. */
+export async function insertThroughView(
+  context: WriteContext,
+  load: readonly BoundTable[],
+  parts: readonly BoundTable[],
+): Promise<void> {
+  const { scope, counters } = context
+  const tables = tablesBeneath(scope, tableOf(context, parts[0]!)).filter(({ kind }) => kind !== 'external')
+  const ids = counters.idsOf(tables)
+  for (const run of parts.flatMap(withoutOmittedCells)) {
+    await insertGroup(context, load, [run])
+    counters.noteDraws('kept', ids)
+    await counters.read(ids)
+    await counters.passStored(tables)
+    await counters.settle()
+  }
+}
