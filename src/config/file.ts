@@ -7,24 +7,40 @@ import { quote, quoteAll } from '../words.js'
 import type { Config } from './options.js'
 import { validateConfig } from './validate.js'
 
-const CONFIG_FILES = ['ts', 'mts', 'js', 'mjs', 'cjs', 'json'].map(
+export const CONFIG_FILES = ['ts', 'mts', 'js', 'mjs', 'cjs', 'json'].map(
   (extension) => `cucumber-db.config.${extension}`,
 )
 
 const NEARLY_A_CONFIG = /^\.?cucumber[-_.]?db[-_.]?(?:conf\w*|rc)(?:\.(?:[cm]?[jt]s|json\w?|ya?ml|toml))?$/i
+const COMMENT = /\/\*[^]*?(?:\*\/|$(?![^]))|(?<![:\w])\/\/.*/g
+const WRITES_OPTIONS =
+  /\bdefineConfig\s*\(|(?<!\w)(?:url|keep|manage|schemas|clean|rollback|only)["']?\s*[:=]/
+const EXPORTS_DEFAULT = /(?<![.\w])export\s*(?:default\b|=)|\bas\s+default\b|\bmodule\.exports\b/
 
-/** Without its config, and so without `keep`, a run that has only a URL would empty every table. */
-function refuseOverlookedConfig(): void {
-  const misnamed = readdirSync('.').find((name) => NEARLY_A_CONFIG.test(name))
+export interface ConfigFile {
+  config: Config
+  /** Undefined if there is no file. */
+  path: string | undefined
+  /** Where its relative paths start. */
+  folder: string
+}
+
+export function configFilesIn(folder: string): string[] {
+  return CONFIG_FILES.map((name) => join(folder, name)).filter((path) => existsSync(path))
+}
+
+/** These are certainly mistakes. `overlooked.ts` deals with the files that may have another purpose. */
+function refuseMisplacedConfig(start: string): void {
+  const misnamed = readdirSync(start).find((name) => NEARLY_A_CONFIG.test(name))
   if (misnamed) {
     throw new CucumberDbError(
       'CONFIG_INVALID',
       `${quote(misnamed)} would not be read. Name it cucumber-db.config.ts, .mts, .js, .mjs, .cjs or .json.`,
     )
   }
-  for (let folder = resolve(); !existsSync(join(folder, 'package.json')) && dirname(folder) !== folder;) {
+  for (let folder = start; !existsSync(join(folder, 'package.json')) && dirname(folder) !== folder;) {
     folder = dirname(folder)
-    const above = CONFIG_FILES.map((name) => join(folder, name)).find((path) => existsSync(path))
+    const [above] = configFilesIn(folder)
     if (!above) continue
     throw new CucumberDbError(
       'CONFIG_INVALID',
@@ -33,16 +49,16 @@ function refuseOverlookedConfig(): void {
   }
 }
 
-/** The name of the config file in the working directory. */
-export function findConfigFile(): string | undefined {
-  const found = CONFIG_FILES.filter((name) => existsSync(name))
+/** The path of the folder's config file, from the working directory. */
+export function findConfigFile(folder = '.'): string | undefined {
+  const found = configFilesIn(folder).map((path) => relative('.', path))
   if (found.length > 1) {
     throw new CucumberDbError(
       'CONFIG_INVALID',
       `There are several config files: ${quoteAll(found)}. Keep one.`,
     )
   }
-  if (!found.length) refuseOverlookedConfig()
+  if (!found.length) refuseMisplacedConfig(resolve(folder))
   return found[0]
 }
 
@@ -72,17 +88,29 @@ async function importConfig(path: string): Promise<unknown> {
   return (config as { default?: unknown }).default ?? config
 }
 
-/** The given config file, else the working directory's, else no options. Its paths start at `folder`. */
-export async function readConfigFile(file = findConfigFile()): Promise<{ config: Config; folder: string }> {
-  if (file === undefined) return { config: {}, folder: process.cwd() }
+/** Whether a module that gave no options has written some, and forgotten to export them. */
+function forgetsExport(path: string): boolean {
+  const code = readFileSync(path, 'utf8').replace(COMMENT, '')
+  return WRITES_OPTIONS.test(code) && !EXPORTS_DEFAULT.test(code)
+}
+
+/** The given config file, else the folder's, else no options. */
+export async function readConfigFile(given?: string, folder = '.'): Promise<ConfigFile> {
+  const file = given ?? findConfigFile(folder)
+  if (file === undefined) return { config: {}, path: undefined, folder: resolve(folder) }
   const path = resolve(file)
   const place = { file: relative('.', path) }
-  if (!existsSync(path))
-    throw new CucumberDbError('CONFIG_INVALID', 'There is no such config file.', { place })
-  const config = await importConfig(path).catch((error: unknown) => {
-    throw new CucumberDbError('CONFIG_INVALID', `The config file cannot be loaded: ${messageOf(error)}`, {
-      place,
-    })
+  const invalid = (reason: string): CucumberDbError =>
+    new CucumberDbError('CONFIG_INVALID', reason, { place })
+  if (!existsSync(path)) throw invalid('There is no such config file.')
+  const exported = await importConfig(path).catch((error: unknown) => {
+    throw invalid(`The config file cannot be loaded: ${messageOf(error)}`)
   })
-  return { config: validateConfig(config, place.file), folder: dirname(path) }
+  const config = validateConfig(exported, place.file)
+  if (!Object.keys(config).length && forgetsExport(path)) {
+    throw invalid(
+      'The config file exports nothing, so its options would be ignored. Write "export default" before them, or "module.exports =" in CommonJS.',
+    )
+  }
+  return { config, path, folder: dirname(path) }
 }

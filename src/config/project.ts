@@ -1,70 +1,71 @@
+import { dirname, resolve } from 'node:path'
 import { CucumberDbError } from '../errors.js'
-import { warnOnce } from '../warnings.js'
-import { quote, suggest } from '../words.js'
-import { readConfigFile } from './file.js'
-import type { Config, ConnectionConfig, Options } from './options.js'
-import { listOf, type Settings, settingsFrom } from './settings.js'
+import { type Warn, warnOnce } from '../warnings.js'
+import { quote, quoteAll, suggest } from '../words.js'
+import { type ConfigFile, readConfigFile } from './file.js'
+import { DEFAULT_CONNECTION, droppedKeep, keepOf, layersOf, overlay } from './layers.js'
+import type { Config, Options } from './options.js'
+import { type Overlooked, overlookedBeside, overlookedIn } from './overlooked.js'
+import { resolveUrl, type Settings, settingsFrom } from './settings.js'
 import { validateConfig } from './validate.js'
 
-export const DEFAULT_CONNECTION = 'default'
+export { DEFAULT_CONNECTION }
 
-/** These describe one database, so a named connection never takes them from the top level. */
-const NOT_INHERITED = [
-  'url',
-  'applicationUrl',
-  'migrate',
-  'manage',
-  'sequences',
-  'schemas',
-  'baseline',
-  'defaults',
-  'token',
-]
-
-function overlay<T extends Options>(...layers: (T | undefined)[]): T {
-  const entries = layers.flatMap((layer) => Object.entries(layer ?? {}))
-  return Object.fromEntries(entries.filter(([, value]) => value !== undefined)) as T
+interface ProjectSources {
+  /** A config file other than the one in `folder`. */
+  file?: string | undefined
+  /** Where the config file is looked for, and where paths start without one. By default, the working directory. */
+  folder?: string | undefined
+  /** Cucumber's `worldParameters.db`. */
+  overrides?: unknown
+  /** The caller deletes nothing, so a config that is overlooked is only worth a warning. */
+  isReadOnly?: boolean | undefined
 }
 
-function inherited(options: Options): Options {
-  return Object.fromEntries(Object.entries(options).filter(([name]) => !NOT_INHERITED.includes(name)))
+function merge(file: Config, overrides: unknown): Config {
+  const profile = validateConfig(overrides ?? {}, 'worldParameters.db')
+  const { url } = validateConfig({ url: process.env['CUCUMBER_DB_URL'] || undefined }, 'CUCUMBER_DB_URL')
+  const names = Object.keys({ ...file.connections, ...profile.connections })
+  if (names.includes(DEFAULT_CONNECTION)) {
+    throw new CucumberDbError(
+      'CONFIG_INVALID',
+      `"${DEFAULT_CONNECTION}" names the top-level database. Give the entry under "connections" another name.`,
+    )
+  }
+  const connections = names.map((name) => [
+    name,
+    overlay(file.connections?.[name], profile.connections?.[name]),
+  ])
+  return overlay<Config>(file, profile, {
+    url: resolveUrl(url, process.cwd()),
+    connections: Object.fromEntries(connections),
+  })
 }
 
 /** A project's options from all their sources: the config file, overrides and the environment. */
 export class Project {
-  private readonly warn = warnOnce()
+  private readonly config: Config
+  private readonly checkedFolders = new Set<string>()
 
   private constructor(
-    private readonly config: Config,
-    private readonly folder: string,
-  ) {}
+    readonly file: ConfigFile,
+    overrides: unknown,
+    private readonly isReadOnly: boolean,
+    private readonly warn: Warn = warnOnce(),
+    private readonly overlooked = file.path === undefined ? overlookedIn(file.folder) : undefined,
+  ) {
+    this.config = merge(file.config, overrides)
+  }
 
-  /** `overrides` are Cucumber's `worldParameters.db`. */
-  static async load({
-    file,
-    overrides,
-  }: { file?: string | undefined; overrides?: unknown } = {}): Promise<Project> {
-    const { config, folder } = await readConfigFile(file)
-    const profile = validateConfig(overrides ?? {}, 'worldParameters.db')
-    const environment = validateConfig(
-      { url: process.env['CUCUMBER_DB_URL'] || undefined },
-      'CUCUMBER_DB_URL',
-    )
-    const names = Object.keys({ ...config.connections, ...profile.connections })
-    if (names.includes(DEFAULT_CONNECTION)) {
-      throw new CucumberDbError(
-        'CONFIG_INVALID',
-        `"${DEFAULT_CONNECTION}" names the top-level database. Give the entry under "connections" another name.`,
-      )
-    }
-    const connections = names.map((name) => [
-      name,
-      overlay(config.connections?.[name], profile.connections?.[name]),
-    ])
-    return new Project(
-      overlay<Config>(config, profile, environment, { connections: Object.fromEntries(connections) }),
-      folder,
-    )
+  static async load({ file, folder, overrides, isReadOnly = false }: ProjectSources = {}): Promise<Project> {
+    const project = new Project(await readConfigFile(file, folder), overrides, isReadOnly)
+    project.warnOfDroppedKeep()
+    return project
+  }
+
+  /** The same config file under a profile's `worldParameters.db`. */
+  withProfile(overrides: unknown): Project {
+    return new Project(this.file, overrides, this.isReadOnly, this.warn, this.overlooked)
   }
 
   get connectionNames(): string[] {
@@ -81,7 +82,8 @@ export class Project {
 
   /** The tag expression that a scenario has to meet for this connection to take part. */
   only(name: string): string | undefined {
-    return this.own(name).only ?? this.config.only
+    this.requireConnection(name)
+    return this.config.connections?.[name]?.only ?? this.config.only
   }
 
   /** `meets` says whether the scenario meets a tag expression; `overrides` win over everything else. */
@@ -90,33 +92,48 @@ export class Project {
     meets: (expression: string) => boolean = () => false,
     overrides: Options = {},
   ): Settings {
-    const layers = this.layers(name, meets)
-    const all = layers.flatMap(({ plain, tagged }) => [plain, ...tagged])
-    // A tag can keep more tables, but never exposes one that the other scenarios rely on.
-    const kept = [overlay(...layers.map(({ plain }) => plain)), ...layers.flatMap(({ tagged }) => tagged)]
-    const keep = kept.flatMap((options) => listOf(options.keep))
-    return settingsFrom(overlay(...all, { keep }, overrides), this.folder, this.warn)
+    this.requireConnection(name)
+    const all = layersOf(this.config, name, meets).flatMap(({ plain, tagged }) => [plain, ...tagged])
+    const keep = keepOf(this.config, name, meets)
+    const settings = settingsFrom(overlay(...all, { keep }, overrides), this.file.folder, this.warn)
+    this.report(this.overlooked, settings)
+    return settings
   }
 
   /** What the option `tags` alone asks for. */
   tagged(name: string, meets: (expression: string) => boolean): Options {
-    return overlay(...this.layers(name, meets).flatMap(({ tagged }) => tagged))
-  }
-
-  /** The top level's options, then a named connection's own. */
-  private layers(
-    name: string,
-    meets: (expression: string) => boolean,
-  ): { plain: Options; tagged: Options[] }[] {
-    const tagged = ({ tags = {} }: ConnectionConfig): Options[] =>
-      Object.entries(tags).flatMap(([expression, options]) => (meets(expression) ? [options] : []))
-    const own = { plain: this.own(name), tagged: tagged(this.own(name)) }
-    if (name === DEFAULT_CONNECTION) return [own]
-    return [{ plain: inherited(this.config), tagged: tagged(this.config).map(inherited) }, own]
-  }
-
-  private own(name: string): ConnectionConfig {
     this.requireConnection(name)
-    return name === DEFAULT_CONNECTION ? this.config : this.config.connections![name]!
+    return overlay(...layersOf(this.config, name, meets).flatMap(({ tagged }) => tagged))
+  }
+
+  /** Call it before a scenario of this file starts. It throws or warns if a config beside the file is not read. */
+  checkConfigBeside(scenarioFile: string): void {
+    const { folder, path } = this.file
+    const key = dirname(resolve(folder, scenarioFile))
+    if (this.checkedFolders.has(key)) return
+    const found = overlookedBeside(scenarioFile, folder)
+    // Where the working directory has a config too, both are probably meant.
+    if (path === undefined) this.report(found, this.settings())
+    else if (found?.sparesTables) this.warn('CONFIG_OVERLOOKED', found.advice)
+    this.checkedFolders.add(key)
+  }
+
+  private report(overlooked: Overlooked | undefined, { url, keep, manage, schemas }: Settings): void {
+    // The options may have reached us another way, as when Cucumber's config imports the file.
+    if (!overlooked || keep.length || manage || schemas) return
+    if (overlooked.sparesTables && url !== undefined && !this.isReadOnly)
+      throw new CucumberDbError('CONFIG_INVALID', overlooked.advice)
+    this.warn('CONFIG_OVERLOOKED', overlooked.advice)
+  }
+
+  private warnOfDroppedKeep(): void {
+    for (const name of [DEFAULT_CONNECTION, ...Object.keys(this.file.config.connections ?? {})]) {
+      const dropped = droppedKeep(this.file.config, this.config, name)
+      if (!dropped.length) continue
+      this.warn(
+        'KEEP_REPLACED',
+        `The config file keeps ${quoteAll(dropped)}, but the "keep" in worldParameters.db replaces the file's and leaves that out. It is emptied unless you list it there too.`,
+      )
+    }
   }
 }

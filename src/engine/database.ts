@@ -1,5 +1,6 @@
 import type { AnyKysely } from '../config/options.js'
 import type { Source } from '../dataset/source.js'
+import { misuse, refuseExtra } from './arguments.js'
 import { datasetCheck } from './dataset-check.js'
 import type { Engine } from './engine.js'
 import type { ExportOptions } from './export/options.js'
@@ -30,13 +31,20 @@ export interface Database {
   clean(): Promise<void>
   /** Saves rows as a dataset at this path. Given a range descriptor, saves each of its ranges. */
   export(file: string, options?: ExportOptions): Promise<void>
-  /** Changes count from here, in every table and in any `views` named. */
+  /** Remembers the rows of every table, and of any `views` named, for later assertions about changes. */
   mark(views?: readonly string[]): Promise<void>
   /** Where an application reaches this database. */
   url(): Promise<string>
   /** Closes its connections. A scenario's database is closed for you. */
   close(): Promise<void>
 }
+
+const SEED_TAKES_ONE =
+  'db.seed takes one argument, and always empties the database first. To add rows, or for another operation, use db.apply(source, operation). Give several sources as a list. Nothing was removed.'
+const APPLY_TAKES_TWO =
+  'db.apply takes a source and the name of an operation, as in db.apply("cars.yml", "refresh"). Give several sources as a list.'
+const CLEAN_TAKES_NONE =
+  'db.clean takes no argument, and empties every managed table. To empty one, use db.apply({ car: [] }, "truncate-table"). To spare some, use the option "keep". Nothing was removed.'
 
 const engines = new WeakMap<object, Engine>()
 
@@ -52,17 +60,43 @@ export function databaseOn(engine: Engine, close: () => Promise<void>): Database
       return engine.application.kysely
     },
     vars: engine.vars,
-    seed: (source) => engine.seed(source),
-    async apply(source, operation) {
+    async seed(source, extra?: unknown) {
+      refuseExtra(extra, SEED_TAKES_ONE)
+      await engine.seed(source)
+    },
+    async apply(source, operation, extra?: unknown) {
+      if (operation !== undefined && operation !== null && typeof operation !== 'string')
+        throw misuse(APPLY_TAKES_TWO)
+      refuseExtra(extra, APPLY_TAKES_TWO)
       await engine.perform({ kind: 'load', input: { kind: 'source', source }, operation })
     },
-    expect: async (source, options) => engine.verify(datasetCheck(source, options)),
-    clean: () => engine.reset(),
-    async export(file, options) {
+    async expect(source, options, extra?: unknown) {
+      refuseExtra(
+        extra,
+        'db.expect takes a source and one object of options. Give several sources as a list.',
+      )
+      await engine.verify(datasetCheck(source, options))
+    },
+    async clean() {
+      // It declares no parameter, because runners treat a hook that has one differently.
+      // eslint-disable-next-line prefer-rest-params
+      refuseExtra(arguments[0], CLEAN_TAKES_NONE)
+      await engine.reset()
+    },
+    async export(file, options, extra?: unknown) {
+      refuseExtra(extra, 'db.export takes a file and one object of options.')
       await (await import('./export/export.js')).exportDataset(engine, file, options)
     },
-    mark: (views = []) => engine.mark(views, true),
-    url: () => engine.backend.url(),
+    async mark(...views: unknown[]) {
+      const names = views.flat().filter((view) => typeof view === 'string')
+      for (const other of views.flat())
+        if (typeof other !== 'string') refuseExtra(other, 'db.mark takes a list of views.')
+      await engine.mark(names, true)
+    },
+    async url(extra?: unknown) {
+      refuseExtra(extra, 'db.url takes no argument. For another connection, use databaseUrl(name).')
+      return engine.backend.url(engine.settings.applicationUrl)
+    },
     close,
   }
   engines.set(database, engine)

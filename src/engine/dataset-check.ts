@@ -1,24 +1,20 @@
 import { listOf } from '../config/settings.js'
-import type { ExpectOptions } from './database.js'
 import type { Source } from '../dataset/source.js'
-import { CucumberDbError } from '../errors.js'
-import { quote } from '../words.js'
+import { checkOptions, oneOf, type OptionRule } from './arguments.js'
+import type { ExpectOptions } from './database.js'
 import type { Check } from './requests.js'
 
-const MODES = ['exact', 'contains', 'strict']
+export const MODES = ['exact', 'contains', 'strict'] as const
 
-/** From a caller's options, which no compiler may have checked. */
-export function datasetCheck(
-  source: Source,
-  { mode = 'exact', ignore = [], ...unknown }: ExpectOptions = {},
-): Check {
-  const [stray] = Object.keys(unknown)
-  if (stray !== undefined)
-    throw new CucumberDbError('USAGE_INVALID', `There is no option ${quote(stray)}. Use "mode" or "ignore".`)
-  if (!MODES.includes(mode))
-    throw new CucumberDbError(
-      'USAGE_INVALID',
-      `There is no mode ${quote(String(mode))}. Use "exact", "contains" or "strict".`,
-    )
-  return { kind: 'dataset', source, mode, ignore: listOf(ignore) }
+export const EXPECT_OPTIONS: Record<keyof ExpectOptions, OptionRule> = {
+  mode: oneOf(MODES),
+  ignore: [
+    'a column or a list of columns',
+    (value) => [value].flat().every((each) => typeof each === 'string'),
+  ],
+}
+
+export function datasetCheck(source: Source, options: ExpectOptions = {}): Check {
+  checkOptions(options, 'A comparison', EXPECT_OPTIONS)
+  return { kind: 'dataset', source, mode: options.mode ?? 'exact', ignore: listOf(options.ignore) }
 }

@@ -5,7 +5,8 @@ import { hasCode, type Place } from '../../errors.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { quote } from '../../words.js'
-import { type ExportOptions, misuse } from './options.js'
+import { misuse } from '../arguments.js'
+import type { ExportOptions } from './options.js'
 import { refusal } from './writers/model.js'
 
 /** Rows of one table: those that meet `where` or lie in `range`, else all. */

@@ -2,7 +2,7 @@ import type { TextRow } from '../../rows/values/value.js'
 import type { Call } from '../../store/session/call.js'
 import type { ReadRequest, Store } from '../../store/store.js'
 import { type Choice, nameOf, type TableChoice } from './choice.js'
-import { misuse } from './options.js'
+import { misuse } from '../arguments.js'
 import { placeOfChoice, resultColumns } from './snapshot.js'
 import type { ExportTable } from './writers/model.js'
 
@@ -23,7 +23,7 @@ function requestFor(choice: TableChoice): ReadRequest {
   }
 }
 
-function held(choice: Choice, columns: ExportTable['columns'], rows: TextRow[]): ExportTable {
+function tableInMemory(choice: Choice, columns: ExportTable['columns'], rows: TextRow[]): ExportTable {
   return {
     name: nameOf(choice),
     columns,
@@ -47,12 +47,12 @@ export async function readThroughEndpoint(
   const [first] = choices
   if (choices.length === 1 && first && 'query' in first) {
     const { columns, rows } = await store.query(call, { text: first.query, place: placeOfChoice(first) })
-    return [held(first, resultColumns(columns), rows)]
+    return [tableInMemory(first, resultColumns(columns), rows)]
   }
   const tables = choices.filter((choice) => 'columns' in choice)
   if (tables.length < choices.length) throw needsDirectConnection('A query beside other tables or queries')
   const rows = await store.read(call, tables.map(requestFor))
   return tables.map((choice, at) =>
-    held(choice, choice.columns, choice.table.key.length ? rows[at]! : sorted(rows[at]!)),
+    tableInMemory(choice, choice.columns, choice.table.key.length ? rows[at]! : sorted(rows[at]!)),
   )
 }

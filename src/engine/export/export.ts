@@ -5,12 +5,15 @@ import { terminalProgress } from '../../progress.js'
 import { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { type Call, withCall } from '../../store/session/call.js'
 import { quote } from '../../words.js'
+import { misuse } from '../arguments.js'
 import { type Choice, choicesOf, inLoadOrder } from './choice.js'
 import { needsDirectConnection, readThroughEndpoint } from './endpoint.js'
 import { withParents } from './follow.js'
-import { type ExportOptions, misuse, validateExport } from './options.js'
+import { type ExportOptions, validateExport } from './options.js'
+import { overwriteGuard } from './overwrite.js'
 import { findDescriptor, rangeChoices } from './ranges.js'
 import { snapshotOn } from './snapshot.js'
+import type { FileGuard } from './writers/files.js'
 import { type ExportTable, writeDataset, writeRanges } from './writers/index.js'
 
 /** How many rows were written under each name. */
@@ -18,9 +21,10 @@ export type Exported = { name: string; rows: number }[]
 
 interface ExportPlan {
   choices: Choice[]
-  /** Settles the choices, given a way to add their parent rows. */
+  /** The final choices, in the order of writing. `addParents` is called for `follow`. */
   complete(addParents: () => Promise<Choice[]>): Promise<Choice[]>
-  write(tables: ExportTable[]): Promise<void>
+  /** `hasRows` tells whether any row has been read so far. */
+  write(tables: ExportTable[], hasRows: () => boolean): Promise<void>
 }
 
 async function planOf(
@@ -30,26 +34,30 @@ async function planOf(
   options: ExportOptions,
 ): Promise<ExportPlan> {
   const descriptor = await findDescriptor(file, settings)
+  const guardOf = (tables: ExportTable[], hasRows: () => boolean): FileGuard | undefined =>
+    options.force ? undefined : overwriteGuard(settings, scope.catalog.tables, tables, hasRows)
   if (!descriptor) {
     const choices = choicesOf(scope, file, options)
     return {
       choices,
       complete: async (addParents) => inLoadOrder(scope, options.follow ? await addParents() : choices),
-      write: (tables) => writeDataset(file, tables, { format: options.format, settings }),
+      write: (tables, hasRows) =>
+        writeDataset(file, tables, { format: options.format, settings, guard: guardOf(tables, hasRows) }),
     }
   }
-  const [given] = Object.entries(options).find(([, value]) => value) ?? []
+  const [given] = Object.entries(options).find(([name, value]) => value && name !== 'force') ?? []
   if (given !== undefined) {
     throw misuse(
-      `${quote(shown(descriptor.path))} is a range descriptor, which says itself what is saved. Leave out ${quote(given)}, or name another file.`,
+      `${quote(shown(descriptor.path))} is a range descriptor, which decides what is saved. Leave out ${quote(given)}, or name another file.`,
     )
   }
   const choices = rangeChoices(scope, descriptor)
-  const write: ExportPlan['write'] = (tables) =>
+  const write: ExportPlan['write'] = (tables, hasRows) =>
     writeRanges(
       file,
       tables.map((table, at) => ({ table, path: choices[at]!.path })),
       settings,
+      guardOf(tables, hasRows),
     )
   return { choices, complete: () => Promise.resolve(choices), write }
 }
@@ -71,7 +79,7 @@ async function writeCounting(
       }
     },
   }))
-  await write(counting).finally(progress.clear)
+  await write(counting, () => exported.some(({ rows }) => rows > 0)).finally(progress.clear)
   return exported
 }
 
@@ -99,7 +107,7 @@ async function run(
   )
 }
 
-/** Writes rows from one snapshot. It takes as long as there are rows: only `signal` ends it early. */
+/** Writes rows from one snapshot. The option `timeout` does not apply: only `signal` ends it early. */
 export function exportDataset(
   { backend, settings }: { backend: OpenDatabase; settings: Settings },
   file: string,

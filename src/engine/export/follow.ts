@@ -9,7 +9,7 @@ import { quote, quoteAll } from '../../words.js'
 import { anyOf } from '../../store/write/lookup.js'
 import { tupleKey } from '../../store/write/tuples.js'
 import type { Choice, QueryChoice, TableChoice } from './choice.js'
-import { misuse } from './options.js'
+import { misuse } from '../arguments.js'
 import type { ExportSnapshot } from './snapshot.js'
 
 const KEYS_PER_CONDITION = 1000
@@ -39,7 +39,7 @@ class Follower {
 
   private async follow(child: Choice, key: ForeignKey): Promise<void> {
     const parent = this.scope.parentOf(key)
-    // A kept table holds on to its rows, and seeding it is an error.
+    // A kept table's rows stay in the database, and seeding it is an error.
     if (!parent || !this.scope.isManaged(parent)) return
     const chosen = this.choices.find(({ table }) => table === parent)
     if (chosen && !('query' in chosen) && chosen.where === undefined) return

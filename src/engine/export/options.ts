@@ -1,5 +1,5 @@
-import { CucumberDbError } from '../../errors.js'
-import { quote, suggest } from '../../words.js'
+import { checkOptions, FLAG, misuse, oneOf, type OptionRule } from '../arguments.js'
+import { EXPORT_FORMATS, type ExportFormat } from './formats.js'
 
 export interface ExportOptions {
   /** Default: the tables that `where` and `query` name, else every managed table. */
@@ -11,13 +11,9 @@ export interface ExportOptions {
   /** Add the parent rows that the chosen rows need. */
   follow?: boolean | undefined
   /** Default: by the file's extension, with `.xml` as flat XML. */
-  format?: 'yaml' | 'json' | 'xml' | 'full-xml' | 'csv' | 'tsv' | 'xlsx' | undefined
-}
-
-export const EXPORT_FORMATS = ['yaml', 'json', 'xml', 'full-xml', 'csv', 'tsv', 'xlsx'] as const
-
-export function misuse(reason: string): CucumberDbError {
-  return new CucumberDbError('USAGE_INVALID', reason)
+  format?: ExportFormat | undefined
+  /** Replace the file even if it is not a dataset, or holds rows while the export has none. */
+  force?: boolean | undefined
 }
 
 function isText(value: unknown): boolean {
@@ -35,24 +31,17 @@ function isSql(value: unknown): boolean {
   )
 }
 
-const RULES = new Map<string, [isValid: (value: unknown) => boolean, takes: string]>([
-  ['tables', [(value) => areTexts([value].flat()), 'a name or a list of names']],
-  ['where', [isSql, 'an SQL condition, or one for each table']],
-  ['query', [isSql, 'a SELECT, or one for each table']],
-  ['follow', [(value) => typeof value === 'boolean', 'true or false']],
-  [
-    'format',
-    [(value) => EXPORT_FORMATS.some((each) => each === value), `one of ${EXPORT_FORMATS.join(', ')}`],
-  ],
-])
+// An empty filter is refused, since it would mean all rows.
+const RULES: Record<keyof ExportOptions, OptionRule> = {
+  tables: ['a name or a list of names', (value) => areTexts([value].flat())],
+  where: ['an SQL condition, or one for each table', isSql],
+  query: ['a SELECT, or one for each table', isSql],
+  follow: FLAG,
+  format: oneOf(EXPORT_FORMATS),
+  force: FLAG,
+}
 
-/** No compiler may have checked these, and an empty filter must not pass for no filter. */
 export function validateExport(file: unknown, options: ExportOptions): void {
   if (!isText(file)) throw misuse('An export needs the name of the file to write.')
-  if (typeof options !== 'object' || !options) throw misuse('The options of an export must be an object.')
-  for (const [name, value] of Object.entries(options)) {
-    const rule = RULES.get(name)
-    if (!rule) throw misuse(`An export has no option ${quote(name)}.${suggest(name, RULES.keys())}`)
-    if (value !== undefined && !rule[0](value)) throw misuse(`The option ${quote(name)} must be ${rule[1]}.`)
-  }
+  checkOptions(options, 'An export', RULES)
 }

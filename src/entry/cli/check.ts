@@ -13,7 +13,11 @@ export async function check(
 ): Promise<number> {
   const overrides = overridesOf(flags)
   const cucumber = await readCucumberConfig(flags.profile)
-  const project = await Project.load({ file: flags.config, overrides: cucumber.runtime.worldParameters?.db })
+  const project = await Project.load({
+    file: flags.config,
+    overrides: cucumber.runtime.worldParameters?.db,
+    isReadOnly: true,
+  })
   const features = await readFeatures(cucumber)
   const { findings, datasets } = await checkProject(
     project,

@@ -1,7 +1,8 @@
 import { statOf } from '../../dataset/disk.js'
 import { stemOf } from '../../dataset/lookup.js'
 import { exportDataset } from '../../engine/export/export.js'
-import { type ExportOptions, misuse } from '../../engine/export/options.js'
+import { misuse } from '../../engine/arguments.js'
+import type { ExportOptions } from '../../engine/export/options.js'
 import { findDescriptor } from '../../engine/export/ranges.js'
 import { limitExceeded, LIMITS } from '../../limits.js'
 import { count, quote, quoteAll } from '../../words.js'
@@ -10,7 +11,11 @@ import { noteIfEmbedded } from './rows.js'
 import { settingsOf, type TargetFlags, withEngine } from './target.js'
 
 type ExportFlags = TargetFlags &
-  Pick<ExportOptions, 'follow' | 'format'> & { tables?: string[]; where?: string[]; query?: string[] }
+  Pick<ExportOptions, 'follow' | 'format' | 'force'> & {
+    tables?: string[]
+    where?: string[]
+    query?: string[]
+  }
 
 /** `car: …` names the table. No condition or query starts with a name and a single colon. */
 const WHERE = /^\s*([^\s:'"`(]+):(?![:=])\s*(.*)$/s
@@ -22,7 +27,7 @@ function byTable(flag: string, pattern: RegExp, values: string[] | undefined): E
   if (values.length === 1 && !matches[0]) return values[0]
   const sql = Object.fromEntries(matches.flatMap((match) => (match ? [[match[1]!, match[2]!]] : [])))
   if (Object.keys(sql).length === values.length) return sql
-  throw misuse(`Given several times, each ${flag} needs a table of its own, as in ${flag} "car: …".`)
+  throw misuse(`When ${flag} is repeated, each needs a different table, as in ${flag} "car: …".`)
 }
 
 function noteIfUnloadable(file: string, firstTable: string): void {
@@ -38,17 +43,17 @@ function noteIfUnloadable(file: string, firstTable: string): void {
 }
 
 export async function exportTo(file: string, flags: ExportFlags): Promise<number> {
-  const { tables, follow, format } = flags
+  const { tables, follow, format, force } = flags
   const where = byTable('--where', WHERE, flags.where)
   const query = byTable('--query', QUERY, flags.query)
   const settings = await settingsOf(flags)
-  if (settings.url === undefined && (statOf(file) || (await findDescriptor(file, settings)))) {
+  if (settings.url === undefined && !force && (statOf(file) || (await findDescriptor(file, settings)))) {
     throw misuse(
       `No "url" is set, so the rows of ${quote(file)} would be replaced by those of a new embedded database. Pass --url, or name a new file.`,
     )
   }
   const exported = await withEngine(settings, 'read', (engine) =>
-    exportDataset(engine, file, { tables, where, query, follow, format }, interruption()),
+    exportDataset(engine, file, { tables, where, query, follow, format, force }, interruption()),
   )
   const rows = exported.reduce((sum, each) => sum + each.rows, 0)
   print(`Exported ${count(rows, 'row')} of ${count(exported.length, 'table')} to ${quote(file)}.`)

@@ -10,9 +10,9 @@ function describe(error: unknown): string {
   return `error: ${isUnderstood ? messageOf(error) : error.stack}`
 }
 
-/** Runs one command line and gives its exit code. Only a fault of our own shows a stack trace. */
+/** Runs one command line and gives its exit code. Only a bug in cucumber-db shows a stack trace. */
 export async function runCommand(args: readonly string[], readStep: StepReader): Promise<number> {
-  // As in `cucumber-db check | head`, a reader may leave early.
+  // A reader may close the pipe early, as in `cucumber-db check | head`.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
     if (error.code === 'EPIPE') return
     note(describe(error))
@@ -20,7 +20,7 @@ export async function runCommand(args: readonly string[], readStep: StepReader):
   })
   let exitCode: number = EXIT.ok
   try {
-    await buildProgram(readStep, (code) => (exitCode = code)).parseAsync(args, { from: 'user' })
+    await buildProgram(args, readStep, (code) => (exitCode = code)).parseAsync(args, { from: 'user' })
     return exitCode
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.ok : EXIT.error

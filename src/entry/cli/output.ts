@@ -7,7 +7,7 @@ export function print(text: string): void {
   process.stdout.write(`${text}\n`)
 }
 
-/** Anything but a result, on standard error. */
+/** Any other message, on standard error. */
 export function note(text: string): void {
   process.stderr.write(`${redact(text)}\n`)
 }
@@ -18,7 +18,7 @@ export function listing(entries: readonly (readonly [name: string, remark: strin
   return entries.map(([name, remark]) => `  ${name.padEnd(width)}  ${remark}`)
 }
 
-/** Aborted by the first Ctrl-C or SIGTERM, so that work can tidy up. A second one ends the process. */
+/** Aborted by the first Ctrl-C or SIGTERM, so that work can clean up. A second one ends the process. */
 export function interruption(): AbortSignal {
   const controller = new AbortController()
   const signals = ['SIGINT', 'SIGTERM'] as const

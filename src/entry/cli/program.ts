@@ -1,10 +1,11 @@
 import { createRequire } from 'node:module'
 import { Command, InvalidArgumentError, Option } from 'commander'
-import { EXPORT_FORMATS } from '../../engine/export/options.js'
+import { EXPORT_FORMATS } from '../../engine/export/formats.js'
+import { MODES } from '../../engine/dataset-check.js'
 import type { StepReader } from '../../scenario/gherkin/step.js'
-import { redact } from '../../redact.js'
 import { splitList } from '../../words.js'
 import { OPERATIONS } from '../../store/write/operation-names.js'
+import { hideSecretArguments } from './secrets.js'
 
 const DEFAULT_PORT = 7357
 
@@ -26,22 +27,26 @@ function examples(...lines: string[]): string {
 }
 
 /** Each command's code is loaded only when it runs. `finish` is given its exit code. */
-export function buildProgram(readStep: StepReader, finish: (exitCode: number) => void): Command {
+export function buildProgram(
+  args: readonly string[],
+  readStep: StepReader,
+  finish: (exitCode: number) => void,
+): Command {
   const { version } = createRequire(import.meta.url)('cucumber-db/package.json') as { version: string }
   const program = new Command('cucumber-db')
     .description('Seed, clean, verify and export the database of a Cucumber suite.')
     .version(version)
-    .option('--url <url>', 'the database; beats CUCUMBER_DB_URL and the config file')
+    .option('--url <url>', 'the database; overrides CUCUMBER_DB_URL and the config file')
     .option('--config <file>', 'a config file other than cucumber-db.config.*')
     .option('--connection <name>', 'a database under the option "connections"')
     .configureHelp({ showGlobalOptions: true })
-    .configureOutput({ outputError: (text, write) => write(redact(text)) })
+    .configureOutput({ outputError: (text, write) => write(hideSecretArguments(text, args)) })
     .showHelpAfterError('Add --help for the options and examples.')
     .exitOverride()
     .addHelpText(
       'after',
       `${examples('init', 'export datasets/cars.yml --tables car --follow', 'seed cars.yml', 'check')}\n\n` +
-        'Exit code: 0, 1 for a difference or finding, 2 for any other error.',
+        'Exit code: 0 for success, 1 for a difference or finding, 2 for any other error.',
     )
   const command = (usage: string, description: string, ...lines: string[]): Command =>
     program
@@ -51,12 +56,18 @@ export function buildProgram(readStep: StepReader, finish: (exitCode: number) =>
 
   command(
     'init',
-    'set up this project, overwriting nothing',
+    'set up this project; existing files are not changed',
     'init',
     'init --url postgres://localhost/shop_test',
-  ).action(async (_, self: Command) =>
-    finish(await (await import('./init/init.js')).init(self.optsWithGlobals())),
+    'init --url sqlite:shop_test.db --baseline',
   )
+    .option(
+      '--baseline',
+      'save the rows that are there as a dataset for every scenario, instead of keeping their tables',
+    )
+    .action(async (_, self: Command) =>
+      finish(await (await import('./init/init.js')).init(self.optsWithGlobals())),
+    )
 
   command(
     'seed <datasets...>',
@@ -64,15 +75,31 @@ export function buildProgram(readStep: StepReader, finish: (exitCode: number) =>
     'seed users.yml cars.yml',
     'seed ./demo/cars.xml --operation refresh',
   )
-    .option('--operation <name>', `instead of emptying and loading: ${OPERATIONS.join(', ')}, or your own`)
+    .option(
+      '--operation <name>',
+      `apply this operation, and do not empty the database: ${OPERATIONS.join(', ')}, or your own`,
+    )
+    .option('--no-triggers', 'load exactly the listed rows and values, as if no trigger had fired')
     .action(async (names: string[], _, self: Command) =>
       finish(await (await import('./rows.js')).seed(names, self.optsWithGlobals())),
     )
 
   command('clean', 'empty every managed table', 'clean --dry-run', 'clean')
-    .option('--dry-run', 'only list what would go and what is kept')
+    .option('--dry-run', 'change nothing, and list the tables that would be emptied or kept')
     .action(async (_, self: Command) =>
       finish(await (await import('./clean.js')).clean(self.optsWithGlobals())),
+    )
+
+  command(
+    'restore [id]',
+    'bring back rows that were saved before cleaning; default: the latest backup',
+    'restore',
+    'restore --list',
+    'restore 20250131-134500-9f3c',
+  )
+    .option('--list', 'change nothing, and list the backups of this database')
+    .action(async (id: string | undefined, _, self: Command) =>
+      finish(await (await import('./restore.js')).restore(id, self.optsWithGlobals())),
     )
 
   command(
@@ -81,11 +108,7 @@ export function buildProgram(readStep: StepReader, finish: (exitCode: number) =>
     'verify after.yml',
     'verify after.yml --mode contains --ignore id,car.price',
   )
-    .addOption(
-      new Option('--mode <mode>', 'how much has to match')
-        .choices(['exact', 'contains', 'strict'])
-        .default('exact'),
-    )
+    .addOption(new Option('--mode <mode>', 'how much has to match').choices(MODES).default('exact'))
     .option('--ignore <columns>', 'columns not to compare, comma separated', collectNames)
     .action(async (names: string[], _, self: Command) =>
       finish(await (await import('./rows.js')).verify(names, self.optsWithGlobals())),
@@ -93,7 +116,7 @@ export function buildProgram(readStep: StepReader, finish: (exitCode: number) =>
 
   command(
     'export <file>',
-    "save rows as a dataset, or a range descriptor's ranges to their files",
+    'save rows as a dataset; given a range descriptor, save each of its ranges',
     'export datasets/all.yml',
     'export datasets/costly.xlsx --tables car --where "price > 50000" --follow',
     'export datasets/shop.json --where "car: id < 10" --query "owner: select id, name from owner"',
@@ -112,13 +135,14 @@ export function buildProgram(readStep: StepReader, finish: (exitCode: number) =>
     .option('--query <select>', 'a SELECT, or "table: select"; repeatable', collect)
     .option('--follow', 'add the parent rows that the chosen rows need')
     .addOption(new Option('--format <format>', 'default: by the extension').choices(EXPORT_FORMATS))
+    .option('--force', 'replace the file even if it is not a dataset, or if there are no rows to export')
     .action(async (file: string, _, self: Command) =>
       finish(await (await import('./export.js')).exportTo(file, self.optsWithGlobals())),
     )
 
   command(
     'check',
-    'check datasets, steps and tags against the schema, writing nothing',
+    'check datasets, steps and tags against the schema; changes nothing',
     'check',
     'check --profile ci --json',
   )
@@ -142,17 +166,18 @@ export function buildProgram(readStep: StepReader, finish: (exitCode: number) =>
         'typescript',
       ]),
     )
+    .option('--force', 'replace the file even if this command did not write it')
     .action(async (file: string | undefined, _, self: Command) =>
       finish(await (await import('./schema.js')).schema(file, self.optsWithGlobals())),
     )
 
   command(
     'serve',
-    'offer the database to a suite over HTTP; needs CUCUMBER_DB_TOKEN or the option "token"',
+    'let a suite use the database over HTTP; needs CUCUMBER_DB_TOKEN or the option "token"',
     'serve --url postgres://localhost/shop_test',
     'serve --port 8080 --allow-sql',
   )
-    .option('--port <number>', '0 picks a free one', portNumber, DEFAULT_PORT)
+    .option('--port <number>', 'the port to listen on; 0 picks a free one', portNumber, DEFAULT_PORT)
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--allow-sql', "run a client's queries, scripts and range criteria")
     .action(async (_, self: Command) =>

@@ -4,7 +4,14 @@ import { isAssertionFailure } from '../../engine/assert/failure.js'
 import type { Settings } from '../../config/settings.js'
 import { quoteAll } from '../../words.js'
 import { EXIT, note, print } from './output.js'
-import { settingsForWriting, settingsOf, sourceOf, type TargetFlags, withEngine } from './target.js'
+import {
+  refuseConfigBelow,
+  settingsForWriting,
+  settingsOf,
+  sourceOf,
+  type TargetFlags,
+  withEngine,
+} from './target.js'
 
 export function noteIfEmbedded({ url }: Settings): void {
   if (url === undefined)
@@ -13,13 +20,19 @@ export function noteIfEmbedded({ url }: Settings): void {
     )
 }
 
-export async function seed(names: string[], flags: TargetFlags & { operation?: string }): Promise<number> {
+export async function seed(
+  names: string[],
+  flags: TargetFlags & { operation?: string; triggers: boolean },
+): Promise<number> {
   const { operation } = flags
-  const settings = await settingsForWriting(flags)
+  const configured = await settingsForWriting(flags)
+  const settings = { ...configured, triggers: configured.triggers && flags.triggers }
   const source = sourceOf(names)
   await withEngine(settings, 'write', async (engine) => {
-    if (operation === undefined) await engine.seed(source)
-    else await engine.perform({ kind: 'load', input: { kind: 'source', source }, operation })
+    if (operation !== undefined)
+      return engine.perform({ kind: 'load', input: { kind: 'source', source }, operation })
+    await refuseConfigBelow(engine, flags)
+    return engine.seed(source)
   })
   print(
     operation === undefined ? `Seeded ${quoteAll(names)}.` : `Applied ${quoteAll(names)} as ${operation}.`,

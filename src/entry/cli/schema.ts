@@ -2,10 +2,11 @@ import { ownEntry } from '../../collections.js'
 import { extensionOf } from '../../dataset/lookup.js'
 import { describeSchema, type SchemaFormat } from '../describe/index.js'
 import { CucumberDbError, messageOf } from '../../errors.js'
-import { misuse } from '../../engine/export/options.js'
+import { misuse } from '../../engine/arguments.js'
 import { writeFiles } from '../../engine/export/writers/files.js'
 import { count, quote } from '../../words.js'
 import { EXIT, print } from './output.js'
+import { SCHEMA_FILE_GUARD } from './schema-file.js'
 import { settingsOf, type TargetFlags, withEngine } from './target.js'
 
 const BY_EXTENSION: Record<string, SchemaFormat> = {
@@ -18,7 +19,7 @@ const BY_EXTENSION: Record<string, SchemaFormat> = {
 
 export async function schema(
   file: string | undefined,
-  flags: TargetFlags & { format?: SchemaFormat },
+  flags: TargetFlags & { format?: SchemaFormat; force?: boolean },
 ): Promise<number> {
   const format = flags.format ?? ownEntry(BY_EXTENSION, file === undefined ? 'json' : extensionOf(file))
   if (!format)
@@ -42,9 +43,13 @@ export async function schema(
     print(text.trimEnd())
     return EXIT.ok
   }
-  await writeFiles([{ path: file, content: [text] }]).catch((cause: unknown) => {
-    throw new CucumberDbError('EXPORT_FAILED', `Cannot write ${quote(file)}. ${messageOf(cause)}`, { cause })
-  })
+  await writeFiles([{ path: file, content: [text] }], flags.force ? undefined : SCHEMA_FILE_GUARD).catch(
+    (cause: unknown) => {
+      throw new CucumberDbError('EXPORT_FAILED', `Cannot write ${quote(file)}. ${messageOf(cause)}`, {
+        cause,
+      })
+    },
+  )
   print(`Described ${count(tables.length, 'table')} in ${quote(file)}.`)
   return EXIT.ok
 }

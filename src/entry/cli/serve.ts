@@ -3,12 +3,12 @@ import { createServer } from 'node:http'
 import type { AddressInfo } from 'node:net'
 import { namesEndpoint } from '../../config/settings.js'
 import { messageOf } from '../../errors.js'
-import { misuse } from '../../engine/export/options.js'
+import { misuse } from '../../engine/arguments.js'
 import { datasetEndpoint } from '../endpoint/index.js'
 import { quote } from '../../words.js'
 import { EXIT, interruption, note, print } from './output.js'
 import { noteIfEmbedded } from './rows.js'
-import { settingsForWriting, type TargetFlags, withEngine } from './target.js'
+import { refuseConfigBelow, settingsForWriting, type TargetFlags, withEngine } from './target.js'
 
 const LOOPBACK = /^(?:127\.|::1$|::ffff:127\.)/
 
@@ -21,12 +21,13 @@ export async function serve(
   const settings = await settingsForWriting(flags)
   if (namesEndpoint(settings.url))
     throw misuse('"url" names an endpoint, and serve needs the database\'s own URL. Pass that with --url.')
-  // [now] is the client's business.
+  // Tokens such as [now] are resolved by the client.
   const endpoint = datasetEndpoint({ ...settings, now: undefined, allowSql })
   const server = createServer(endpoint)
   try {
-    // The endpoint connects on its first request, and a wrong URL should show now.
-    if (settings.url !== undefined) await withEngine(settings, 'read', async () => {})
+    // The endpoint connects on its first request, but a wrong URL should fail at once.
+    if (settings.url !== undefined)
+      await withEngine(settings, 'read', (engine) => refuseConfigBelow(engine, flags))
     await once(server.listen(port, host), 'listening').catch((error: unknown) => {
       throw misuse(
         `Cannot listen on port ${port} of ${quote(host)}: ${messageOf(error)}. Choose another --port or --host.`,

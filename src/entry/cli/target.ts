@@ -1,13 +1,17 @@
-import { resolve } from 'node:path'
-import { type OpenDatabase, openDatabase } from '../../store/open/open.js'
+import { relative, resolve } from 'node:path'
 import type { Options } from '../../config/options.js'
+import { configsBelow } from '../../config/overlooked.js'
 import { DEFAULT_CONNECTION, Project } from '../../config/project.js'
-import type { Settings } from '../../config/settings.js'
+import { resolveUrl, type Settings } from '../../config/settings.js'
 import { validateConfig } from '../../config/validate.js'
 import { statOf } from '../../dataset/disk.js'
 import { isDatasetFolder } from '../../dataset/formats/folder.js'
+import { findConfigFile } from '../../config/file.js'
 import { Engine } from '../../engine/engine.js'
-import { splitList } from '../../words.js'
+import { tablesKeptElsewhere } from '../../engine/kept-elsewhere.js'
+import { CucumberDbError } from '../../errors.js'
+import { type OpenDatabase, openDatabase } from '../../store/open/open.js'
+import { quote, quoteAll, splitList } from '../../words.js'
 import { hasCucumberConfig, readCucumberConfig } from './cucumber.js'
 
 /** The flags that every command takes. */
@@ -18,25 +22,53 @@ export interface TargetFlags {
 }
 
 export function overridesOf({ url }: TargetFlags): Options {
-  return validateConfig({ url }, '--url')
+  return { url: resolveUrl(validateConfig({ url }, '--url').url, process.cwd()) }
 }
 
+/** For a command that empties no table. */
 export async function settingsOf(flags: TargetFlags): Promise<Settings> {
   const overrides = overridesOf(flags)
-  const project = await Project.load({ file: flags.config })
+  const project = await Project.load({ file: flags.config, isReadOnly: true })
   return project.settings(flags.connection ?? DEFAULT_CONNECTION, undefined, overrides)
 }
 
-/** For a command that empties tables: it also spares those that Cucumber's default profile keeps. */
+/** For a command that writes: it also spares the tables that Cucumber's default profile keeps. */
 export async function settingsForWriting(flags: TargetFlags): Promise<Settings> {
-  const settings = await settingsOf(flags)
-  const overrides = hasCucumberConfig() ? (await readCucumberConfig()).runtime.worldParameters?.db : undefined
-  if (!overrides) return settings
-  const { keep } = (await Project.load({ file: flags.config, overrides })).settings(flags.connection)
-  return { ...settings, keep: [...new Set([...settings.keep, ...keep])] }
+  const { connection = DEFAULT_CONNECTION } = flags
+  const overrides = overridesOf(flags)
+  const project = await Project.load({ file: flags.config })
+  const db = hasCucumberConfig() ? (await readCucumberConfig()).runtime.worldParameters?.db : undefined
+  if (!db) return project.settings(connection, undefined, overrides)
+  const profile = project.withProfile(db).settings(connection, undefined, overrides)
+  const { keep, manage, schemas, url } = profile
+  const own = project.settings(
+    connection,
+    undefined,
+    project.file.path ? overrides : { ...overrides, keep, manage, schemas },
+  )
+  const isSameDatabase = url === own.url
+  return {
+    ...own,
+    keep: [...new Set([...own.keep, ...keep])],
+    manage: own.manage ?? (isSameDatabase ? manage : undefined),
+    schemas: own.schemas ?? (isSameDatabase ? schemas : undefined),
+  }
 }
 
-/** `write` keeps other runs out and migrates. `read` leaves a server just as it is. */
+/** At a monorepo's root there is often no config, while a package below has the one for this database. */
+export async function refuseConfigBelow(engine: Engine, flags: TargetFlags): Promise<void> {
+  if (engine.settings.url === undefined || (flags.config ?? findConfigFile()) !== undefined) return
+  for (const path of configsBelow(process.cwd())) {
+    const tables = await tablesKeptElsewhere(engine, path)
+    if (!tables.length) continue
+    throw new CucumberDbError(
+      'CONFIG_INVALID',
+      `${quote(relative('.', path))} keeps ${quoteAll(tables)}, but would not be read, since the config is read from the working directory. Name it with --config, or give this folder a config. Nothing was removed.`,
+    )
+  }
+}
+
+/** `write` keeps other runs out and migrates. `read` changes nothing on a server. */
 export async function withEngine<T>(
   settings: Settings,
   access: 'read' | 'write',
@@ -49,7 +81,7 @@ export async function withEngine<T>(
   try {
     return await work(new Engine(backend, settings, {}))
   } finally {
-    // What went wrong with the work matters more, and finished work stands.
+    // A failure to close must neither hide the work's own error, nor fail work that is committed.
     await backend.close().catch(() => {})
   }
 }

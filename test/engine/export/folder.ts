@@ -9,5 +9,10 @@ export function makeFolder(files = {}) {
   onTestFinished(() => rmSync(folder, { recursive: true }))
   const at = (name) => join(folder, name)
   for (const [name, text] of Object.entries(files)) writeFileSync(at(name), text)
-  return { folder, at, read: (name) => readFileSync(at(name), 'utf8') }
+  return {
+    folder,
+    at,
+    read: (name) => readFileSync(at(name), 'utf8'),
+    write: (name, text) => writeFileSync(at(name), text),
+  }
 }

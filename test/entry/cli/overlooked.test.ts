@@ -51,7 +51,5 @@ test.each([
   ['@db_off', '@db:off'],
   ['@expect=all.yml', '@expect:all.yml'],
 ])('the tag %s is refused', (name, meant) => {
-  expect(() => readTags({}, { uri: 'a.feature', tags: [{ name, astNodeId: '' }] })).toThrow(
-    `Did you mean "${meant}"`,
-  )
+  expect(() => readTags([{ name, place: { file: 'a.feature' } }])).toThrow(`Did you mean "${meant}"`)
 })

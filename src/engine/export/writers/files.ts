@@ -9,6 +9,13 @@ export interface PlannedFile {
   content: Content | string[]
 }
 
+/** Throws to stop files from being replaced. */
+export interface FileGuard {
+  beforeWriting(path: string): Promise<void>
+  /** Called once all the new files are complete. */
+  beforeReplacing?(): void
+}
+
 async function save(
   temporary: string,
   content: PlannedFile['content'],
@@ -33,9 +40,10 @@ async function makeFolder(folder: string): Promise<string[]> {
 }
 
 /** Writes each file beside its target, and moves none into place until all are complete. */
-export async function writeFiles(files: readonly PlannedFile[]): Promise<void> {
+export async function writeFiles(files: readonly PlannedFile[], guard?: FileGuard): Promise<void> {
   const moves: [temporary: string, target: string][] = []
   const madeFolders: string[] = []
+  for (const { path } of files) await guard?.beforeWriting(path)
   try {
     for (const { path, content } of files) {
       // A link stays a link, and a private file stays private.
@@ -47,6 +55,7 @@ export async function writeFiles(files: readonly PlannedFile[]): Promise<void> {
       moves.push([temporary, target])
       await save(temporary, content, existing?.mode)
     }
+    guard?.beforeReplacing?.()
     for (const [temporary, target] of moves) await rename(temporary, target)
   } catch (error) {
     await Promise.allSettled(moves.map(([temporary]) => rm(temporary)))

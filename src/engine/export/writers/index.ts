@@ -1,29 +1,18 @@
-import { extname } from 'node:path'
-import { ownEntry } from '../../../collections.js'
 import { CucumberDbError, hasCode, messageOf } from '../../../errors.js'
 import { quote } from '../../../words.js'
-import { type PlannedFile, writeFiles } from './files.js'
-import { type ExportFormat, type ExportTable, type ReaderSettings, refusal, type Writer } from './model.js'
+import { EXPORT_EXTENSIONS, type ExportFormat, formatOfPath } from '../formats.js'
+import { type FileGuard, type PlannedFile, writeFiles } from './files.js'
+import { type ExportTable, type ReaderSettings, refusal, type Writer } from './model.js'
 import { firstRepeated } from './names.js'
 
-export type { ExportFormat, ExportTable } from './model.js'
+export type { ExportTable } from './model.js'
 
 export interface WriteOptions {
   /** Overrides the extension. */
   format?: ExportFormat | undefined
   /** Without them, all text that starts with `word:` is escaped, since any word may name a script engine. */
   settings?: ReaderSettings | undefined
-}
-
-const BY_EXTENSION: Record<string, ExportFormat> = {
-  '.yml': 'yaml',
-  '.yaml': 'yaml',
-  '.json': 'json',
-  '.xml': 'xml',
-  '.csv': 'csv',
-  '.tsv': 'tsv',
-  '.xlsx': 'xlsx',
-  '': 'csv',
+  guard?: FileGuard | undefined
 }
 
 const WRITERS: Record<Exclude<ExportFormat, 'csv' | 'tsv'>, () => Promise<Writer>> = {
@@ -51,21 +40,22 @@ async function plan(
   tables: readonly ExportTable[],
   options: WriteOptions,
 ): Promise<PlannedFile[]> {
-  const format = options.format ?? ownEntry(BY_EXTENSION, extname(path).toLowerCase())
-  if (!format) throw refusal('Its extension names no format. Use .yml, .json, .xml, .csv, .tsv or .xlsx.')
+  const format = options.format ?? formatOfPath(path)
+  if (!format) throw refusal(`Its extension names no format. Use one of ${EXPORT_EXTENSIONS.join(', ')}.`)
   if (!tables.length && ['csv', 'tsv', 'xlsx'].includes(format)) throw refusal('There is no table to export.')
   checkNames(tables, format)
   if (format === 'csv' || format === 'tsv')
     return (await import('./csv.js')).planCsv(path, tables, format, options.settings)
-  const load = ownEntry(WRITERS, format)
-  if (!load)
-    throw refusal(`There is no format ${quote(format)}. Use yaml, json, xml, full-xml, csv, tsv or xlsx.`)
-  return [{ path, content: (await load())(tables, options.settings) }]
+  return [{ path, content: (await WRITERS[format]())(tables, options.settings) }]
 }
 
-async function write(path: string, planned: () => Promise<PlannedFile[]>): Promise<void> {
+async function write(
+  path: string,
+  guard: FileGuard | undefined,
+  planned: () => Promise<PlannedFile[]>,
+): Promise<void> {
   try {
-    await writeFiles(await planned())
+    await writeFiles(await planned(), guard)
   } catch (error) {
     // A failure to read the rows keeps its own code.
     if (error instanceof CucumberDbError && !hasCode(error, 'EXPORT_FAILED')) throw error
@@ -81,7 +71,7 @@ export function writeDataset(
   tables: readonly ExportTable[],
   options: WriteOptions = {},
 ): Promise<void> {
-  return write(path, () => plan(path, tables, options))
+  return write(path, options.guard, () => plan(path, tables, options))
 }
 
 /** Writes the files of a range descriptor, which are CSV whatever their names: all of them, or none. */
@@ -89,8 +79,9 @@ export function writeRanges(
   descriptor: string,
   files: readonly { path: string; table: ExportTable }[],
   settings: ReaderSettings,
+  guard?: FileGuard,
 ): Promise<void> {
-  return write(descriptor, async () => {
+  return write(descriptor, guard, async () => {
     const { csvOf } = await import('./csv.js')
     return files.map(({ path, table }) => {
       checkNames([table], 'csv')

@@ -2,9 +2,6 @@ import type { Settings } from '../../../config/settings.js'
 import type { TextRow } from '../../../rows/values/value.js'
 import { CucumberDbError } from '../../../errors.js'
 import type { Column } from '../../../rows/schema/model.js'
-import type { ExportOptions } from '../options.js'
-
-export type ExportFormat = NonNullable<ExportOptions['format']>
 
 export interface ExportTable {
   name: string

@@ -12,18 +12,18 @@ export interface Placement {
   isFound: boolean
 }
 
-/** A pattern with each of its `{a,b}` and `@(a|b)` spelled out. */
-function spelledOut(pattern: string): string[] {
+/** The patterns that result from expanding each `{a,b}` and `@(a|b)`. */
+function expandBraces(pattern: string): string[] {
   const match = CHOICE.exec(pattern)
   if (!match) return [pattern]
   const choices = match[1]?.split(',') ?? match[2]!.split('|')
-  return choices.flatMap((choice) => spelledOut(pattern.replace(match[0], () => choice)))
+  return choices.flatMap((choice) => expandBraces(pattern.replace(match[0], () => choice)))
 }
 
-/** Paths of a new file that Cucumber's patterns take in. A folder stands for its files that end in `ending`. */
+/** Paths of a new file that Cucumber's patterns match. A folder stands for its files that end in `ending`. */
 function pathsMatching(patterns: readonly string[], ending: string, subfolder: string): string[] {
   return patterns
-    .flatMap((pattern) => spelledOut(pattern.replaceAll('\\', '/')))
+    .flatMap((pattern) => expandBraces(pattern.replaceAll('\\', '/')))
     .map((pattern) =>
       posix.extname(pattern) || pattern.endsWith('*') ? pattern : `${pattern}/**/*${ending}`,
     )

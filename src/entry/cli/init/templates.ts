@@ -10,8 +10,13 @@ export const EXAMPLE_FILES = {
 }
 
 function configOf(lines: string[]): string {
-  return `import { defineConfig } from 'cucumber-db'\n\nexport default defineConfig({\n${lines.map((line) => `  ${line}\n`).join('')}})\n`
+  return `import { defineConfig } from 'cucumber-db'\n\nexport default defineConfig({\n${lines.map((line) => `${line && '  '}${line}\n`).join('')}})\n`
 }
+
+const REUSE = [
+  '// Faster: what defaults and triggers produce when a dataset is first loaded is reused for the whole run.',
+  "reuse: 'snapshot',",
+]
 
 export const EXAMPLE_CONFIG = configOf([
   '// Without a url, scenarios run on an embedded PostgreSQL. CUCUMBER_DB_URL sets it too.',
@@ -19,23 +24,45 @@ export const EXAMPLE_CONFIG = configOf([
   '',
   '// Makes the tables where there are none. Point it at your own SQL file or folder.',
   `migrate: '${EXAMPLE_SCHEMA}',`,
-]).replace(/^ +$/m, '')
+  '',
+  ...REUSE,
+])
 
-/** `url` is left out where it holds a secret. */
-export function serverConfig(url: string | undefined, keep: readonly string[]): string {
+interface ServerConfig {
+  /** Undefined where it holds a secret. */
+  url: string | undefined
+  filled: readonly string[]
+  unreadable: readonly string[]
+  baseline: string | undefined
+}
+
+export function serverConfig({ url, filled, unreadable, baseline }: ServerConfig): string {
+  const entries = (names: readonly string[]): string[] => names.map((name) => `  ${literal(name)},`)
+  const keep = [
+    ...entries(filled),
+    ...(unreadable.length
+      ? ['  // This role cannot read all the rows of these.', ...entries(unreadable)]
+      : []),
+  ]
   return configOf([
     url === undefined
       ? '// Set CUCUMBER_DB_URL to your database. Without it, scenarios run on an embedded PostgreSQL.'
       : `url: ${literal(url)},`,
-    '// Every table is emptied before each scenario, but for these.',
-    ...(keep.length
+    '',
+    '// Every table is emptied before each scenario, except these.',
+    ...(filled.length
+      ? ['// They held rows at set-up. Take out those that scenarios should fill themselves.']
+      : []),
+    ...(keep.length ? ['keep: [', ...keep, '],'] : ['keep: [],']),
+    '',
+    ...(baseline
       ? [
-          '// They held rows at set-up. Take out those that scenarios should fill themselves.',
-          'keep: [',
-          ...keep.map((name) => `  ${literal(name)},`),
-          '],',
+          '// Loaded into every scenario: the rows that were there at set-up.',
+          `baseline: ${literal(baseline)},`,
+          '',
         ]
-      : ['keep: [],']),
+      : []),
+    ...REUSE,
   ])
 }
 
@@ -48,7 +75,7 @@ const HEADER = `# language: en
 `
 
 /** It rolls back, so it stays harmless when the config is later pointed at a server. */
-export const EXAMPLE_FEATURE = `${HEADER}@db:no-clean @db:rollback
+const EXAMPLE_FEATURE = `${HEADER}@db:no-clean @db:rollback
 Feature: First steps with cucumber-db
 
   Scenario: Load a dataset and check a table
@@ -59,7 +86,7 @@ Feature: First steps with cucumber-db
       | Audi    |
 `
 
-export const SERVER_FEATURE = `${HEADER}@db:no-clean
+const SERVER_FEATURE = `${HEADER}@db:no-clean
 Feature: First steps with cucumber-db
 
   Scenario: Reach the database
@@ -67,3 +94,38 @@ Feature: First steps with cucumber-db
       | answer |
       | 1      |
 `
+
+export function feature(isExample: boolean): string {
+  return isExample ? EXAMPLE_FEATURE : SERVER_FEATURE
+}
+
+export const PLAYWRIGHT_STEPS = `import { withDatabase } from 'cucumber-db/playwright'
+import { test as base } from 'playwright-bdd'
+
+export const test = withDatabase(base)
+`
+
+function firstTest(isExample: boolean, parameters: string): string {
+  const header =
+    "// A test starts by emptying the database, unless its name has @db:no-clean as this one's does."
+  return isExample
+    ? `${header}
+test('loads a dataset @db:no-clean @db:rollback', async (${parameters}) => {
+  await db.apply('example-cars.yml')
+  await db.expect({ example_car: [{ model: 'Ferrari' }, { model: 'Audi' }] })
+})
+`
+    : `${header}
+test('reaches the database @db:no-clean', async (${parameters}) => {
+  await db.kysely.selectNoFrom((eb) => eb.lit(1).as('answer')).executeTakeFirstOrThrow()
+})
+`
+}
+
+export function vitestFile(isExample: boolean): string {
+  return `import { test } from 'cucumber-db/vitest'\n\n${firstTest(isExample, '{ db }')}`
+}
+
+export function jestFile(isExample: boolean): string {
+  return `/** @jest-environment cucumber-db/jest */\n\n${firstTest(isExample, '')}`
+}

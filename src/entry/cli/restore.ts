@@ -1,0 +1,86 @@
+import { namesEndpoint } from '../../config/settings.js'
+import type { StepContext } from '../../engine/context.js'
+import { misuse } from '../../engine/arguments.js'
+import { type Backup, listBackups } from '../../store/backup/archive.js'
+import type { Backups } from '../../store/backup/backups.js'
+import { findBackup, restoreBackup } from '../../store/backup/restore.js'
+import { count, quote, quoteAll } from '../../words.js'
+import { EXIT, listing, note, print } from './output.js'
+import { settingsForWriting, settingsOf, type TargetFlags, withEngine } from './target.js'
+
+const REASONS: Record<Backup['reason'], string> = {
+  cleaning: 'before cleaning',
+  operation: 'before an operation',
+  'unfinished-run': 'after a run that did not end',
+  restore: 'before a restore',
+}
+
+function backupsOf({ backend }: StepContext): Backups {
+  const backups = backend.local?.store.backups
+  if (backups) return backups
+  throw misuse(
+    'This database ends with its process, so it has no backups. Pass --url with the URL of your database.',
+  )
+}
+
+async function list(context: StepContext): Promise<void> {
+  const { catalog } = context.scope
+  const folder = backupsOf(context).folderOf(catalog)
+  const backups = await listBackups(folder)
+  if (!backups.length) return print(`There is no backup of the database ${quote(catalog.database)}.`)
+  note(`Backups of the database ${quote(catalog.database)}, newest first, in ${folder}`)
+  for (const { id, savedAt, reason, tables, leftOut } of backups) {
+    const lines = listing([
+      ...tables.map(({ label, rows }) => [label, count(rows, 'row')] as const),
+      ...leftOut.map((label) => [label, 'not saved'] as const),
+    ])
+    print(
+      [`${id}  saved ${savedAt.slice(0, 16).replace('T', ' ')} UTC, ${REASONS[reason]}`, ...lines].join('\n'),
+    )
+  }
+}
+
+async function putBack(context: StepContext, id: string | undefined): Promise<void> {
+  const run = backupsOf(context).currentRun(context.scope.catalog)
+  const { store } = context.backend.local!
+  const scope = await store.approve(context.call)
+  const { database } = scope.catalog
+  const backup = await findBackup(run.folder, database, id)
+  const hasOthers = (await listBackups(run.folder)).length > 1
+  const { restored, emptied, missing } = await restoreBackup(store.session, run, context.call, scope, backup)
+  const lines = listing(restored.map(({ label, rows }) => [label, count(rows, 'row')]))
+  print([`Restored backup ${backup.id} in the database ${quote(database)}:`, ...lines].join('\n'))
+  const managed = scope.managed.filter((table) => backup.tables.some((saved) => saved.id === table.id))
+  const notes = [
+    emptied.length && `Emptied ${quoteAll(emptied)}, whose test rows referred to rows that were replaced.`,
+    missing.length && `Not restored, since the database no longer has them: ${quoteAll(missing)}.`,
+    backup.leftOut.length && `Not restored, since they could not be saved: ${quoteAll(backup.leftOut)}.`,
+    managed.length &&
+      `The next run empties these tables again, unless you add them to the option "keep": ${quoteAll(managed.map(({ label }) => label))}.`,
+    id === undefined &&
+      hasOthers &&
+      'There are other backups too. To see them, run: npx cucumber-db restore --list',
+  ]
+  for (const text of notes) if (text) note(text)
+}
+
+export async function restore(
+  id: string | undefined,
+  flags: TargetFlags & { list?: boolean },
+): Promise<number> {
+  if (flags.list && id !== undefined) throw misuse('Give either an id to restore, or --list.')
+  const settings = await (flags.list ? settingsOf(flags) : settingsForWriting(flags))
+  if (settings.url === undefined)
+    throw misuse(
+      'No "url" is set, and the embedded database has no backups. Pass --url, or set CUCUMBER_DB_URL.',
+    )
+  if (namesEndpoint(settings.url)) {
+    throw misuse(
+      '"url" names an endpoint, which keeps its backups on its own machine. Run restore there, as the same user, and pass the database\'s URL with --url.',
+    )
+  }
+  await withEngine(settings, flags.list ? 'read' : 'write', (engine) =>
+    engine.run('cached', (context) => (flags.list ? list(context) : putBack(context, id))),
+  )
+  return EXIT.ok
+}
