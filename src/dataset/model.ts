@@ -57,6 +57,8 @@ export interface DataTable {
   range?: DataRange
   /** The field separator of a CSV file, a hint at how it spells numbers. */
   delimiter?: string
+  /** It is a step's data table. */
+  isGherkin?: boolean
   /** The columns were named once, at `place`, and not row by row. */
   hasHeader?: boolean
   /** Flat XML: a null cell is an attribute left out, so a NOT NULL column takes its default. */

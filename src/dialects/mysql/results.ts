@@ -6,15 +6,18 @@ import type { TextRow } from '../../rows/values/value.js'
 
 const BINARY_CHARSET = 63
 const BIT = 16
+const GEOMETRY = 255
 const DECIMALS = [0, 246]
 const INTEGERS = [1, 2, 3, 8, 9, 13]
-const STRINGS = [15, 247, 248, 249, 250, 251, 252, 253, 254, 255]
+const STRINGS = [15, 247, 248, 249, 250, 251, 252, 253, 254]
 
 /** What a result says of a column's type. */
 function typeOfField(field: FieldPacket): ColumnType {
   const { columnType = -1, columnLength = 0, characterSet } = field
   if (columnType === 245 || field.extendedFormat === 'json') return { kind: 'json', sql: 'json' }
   if (field.extendedTypeName === 'uuid') return { kind: 'uuid', sql: 'uuid' }
+  if (/^inet[46]$/.test(field.extendedTypeName ?? '')) return { kind: 'other', sql: field.extendedTypeName! }
+  if (columnType === GEOMETRY) return { kind: 'binary', sql: 'geometry', geometry: true }
   if (INTEGERS.includes(columnType)) {
     return {
       kind: 'integer',

@@ -13,6 +13,12 @@ export interface TypeRow {
   default: string | null
   element: string | null
   labels: string[] | null
+  /** Of a domain: its base type in full, as `geometry(Point,4326)`. */
+  baseSql: string | null
+  /** Of a composite type. */
+  fields: number | null
+  /** Of `money`: how the server spells 1. */
+  one: string | null
 }
 
 export type TypeRows = ReadonlyMap<string, TypeRow>
@@ -46,6 +52,9 @@ export async function readTypes(runner: Runner, oids: Iterable<string | number>)
       'base', nullif(typbasetype, 0), 'modifier', typtypmod, 'notNull', typnotnull,
       'default', pg_get_expr(typdefaultbin, 0),
       'element', CASE WHEN typinput = 'pg_catalog.array_in'::regproc AND typdelim = ',' THEN typelem END,
+      'baseSql', CASE typtype WHEN 'd' THEN format_type(typbasetype, typtypmod) END,
+      'fields', (SELECT nullif(count(*), 0) FROM pg_catalog.pg_attribute WHERE attrelid = typrelid AND attnum > 0 AND NOT attisdropped),
+      'one', CASE t.oid WHEN 'pg_catalog.money'::regtype THEN 1::money::text END,
       'labels', CASE typtype WHEN 'e' THEN
         ARRAY(SELECT enumlabel FROM pg_catalog.pg_enum WHERE enumtypid = t.oid ORDER BY enumsortorder) END)
     FROM used JOIN pg_catalog.pg_type t USING (oid)`)
@@ -65,7 +74,7 @@ function intervalType(modifier: number, precision: number, sql: string): ColumnT
   return { kind: 'interval', sql, precision, ...(finest && finest !== 'second' ? { finest } : {}) }
 }
 
-function builtInType(name: string, modifier: number, sql: string): ColumnType {
+function builtInType(name: string, modifier: number, sql: string): ColumnType | undefined {
   const bits = INTEGER_BITS.get(name)
   if (bits) return { kind: 'integer', sql, min: String(-(2n ** bits)), max: String(2n ** bits - 1n) }
   const precision = modifier < 0 ? 6 : Math.min(6, modifier & 0xffff)
@@ -110,19 +119,41 @@ function builtInType(name: string, modifier: number, sql: string): ColumnType {
         ...(modifier < 0 ? {} : { length: modifier }),
       }
     default:
-      return { kind: 'other', sql }
+      return undefined
+  }
+}
+
+/** `baseSql` spells the type beneath any domains. */
+function otherType({ fields, one }: TypeRow, sql: string, baseSql: string): ColumnType {
+  const [digits, point = '.', zeros = ''] = /1(?:(\D)(0+))?/.exec(one ?? '') ?? []
+  return {
+    kind: 'other',
+    sql,
+    base: baseSql.replace(/^(?:\w+|"[^"]*")\./, ''),
+    ...(digits ? { money: { point, scale: zeros.length } } : {}),
+    ...(fields ? { fields } : {}),
   }
 }
 
 /** `modifier` is the server's packed length or precision, -1 for none. */
-export function columnType(types: TypeRows, oid: string, modifier = -1, spelled?: string): ColumnType {
+export function columnType(
+  types: TypeRows,
+  oid: string,
+  modifier = -1,
+  spelled?: string,
+  baseSpelled = spelled,
+): ColumnType {
   const type = types.get(oid)!
   const sql = spelled ?? type.sql
-  if (type.base) return columnType(types, type.base, type.modifier, sql)
-  if (type.element) return { kind: 'array', sql, element: columnType(types, type.element, modifier) }
+  const baseSql = baseSpelled ?? type.sql
+  if (type.base) return columnType(types, type.base, type.modifier, sql, type.baseSql!)
+  if (type.element) {
+    const element = columnType(types, type.element, modifier, undefined, baseSql.replace(/\[\]$/, ''))
+    return { kind: 'array', sql, element }
+  }
   if (type.labels) return { kind: 'enum', sql, labels: type.labels }
   if (type.name === 'citext') return { kind: 'text', sql, refusesNul: true }
-  return type.isBuiltIn ? builtInType(type.name, modifier, sql) : { kind: 'other', sql }
+  return (type.isBuiltIn && builtInType(type.name, modifier, sql)) || otherType(type, sql, baseSql)
 }
 
 /** A type and the domains beneath it. */

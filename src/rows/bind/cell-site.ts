@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { ownEntry } from '../../collections.js'
 import type { Column, Table } from '../schema/model.js'
 import { readRelativeDate, spellInstant } from '../values/clock.js'
-import { hexOf } from '../values/codecs/bytes.js'
+import { hexOf, holdsBytes, readUntagged } from '../values/codecs/bytes.js'
 import { type Codec, Misfit } from '../values/codecs/codec.js'
 import { codecFor } from '../values/codecs/index.js'
 import { INLINE_TOKEN } from '../values/tokens.js'
@@ -27,14 +27,16 @@ export class CellSite {
   }
 
   convert(text: string): string {
-    const standard = this.codec.parse(text)
+    const { type } = this.column
+    const { bytes } = this.context.settings
+    const standard = this.codec.parse(bytes && holdsBytes(type) ? readUntagged(text, type, bytes) : text)
     if (this.context.purpose !== 'expect') this.codec.fit?.(standard)
     return standard
   }
 
   /** Text with no further reading: in a binary column, its own bytes. */
   literal(text: string): string {
-    return this.convert(this.column.type.kind === 'binary' ? hexOf(Buffer.from(text)) : text)
+    return this.convert(holdsBytes(this.column.type) ? hexOf(Buffer.from(text)) : text)
   }
 
   null(): Expected {

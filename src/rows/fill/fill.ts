@@ -1,16 +1,16 @@
-import { type BoundRow, type Load, placeOfRow } from '../bind/model.js'
+import type { Load } from '../bind/model.js'
 import { groupBy } from '../../collections.js'
-import { CucumberDbError } from '../../errors.js'
-import { type Column, type ForeignKey, isRequired, type Table } from '../schema/model.js'
+import { isRequired, type Table } from '../schema/model.js'
 import type { ManagedSchema } from '../schema/managed-schema.js'
-import { isKind, isLeftOut, type TextRow, type Value } from '../values/value.js'
-import { quote } from '../../words.js'
-import { columnsOf } from '../schema/names.js'
-import type { Capture, Defaults } from './defaults.js'
+import { isKind, isKnown, isLeftOut, type TextRow } from '../values/value.js'
+import type { Capture, DefaultsByTable } from './defaults.js'
+import type { Draft, Foresight } from './draft.js'
+import { Parents } from './parents.js'
+import { rulesOf } from './rules.js'
 import { Sheet } from './sheet.js'
+import { type ParentSource, repair } from './solve/repair.js'
 
-/** Starts the names of captures that only tie a row to its parent. No cell can spell one. */
-export const HIDDEN_CAPTURE = ']'
+export { HIDDEN_CAPTURE } from './link.js'
 
 /** The tables whose stored rows `fill` has to know: those of the load, and all that they refer to. */
 export function tablesInvolved(scope: ManagedSchema, load: Load): Table[] {
@@ -24,159 +24,80 @@ export function tablesInvolved(scope: ManagedSchema, load: Load): Table[] {
   return [...tables]
 }
 
-export interface FillOptions {
-  defaults: ReadonlyMap<Table, Defaults>
+export interface FillOptions extends Partial<Omit<Foresight, 'ids'>> {
+  defaults: DefaultsByTable
   /** A row whose key is stored is only updated, so nothing is invented for it. */
   refreshes: boolean
   capture: Capture
 }
 
 class Filler {
-  private readonly visited = new Set<BoundRow>()
-  /** For a foreign key that must not repeat, how many candidate parents are used up. */
-  private readonly cursors = new Map<ForeignKey, number>()
-  private captures = 0
+  private readonly visited = new Set<Draft>()
+  private readonly parents: Parents
 
   constructor(
-    private readonly scope: ManagedSchema,
-    private readonly sheets: ReadonlyMap<string, Sheet>,
+    scope: ManagedSchema,
+    sheets: ReadonlyMap<string, Sheet>,
     private readonly options: FillOptions,
-  ) {}
+  ) {
+    this.parents = new Parents(scope, sheets, (draft) => this.complete(draft))
+  }
 
   /** Named parents come first, since they may also do for the rows that name none. */
   completeAll(sheet: Sheet): void {
-    for (const key of this.scope.rootOf(sheet.table).foreignKeys) {
-      const parent = this.sheets.get(key.parent)
-      if (parent && parent !== sheet)
-        for (const row of sheet.rows) this.makeNamedParent(sheet, row, key, parent)
+    for (const link of this.parents.linksOf(sheet)) {
+      if (link.parent !== sheet) for (const draft of sheet.drafts) this.parents.makeNamed(draft, link)
     }
-    for (const row of sheet.rows) this.complete(sheet, row)
+    for (const draft of sheet.drafts) this.complete(draft)
   }
 
-  private complete(sheet: Sheet, row: BoundRow): void {
-    if (this.visited.has(row)) return
-    this.visited.add(row)
-    const { columns, foreignKeys } = this.scope.rootOf(sheet.table)
-    const isNew = !(this.options.refreshes && sheet.isStored(row))
-    const isMissing = (column: Column): boolean =>
-      isNew && isRequired(column) && isLeftOut(row.values[sheet.at(column.name)])
-    for (const column of isNew ? columns.filter(isRequired) : []) {
-      const written = row.values[sheet.at(column.name)]
-      const isCaptured = isKind(written, 'capture')
-      if (!(isCaptured || isLeftOut(written)) || foreignKeys.some((key) => key.columns.includes(column.name)))
-        continue
-      const value = this.invent(sheet, row, column)
-      if (isCaptured) this.options.capture(written.name, value)
-    }
-    for (const key of foreignKeys) {
-      const parent = this.sheets.get(key.parent)
-      if (!parent) continue
-      if (columnsOf(sheet.table, key.columns).some(isMissing)) this.link(sheet, row, key, parent)
-      else this.makeNamedParent(sheet, row, key, parent)
-    }
-    sheet.noteValues(row.values)
-  }
-
-  private invent(sheet: Sheet, row: BoundRow, column: Column): string {
-    const value = sheet.invent(column)
-    if (value === undefined) {
-      throw new CucumberDbError(
-        'VALUE_INVALID',
-        `"fill" cannot invent a value of type ${column.type.sql} for column ${quote(column.name)} of table ${quote(sheet.table.label)}. Give one, or name one under the option "defaults".`,
-        { place: placeOfRow(row) },
+  private complete(draft: Draft): void {
+    if (this.visited.has(draft)) return
+    this.visited.add(draft)
+    const { sheet, row } = draft
+    if (this.options.refreshes && sheet.isStored(row)) {
+      for (const link of this.parents.linksOf(sheet)) this.parents.makeNamed(draft, link)
+    } else {
+      const captures = row.values.flatMap((value, at) =>
+        isKind(value, 'capture') ? [{ name: value.name, at }] : [],
       )
-    }
-    row.values[sheet.at(column.name)] = value
-    row.supplied = [...(row.supplied ?? []), column.name]
-    row.invented = [...(row.invented ?? []), column.name]
-    return value
-  }
-
-  /** The row names its parent's key. If no such parent exists, one is made. */
-  private makeNamedParent(sheet: Sheet, row: BoundRow, key: ForeignKey, parent: Sheet): void {
-    const values = sheet.pick(row.values, key.columns)
-    if (!values.every((value) => typeof value === 'string') || !this.scope.isManaged(parent.table)) return
-    if (parent.holds(key.parentColumns, values)) return
-    // A listed parent whose key is yet to be generated may well be the one meant.
-    if (parent.leavesOpen(key.parentColumns)) return
-    this.complete(
-      parent,
-      parent.addRow(new Map(key.parentColumns.map((name, at) => [name, values[at]!])), row),
-    )
-  }
-
-  /** Points the row at the first parent that will do, or at a new one. */
-  private link(sheet: Sheet, row: BoundRow, key: ForeignKey, parent: Sheet): void {
-    const given = sheet.pick(row.values, key.columns)
-    const fixed = new Map(
-      key.parentColumns.flatMap((name, at) => (isLeftOut(given[at]) ? [] : [[name, given[at]!] as const])),
-    )
-    const mustDiffer = sheet.table.uniqueKeys.some((unique) =>
-      key.columns.some(
-        (name, at) => isLeftOut(given[at]) && unique.includes(name) && this.leansOn(sheet, row, unique, key),
-      ),
-    )
-    const usesCursor = mustDiffer && !fixed.size
-    const fits = (values: Value[]): boolean =>
-      values.every(
-        (value, at) =>
-          value !== null && (isLeftOut(given[at]) || JSON.stringify(value) === JSON.stringify(given[at])),
-      ) && !(mustDiffer && sheet.holds(key.columns, values))
-    let chosen: Value[] | undefined
-    for (
-      let at = (usesCursor && this.cursors.get(key)) || 0;
-      !chosen && at < parent.stored.length + parent.rows.length;
-      at++
-    ) {
-      const stored = parent.stored[at]
-      const values = stored
-        ? parent.pick(stored, key.parentColumns)
-        : this.keyOf(parent, parent.rows[at - parent.stored.length]!, key)
-      if (fits(values)) chosen = values
-      if (usesCursor) this.cursors.set(key, at + 1)
-    }
-    if (!chosen && !this.scope.isManaged(parent.table)) {
-      throw new CucumberDbError(
-        'TABLE_KEPT',
-        `This row of table ${quote(sheet.table.label)} needs a row of table ${quote(parent.table.label)} to refer to. That table is kept, so "fill" cannot add one.`,
-        { place: placeOfRow(row) },
-      )
-    }
-    chosen ??= this.keyOf(parent, parent.addRow(fixed, row), key)
-    for (const [at, name] of key.columns.entries()) {
-      if (!isLeftOut(given[at])) continue
-      row.values[sheet.at(name)] = chosen[at]!
-      row.supplied = [...(row.supplied ?? []), name]
-    }
-    sheet.noteValues(row.values)
-  }
-
-  /** Whether this unique key needs the foreign key to tell rows apart: no invented or generated value does. */
-  private leansOn(sheet: Sheet, row: BoundRow, unique: readonly string[], key: ForeignKey): boolean {
-    const others = columnsOf(
-      sheet.table,
-      unique.filter((name) => !key.columns.includes(name)),
-    )
-    return !others.some(
-      ({ name, counter, type }) =>
-        counter || (row.invented?.includes(name) && type.kind !== 'boolean' && type.kind !== 'enum'),
-    )
-  }
-
-  /** What another row writes to refer to this one. */
-  private keyOf(parent: Sheet, row: BoundRow, key: ForeignKey): Value[] {
-    this.complete(parent, row)
-    return columnsOf(parent.table, key.parentColumns).map((column) => {
-      const at = parent.at(column.name)
-      if (isLeftOut(row.values[at])) {
-        if (column.counter || column.default)
-          row.values[at] = { kind: 'capture', name: `${HIDDEN_CAPTURE}${this.captures++}` }
-        else this.invent(parent, row, column)
+      this.completeNew(draft)
+      for (const { name, at } of captures) {
+        const value = row.values[at]
+        if (isKnown(value)) this.options.capture(name, value)
       }
-      const value = row.values[at]!
-      if (isKind(value, 'ref')) return null
-      return isKind(value, 'capture') ? { kind: 'var', name: value.name } : value
-    })
+      for (const index of sheet.uniqueIndexes()) index.add(row.values, draft.environment())
+    }
+    sheet.noteValues(row.values)
+  }
+
+  private completeNew(draft: Draft): void {
+    const { sheet } = draft
+    const { parents } = this
+    const parentSource: ParentSource = (name) => parents.sourceOf(sheet, name)
+    const environment = draft.environment()
+    const required = sheet.table.columns.filter(
+      (column) =>
+        draft.isOpen(column.name) &&
+        (isRequired(column) ||
+          ((!column.nullable || draft.wanted.has(column.name)) &&
+            !column.computed &&
+            environment.column(column.name) === null)),
+    )
+    for (const column of required) {
+      if (!parentSource(column.name)) draft.invent(column)
+      else if (isLeftOut(draft.get(column.name))) draft.needsParent.add(column.name)
+    }
+    parents.foresee(draft)
+    repair(draft, parentSource)
+    if (!parents.linksOf(sheet).length) return
+    parents.settle(draft)
+    // A key with a NULL needs no parent, but its other columns may need values.
+    for (const column of required) {
+      if (isLeftOut(draft.get(column.name)) && parentSource(column.name) !== 'none') draft.invent(column)
+    }
+    // Only now is it known whether the row repeats another in a unique key that has a foreign key.
+    if (repair(draft, parentSource)) parents.settle(draft)
   }
 }
 
@@ -188,10 +109,17 @@ export function fill(
   options: FillOptions,
 ): Load {
   const parts = groupBy(load, ({ table }) => table)
+  const { now = Date.now(), probed = new Map(), triggers = true } = options
+  const foresight = { now, probed, triggers, ids: new Map<string, number>() }
   const sheets = new Map(
     [...stored].map(([table, rows]) => [
       table.id,
-      new Sheet(table, parts.get(table.id) ?? [], rows, options.defaults.get(table)),
+      new Sheet(table, parts.get(table.id) ?? [], rows, {
+        rules: rulesOf(scope, table),
+        defaults: options.defaults.get(table),
+        foresight,
+        counters: scope.catalog.counters,
+      }),
     ]),
   )
   const filler = new Filler(scope, sheets, options)

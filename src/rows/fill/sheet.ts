@@ -2,19 +2,38 @@ import type { BoundRow, BoundTable } from '../bind/model.js'
 import { withColumns } from '../bind/reshape.js'
 import { signature } from '../../collections.js'
 import type { Place } from '../../errors.js'
-import { type Column, isRequired, type Table } from '../schema/model.js'
-import { isKind, OMITTED, type TextRow, type Value } from '../values/value.js'
+import { type Column, type Counter, isRequired, type Table } from '../schema/model.js'
+import { isKind, isKnown, OMITTED, type TextRow, type Value } from '../values/value.js'
 import { keyOf } from '../values/codecs/index.js'
 import { columnsOf } from '../schema/names.js'
 import type { Defaults } from './defaults.js'
+import { Draft, type Foresight } from './draft.js'
 import { Inventor } from './invent.js'
+import type { Rules } from './rules.js'
+import { asType, type Datum } from './sql/datum.js'
+import { UniqueIndex } from './unique.js'
+
+export interface SheetContext {
+  rules: Rules
+  defaults: Defaults | undefined
+  foresight: Foresight
+  counters: readonly Counter[]
+}
 
 /** One table's rows while they are being filled. Every row has a place for each of the table's columns. */
 export class Sheet {
   readonly columns: string[]
   /** Those to be written: the listed ones, then those made for other rows to refer to. */
-  readonly rows: BoundRow[]
+  readonly drafts: Draft[]
   readonly stored: Value[][]
+  readonly rules: Rules
+  readonly foresight: Foresight
+  /** How many rows no search could mend. */
+  defeats = 0
+  private readonly positions: Map<string, number>
+  private readonly setByTriggers: Set<string>
+  private readonly highestIds = new Map<Column, number>()
+  private uniques: UniqueIndex[] | undefined
   private readonly listed: BoundTable[]
   private readonly open: Set<string>
   private readonly inventors = new Map<string, Inventor>()
@@ -26,47 +45,98 @@ export class Sheet {
     readonly table: Table,
     parts: readonly BoundTable[],
     stored: TextRow[],
-    private readonly defaults: Defaults | undefined,
+    private readonly context: SheetContext,
   ) {
     this.columns = table.columns.map(({ name }) => name)
+    this.positions = new Map(this.columns.map((name, at) => [name, at]))
     this.stored = stored
+    this.rules = context.rules
+    this.foresight = context.foresight
+    const effects = context.foresight.triggers ? table.triggerEffects : []
+    this.setByTriggers = new Set(effects?.flatMap(({ fills = [] }) => fills))
     this.listed = parts.map((part) => {
       const wide = withColumns(part, this.columns)
       const positions = this.columns.map((name) => wide.columns.indexOf(name))
       for (const row of wide.rows) row.values = positions.map((at) => row.values[at]!)
       return { ...wide, columns: this.columns }
     })
-    this.rows = this.listed.flatMap(({ rows }) => rows)
+    this.drafts = this.listed.flatMap(({ rows }) => rows).map((row, at) => new Draft(this, row, at + 1))
     const isOpen = (column: Column, at: number): boolean =>
-      !isRequired(column) && this.rows.some(({ values }) => typeof values[at] !== 'string')
+      !isRequired(column) && this.drafts.some(({ row }) => typeof row.values[at] !== 'string')
     this.open = new Set(table.columns.filter(isOpen).map(({ name }) => name))
   }
 
   at(column: string): number {
-    return this.columns.indexOf(column)
+    return this.positions.get(column) ?? -1
   }
 
-  addRow(given: ReadonlyMap<string, Value>, { source, line }: BoundRow): BoundRow {
+  column(name: string): Column {
+    return this.table.columns[this.at(name)]!
+  }
+
+  isUnique(column: string): boolean {
+    return this.table.uniqueKeys.some((key) => key.includes(column))
+  }
+
+  isSetByTrigger(column: string): boolean {
+    return this.setByTriggers.has(column)
+  }
+
+  /** A value that a row gives, as checks see it. */
+  datumOf(column: string, value: Value): Datum {
+    if (isKnown(value)) return asType(value, this.column(column).type)
+    const id = isKind(value, 'var') ? this.foresight.ids.get(value.name) : undefined
+    return id ?? { kind: 'opaque', id: JSON.stringify(value) }
+  }
+
+  /** An estimate of the id that the server gives to the row with this number. Later rows get higher ones. */
+  likelyId(column: Column, number: number): number {
+    if (!this.highestIds.has(column)) {
+      const start = Number(this.context.counters.find(({ id }) => id === column.counter)?.start ?? 1)
+      this.highestIds.set(
+        column,
+        this.textsIn(column).reduce((highest, id) => Math.max(highest, Number(id)), start - 1),
+      )
+    }
+    return this.highestIds.get(column)! + number
+  }
+
+  /** At first they hold the stored rows, and the values that listed rows give themselves. */
+  uniqueIndexes(): UniqueIndex[] {
+    this.uniques ??= this.rules.uniques
+      .filter(({ columns }) => !columns.some((name) => this.column(name).counter))
+      .map((rule) => {
+        const index = new UniqueIndex(rule)
+        for (const values of this.allValues()) {
+          const column = (name: string): Datum => {
+            const value = values[this.at(name)]!
+            return isKnown(value) ? this.datumOf(name, value) : undefined
+          }
+          index.add(values, { column, now: this.foresight.now })
+        }
+        return index
+      })
+    return this.uniques
+  }
+
+  addRow(given: ReadonlyMap<string, Value>, { source, line }: BoundRow): Draft {
     const row = {
       values: this.columns.map((name) => (given.has(name) ? given.get(name)! : OMITTED)),
       source,
       line,
     }
-    this.rows.push(row)
-    this.defaults?.supply(row, this.columns, this.stored.length + this.rows.length)
+    const draft = new Draft(this, row, this.drafts.length + 1)
+    this.drafts.push(draft)
+    this.context.defaults?.supply(row, this.columns, this.stored.length + draft.number)
     this.noteValues(row.values)
-    return row
+    return draft
   }
 
   invent(column: Column): string | undefined {
     let inventor = this.inventors.get(column.name)
     if (!inventor) {
-      const position = this.at(column.name)
-      const held = this.allValues()
-        .map((values) => values[position])
-        .filter((value) => typeof value === 'string')
-      const isUnique = this.table.uniqueKeys.some((key) => key.includes(column.name))
-      this.inventors.set(column.name, (inventor = new Inventor(column, held, isUnique)))
+      inventor = new Inventor(column, this.textsIn(column), this.isUnique(column.name))
+      this.inventors.set(column.name, inventor)
     }
     return inventor.next()
   }
@@ -109,7 +179,9 @@ export class Sheet {
 
   /** Without the columns that no row came to use. */
   toLoad(place: Place): BoundTable[] {
-    const made = this.rows.slice(this.listed.reduce((sum, { rows }) => sum + rows.length, 0))
+    const made = this.drafts
+      .slice(this.listed.reduce((sum, { rows }) => sum + rows.length, 0))
+      .map(({ row }) => row)
     const parts = [
       ...this.listed,
       ...(made.length ? [{ table: this.table.id, place, columns: this.columns, rows: made }] : []),
@@ -124,7 +196,14 @@ export class Sheet {
   }
 
   private allValues(): Value[][] {
-    return [...this.stored, ...this.rows.map(({ values }) => values)]
+    return [...this.stored, ...this.drafts.map(({ row }) => row.values)]
+  }
+
+  private textsIn({ name }: Column): string[] {
+    const position = this.at(name)
+    return this.allValues()
+      .map((values) => values[position])
+      .filter((value) => typeof value === 'string')
   }
 
   private spell(columns: readonly string[], values: readonly Value[]): string | undefined {

@@ -1,6 +1,6 @@
 import type { ColumnType } from '../schema/model.js'
 import { leavesOf, parseArrayLiteral, parseElements } from './codecs/array.js'
-import { binaryCodec } from './codecs/bytes.js'
+import { binaryCodec, holdsBytes } from './codecs/bytes.js'
 import { Misfit } from './codecs/codec.js'
 import { codecFor } from './codecs/index.js'
 import { type ExactJson, jsonContains, parseExactJson } from './codecs/json.js'
@@ -26,7 +26,7 @@ export function containment(part: string, type: ColumnType, timeZone: string): (
     const members = codec.parse(part).split(',')
     return (actual) => members.every((member) => actual.split(',').includes(member))
   }
-  if (type.kind === 'binary') {
+  if (holdsBytes(type)) {
     const bytesOf = (hex: string): Buffer => Buffer.from(hex.slice(2), 'hex')
     const bytes = part.startsWith('\\x')
       ? bytesOf(binaryCodec({ kind: 'binary', sql: '' }).parse(part))

@@ -154,22 +154,23 @@ describe.each(targets)('short rows on $name', (target) => {
   })
 
   test('says which default to set where a check defeats it', async () => {
+    const startsWithN = `${target.dialect === 'sqlite' ? 'unicode' : 'ascii'}(state) = 110`
     const { db, open, sql } = await filling(
-      `create table a (id $id, name varchar(9) not null, age int not null check (age >= 18));
-      create table t (${key('a', 'a')}, n int not null, state varchar(9) not null, constraint known check (state in ('new')))`,
+      `create table a (id $id, name varchar(9) not null, age int not null check (sqrt(age) > 40));
+      create table t (${key('a', 'a')}, n int not null, state varchar(9) not null, constraint known check (${startsWithN}))`,
     )
     expect(await refusal(db.seed({ t: [{}] }))).toMatch(/^ROW_REJECTED .*defaults: \{ "a": \{ "age": … \} \}/)
-    expect(await refusal(db.seed({ t: [{}], a: [{ age: 20 }] }))).toMatch(
+    expect(await refusal(db.seed({ t: [{}], a: [{ age: 2000 }] }))).toMatch(
       /defaults: \{ "t": \{ "state": … \} \}/,
     )
-    await (await open({ defaults: { a: { age: 18 }, t: { state: 'new' } } })).seed({ t: [{}] })
-    expect(await lines(sql('select age, state from a, t'))).toEqual(['18 new'])
+    await (await open({ defaults: { a: { age: 1800 }, t: { state: 'new' } } })).seed({ t: [{}] })
+    expect(await lines(sql('select age, state from a, t'))).toEqual(['1800 new'])
   })
 
   if (target.dialect === 'postgres') {
     test("names the column whose domain's check defeats it", async () => {
       const { db } = await filling(
-        'create domain adult as int check (value >= 18); create table t (n int not null, age adult not null)',
+        'create domain adult as int check (sqrt(value) > 40); create table t (n int not null, age adult not null)',
       )
       expect(await refusal(db.seed({ t: [{}] }))).toMatch(/defaults: \{ "t": \{ "age": … \} \}/)
     })

@@ -3,6 +3,7 @@ import type { ColumnType } from '../../../rows/schema/model.js'
 import { readsAsBytes } from '../../../rows/values/bytes-token.js'
 import { same } from '../../../rows/values/codecs/codec.js'
 import { plainDecimal } from '../../../rows/values/codecs/decimal.js'
+import { isGeometry } from '../../../rows/values/codecs/geometry/codec.js'
 import { codecFor } from '../../../rows/values/codecs/index.js'
 import { builtInMatcher } from '../../../rows/values/matchers.js'
 import { enginePrefixes } from '../../../rows/values/scripts.js'
@@ -29,6 +30,10 @@ export function isNumber({ kind }: ColumnType, text: string): boolean {
   return (kind === 'integer' || kind === 'decimal' || kind === 'float') && NUMBER.test(text)
 }
 
+function isMoney(type: ColumnType): boolean {
+  return type.kind === 'other' && type.money !== undefined
+}
+
 /** MySQL's ZEROFILL pads with zeros. */
 function unpadded(text: string): string {
   return /^0\d/.test(text) ? plainDecimal(text) : text
@@ -36,6 +41,9 @@ function unpadded(text: string): string {
 
 /** From the server's text to one that reads well and means the same in every time zone. */
 function tidier(type: ColumnType): (text: string) => string {
+  if (isGeometry(type)) return codecFor(type, 'UTC').show!
+  if (isMoney(type) || (type.loose && (type.kind === 'date' || type.kind === 'uuid')))
+    return codecFor(type, 'UTC').key
   switch (type.kind) {
     case 'boolean':
     case 'integer':
@@ -69,7 +77,7 @@ function scriptTest(settings: ReaderSettings | undefined): (text: string) => boo
     (prefixes.some((prefix) => text.startsWith(prefix)) || (!settings && ANY_PREFIX.test(text)))
 }
 
-function cellWriter(
+export function cellWriter(
   type: ColumnType,
   { misread, lost, isSheet }: Hazards,
   settings: ReaderSettings | undefined,
@@ -79,7 +87,8 @@ function cellWriter(
   const distrustsPoint = isSheet && settings?.decimalSeparator === ','
   return (stored) => {
     const text = tidy(stored)
-    if (isNumber(type, text)) return distrustsPoint && POINT_OR_THOUSANDS.test(text) ? `[text:${text}]` : text
+    if (isNumber(type, text) || isMoney(type))
+      return distrustsPoint && POINT_OR_THOUSANDS.test(text) ? `[text:${text}]` : text
     if (text === '') return isSheet ? '[empty]' : ''
     if (lost?.test(text)) return `[BASE64]${Buffer.from(text).toString('base64')}`
     return misread?.test(text) || looksLikeToken(text, type) || looksLikeScript(text)

@@ -15,6 +15,16 @@ export interface Codec {
   compare?(a: string, b: string): number
 }
 
+/** Undefined if the work throws a Misfit. */
+export function unlessMisfit<T>(work: () => T): T | undefined {
+  try {
+    return work()
+  } catch (error) {
+    if (error instanceof Misfit) return undefined
+    throw error
+  }
+}
+
 export function same(text: string): string {
   return text
 }

@@ -2,14 +2,17 @@ import type { Column, ColumnType } from '../../schema/model.js'
 import { arrayCodec } from './array.js'
 import { binaryCodec, bitCodec } from './bytes.js'
 import { type Codec, same } from './codec.js'
+import { geometryCodec, isGeometry } from './geometry/codec.js'
+import { hstoreCodec } from './hstore.js'
 import { intervalCodec } from './interval.js'
 import { jsonCodec } from './json.js'
+import { looseCodec } from './loose.js'
+import { moneyCodec } from './money.js'
 import { booleanCodec, decimalCodec, floatCodec, integerCodec } from './numbers.js'
 import { dateCodec, timeCodec, timestampCodec } from './temporal.js'
 import { enumCodec, setCodec, textCodec, uuidCodec } from './text.js'
 
-/** `timeZone` is for times written without one. */
-export function codecFor(type: ColumnType, timeZone: string): Codec {
+function strictCodec(type: ColumnType, timeZone: string): Codec {
   switch (type.kind) {
     case 'boolean':
       return booleanCodec()
@@ -40,12 +43,20 @@ export function codecFor(type: ColumnType, timeZone: string): Codec {
     case 'uuid':
       return uuidCodec()
     case 'binary':
-      return binaryCodec(type)
+      return type.geometry ? geometryCodec(type) : binaryCodec(type)
     case 'bit':
       return bitCodec(type)
     case 'other':
-      return { parse: same, key: same }
+      if (type.money) return moneyCodec(type.money)
+      if (isGeometry(type)) return geometryCodec(type)
+      return type.base === 'hstore' ? hstoreCodec() : { parse: same, key: same }
   }
+}
+
+/** `timeZone` is for times written without one. */
+export function codecFor(type: ColumnType, timeZone: string): Codec {
+  const codec = strictCodec(type, timeZone)
+  return type.loose ? looseCodec(type, codec) : codec
 }
 
 /** Gives a text that is the same exactly for equal values of the column. */

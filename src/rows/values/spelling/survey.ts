@@ -12,16 +12,18 @@ export interface Witness {
 
 /** The text cells of one column, and the errors about their spelling. */
 export class Survey {
+  /** `tidy` removes from each cell what says nothing about its spelling. */
   constructor(
     readonly data: DataTable,
     private readonly position: number,
+    readonly tidy: Respell = (text) => text,
   ) {}
 
   /** The first text cell that passes the test. */
   find(test: (text: string) => boolean): Witness | undefined {
     for (const row of this.data.rows) {
       const text = row.cells[this.position]
-      if (typeof text === 'string' && test(text)) return { text, row }
+      if (typeof text === 'string' && test(this.tidy(text))) return { text, row }
     }
     return undefined
   }
@@ -32,7 +34,7 @@ export class Survey {
     for (const row of this.data.rows) {
       const text = row.cells[this.position]
       if (typeof text !== 'string') continue
-      for (const kind of kindsOf(text)) if (!found.has(kind)) found.set(kind, { text, row })
+      for (const kind of kindsOf(this.tidy(text))) if (!found.has(kind)) found.set(kind, { text, row })
     }
     return found
   }

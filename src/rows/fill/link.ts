@@ -1,0 +1,164 @@
+import { CucumberDbError } from '../../errors.js'
+import { quote } from '../../words.js'
+import { placeOfRow } from '../bind/model.js'
+import type { ManagedSchema } from '../schema/managed-schema.js'
+import type { ForeignKey } from '../schema/model.js'
+import { isKind, isLeftOut, type Value } from '../values/value.js'
+import type { Draft } from './draft.js'
+import type { Sheet } from './sheet.js'
+import { asText, asTruth, isUnknown } from './sql/datum.js'
+import { evaluate } from './sql/evaluate.js'
+import { columnsIn, type Expression, literal, replaceColumns } from './sql/expression.js'
+
+/** Starts the names of captures that only tie a row to its parent. No cell can spell one. */
+export const HIDDEN_CAPTURE = ']'
+
+/** A foreign key, with the rows that it may refer to. */
+export interface Link {
+  key: ForeignKey
+  parent: Sheet
+  /** A check orders it against another key, so we have to know its value. */
+  isOrdered: boolean
+}
+
+/** Whether a unique key needs the foreign key to tell rows apart: no invented or generated value does. */
+function leansOn(draft: Draft, unique: readonly string[], key: ForeignKey): boolean {
+  const others = unique.filter((name) => !key.columns.includes(name)).map((name) => draft.sheet.column(name))
+  return !others.some(
+    ({ name, counter, type }) =>
+      counter ||
+      (draft.isInvented(name) &&
+        !draft.repaired.has(name) &&
+        type.kind !== 'boolean' &&
+        type.kind !== 'enum'),
+  )
+}
+
+/** The row's conditions on the open columns of this key, rewritten as conditions on the parent. */
+function conditionsOnParent(
+  draft: Draft,
+  { columns, parentColumns }: ForeignKey,
+  open: readonly string[],
+): Expression[] {
+  const environment = draft.environment()
+  const inParent = (name: string): Expression =>
+    open.includes(name)
+      ? { kind: 'column', name: parentColumns[columns.indexOf(name)]! }
+      : literal(environment.column(name))
+  return draft.conditions
+    .filter((condition) => columnsIn(condition).some((name) => open.includes(name)))
+    .map((condition) => replaceColumns(condition, inParent))
+}
+
+/** Chooses parents for the rows that name none. */
+export class Linker {
+  /** For a foreign key that must not repeat, how many candidate parents are used up. */
+  private readonly cursors = new Map<ForeignKey, number>()
+  /** The keys for which a parent is being made because no other met the checks. */
+  private readonly making = new Set<ForeignKey>()
+  private captures = 0
+
+  constructor(
+    private readonly scope: ManagedSchema,
+    private readonly complete: (draft: Draft) => void,
+  ) {}
+
+  /** Points the row at the first parent that will do, or at a new one. */
+  link(draft: Draft, link: Link): void {
+    const { key, parent } = link
+    const { sheet } = draft
+    const given = key.columns.map((name) =>
+      sheet.column(name).computed
+        ? (asText(draft.environment().column(name)) ?? draft.get(name))
+        : draft.get(name),
+    )
+    const open = key.columns.filter((_, at) => isLeftOut(given[at]))
+    const conditions = conditionsOnParent(draft, key, open)
+    const isManaged = this.scope.isManaged(parent.table)
+    let chosen = this.find(draft, link, given, conditions)
+    // No parent meets the checks, and none can be made. The server will name the check.
+    if (!chosen && conditions.length && (!isManaged || this.making.has(key)))
+      chosen = this.find(draft, link, given, [])
+    if (!chosen && !isManaged) {
+      throw new CucumberDbError(
+        'TABLE_KEPT',
+        `This row of table ${quote(sheet.table.label)} needs a row of table ${quote(parent.table.label)} to refer to. That table is kept, so "fill" cannot add one.`,
+        { place: placeOfRow(draft.row) },
+      )
+    }
+    chosen ??= this.make(draft, link, given, conditions)
+    for (const name of open) draft.supply(name, chosen[key.columns.indexOf(name)]!, false)
+    sheet.noteValues(draft.row.values)
+  }
+
+  private find(draft: Draft, link: Link, given: Value[], conditions: Expression[]): Value[] | undefined {
+    const { key, parent, isOrdered } = link
+    const { sheet } = draft
+    const mustDiffer = sheet.table.uniqueKeys.some(
+      (unique) =>
+        key.columns.some((name, at) => isLeftOut(given[at]) && unique.includes(name)) &&
+        leansOn(draft, unique, key),
+    )
+    const fits = (values: Value[]): boolean => {
+      const agrees = (value: Value, at: number): boolean =>
+        value !== null && (isLeftOut(given[at]) || JSON.stringify(value) === JSON.stringify(given[at]))
+      if (!values.every(agrees) || (mustDiffer && sheet.holds(key.columns, values))) return false
+      const column = (name: string) => parent.datumOf(name, values[key.parentColumns.indexOf(name)]!)
+      if (isOrdered && conditions.length && key.parentColumns.map(column).some(isUnknown)) return false
+      return conditions.every(
+        (condition) => asTruth(evaluate(condition, { column, now: sheet.foresight.now })) !== false,
+      )
+    }
+    const usesCursor = mustDiffer && given.every(isLeftOut)
+    let firstUnused: number | undefined
+    for (
+      let at = (usesCursor && this.cursors.get(key)) || 0;
+      at < parent.stored.length + parent.drafts.length;
+      at++
+    ) {
+      const stored = parent.stored[at]
+      const values = stored
+        ? parent.pick(stored, key.parentColumns)
+        : this.keyOf(parent.drafts[at - parent.stored.length]!, link)
+      const isFit = fits(values)
+      // A parent that only this row's checks refuse may do for the next row.
+      if (usesCursor && !isFit && conditions.length && !sheet.holds(key.columns, values)) firstUnused ??= at
+      if (usesCursor) this.cursors.set(key, firstUnused ?? at + 1)
+      if (isFit) return values
+    }
+    return undefined
+  }
+
+  private make(draft: Draft, link: Link, given: Value[], conditions: Expression[]): Value[] {
+    const { key, parent } = link
+    const fixed = key.parentColumns.flatMap((name, at) =>
+      isLeftOut(given[at]) ? [] : [[name, given[at]!] as const],
+    )
+    const made = parent.addRow(new Map(fixed), draft.row)
+    made.conditions.push(...conditions)
+    if (conditions.length) for (const name of key.parentColumns) made.wanted.add(name)
+    if (conditions.length) this.making.add(key)
+    const values = this.keyOf(made, link)
+    this.making.delete(key)
+    return values
+  }
+
+  /** What another row writes to refer to this one. */
+  private keyOf(draft: Draft, { key, parent, isOrdered }: Link): Value[] {
+    this.complete(draft)
+    return key.parentColumns.map((name) => {
+      const column = parent.column(name)
+      draft.frozen.add(name)
+      if (isLeftOut(draft.get(name))) {
+        const isGenerated = column.counter || ((column.default || column.computed) && !isOrdered)
+        if (isGenerated)
+          draft.row.values[parent.at(name)] = { kind: 'capture', name: `${HIDDEN_CAPTURE}${this.captures++}` }
+        else draft.invent(column)
+      }
+      const value = draft.get(name)
+      if (!isKind(value, 'capture')) return isKind(value, 'ref') ? null : value
+      if (column.counter) parent.foresight.ids.set(value.name, parent.likelyId(column, draft.number))
+      return { kind: 'var', name: value.name }
+    })
+  }
+}

@@ -1,0 +1,100 @@
+import type { ManagedSchema } from '../schema/managed-schema.js'
+import { isLeftOut } from '../values/value.js'
+import type { Draft } from './draft.js'
+import { Linker, type Link } from './link.js'
+import type { Sheet } from './sheet.js'
+import type { ParentSource } from './solve/repair.js'
+import { asText } from './sql/datum.js'
+
+/** Sees to it that the foreign keys of a row refer to rows that exist. */
+export class Parents {
+  private readonly links = new Map<Sheet, Link[]>()
+  private readonly linker: Linker
+
+  /** `complete` fills a row that is made or referred to. */
+  constructor(
+    private readonly scope: ManagedSchema,
+    private readonly sheets: ReadonlyMap<string, Sheet>,
+    private readonly complete: (draft: Draft) => void,
+  ) {
+    this.linker = new Linker(scope, complete)
+  }
+
+  /** Under a check such as `a < b`, the key of `a` comes first, since later parents have higher keys. */
+  linksOf(sheet: Sheet): Link[] {
+    if (!this.links.has(sheet)) {
+      const links = this.scope.rootOf(sheet.table).foreignKeys.flatMap((key) => {
+        const parent = this.sheets.get(key.parent)
+        return parent ? [{ key, parent }] : []
+      })
+      const pairs = sheet.rules.ordered.filter((pair) => pair.every((name) => this.sourceOf(sheet, name)))
+      const isIn = ({ key }: Pick<Link, 'key'>, side: number): boolean =>
+        pairs.some((pair) => key.columns.includes(pair[side]!))
+      const sorted = links.sort((a, b) => Number(isIn(a, 1)) - Number(isIn(b, 1)))
+      this.links.set(
+        sheet,
+        sorted.map((link) => ({ ...link, isOrdered: isIn(link, 0) || isIn(link, 1) })),
+      )
+    }
+    return this.links.get(sheet)!
+  }
+
+  sourceOf(sheet: Sheet, column: string): ReturnType<ParentSource> {
+    const keys = this.scope.rootOf(sheet.table).foreignKeys.filter(({ columns }) => columns.includes(column))
+    if (!keys.length) return undefined
+    const parents = keys.flatMap((key) => this.sheets.get(key.parent) ?? [])
+    const usable = parents.filter(
+      ({ table, stored, drafts }) => this.scope.isManaged(table) || stored.length || drafts.length,
+    )
+    return !usable.length ? 'none' : usable.includes(sheet) ? 'own' : 'other'
+  }
+
+  /** Notes the columns that `settle` is going to give a value because they share a key with a required one. */
+  foresee(draft: Draft): void {
+    const { needsParent, getsParent } = draft
+    for (const { key } of this.linksOf(draft.sheet)) {
+      if (!key.columns.some((name) => needsParent.has(name) && !getsParent.has(name))) continue
+      for (const name of key.columns) if (!draft.sheet.column(name).computed) getsParent.add(name)
+    }
+  }
+
+  settle(draft: Draft): void {
+    for (const link of this.linksOf(draft.sheet)) {
+      const { columns } = link.key
+      if (columns.some((name) => draft.get(name) === null)) continue
+      if (columns.some((name) => draft.needsParent.has(name) && isLeftOut(draft.get(name))))
+        this.linker.link(draft, link)
+      else this.makeNamed(draft, link, true)
+    }
+    draft.getsParent.clear()
+  }
+
+  /** The row names its parent's key, or with `byDefault` lets a default name it. If no such parent exists, one is made. */
+  makeNamed(draft: Draft, { key, parent }: Link, byDefault = false): void {
+    const values = key.columns.map((name) =>
+      byDefault && isLeftOut(draft.get(name)) ? defaultOf(draft, name) : draft.get(name),
+    )
+    if (!values.every((value) => typeof value === 'string') || !this.scope.isManaged(parent.table)) return
+    if (parent.holds(key.parentColumns, values)) return
+    // A listed parent whose key is yet to be generated may well be the one meant.
+    if (parent.leavesOpen(key.parentColumns)) return
+    const isDefault = key.columns.some((name) => isLeftOut(draft.get(name)))
+    if (isDefault && getsKey(parent, key.parentColumns, values)) return
+    // A generated id was only estimated, so it is written out.
+    for (const [at, name] of key.columns.entries())
+      if (draft.sheet.column(name).counter && isLeftOut(draft.get(name)))
+        draft.supply(name, values[at]!, false)
+    this.complete(parent.addRow(new Map(key.parentColumns.map((name, at) => [name, values[at]!])), draft.row))
+  }
+}
+
+function defaultOf(draft: Draft, name: string): string | undefined {
+  return asText(draft.environment().column(name))
+}
+
+/** Whether the server is going to give this key to a row that we made before. */
+function getsKey(parent: Sheet, columns: readonly string[], values: readonly string[]): boolean {
+  return parent.drafts.some((draft) =>
+    columns.every((name, at) => asText(draft.environment().column(name)) === values[at]),
+  )
+}

@@ -1,0 +1,111 @@
+import type { ManagedSchema } from '../schema/managed-schema.js'
+import type { Column, Table } from '../schema/model.js'
+import { isTagged } from './sql/datum.js'
+import { evaluate } from './sql/evaluate.js'
+import { call, columnsIn, type Expression, literal, partsOf } from './sql/expression.js'
+import { parseExpression } from './sql/parse.js'
+
+export interface UniqueRule {
+  columns: string[]
+  nullsAreEqual: boolean
+  /** Of a partial index: the rows for which it holds. */
+  where?: Expression
+}
+
+/** What the catalog says a new row of one table must satisfy. */
+export interface Rules {
+  /** Checks of the table and its domains, and partition bounds. None may be false. */
+  conditions: Expression[]
+  uniques: UniqueRule[]
+  /** By column: what the server stores where a row gives no value. */
+  defaults: Map<string, Expression>
+  /** Pairs of columns of which the first must be less than the second. */
+  ordered: [string, string][]
+}
+
+/** Evaluates once what is the same for every row. */
+function folded(expression: Expression): Expression {
+  if (expression.kind !== 'call') return expression
+  const args = expression.args.map(folded)
+  const simpler = { ...expression, args }
+  if (!args.every(({ kind }) => kind === 'literal')) return simpler
+  const value = evaluate(simpler, { column: () => undefined, now: 0 })
+  return value === undefined || (isTagged(value, 'instant') && value.moves) ? simpler : literal(value)
+}
+
+/** A generated column stands for its expression. `domainColumn` is what a domain's check calls VALUE. */
+function parseFor(table: Table, sql: string, domainColumn?: Column): Expression {
+  const resolve = (name: string): Expression | undefined => {
+    const column =
+      domainColumn && name === 'value'
+        ? domainColumn
+        : (table.columns.find((each) => each.name === name) ??
+          table.columns.find((each) => each.name.toLowerCase() === name.toLowerCase()))
+    if (column?.computedSql && column.computedSql !== sql) return parseFor(table, column.computedSql)
+    return column && { kind: 'column', name: column.name }
+  }
+  return folded(parseExpression(sql, resolve))
+}
+
+function checksOf(table: Table): Expression[] {
+  return (table.checks ?? []).map(({ sql }) => parseFor(table, sql))
+}
+
+/** A row of a partitioned table needs a partition that takes it. */
+function partitionConditions(scope: ManagedSchema, table: Table): Expression[] {
+  const own = [table.bound?.condition, table.partitioning?.condition].flatMap((sql) =>
+    sql ? parseFor(table, sql) : [],
+  )
+  const partitions = table.partitioning
+    ? scope.catalog.tables.filter(({ bound }) => bound?.parent === table.id)
+    : []
+  const options = partitions.map((part) =>
+    call('and', ...partitionConditions(scope, part), ...checksOf(part)),
+  )
+  return options.length ? [...own, call('or', ...options)] : own
+}
+
+function uniquesOf(table: Table): UniqueRule[] {
+  const has = (keys: string[][] | undefined, key: string[]): boolean =>
+    !!keys?.some((each) => each.join() === key.join())
+  const rule = (columns: string[]): UniqueRule => ({
+    columns,
+    nullsAreEqual: has(table.nullsNotDistinctKeys, columns),
+  })
+  return [
+    ...table.uniqueKeys.filter((key) => !has(table.partialKeys, key)).map(rule),
+    ...(table.keyConditions ?? []).map(({ columns, sql }) => ({
+      ...rule(columns),
+      where: parseFor(table, sql),
+    })),
+  ]
+}
+
+function orderedPairs(part: Expression): [string, string][] {
+  if (part.kind !== 'call' || (part.name !== '<' && part.name !== '>')) return []
+  const [a, b] = part.args.map((arg) => columnsIn(arg)[0])
+  return a && b ? [part.name === '<' ? [a, b] : [b, a]] : []
+}
+
+function readRules(scope: ManagedSchema, table: Table): Rules {
+  const domainChecks = table.columns.flatMap((column) =>
+    (column.domainChecks ?? []).map(({ sql }) => parseFor(table, sql, column)),
+  )
+  const conditions = [...domainChecks, ...checksOf(table), ...partitionConditions(scope, table)]
+  const defaults = table.columns.flatMap(({ name, default: fallback, computedSql = fallback?.sql }) =>
+    computedSql === undefined ? [] : [[name, parseFor(table, computedSql)] as const],
+  )
+  return {
+    conditions,
+    uniques: uniquesOf(table),
+    defaults: new Map(defaults),
+    ordered: conditions.flatMap(partsOf).flatMap(orderedPairs),
+  }
+}
+
+const known = new WeakMap<Table, Rules>()
+
+export function rulesOf(scope: ManagedSchema, table: Table): Rules {
+  if (!known.has(table)) known.set(table, readRules(scope, table))
+  return known.get(table)!
+}
