@@ -1,3 +1,4 @@
+import { resolve } from 'node:path'
 import { DEFAULT_CONNECTION, Project } from '../config/project.js'
 import { type Database, databaseOn } from '../engine/database.js'
 import { Engine } from '../engine/engine.js'
@@ -41,6 +42,7 @@ export class Run {
     const { name, place } = written
     const tags = readTags(written.tags)
     if (tags.switches.has('@db:off')) return 'off'
+    project.checkConfigBeside(resolve(place.file))
     const connections = project.connectionNames.flatMap((connection) => {
       const settings = this.tagged.get(connection, tags, place)
       return settings ? [{ name: connection, settings }] : []

@@ -1,5 +1,6 @@
 import type { Column, ColumnType, Table } from '../../rows/schema/model.js'
 import { summaryOf } from './summary.js'
+import { keyOf, literal } from './typescript-names.js'
 
 const PRELUDE = `// Written by \`cucumber-db schema\`.
 
@@ -9,15 +10,10 @@ export type Token = \`\${string}[\${string}]\${string}\` | \`\${string}:\${strin
 export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json }
 `
 
-function literal(text: string): string {
-  return JSON.stringify(text).replace(/[\u2028\u2029]/g, (mark) => `\\u${mark.charCodeAt(0).toString(16)}`)
-}
-
 /** Every object inherits a `constructor` and the like, which must fit a property of that name too. */
 function property(name: string, type: string): string {
-  const key = /^[a-z_$][\w$]*$/i.test(name) ? name : literal(name)
   const isInherited = typeof Reflect.get({}, name) === 'function' && !name.startsWith('__')
-  return `  ${key}?: ${type}${isInherited ? ` | {}[${literal(name)}]` : ''}\n`
+  return `  ${keyOf(name)}?: ${type}${isInherited ? ` | {}[${literal(name)}]` : ''}\n`
 }
 
 /** What a dataset in code may give. Numbers too long for a double come as text. */

@@ -26,6 +26,7 @@ export function rowsOf(step: WrittenStep, name: string): DataTable {
     columns: checkedNames(step, header.cells),
     rows,
     hasHeader: true,
+    isGherkin: true,
   }
 }
 
@@ -47,6 +48,7 @@ export function rowOf(step: WrittenStep, name: string): DataTable {
       table.map(({ cells }) => cells[0]!),
     ),
     rows: [row],
+    isGherkin: true,
   }
 }
 
