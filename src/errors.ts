@@ -59,6 +59,7 @@ export function describePlace({ file, line, sheet, letters }: Place): string {
 /** Every error of ours but a failed assertion. */
 export class CucumberDbError extends Error {
   override readonly name: string = 'CucumberDbError'
+  /** Tells what kind of error this is. It stays the same in later releases, while messages may change. */
   readonly code: ErrorCode
   /** @internal */
   declare readonly place: Place | undefined

@@ -1,3 +1,4 @@
+import type { Catalog } from '../rows/schema/model.js'
 import type { TimeForm } from '../rows/values/time-forms.js'
 import type { CloneDatabase } from './clone.js'
 import type { Connection, Driver } from './connection.js'
@@ -43,6 +44,8 @@ export interface DatabaseKind {
   withDatabaseOf?(url: string, other: string): string
   /** The database at this URL ends with the process, so it needs no guard, clone or backup. */
   isTemporary?(url: string): boolean
+  /** Adds what an endpoint of an earlier release leaves out of its catalog. */
+  completeCatalog?(catalog: Catalog): Catalog
   open(url: string, options: AccessOptions): Promise<Access>
   cloning(): Promise<{ cloneDatabase: CloneDatabase }>
   streaming(): Promise<{

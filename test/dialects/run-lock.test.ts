@@ -4,9 +4,10 @@ import { mysqlDriver } from '../../src/dialects/mysql/driver.js'
 import * as mysql from '../../src/dialects/mysql/run-lock.js'
 import { postgresDriver } from '../../src/dialects/postgres/driver.js'
 import * as postgres from '../../src/dialects/postgres/run-lock.js'
-import { servers } from '../support/servers.js'
+import { allServers } from '../support/servers.js'
 
-test.for(servers)('$name: one run at a time has a database', async (server) => {
+test.for(allServers)('$name: one run at a time has a database', async (server, { skip }) => {
+  skip(!server.adminUrl)
   const { takeRunLock } = { postgres, mysql }[server.dialect]
   const driver = { postgres: postgresDriver, mysql: mysqlDriver }[server.dialect]
   const [database, other] = [await server.createDatabase(), await server.createDatabase()]

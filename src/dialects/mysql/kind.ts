@@ -10,6 +10,7 @@ export const mysql: DatabaseKind = {
     const { host, port, parameters } = parseServerUrl(url)
     return parameters.get('socketPath') ?? hostAndPort(host || 'localhost', port || '3306')
   },
+  completeCatalog: (catalog) => ({ ...catalog, ownSchema: catalog.database }),
   async open(url) {
     const [{ mysqlDriver }, { mysqlDialect }] = await Promise.all([
       import('./driver.js'),

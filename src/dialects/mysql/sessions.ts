@@ -8,7 +8,7 @@ const OTHER_MODES = UNWANTED_MODES.reduce(
   "CONCAT(@@sql_mode, ',')",
 )
 
-const OURS = `time_zone sql_mode foreign_key_checks sql_safe_updates sql_select_limit
+const OURS = `time_zone sql_mode foreign_key_checks sql_safe_updates sql_select_limit group_concat_max_len
   innodb_lock_wait_timeout lock_wait_timeout`.split(/\s+/)
 const SET_BY_SCRIPTS = `unique_checks sql_notes autocommit auto_increment_increment auto_increment_offset
   character_set_client character_set_results collation_connection`.split(/\s+/)
@@ -36,7 +36,7 @@ export const sessions: Sessions = {
     rules,
   ) => `SET time_zone = '+00:00', ${waits(rules)}, foreign_key_checks = 1, sql_safe_updates = 0,
     sql_mode = TRIM(LEADING ',' FROM CONCAT(${OTHER_MODES}, 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO')),
-    sql_select_limit = ${2n ** 64n - 1n}
+    group_concat_max_len = ${2 ** 21}, sql_select_limit = ${2n ** 64n - 1n}
     /*!80003 , information_schema_stats_expiry = 0 */`,
   scriptSettings: (rules) => `SET time_zone = '+00:00', ${waits(rules)}`,
   saveSettings,

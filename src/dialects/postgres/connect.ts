@@ -18,7 +18,8 @@ export interface OpenClient {
   isReadOnly: boolean
 }
 
-const FACTS = `SELECT pg_catalog.pg_backend_pid() AS id, pg_catalog.current_setting('transaction_read_only') AS read_only`
+const FACTS = `SELECT pg_catalog.pg_backend_pid() AS id, pg_catalog.current_setting('transaction_read_only') AS read_only,
+  pg_catalog.version() ~ 'wasm|emscripten' AS in_wasm`
 
 const REMEDIES: Remedy[] = [
   [
@@ -48,8 +49,9 @@ export async function openClient(target: ConnectTarget): Promise<OpenClient> {
     await client.connect()
     const told = String((client as { processID?: number }).processID)
     if (url === undefined) return { client, id: told, isPooled: false, isReadOnly: false }
-    const facts = (await client.query<{ id: unknown; read_only: string }>(FACTS)).rows[0]!
-    const id = String(facts.id)
+    const facts = (await client.query<{ id: unknown; read_only: string; in_wasm: boolean }>(FACTS)).rows[0]!
+    // The embedded database also shares one process, but keeps its clients' settings apart.
+    const id = facts.in_wasm ? told : String(facts.id)
     return { client, id, isPooled: id !== told, isReadOnly: facts.read_only === 'on' }
   } catch (error) {
     client?.connection.stream.destroy()

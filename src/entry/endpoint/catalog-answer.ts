@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
-import type { CatalogAnswer } from '../../store/remote/protocol.js'
+import { ADDITIONS, type CatalogAnswer } from '../../store/remote/protocol.js'
 
 const answers = new WeakMap<ManagedSchema, CatalogAnswer>()
 
@@ -9,7 +9,11 @@ function describe(scope: ManagedSchema): CatalogAnswer {
     scope.isManaged(table) || table.kind === 'view' ? table : { ...table, keptByEndpoint: true },
   )
   const catalog = { ...scope.catalog, tables }
-  return { version: createHash('sha256').update(JSON.stringify(catalog)).digest('hex'), catalog }
+  return {
+    version: createHash('sha256').update(JSON.stringify(catalog)).digest('hex'),
+    catalog,
+    additions: ADDITIONS,
+  }
 }
 
 /** The catalog as the endpoint's own options see it, unless the client has that already. */

@@ -10,6 +10,7 @@ import { requireToken } from '../../store/remote/token.js'
 const DEFAULT_BODY_LIMIT = 32 * 1024 * 1024
 const ORIGIN = 'datasetEndpoint()'
 
+/** The options of the database that an endpoint serves, and of the endpoint itself. */
 export interface EndpointOptions extends Options {
   /** Run a client's queries, scripts and range criteria. A script can change any table, kept or not. */
   allowSql?: boolean | undefined
@@ -17,6 +18,7 @@ export interface EndpointOptions extends Options {
   bodyLimit?: number | undefined
 }
 
+/** A request handler for `node:http`, Express and the like. */
 export interface Endpoint {
   (request: IncomingMessage, response: ServerResponse): void
   /** Cancels what is under way, and closes the database. */

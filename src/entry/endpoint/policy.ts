@@ -21,11 +21,22 @@ export function combineRules(own: Settings, asked: ClientRules): Rules {
     ...asked,
     schemas: own.schemas?.filter((schema) => asked.schemas?.includes(schema) ?? true) ?? asked.schemas,
     keep: [...new Set([...own.keep, ...asked.keep])],
-    manage: own.manage ?? asked.manage,
+    manage: asked.manage ?? own.manage,
+    sequences: { ...asked.sequences, ...own.sequences },
     backup: own.backup,
     dangerouslyAllow: own.dangerouslyAllow,
     reuse: own.reuse && asked.reuse,
   }
+}
+
+/** A client's `manage` takes the place of the endpoint's, so what the endpoint keeps is listed under `keep`. */
+export function withOwnTablesKept(own: Settings, rules: Rules, catalog: Catalog): Rules {
+  if (rules.manage === own.manage) return rules
+  const scope = ManagedSchema.of(catalog, own)
+  const kept = catalog.tables.filter(
+    (table) => !table.root && (table.kind !== 'view' || table.view?.materialized) && !scope.isManaged(table),
+  )
+  return { ...rules, keep: [...rules.keep, ...kept.map(({ schema, name }) => `${schema}.${name}`)] }
 }
 
 function loadOf(task: Task): Load {
@@ -71,7 +82,7 @@ export function admitWrite(own: Settings, rules: Rules, catalog: Catalog, task: 
       `${reason} Do that where the endpoint runs: a client's options do not count.`,
     )
   }
-  if (catalog.dialect === 'postgres' && own.schemas?.length && !rules.schemas?.length) {
+  if (catalog.ownSchema === undefined && own.schemas?.length && !rules.schemas?.length) {
     throw new CucumberDbError(
       'CONFIG_INVALID',
       `The option "schemas" names none of those that the endpoint manages: ${quoteAll(own.schemas)}.`,

@@ -10,7 +10,14 @@ import type { Store } from '../../store/store.js'
 import { catalogAnswer } from './catalog-answer.js'
 import { Lease } from './lease.js'
 import type { Message, TaskMessage } from '../../store/remote/messages.js'
-import { admitWrite, combineRules, isWrite, refuseSql, refuseVolatileDefault } from './policy.js'
+import {
+  admitWrite,
+  combineRules,
+  isWrite,
+  refuseSql,
+  refuseVolatileDefault,
+  withOwnTablesKept,
+} from './policy.js'
 import { Refusal } from '../../store/remote/refusal.js'
 import { clearTimeout, setTimeout } from '../../timers.js'
 
@@ -138,7 +145,11 @@ export class Service {
   }
 
   private async perform(store: Store, { client, task }: TaskMessage, call: Call): Promise<unknown> {
-    if (isWrite(task)) admitWrite(this.settings, call.rules, await store.catalog(call, 'cached'), task)
+    if (isWrite(task)) {
+      const catalog = await store.catalog(call, 'cached')
+      admitWrite(this.settings, call.rules, catalog, task)
+      call.rules = withOwnTablesKept(this.settings, call.rules, catalog)
+    }
     switch (task.method) {
       case 'catalog':
         return catalogAnswer(ManagedSchema.of(await store.catalog(call, task.age), this.settings), task.known)

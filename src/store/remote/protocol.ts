@@ -5,6 +5,9 @@ import type { Catalog } from '../../rows/schema/model.js'
 export const PROTOCOL = '1'
 export const PROTOCOL_HEADER = 'cucumber-db-protocol'
 
+/** Later rules. An endpoint that does not list one would ignore it, so a client must not rely on it there. */
+export const ADDITIONS = ['manage', 'triggers', 'sequences', 'snapshot'] as const
+
 /** Not application/json, so that an application's own body parser, with its small limit, leaves it alone. */
 export const MEDIA_TYPE = 'application/vnd.cucumber-db+json'
 
@@ -24,4 +27,6 @@ export interface CatalogAnswer {
   version: string
   /** Left out if the client has this version. */
   catalog?: Catalog
+  /** What the endpoint knows beyond the first form of the protocol. Comes with `catalog`. */
+  additions?: readonly string[]
 }

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import type { Load } from '../../rows/bind/model.js'
 import type { DataRange } from '../../dataset/model.js'
 import type { TextRow } from '../../rows/values/value.js'
+import { kindNamed } from '../../dialects/registry.js'
 import { CucumberDbError } from '../../errors.js'
 import type { Catalog } from '../../rows/schema/model.js'
 import { clearInterval, setInterval } from '../../timers.js'
@@ -10,6 +11,7 @@ import type { NormalizeRequest, QueryResult, ReadRequest, Sql, Store } from '../
 import type { Captures } from '../write/context.js'
 import type { BuiltInOperation } from '../write/operation-names.js'
 import type { Message, Task } from './messages.js'
+import { rulesFor } from './older-endpoint.js'
 import { type CatalogAnswer, RENEWAL_MS } from './protocol.js'
 import type { Transport } from './transport.js'
 
@@ -19,6 +21,10 @@ const NOTICE_MS = 5000
 /** The path of a range's file is of no use to an endpoint. */
 function withoutPath<Part extends { range?: DataRange | undefined }>(part: Part): Part {
   return part.range ? { ...part, range: { ...part.range, dataFile: undefined } } : part
+}
+
+function completed(catalog: Catalog): Catalog {
+  return kindNamed(catalog.dialect).completeCatalog?.(catalog) ?? catalog
 }
 
 /** A database behind an endpoint. */
@@ -39,12 +45,13 @@ export class RemoteStore implements Store {
   async catalog(call: Call, age: 'fresh' | 'cached'): Promise<Catalog> {
     const { known } = this
     if (age === 'cached' && known) return known.catalog
-    const { version, catalog } = await this.ask<CatalogAnswer>(call, {
+    const { version, catalog, additions } = await this.ask<CatalogAnswer>(call, {
       method: 'catalog',
       age,
       known: known?.version,
     })
-    if (version !== this.known?.version) this.known = { version, catalog: catalog ?? known!.catalog }
+    if (version !== this.known?.version)
+      this.known = catalog ? { version, catalog: completed(catalog), additions: additions ?? [] } : known!
     return this.known.catalog
   }
 
@@ -88,10 +95,13 @@ export class RemoteStore implements Store {
     ))
   }
 
-  private async ask<Result>({ rules, signal }: Call, task: Task): Promise<Result> {
+  private async ask<Result>({ rules: wanted, signal }: Call, task: Task): Promise<Result> {
     if (this.closing) throw new CucumberDbError('USAGE_INVALID', 'This database is closed. Connect again.')
     const { client, isExclusive } = this
     const id = randomUUID()
+    // The catalog tells what the endpoint knows, and does not depend on the client's rules.
+    const rules =
+      task.method === 'catalog' ? { ...wanted, reuse: true } : rulesFor(this.known?.additions ?? [], wanted)
     return untilAborted(
       signal,
       () =>

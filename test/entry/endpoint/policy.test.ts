@@ -21,6 +21,36 @@ describe.each(targets)("an endpoint's own rules on $name", (target) => {
     expect(await sql('select code, version from country, schema_migrations')).toEqual([['it', '1']])
   })
 
+  test("a client's `manage` narrows the endpoint's, and never widens it", async () => {
+    const { url, sql } = await fresh(
+      `${SCHEMA}; insert into owner (name) values ('Ada'); insert into car (model) values ('Audi')`,
+    )
+    const { client } = await serve(url, { manage: 'car, owner' })
+    await (await client({ manage: 'car, country, schema_migrations' })).clean()
+    expect(
+      await sql(
+        'select name, code, version, (select count(*) from car) from owner, country, schema_migrations',
+      ),
+    ).toEqual([['Ada', 'it', '1', '0']])
+  })
+
+  test('an endpoint of the first release is not sent options that it would ignore', async () => {
+    const { url, sql } = await fresh(SCHEMA)
+    const withoutAdditions = (endpoint) => (request, response) => {
+      const end = response.end.bind(response)
+      response.end = (body) => end(body.replace('"additions"', '"unrelated"'))
+      endpoint(request, response)
+    }
+    const { client } = await serve(url, {}, withoutAdditions)
+    expect(await failure((await client({ manage: 'car' })).clean())).toMatchObject({
+      code: 'ENDPOINT_REFUSED',
+      message: expect.stringContaining('does not know the option "manage"'),
+    })
+    expect(await sql('select code from country')).toEqual([['it']])
+    await (await client({ reuse: 'snapshot' })).seed({ country: [{ code: 'de' }] })
+    expect(await sql('select code from country')).toEqual([['de']])
+  })
+
   test('a client may keep more, and name an operation for those tables', async () => {
     const { url, sql } = await fresh(`${SCHEMA}; insert into owner (name) values ('Ada')`)
     const db = await (await serve(url, { keep: 'country' })).client({ keep: 'owner' })
