@@ -18,6 +18,8 @@ export interface Connection {
   readonly isLost: boolean
   /** Runs one or several statements and gives the last one's result. */
   query(sql: string): Promise<Result>
+  /** Runs two or more SELECTs in one round trip, and gives the rows of each. */
+  queryAll?(selects: readonly string[]): Promise<TextRow[][]>
   /** Runs a statement that will be run many times, so the server may keep its plan. */
   queryRepeated(sql: string): Promise<Result>
   /** Runs a statement that the server holds to be a single one. */

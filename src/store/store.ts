@@ -29,6 +29,8 @@ export interface NormalizeRequest {
   column: string
   /** `null` stands for the column's constant default. */
   texts: (string | null)[]
+  /** For a query's column, which has no table: the server's name for its type. `table` is then empty. */
+  typeName?: string | undefined
 }
 
 /** A user's SQL, and where its first line is. */

@@ -82,6 +82,12 @@ function connectionOn(client: mysql.Connection): Connection {
       return isLost
     },
     query: (sql) => run(() => client.query({ sql, ...EXACT })).then(asText),
+    async queryAll(selects) {
+      const [tables] = await whileBusy(() => client.query({ sql: selects.join('; '), ...EXACT })).catch(
+        rethrow,
+      )
+      return (tables as unknown[][][]).map(stringifyCells)
+    },
     queryRepeated: (sql) => run(() => client.execute({ sql, ...EXACT })).then(asText),
     async querySingle(sql) {
       const result = await run(async () => {

@@ -72,6 +72,12 @@ function connectionOn({ client, id, isReadOnly }: OpenClient): Connection {
       return isLost
     },
     query: (text) => run({ text }),
+    async queryAll(selects) {
+      const results = await whileBusy(() =>
+        client.query({ text: selects.join('; '), rowMode: 'array', types: AS_TEXT }),
+      ).catch(rethrow)
+      return [results].flat().map(({ rows }) => rows)
+    },
     queryRepeated(text) {
       if (!statementNames.has(text) && statementNames.size >= MOST_PREPARED) return run({ text })
       const name = statementNames.get(text) ?? `cucumber_db_${statementNames.size}`

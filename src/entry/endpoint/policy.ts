@@ -8,7 +8,7 @@ import { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Rules } from '../../store/session/call.js'
 import type { NormalizeRequest } from '../../store/store.js'
 import { quote, quoteAll } from '../../words.js'
-import { refuseUnwritable } from '../../store/write/writable.js'
+import { keptTableOf, refuseUnwritable } from '../../store/write/writable.js'
 import type { ClientRules, Task } from '../../store/remote/messages.js'
 
 export function isWrite({ method }: Task): boolean {
@@ -46,6 +46,8 @@ function loadOf(task: Task): Load {
 
 function findSql(task: Task): { what: string; place: Place | undefined } | undefined {
   if (task.method === 'query') return { what: 'a query', place: task.sql.place }
+  // A type's name is SQL, and only a query's result needs it.
+  if (task.method === 'normalize' && task.typeName !== undefined) return { what: 'a query', place: undefined }
   if (task.method === 'script') return { what: 'a script', place: task.sql.place }
   const parts = task.method === 'read' ? task.requests : loadOf(task)
   const ranged = parts.find(({ range }) => range?.rows === 'criteria')
@@ -92,7 +94,7 @@ export function admitWrite(own: Settings, rules: Rules, catalog: Catalog, task: 
   for (const { table: id, place } of loadOf(task)) {
     const table = scope.byId(id)
     refuseUnwritable(scope, table, true, place)
-    if (scope.isManaged(table)) continue
+    if (!keptTableOf(scope, table)) continue
     throw new CucumberDbError(
       'TABLE_KEPT',
       `Table ${quote(table.label)} is kept by the endpoint, which lets no client change it, whatever the operation. See the endpoint's options "keep" and "schemas".`,

@@ -171,7 +171,8 @@ export class Service {
       case 'count':
         return store.count(call, task.tables)
       case 'normalize':
-        refuseVolatileDefault(ManagedSchema.of(await store.catalog(call, 'cached'), this.settings), task)
+        if (task.typeName === undefined)
+          refuseVolatileDefault(ManagedSchema.of(await store.catalog(call, 'cached'), this.settings), task)
         return store.normalize(call, task)
       case 'query':
         return store.query(call, task.sql)

@@ -74,7 +74,13 @@ const TASK = v.variant('method', [
   v.object({ method: v.literal('write'), load, operation: v.picklist(OPERATIONS), isNamed: v.boolean() }),
   v.object({ method: v.literal('read'), requests: v.array(readRequest) }),
   v.object({ method: v.literal('count'), tables: texts }),
-  v.object({ method: v.literal('normalize'), table: text, column: text, texts: v.array(v.nullable(text)) }),
+  v.object({
+    method: v.literal('normalize'),
+    table: text,
+    column: text,
+    texts: v.array(v.nullable(text)),
+    typeName: v.optional(text),
+  }),
   v.object({ method: v.literal('query'), sql }),
   v.object({ method: v.literal('script'), sql }),
 ])
