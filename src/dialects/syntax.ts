@@ -28,6 +28,8 @@ export interface Syntax {
   tableOnly(table: Table): string
   /** In `condition`, the table's alias is THIS. */
   deleteFrom(table: Table, condition?: string): string
+  /** Ends an UPDATE or a plain DELETE, so that it reaches only so many of several equal rows. */
+  atMostRows?(count: number): string
   /** Inserts or deletes that satisfy their foreign keys only as a whole. */
   withDeferredForeignKeys(statements: readonly string[]): string[]
   foreignKeyChecks(areOn: boolean): string

@@ -14,7 +14,9 @@ const PLAIN_INSERT = new RegExp(
   'giu',
 )
 const UPSERT = /\bon\s+(?:conflict|duplicate)\b/i
-const WRITES = /\b(?:insert|update|delete|replace|merge|truncate)\b/i
+/** The part of a statement in which it names the tables that it writes. */
+const WRITTEN_PART = /\b(?:insert|replace)\b[^;(]*|\b(?:update|delete|merge|truncate)\b[^;]*/gi
+const IS_QUERY = /^[\s(]*(?:select|with)\b/i
 
 function unquoted(name: string): string {
   return /^["`]/.test(name) ? name.slice(1, -1).replaceAll(name[0]! + name[0]!, name[0]!) : name
@@ -56,7 +58,12 @@ export function effectReader(
       .flatMap(([, name]) => byName.get(unquoted(name!).toLowerCase()) ?? [])
     const inserts = [...new Set(inserted.map(({ id }) => id))]
     if (sources.has(null)) return { inserts }
-    const mentions = mentionsIn(WRITES.test(sql) ? sql : '')
+    const parts = sql.match(WRITTEN_PART) ?? []
+    // A write to a view goes to the tables in its query.
+    const views = parts.length
+      ? [...sources].filter((source) => source !== body && IS_QUERY.test(source!))
+      : []
+    const mentions = mentionsIn([...parts, ...views].join(';'))
     return { inserts, writes: stored.filter(({ name }) => mentions(name)).map(({ id }) => id) }
   }
 }

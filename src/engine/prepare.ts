@@ -8,6 +8,7 @@ import { type Capture, readDefaults, withDefaults } from '../rows/fill/defaults.
 import { fill, tablesInvolved } from '../rows/fill/fill.js'
 import type { Table } from '../rows/schema/model.js'
 import { bindContext, type StepContext, setVariable } from './context.js'
+import { probeDefaults } from './probe-defaults.js'
 
 export interface Preparation {
   /** Rows may be inserted, so `defaults` and `fill` apply. */
@@ -54,7 +55,11 @@ export async function prepareLoad(
     if (settings.fill) {
       const later = new Set([...captured, ...capturedNames(load)])
       load = load.map((bound) => withVariables(bound, scope.byId(bound.table), binding, later))
-      load = fill(scope, load, await storedRows(context, tablesInvolved(scope, load), isEmptied), {
+      const tables = tablesInvolved(scope, load)
+      load = fill(scope, load, await storedRows(context, tables, isEmptied), {
+        now: binding.now,
+        triggers: settings.triggers,
+        probed: await probeDefaults(context, tables),
         defaults,
         refreshes,
         capture,

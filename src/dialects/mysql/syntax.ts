@@ -73,6 +73,7 @@ export const syntax: Syntax = {
   insertInto: (table, columns) => `INSERT INTO ${table.id} (${columns.map(identifier).join(', ')}) VALUES `,
   deleteFrom: ({ id }, condition) =>
     condition ? `DELETE THIS FROM ${id} THIS WHERE ${condition}` : `DELETE FROM ${id}`,
+  atMostRows: (count) => ` LIMIT ${count}`,
   withDeferredForeignKeys: (statements) => [
     'SET @cucumber_db_checks = @@foreign_key_checks, foreign_key_checks = 0',
     ...statements,

@@ -1,3 +1,4 @@
+import { filledColumns } from '../../rows/fill/trigger-source.js'
 import type { Table, TriggerEvent } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
 import { effectReader, mentionsIn, type Source } from '../trigger-effects.js'
@@ -33,6 +34,7 @@ export async function addTriggerEffects(runner: Runner, tables: readonly Table[]
       inserts,
       // The server lets no trigger write to its own table.
       ...(writes ? { writes: writes.filter((id) => id !== table.id) } : {}),
+      ...(mayAssign && event === 'insert' ? { fills: filledColumns(body ?? '', table) } : {}),
       assigns: mayAssign ? table.columns.map((column) => column.name).filter(isMentioned) : [],
     })
   }

@@ -1,9 +1,10 @@
+import { filledColumns } from '../../rows/fill/trigger-source.js'
 import type { Table, TriggerEvent } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
 import { effectReader, type Source } from '../trigger-effects.js'
 import { identifier } from './quote.js'
 
-// In tgtype, 4 is INSERT, 8 DELETE and 16 UPDATE.
+// In tgtype, 1 is FOR EACH ROW, 2 BEFORE, 4 INSERT, 8 DELETE and 16 UPDATE.
 const TRIGGERS = `
   SELECT DISTINCT nspname, relname, name, events, routine, body FROM (
     SELECT tgrelid AS relation, tgname AS name, tgtype::int AS events, proname::text AS routine, prosrc AS body
@@ -20,6 +21,7 @@ const ROUTINES = `
   SELECT proname, prosrc FROM pg_catalog.pg_proc p WHERE oid >= 16384 AND provolatile = 'v'
   AND NOT EXISTS (SELECT FROM pg_catalog.pg_depend WHERE classid = 'pg_proc'::regclass AND objid = p.oid AND deptype = 'e')`
 
+const BEFORE_EACH_INSERT = 1 | 2 | 4
 const EVENT_BITS: [TriggerEvent, number][] = [
   ['insert', 4],
   ['update', 16],
@@ -42,6 +44,9 @@ export async function addTriggerEffects(runner: Runner, tables: readonly Table[]
       name: name!,
       events: EVENT_BITS.filter(([, bit]) => Number(bits) & bit).map(([event]) => event),
       ...(routine ? { routine } : {}),
+      ...((Number(bits) & BEFORE_EACH_INSERT) === BEFORE_EACH_INSERT
+        ? { fills: filledColumns(body!, table) }
+        : {}),
       inserts: effectOf(body!).inserts,
     })
   }

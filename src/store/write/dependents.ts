@@ -59,8 +59,8 @@ export async function refuseDependents(
       const { child, key } = reference
       const going = selections.get(child)
       if ((going && !going.conditions) || isSafe(child)) continue
-      // We may not read there, and the server itself refuses.
-      if (child.kind === 'external' && !key.cascades) continue
+      // The server itself refuses. We may not read there, or another parent row may still cover the period.
+      if (!key.cascades && (child.kind === 'external' || child.unreadable || key.period)) continue
       if (context.areChecksOff && scope.isManaged(child)) continue
       tx.touched.add(child)
       if (await hasSurvivor(context, selection, reference, going))

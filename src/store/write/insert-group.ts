@@ -7,6 +7,7 @@ import { quoteAll } from '../../words.js'
 import { refuseDangling } from './dangling.js'
 import { insertStatements } from './insert-sql.js'
 import { isTangled, type WriteContext, tableOf } from './context.js'
+import { refuseMissingKey } from './missing-key.js'
 import { refuseRow } from './rejection.js'
 import { orderRows, type RowBatch } from './row-order.js'
 import type { Change } from './trigger-repair.js'
@@ -113,6 +114,7 @@ export async function insertGroup(
   load: readonly BoundTable[],
   parts: readonly BoundTable[],
 ): Promise<void> {
+  for (const bound of parts) refuseMissingKey(context, bound)
   const tables = parts.map((bound) => tableOf(context, bound))
   const isChecked = !context.areChecksOff
   const runs =

@@ -57,7 +57,7 @@ function adviceFor(
   if (!invented.length && !open.length) return columns
   const example = [...invented, ...open].map((name) => `${JSON.stringify(name)}: …`).join(', ')
   const done = invented.length ? `invented ${quoteAll(invented)}` : `left out ${quoteAll(open)}`
-  return `${columns} "fill" ${done}, and cannot know what the ${subject} ${subject === 'check' ? 'allows' : 'allow'}. Set a default: defaults: { ${JSON.stringify(table.label)}: { ${example} } }.`
+  return `${columns} "fill" ${done}, and found no values that the ${subject} ${subject === 'check' ? 'allows' : 'allow'}. Set a default: defaults: { ${JSON.stringify(table.label)}: { ${example} } }.`
 }
 
 /** Says why the server refused one row. */

@@ -7,6 +7,7 @@ import { refuseDependents } from './dependents.js'
 import { isTangled, type WriteContext } from './context.js'
 import { countRows } from './lookup.js'
 import { mergeSelections, type Selection } from './selection.js'
+import { effectsOf, reachOf } from './trigger-reach.js'
 import { applyChange } from './without-triggers.js'
 
 function deleteStatements(context: WriteContext, selections: ReadonlyMap<Table, Selection>): string[] {
@@ -33,7 +34,7 @@ function deleteStatements(context: WriteContext, selections: ReadonlyMap<Table, 
   )
 }
 
-/** A trigger on a table that we empty may delete anywhere. */
+/** Throws if a delete trigger takes rows from a kept table. */
 async function sparingKeptTables(
   context: WriteContext,
   selections: ReadonlyMap<Table, Selection>,
@@ -41,10 +42,22 @@ async function sparingKeptTables(
 ): Promise<void> {
   const { scope, tx } = context
   const triggering = [...selections.keys()].filter(({ triggers }) => triggers.includes('delete'))
-  const kept =
-    triggering.length && !context.suppression
-      ? scope.watched.filter((table) => !scope.isManaged(table) && !selections.has(table))
-      : []
+  const isAtRisk = (table: Table): boolean =>
+    !scope.isManaged(table) && !selections.has(table) && !table.unreadable
+  const kept = triggering.length ? scope.watched.filter(isAtRisk) : []
+  const sources = quoteAll(triggering.map(({ label }) => label))
+  const reach = reachOf(scope, triggering, ['delete'])
+  const logs = triggering.flatMap((table) => effectsOf(table, 'delete').flatMap(({ inserts }) => inserts))
+  const exposed = kept.find(
+    (table) => table.lacksTransactions && reach.has(table) && !logs.includes(table.id),
+  )
+  if (exposed) {
+    throw new CucumberDbError(
+      'ROWS_DEPEND',
+      `A trigger on ${sources} may change the kept table ${quote(exposed.label)}, which cannot roll back. Keep both tables, or neither. Nothing was removed.`,
+    )
+  }
+  if (context.suppression) return work()
   const before = await countRows(tx, tx.dialect, kept)
   await work()
   const after = await countRows(tx, tx.dialect, kept)
@@ -52,7 +65,7 @@ async function sparingKeptTables(
     if (after[at]! >= before[at]!) continue
     throw new CucumberDbError(
       'ROWS_DEPEND',
-      `A trigger on ${quoteAll(triggering.map(({ label }) => label))} would delete rows of the kept table ${quote(table.label)}. ` +
+      `A trigger on ${sources} would delete rows of the kept table ${quote(table.label)}. ` +
         'Keep both tables, or neither. Nothing was removed.',
     )
   }

@@ -1,17 +1,14 @@
-import { chunksOf } from '../../collections.js'
 import { failedWith } from '../../dialects/connection.js'
 import { CucumberDbError, type Place } from '../../errors.js'
-import { boundRows, type BoundTable } from '../../rows/bind/model.js'
+import type { BoundTable } from '../../rows/bind/model.js'
 import type { Table, TriggerEvent } from '../../rows/schema/model.js'
-import { DEFAULT, type TextRow } from '../../rows/values/value.js'
 import { quote, quoteAll } from '../../words.js'
 import { serverText } from '../session/failure.js'
 import { type WriteContext, tableOf } from './context.js'
-import { insertStatements } from './insert-sql.js'
+import { repairStatements } from './repair-sql.js'
 import type { Selection } from './selection.js'
 import {
   differencesOf,
-  identityOf,
   readStored,
   type RowDifferences,
   type WantedRow,
@@ -22,7 +19,6 @@ import { rowsAsInserted, rowsAsUpdated } from './wanted-rows.js'
 
 /** How often one table is repaired before its triggers count as undoing the repair. */
 const MOST_REPAIRS = 3
-const ROWS_PER_DELETE = 200
 
 /** One write. Without `rows` or `removed`, what it does to its own tables is not known. */
 export interface Change {
@@ -51,41 +47,6 @@ async function wantedRows(
         : await rowsAsUpdated(context, table, stored, bound)
   }
   return wanted
-}
-
-function repairStatements(
-  context: WriteContext,
-  table: Table,
-  { extra, changed, missing }: RowDifferences,
-): string[] {
-  const { dialect } = context.tx
-  const columns = writableColumns(table)
-  const identity = identityOf(table)
-  const name = (at: number): string => dialect.identifier(columns[at]!.name)
-  const value = (at: number, text: string | null): string => dialect.value(columns[at]!.type, text)
-  const isRow = (row: TextRow): string =>
-    identity
-      .map((at) => (row[at] === null ? `${name(at)} IS NULL` : `${name(at)} = ${value(at, row[at]!)}`))
-      .join(' AND ')
-  const stamped = [...columns.keys()].filter((at) => columns[at]!.stampedOnUpdate)
-  const updates = changed.map(({ stored, wanted, at: differing }) => {
-    // Naming a column that the server stamps on every update keeps its value.
-    const assignments = [...new Set([...differing, ...stamped])].map(
-      (at) => `${name(at)} = ${value(at, differing.includes(at) ? wanted[at]! : stored[at]!)}`,
-    )
-    return `UPDATE ${dialect.tableOnly(table)} SET ${assignments.join(', ')} WHERE ${isRow(stored)}`
-  })
-  const deletes = Array.from(chunksOf(extra, ROWS_PER_DELETE), (rows) =>
-    dialect.deleteFrom(table, rows.map((row) => `(${isRow(row)})`).join(' OR ')),
-  )
-  const values = missing.map((row) => row.map((cell) => (cell === undefined ? DEFAULT : cell)))
-  const bound = boundRows(
-    table,
-    columns.map((column) => column.name),
-    values,
-    { file: table.label },
-  )
-  return [...deletes, ...updates, ...Array.from(insertStatements(context, bound, bound.rows), ([sql]) => sql)]
 }
 
 function describe(table: Table, { extra, changed }: RowDifferences): string {

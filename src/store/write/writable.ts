@@ -1,4 +1,5 @@
 import { CucumberDbError, type Place } from '../../errors.js'
+import { WHY_KEPT } from '../../rows/schema/keep.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
 import { quote } from '../../words.js'
@@ -13,13 +14,6 @@ export function keptTableOf(scope: ManagedSchema, table: Table): Table | undefin
   const tables = inserted.length ? inserted : tablesBeneath(scope, table)
   const kept = tables.filter((each) => !scope.isManaged(each))
   return table.triggers.includes('insert') && kept.length < tables.length ? undefined : kept[0]
-}
-
-function whyKept(scope: ManagedSchema, table: Table): string {
-  const stray = scope.catalog.tables.find((each) => each.root === table.id && !scope.isInSchemas(each))
-  const outside = 'outside the option "schemas", so it is kept'
-  const within = stray ? `has its partition ${quote(stray.label)} ${outside}` : 'is kept'
-  return scope.isInSchemas(table) ? within : `is ${outside}`
 }
 
 /** Only an operation that the user names may touch a kept table. */
@@ -38,7 +32,7 @@ export function refuseUnwritable(scope: ManagedSchema, table: Table, isNamed: bo
     kept === table ? `Table ${name}` : `View ${name} writes to table ${quote(kept.label)}, which`
   throw new CucumberDbError(
     'TABLE_KEPT',
-    `${subject} ${whyKept(scope, kept)}: nothing would undo a change to it. ` +
+    `${subject} is kept (${WHY_KEPT[scope.keptBecause(kept)!]}): nothing would undo a change to it. ` +
       'If scenarios add rows to it, stop keeping it, and put its standing rows in a dataset under the option "baseline". ' +
       'If you mean to change it for good, name an operation, as in: the dataset "…" applied as "refresh".',
     { place },

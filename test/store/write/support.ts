@@ -35,3 +35,15 @@ export function trigger(dialect, name, when, statement) {
   return `create function ${name}() returns trigger language plpgsql as $$ begin ${statement}; return null; end $$;
     create trigger ${name} ${when} for each row execute function ${name}()`
 }
+
+/** A trigger that sets columns of the row that is being written. */
+export function rowTrigger(dialect, name, event, table, values) {
+  const assign = (prefix, operator) =>
+    Object.entries(values).map(([column, sql]) => `${prefix}${column} ${operator} ${sql}`)
+  if (dialect === 'sqlite')
+    return `create trigger ${name} after ${event} on ${table} begin update ${table} set ${assign('', '=')} where rowid = new.rowid; end`
+  const when = `before ${event} on ${table} for each row`
+  if (dialect === 'mysql') return `create trigger ${name} ${when} set ${assign('new.', '=')}`
+  return `create function ${name}() returns trigger language plpgsql as $$ begin ${assign('new.', ':=').join('; ')}; return new; end $$;
+    create trigger ${name} ${when} execute function ${name}()`
+}
