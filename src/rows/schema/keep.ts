@@ -2,7 +2,7 @@ import { checkEntries, type EntryWarning } from './keep-entries.js'
 import type { Table } from './model.js'
 import { spellingsOf, wildcard } from './names.js'
 import { holdsRows, type TablesById } from './relations.js'
-import { hasToolName, toolTables } from './tool-tables.js'
+import { toolTables } from './tool-tables.js'
 
 export type KeptBecause =
   'external' | 'extension' | 'tool' | 'schemas' | 'endpoint' | 'keep' | 'manage' | 'partition'
@@ -22,11 +22,6 @@ export const WHY_KEPT: Record<KeptBecause, string> = {
 export interface KeepOptions {
   keep: readonly string[]
   manage?: readonly string[] | undefined
-}
-
-/** By its name alone. `ManagedSchema.keptBecause` also knows a tool's table by its columns. */
-export function isKeptByDefault(table: Table): boolean {
-  return table.ownedByExtension === true || hasToolName(table)
 }
 
 /** Why each table and view that we leave alone is kept. A partition goes by its root. */

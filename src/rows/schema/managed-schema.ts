@@ -169,7 +169,7 @@ export class ManagedSchema {
     const hint = suggest(this.schemas[0]!, existing)
     throw new CucumberDbError(
       'CONFIG_INVALID',
-      `The option "schemas" names ${quoteAll(this.schemas)}, where there is no table.${hint}`,
+      `The option "schemas", or the URL, names ${quoteAll(this.schemas)}, where there is no table.${hint}`,
     )
   }
 }

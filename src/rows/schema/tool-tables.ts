@@ -95,7 +95,7 @@ function tablesFitting(tables: readonly Table[], signature: Signature): Table[] 
   return found.filter(({ schema }) => neighbours.some((table) => table.schema === schema))
 }
 
-export function hasToolName(table: Table): boolean {
+function hasToolName(table: Table): boolean {
   return KNOWN_NAMES.some((fits) => spellingsOf(table).some(fits))
 }
 
