@@ -46,13 +46,13 @@ export async function applyOperation(
   context: WriteContext,
   load: Load,
   operation: BuiltInOperation,
+  insert = insertRows,
 ): Promise<Captures> {
   const captures = new Map<string, string | null>()
   if (operation !== 'insert') for (const bound of load) refuseView(tableOf(context, bound), bound.place)
   if (operation === 'clean-insert' || operation === 'truncate-table') await emptyOwned(context, load, true)
   if (operation === 'delete-all') await emptyOwned(context, load, false)
-  if (operation === 'insert' || operation === 'clean-insert')
-    await writeRows(context, load, captures, insertRows)
+  if (operation === 'insert' || operation === 'clean-insert') await writeRows(context, load, captures, insert)
   if (operation === 'refresh') await writeRows(context, load, captures, refreshRows, 'refresh')
   if (operation === 'update') await writeRows(context, load, captures, updateRows, 'change')
   if (operation === 'delete') await writeRows(context, load, captures, deleteRows, 'change')
