@@ -1,5 +1,8 @@
-// Every profile runs on the embedded database, or on the server that CUCUMBER_DB_URL names.
-// The cars example and features/ have different tables, so on a server give each a database of its own.
+// Every profile runs on the embedded database, or on the database that CUCUMBER_DB_URL names.
+// The cars example and features/ have different tables, so give each a database of its own.
+
+const scheme = process.env.CUCUMBER_DB_URL?.split(':')[0].toLowerCase()
+const dialect = { mysql: 'mysql', mariadb: 'mysql', sqlite: 'sqlite', file: 'sqlite' }[scheme] ?? 'postgres'
 
 function cars(tags, parameters = {}) {
   return {
@@ -7,13 +10,15 @@ function cars(tags, parameters = {}) {
     import: ['examples/cars/typescript.js', 'examples/cars/features/support/*.ts'],
     tags,
     worldParameters: {
-      db: { datasets: 'examples/cars/datasets', migrate: 'examples/cars/schema.sql' },
+      db: {
+        datasets: 'examples/cars/datasets',
+        migrate: `examples/cars/schema${dialect === 'sqlite' ? '.sqlite' : ''}.sql`,
+      },
       ...parameters,
     },
   }
 }
 
-const dialect = /^(?:mysql|mariadb):/i.test(process.env.CUCUMBER_DB_URL ?? '') ? 'mysql' : 'postgres'
 const library = { datasets: 'datasets', migrate: `features/support/schema.${dialect}.sql` }
 
 module.exports = {

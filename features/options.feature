@@ -25,7 +25,7 @@ Feature: Options under tags
     Given the dataset "library.yml"
     When the SQL:
       """
-      update book set status = 'lost', added_at = now() where id = 1
+      update book set status = 'lost', added_at = current_timestamp where id = 1
       """
     Then table "book" changed to:
       | id | status |

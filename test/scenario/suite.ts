@@ -21,6 +21,11 @@ export const run = (kysely, text) => sql.raw(text).execute(kysely)
 
 export async function client(name) {
   const url = await databaseUrl(name)
+  if (url.startsWith('sqlite')) {
+    const link = new (await import('libsql')).default(url.slice('sqlite:'.length), { timeout: 5000 })
+    const query = async (text) => /^select/i.test(text) ? link.prepare(text).raw(true).all() : link.exec(text)
+    return { query, end: async () => { if (link.inTransaction) link.exec('rollback'); link.close() } }
+  }
   if (url.startsWith('mysql')) {
     const { createConnection } = await import('mysql2/promise')
     const link = await createConnection({ uri: url, multipleStatements: true, rowsAsArray: true })

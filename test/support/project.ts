@@ -66,7 +66,7 @@ export function makeProject(files = {}) {
   })
   mkdirSync(join(folder, 'node_modules'), { recursive: true })
   symlinkSync(ROOT, join(folder, 'node_modules/cucumber-db'), 'junction')
-  for (const name of ['@cucumber', 'pg', 'mysql2', 'kysely', 'chai']) {
+  for (const name of ['@cucumber', 'pg', 'mysql2', 'libsql', 'kysely', 'chai']) {
     symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name), 'junction')
   }
   const read = (name) => readFileSync(join(folder, name), 'utf8')

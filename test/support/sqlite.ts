@@ -1,20 +1,30 @@
 import { mkdtempSync, readdirSync, realpathSync, rmSync, writeFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import Database from 'libsql'
+import { findLibrary } from '../../src/dialects/sqlite/libraries.js'
 import { statementsIn } from '../../src/dialects/sqlite/statements.js'
+import { addsConstraint, forSqlite } from './sqlite-sql.js'
+
+// The library that is loaded first serves the product too: libsql, node:sqlite, or the path of a better-sqlite3.
+createRequire(import.meta.url)(process.env.TEST_SQLITE_LIBRARY || 'libsql')
+const library = findLibrary()
 
 const PATIENCE_MS = 20_000
 
-function asText(cell) {
+/** A decimal gets the zeros of its declared scale, as on a server. */
+function asText(cell, { type }) {
   if (cell === null) return null
-  return Buffer.isBuffer(cell) ? `\\x${cell.toString('hex')}` : String(cell)
+  const scale = Number(/^(?:decimal|numeric)\(\d+, ?(\d+)\)$/i.exec(type)?.[1])
+  const [, whole, fraction = ''] = /^(-?\d+)(?:\.(\d+))?$/.exec(cell) ?? []
+  if (scale && whole) return `${whole}.${fraction.padEnd(scale, '0')}`
+  return cell instanceof Uint8Array ? `\\x${Buffer.from(cell).toString('hex')}` : String(cell)
 }
 
-/** A plain libsql connection. It waits for locks without blocking, as their holder may be in this process. */
+/** A plain connection. It waits for locks without blocking, as their holder may be in this process. */
 export function plainSqlite(url) {
-  const database = new Database(url.replace(/^\w+:|\?.*/g, ''))
+  const database = library.open(url.replace(/^\w+:|\?.*/g, ''))
   database.exec('pragma synchronous = off')
   let isOpen = true
   async function run(sql) {
@@ -22,21 +32,19 @@ export function plainSqlite(url) {
       try {
         if (!/^(?:select|with|values|pragma [^=]*$)|\breturning\b/i.test(sql)) return database.exec(sql) ?? []
         database.exec('select 1 from sqlite_master limit 1')
-        return database
-          .prepare(sql)
-          .raw(true)
-          .safeIntegers(true)
-          .all([])
-          .map((row) => row.map(asText))
+        const statement = database.prepare(sql, 'exact')
+        const columns = statement.columns()
+        return statement.all([]).map((row) => row.map((cell, at) => asText(cell, columns[at])))
       } catch (error) {
-        if (error.code !== 'SQLITE_BUSY' || Date.now() > deadline) throw error
+        if (error.message !== 'database is locked' || Date.now() > deadline) throw error
       }
     }
   }
   return {
     async rows(text) {
       let rows = []
-      for (const sql of statementsIn(text)) rows = await run(sql)
+      for (const sql of statementsIn(text).map(forSqlite))
+        rows = (await addsConstraint(sql, run)) ? [] : await run(sql)
       return rows
     },
     async close() {

@@ -7,14 +7,15 @@ import { openDatabase } from './database.js'
 import { routes } from './routes.js'
 
 const { DATABASE_URL: url, PORT: port = '3000', TEST_DATA_TOKEN: token } = process.env
-if (!url) throw new Error('Set DATABASE_URL to a postgres:// or mysql:// URL.')
+if (!url) throw new Error('Set DATABASE_URL to a postgres://, mysql:// or sqlite: URL.')
 
 const app = express().use(routes(new Catalogue(openDatabase(url))))
 
 // Only a test deployment has this secret, so production neither mounts nor loads the endpoint.
 if (token) {
   const { datasetEndpoint } = await import('cucumber-db/remote')
-  const migrate = fileURLToPath(new URL('../schema.sql', import.meta.url))
+  const schema = /^(?:sqlite|file):/.test(url) ? '../schema.sqlite.sql' : '../schema.sql'
+  const migrate = fileURLToPath(new URL(schema, import.meta.url))
   app.use('/test-data', datasetEndpoint({ url, token, migrate }))
 }
 

@@ -30,7 +30,8 @@ export function openFile(library: Library, path: string): SqliteFile {
   let file: SqliteFile | undefined
   try {
     file = new SqliteFile(library.open(path))
-    file.handle.exec('PRAGMA foreign_keys = ON; PRAGMA schema_version')
+    // Waiting for the disk would cost more than a reset does. It matters only if the machine loses power.
+    file.handle.exec('PRAGMA foreign_keys = ON; PRAGMA synchronous = OFF; PRAGMA schema_version')
   } catch (error) {
     if (file && isBusy(error)) return file
     file?.close()

@@ -1,9 +1,11 @@
 import { messageOf } from '../../errors.js'
 import { type FailureKind, ServerError } from '../connection.js'
+import type { Refusal } from '../syntax.js'
 
-const BUSY = 5
 /** The transaction reads an older state than another one wrote, so waiting does not help. */
 const BUSY_SNAPSHOT = 517
+
+const CONSTRAINT_TRIGGER = 1811
 
 /** The libraries report SQLite's codes in different ways, and all pass on its messages. */
 const KINDS: [message: RegExp, kind: FailureKind][] = [
@@ -13,11 +15,23 @@ const KINDS: [message: RegExp, kind: FailureKind][] = [
   [/^attempt to write a readonly database|^access permission denied/, 'permission'],
 ]
 
+/** better-sqlite3 gives the name of SQLite's extended code, and the others its number. */
+function hasCode(error: unknown, name: string, number: number): boolean {
+  const { code, rawCode, errcode } = Object(error) as { code?: string; rawCode?: number; errcode?: number }
+  return code === name || (rawCode ?? errcode) === number
+}
+
+export function refusalOf({ message, cause }: ServerError): Refusal {
+  if (message.startsWith('UNIQUE constraint failed')) return { reason: 'duplicate' }
+  return hasCode(cause, 'SQLITE_CONSTRAINT_TRIGGER', CONSTRAINT_TRIGGER) ? { reason: 'raised' } : {}
+}
+
 /** Whether another connection holds a lock, so that the statement may succeed later. */
 export function isBusy(error: unknown): boolean {
-  const { code, rawCode, errcode } = Object(error) as { code?: string; rawCode?: number; errcode?: number }
-  const isStale = code === 'SQLITE_BUSY_SNAPSHOT' || (rawCode ?? errcode ?? BUSY) === BUSY_SNAPSHOT
-  return !isStale && messageOf(error).startsWith('database is locked')
+  return (
+    messageOf(error).startsWith('database is locked') &&
+    !hasCode(error, 'SQLITE_BUSY_SNAPSHOT', BUSY_SNAPSHOT)
+  )
 }
 
 export function serverError(error: unknown): ServerError {

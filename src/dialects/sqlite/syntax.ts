@@ -2,10 +2,12 @@ import type { ColumnType } from '../../rows/schema/model.js'
 import { numberIfExact } from '../../rows/values/codecs/loose.js'
 import { storedTime } from '../../rows/values/time-forms.js'
 import type { Syntax } from '../syntax.js'
+import { refusalOf } from './errors.js'
 import { identifier, literal, realLiteral } from './quote.js'
 import { TEXT_AS_BLOB } from './results.js'
 
 const SMALL_INTEGER = /^(?:0|-?[1-9]\d{0,17})$/
+const EXACT_DIGITS = 15
 const BYTES = /^\\x[\da-f]*$/
 
 /** A column may hold text or bytes whatever its type, and what was read from it has to be written back as it was. */
@@ -37,11 +39,22 @@ function value(type: ColumnType, text: string | null): string {
   }
 }
 
+/** With the zeros that its declared scale asks for, unless that would round it. */
+function padded(expression: string, scale: number): string {
+  const isExact = `abs(${expression}) < 1e${EXACT_DIGITS - scale} AND round(${expression} * 1e${scale}) / 1e${scale} = ${expression}`
+  return (
+    `CASE typeof(${expression}) WHEN 'integer' THEN ${expression} || '.${'0'.repeat(scale)}' ` +
+    `WHEN 'real' THEN iif(${isExact}, printf('%.${scale}f', ${expression}), ${expression}) ELSE ${expression} END`
+  )
+}
+
 function text(type: ColumnType, expression: string): string {
   switch (type.kind) {
     case 'text':
     case 'other':
       return `CASE WHEN typeof(${expression}) = 'text' AND instr(${expression}, char(0)) THEN CAST('${TEXT_AS_BLOB}' || ${expression} AS BLOB) ELSE ${expression} END`
+    case 'decimal':
+      return type.scale && type.scale <= EXACT_DIGITS ? padded(expression, type.scale) : expression
     case 'json':
       return `CASE typeof(${expression}) WHEN 'blob' THEN json(${expression}) ELSE ${expression} END`
     case 'binary':
@@ -57,6 +70,7 @@ export function sqliteSyntax(resolvesConflicts: (id: string) => boolean): Syntax
     identifier,
     value,
     text,
+    refusalOf,
     cast: (_, expression) => `(${expression})`,
     defaultOf: (column) => column.default?.sql ?? 'NULL',
     tableOnly: ({ id }) => id,
