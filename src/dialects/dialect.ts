@@ -1,4 +1,5 @@
 import type { Catalog, ColumnType, Table } from '../rows/schema/model.js'
+import type { Cleaning, PolicyBypass } from './cleaning.js'
 import type { Connection, Result, Runner } from './connection.js'
 import type { Counters } from './counters.js'
 import type { Fingerprinting } from './fingerprint.js'
@@ -59,6 +60,9 @@ export interface Dialect extends Syntax, Fingerprinting {
   readonly sessions: Sessions
   readonly counters: Counters
   readonly bulk?: Bulk
+  readonly cleaning?: Cleaning
+  /** Present while the catalog has tables whose policies are forced on this role, their owner. */
+  readonly policyBypass?: PolicyBypass | undefined
   /** Where triggers can be switched off inside a transaction. */
   readonly triggers?: TriggerSwitch
   /** In bytes. Known once the catalog has been read. */

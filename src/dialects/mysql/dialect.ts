@@ -1,6 +1,7 @@
 import type { ColumnType } from '../../rows/schema/model.js'
 import type { Dialect } from '../dialect.js'
 import { readCatalog } from './catalog.js'
+import { cleaning } from './cleaning.js'
 import { autoIncrementCounters } from './counters.js'
 import { blockers } from './locks.js'
 import { takeRunLock } from './run-lock.js'
@@ -19,6 +20,7 @@ export function mysqlDialect(): Dialect {
     ...syntax,
     name: 'mysql',
     sessions,
+    cleaning,
     counters: autoIncrementCounters(version),
     get longestStatement() {
       return longestStatement

@@ -1,11 +1,14 @@
 import type { Counter } from '../../rows/schema/model.js'
+import type { PolicyBypass } from '../cleaning.js'
 import type { Dialect } from '../dialect.js'
 import { bulk } from './bulk.js'
 import { SCHEMA_VERSION } from './catalog-sql.js'
 import { readCatalog } from './catalog.js'
+import { cleaning } from './cleaning.js'
 import { sequenceCounters } from './counters.js'
 import { heap } from './heap.js'
 import { blockers } from './locks.js'
+import { policyBypassFor } from './policy-bypass.js'
 import { literal } from './quote.js'
 import { takeRunLock } from './run-lock.js'
 import { sessions } from './sessions.js'
@@ -16,12 +19,17 @@ import { columnType, readTypes } from './types.js'
 
 export function postgresDialect(): Dialect {
   let sequences = new Map<string, Counter>()
+  let policyBypass: PolicyBypass | undefined
   return {
     ...syntax,
     name: 'postgres',
     sessions,
     counters: sequenceCounters((id) => sequences.get(id)!),
     bulk,
+    cleaning,
+    get policyBypass() {
+      return policyBypass
+    },
     triggers: triggerSwitch,
     // The server takes 1 GB, but a JavaScript string ends near 512 MB.
     longestStatement: 500 * 2 ** 20,
@@ -33,6 +41,7 @@ export function postgresDialect(): Dialect {
     async readCatalog(runner) {
       const catalog = await readCatalog(runner)
       sequences = new Map(catalog.counters.map((counter) => [counter.id, counter]))
+      policyBypass = policyBypassFor(catalog.tables)
       return catalog
     },
     async checkClauses(runner, { id }) {
@@ -51,6 +60,6 @@ export function postgresDialect(): Dialect {
     blockers,
     takeRunLock,
     rightsNeeded:
-      'The role needs SELECT, INSERT, UPDATE and DELETE on the tables, free of row security, and SELECT and UPDATE on their sequences',
+      'The role needs SELECT, INSERT, UPDATE and DELETE on the tables, and SELECT and UPDATE on their sequences. Under row-level security it must own the table or have BYPASSRLS',
   }
 }

@@ -1,6 +1,6 @@
 import { type Connection, type Driver, failedWith, ServerError } from '../../dialects/connection.js'
 import type { Blocker, Dialect } from '../../dialects/dialect.js'
-import { CucumberDbError } from '../../errors.js'
+import { CucumberDbError, hasCode } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { sleep } from '../../timers.js'
 import { type Call, untilAborted } from './call.js'
@@ -11,9 +11,21 @@ import type { ScenarioTransaction } from './scenario-transaction.js'
 import { Transaction } from './transaction.js'
 
 const MOST_DEADLOCKS = 8
+const MOST_OUTSIDE_STEPS = 8
 
 /** Asks for the write to be tried again without batching, which shows the row at fault. */
 export class RetryUnbatched extends Error {}
+
+/** Asks for the write to be undone, `step` to be run outside any transaction, and the write to be tried again. */
+export class RetryAfter extends Error {
+  /** `refusal` is thrown instead in a scenario's transaction, or if the write keeps asking. */
+  constructor(
+    readonly step: (connection: Connection) => Promise<void>,
+    readonly refusal: CucumberDbError,
+  ) {
+    super(refusal.message)
+  }
+}
 
 /** Runs our own work on one database, one piece at a time, each within its deadline. */
 export class Session {
@@ -36,20 +48,38 @@ export class Session {
 
   /** Work that changes nothing. `isolation` puts it in a read-only transaction. */
   read<T>(call: Call, work: (connection: Connection) => Promise<T>, isolation?: 'read-only'): Promise<T> {
-    const { begin, forbidWrites } = this.dialect.sessions
-    return this.exclusive(call, () =>
+    const attempt = (isIsolated: boolean): Promise<T> =>
       this.retryingLoss(() =>
-        this.use(call, 'undo', async (connection) => {
-          if (!isolation) return work(connection)
-          if (this.scenario) {
-            if (forbidWrites) await connection.query(forbidWrites)
-            return work(connection)
-          }
-          await connection.query(begin.read)
-          return work(connection).finally(() => connection.query('ROLLBACK').catch(() => {}))
-        }),
-      ),
+        this.use(call, 'undo', (connection) =>
+          isIsolated ? this.readOnly(connection, work) : work(connection),
+        ),
+      )
+    return this.exclusive(call, () =>
+      attempt(!!isolation).catch((error: unknown) => {
+        // Forced policies can only be bypassed in a transaction.
+        const isDenied = failedWith(error, 'permission') || hasCode(error, 'PERMISSION_DENIED')
+        if (isolation || !isDenied || !this.dialect.policyBypass) throw error
+        return attempt(true)
+      }),
     )
+  }
+
+  private async readOnly<T>(
+    connection: Connection,
+    work: (connection: Connection) => Promise<T>,
+  ): Promise<T> {
+    const { sessions, policyBypass } = this.dialect
+    if (this.scenario) {
+      if (policyBypass) await connection.query(policyBypass.start)
+      if (sessions.forbidWrites) await connection.query(sessions.forbidWrites)
+      return work(connection)
+    }
+    try {
+      await connection.query(policyBypass?.beginRead ?? sessions.begin.read)
+      return await work(connection)
+    } finally {
+      await connection.query('ROLLBACK').catch(() => {})
+    }
   }
 
   /** All of it or none. `work` may run more than once. With `undo`, it is only a rehearsal. */
@@ -60,7 +90,7 @@ export class Session {
   ): Promise<T> {
     return this.exclusive(call, async () => {
       let isCareful = false
-      for (let deadlocks = 0; ;) {
+      for (let deadlocks = 0, steps = 0; ;) {
         try {
           return await this.retryingLoss(() =>
             this.use(call, outcome, (connection) =>
@@ -81,7 +111,10 @@ export class Session {
         } catch (error) {
           const needsCare = error instanceof RetryUnbatched || failedWith(error, 'foreign-key', 'other')
           if (needsCare && !isCareful) isCareful = true
-          else if (failedWith(error, 'deadlock') && !this.scenario && ++deadlocks < MOST_DEADLOCKS)
+          else if (error instanceof RetryAfter) {
+            if (this.scenario || ++steps > MOST_OUTSIDE_STEPS) throw error.refusal
+            await this.use(call, 'keep', error.step)
+          } else if (failedWith(error, 'deadlock') && !this.scenario && ++deadlocks < MOST_DEADLOCKS)
             await sleep(deadlocks * 20)
           else throw error
         }
@@ -187,7 +220,10 @@ export class Session {
     this.touched = transaction.touched
     let result: T
     try {
+      const { policyBypass } = this.dialect
+      if (policyBypass) await transaction.send(policyBypass.start)
       result = await work(transaction)
+      if (policyBypass) await transaction.send(policyBypass.end)
       await transaction.flush()
       if (isOwn && transaction.hasBegun) await this.finish(connection, outcome)
     } catch (error) {
