@@ -1,4 +1,4 @@
-import { chunksOf } from '../../collections.js'
+import { chunksOf, groupBy } from '../../collections.js'
 import { boundRows } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import { DEFAULT, type TextRow } from '../../rows/values/value.js'
@@ -7,6 +7,10 @@ import { insertStatements } from './insert-sql.js'
 import { identityOf, type RowDifferences, writableColumns } from './table-state.js'
 
 const ROWS_PER_DELETE = 200
+const ROWS_PER_UPDATE = 50
+const SHORT_VALUE = 100
+
+type Changed = RowDifferences['changed'][number]
 
 /** The statements that remove these differences, if no trigger interferes. */
 export function repairStatements(
@@ -25,11 +29,11 @@ export function repairStatements(
     if (text === null) return `${name(at)} IS NULL`
     return `${type.kind === 'json' ? dialect.text(type, name(at)) : name(at)} = ${value(at, text)}`
   }
+  const isRow = (row: TextRow): string => `(${identity.map((at) => holds(at, row[at]!)).join(' AND ')})`
   const where = (rows: readonly TextRow[]): string => {
-    const conditions = rows.map((row) => `(${identity.map((at) => holds(at, row[at]!)).join(' AND ')})`)
     // Without a key, several rows may be equal.
     const limit = table.key.length ? undefined : dialect.atMostRows?.(rows.length)
-    return `WHERE ${conditions.join(' OR ')}${limit ?? ''}`
+    return `WHERE ${rows.map(isRow).join(' OR ')}${limit ?? ''}`
   }
 
   const deletes = Array.from(
@@ -37,13 +41,24 @@ export function repairStatements(
     (rows) => `DELETE FROM ${target} ${where(rows)}`,
   )
   const stamped = [...columns.keys()].filter((at) => columns[at]!.stampedOnUpdate)
-  const updates = changed.map(({ stored, wanted, at: differing }) => {
+  const update = (rows: readonly Changed[]): string => {
+    const differing = rows[0]!.at
+    const assignments = differing.map((at) => {
+      if (rows.length === 1) return `${name(at)} = ${value(at, rows[0]!.wanted[at]!)}`
+      const cases = rows.map(({ stored, wanted }) => `WHEN ${isRow(stored)} THEN ${value(at, wanted[at]!)}`)
+      return `${name(at)} = ${dialect.cast(columns[at]!.type, `CASE ${cases.join(' ')} END`)}`
+    })
     // Naming a column that the server stamps on every update keeps its value.
-    const assignments = [...new Set([...differing, ...stamped])].map(
-      (at) => `${name(at)} = ${value(at, differing.includes(at) ? wanted[at]! : stored[at]!)}`,
-    )
-    return `UPDATE ${target} SET ${assignments.join(', ')} ${where([stored])}`
-  })
+    const held = stamped.filter((at) => !differing.includes(at)).map((at) => `${name(at)} = ${name(at)}`)
+    return `UPDATE ${target} SET ${[...assignments, ...held].join(', ')} ${where(rows.map(({ stored }) => stored))}`
+  }
+  // Short values of the same columns share a statement, unless they change what tells the rows apart.
+  const batches = groupBy(changed, (row) =>
+    row.at.some((at) => identity.includes(at) || (row.wanted[at]?.length ?? 0) > SHORT_VALUE)
+      ? row
+      : row.at.join(),
+  )
+  const updates = [...batches.values()].flatMap((rows) => Array.from(chunksOf(rows, ROWS_PER_UPDATE), update))
   const bound = boundRows(
     table,
     columns.map((column) => column.name),
