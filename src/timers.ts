@@ -17,3 +17,6 @@ export function sleep(milliseconds: number): Promise<void> {
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve))
 }
+
+/** Milliseconds since 1970, as a database server's clock has them. `Date.now()` may be faked. */
+export const realNow: () => number = Date.now

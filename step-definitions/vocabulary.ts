@@ -1,6 +1,7 @@
 import type { WrittenStep } from '../src/scenario/written.js'
 import type { StepReader, StepRequest } from '../src/scenario/gherkin/step.js'
 import { refuseArgument } from '../src/scenario/gherkin/tables.js'
+import { asWritten } from '../src/scenario/gherkin/written-check.js'
 import type { Action, Check } from '../src/engine/requests.js'
 
 /** The groups of a step's pattern, except those of `within` and `in database`. An optional one may be undefined. */
@@ -29,13 +30,17 @@ function withoutOptionalGroups({ source }: RegExp): RegExp {
 function define(
   keyword: StepDefinition['keyword'],
   pattern: RegExp,
-  request: (step: WrittenStep, groups: string[]) => { action: Action } | { check: Check; seconds: number },
+  request: (
+    step: WrittenStep,
+    groups: string[],
+    database: string | undefined,
+  ) => { action: Action } | { check: Check; seconds: number },
 ): void {
   const takesArgument = pattern.source.endsWith(':?$')
   const position = groupCount(pattern.source.slice(0, pattern.source.indexOf(' in database ')))
   const read: StepDefinition['read'] = (step, groups) => {
     if (!takesArgument) refuseArgument(step)
-    return { database: groups[position], ...request(step, groups.toSpliced(position, 1)) }
+    return { database: groups[position], ...request(step, groups.toSpliced(position, 1), groups[position]) }
   }
   definitions.push({ keyword, pattern, runnerPattern: withoutOptionalGroups(pattern), takesArgument, read })
 }
@@ -46,8 +51,8 @@ export function Given(pattern: RegExp, translate: Translate<Action>): void {
 }
 
 export function Then(pattern: RegExp, translate: Translate<Check>): void {
-  define('Then', pattern, (step, [seconds, ...groups]) => ({
-    check: translate(step, ...groups),
+  define('Then', pattern, (step, [seconds, ...groups], database) => ({
+    check: asWritten(translate(step, ...groups), step, database),
     seconds: Number(seconds ?? 0),
   }))
 }

@@ -1,13 +1,10 @@
-import { ChangeWatch } from './assert/change-watch.js'
-import { verify } from './assert/verify.js'
-import { within } from './assert/within.js'
+import { Assertions } from './assert/assertions.js'
 import type { OpenDatabase } from '../store/open/open.js'
 import type { Load } from '../rows/bind/model.js'
-import { type Difference, differenceOf } from '../rows/compare/difference.js'
 import type { Settings } from '../config/settings.js'
 import { DatasetLoader } from '../dataset/loader.js'
 import type { Source } from '../dataset/source.js'
-import { CucumberDbError, hasCode } from '../errors.js'
+import { CucumberDbError } from '../errors.js'
 import { ManagedSchema } from '../rows/schema/managed-schema.js'
 import type { AppConnections } from '../store/session/app-connections.js'
 import { withCall } from '../store/session/call.js'
@@ -24,7 +21,7 @@ export type LoadReport = () => string
 /** One database for the length of one scenario, or of one `connect`. */
 export class Engine {
   private readonly loader: DatasetLoader
-  private readonly watch = new ChangeWatch()
+  private readonly assertions = new Assertions((age, work) => this.run(age, work))
   private readonly preloaded = new Map<Action, Preloaded>()
 
   /** `instant` is what `[now]` stands for. Without one, each call reads the clock. */
@@ -85,33 +82,16 @@ export class Engine {
 
   /** From here, changes count: in these tables, and perhaps in all. */
   mark(tables: readonly string[], alsoAll: boolean): Promise<void> {
-    return this.run('fresh', (context) => this.watch.mark(context, tables, alsoAll))
+    return this.assertions.mark(tables, alsoAll)
   }
 
   /** Throws unless the check holds, now or within `seconds`. */
   verify(check: Check, seconds = 0): Promise<void> {
-    return within(seconds, () => this.differences(check))
+    return this.assertions.verify(check, seconds)
   }
 
   /** Throws `message` unless the check fails, now or within `seconds`. */
   refute(check: Check, message: string, seconds = 0): Promise<void> {
-    return within(seconds, async () =>
-      (await this.differences(check)).length ? [] : [differenceOf(message, [], [])],
-    )
-  }
-
-  private differences(check: Check): Promise<Difference[]> {
-    const run = (age: 'fresh' | 'cached'): Promise<Difference[]> =>
-      this.run(age, (context) => verify(context, check, this.watch))
-    const seesUnnamed =
-      check.kind === 'dataset'
-        ? check.mode === 'strict'
-        : ['change', 'unchanged', 'nothing-else'].includes(check.kind)
-    if (seesUnnamed) return run('fresh')
-    // The others name what they read, so an outdated schema shows as a name that is not found.
-    return run('cached').catch((error: unknown) => {
-      if (!hasCode(error, 'UNKNOWN_TABLE', 'UNKNOWN_COLUMN', 'SQL_FAILED', 'VALUE_INVALID')) throw error
-      return run('fresh')
-    })
+    return this.assertions.refute(check, message, seconds)
   }
 }

@@ -22,6 +22,14 @@ export type Action =
 export type Mode = 'exact' | 'contains' | 'strict'
 export type ChangeKind = 'gained' | 'lost' | 'changed'
 
+/** What the steps that a failure suggests need in order to stand in for the failing one. */
+export interface StepWording {
+  /** The connection that the step names. */
+  database?: string | undefined
+  /** The step's keyword, with its space, in a feature that is not in English. */
+  keyword?: string | undefined
+}
+
 /** What an assertion step asks for. */
 export type Check =
   | { kind: 'dataset'; source: Source; mode: Mode; ignore: readonly string[] }
@@ -29,5 +37,5 @@ export type Check =
   | { kind: 'count'; table: string; rows: number; place?: Place }
   | { kind: 'query'; sql: SqlInput; data?: DataTable; isOrdered?: boolean }
   | { kind: 'change'; data: DataTable; change: ChangeKind }
-  | { kind: 'unchanged'; table?: string; place?: Place }
-  | { kind: 'nothing-else' }
+  | { kind: 'unchanged'; table?: string; place?: Place; wording?: StepWording }
+  | { kind: 'nothing-else'; wording?: StepWording }

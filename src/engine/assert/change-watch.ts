@@ -19,11 +19,25 @@ export interface TableChanges extends Changes {
   table: Table
   columns: GridColumn[]
   /** Positions of the columns that are not ignored. */
+  unignored: number[]
+  /** Those, and the ones that the step lists. */
   compared: number[]
 }
 
 function namesOf(table: Table): string[] {
   return table.columns.map(({ name }) => name)
+}
+
+/** The tables that "the database" means. A kept one that the role cannot read is left out, with a warning. */
+export function watchedTables({ scope, settings }: StepContext): Table[] {
+  return scope.watched.filter((table) => {
+    if (!table.unreadable || scope.isManaged(table)) return true
+    settings.warn(
+      'TABLE_NOT_WATCHED',
+      `This role cannot read the kept ${describeTable(table)}, so "nothing else changed" and "the database is unchanged" do not watch it.`,
+    )
+    return false
+  })
 }
 
 /** Remembers tables as they were at a mark, and which of their changes have been asserted since. */
@@ -33,11 +47,8 @@ export class ChangeWatch {
   /** By table and kind of change, the rows as last asserted. */
   private readonly asserted = new Map<string, Map<string, number>>()
 
-  async mark(
-    { backend, call, scope }: StepContext,
-    names: readonly string[],
-    alsoAll: boolean,
-  ): Promise<void> {
+  async mark(context: StepContext, names: readonly string[], alsoAll: boolean): Promise<void> {
+    const { backend, call, scope } = context
     const named = names.flatMap((name) => {
       try {
         return [scope.find(name)]
@@ -47,7 +58,7 @@ export class ChangeWatch {
         throw error
       }
     })
-    const tables = [...new Set([...named, ...(alsoAll ? scope.watched : [])])]
+    const tables = [...new Set([...named, ...(alsoAll ? watchedTables(context) : [])])]
     const rows = await backend.store.read(
       call,
       tables.map((table) => ({ table: table.id, columns: namesOf(table) })),
@@ -59,9 +70,11 @@ export class ChangeWatch {
     this.asserted.clear()
   }
 
+  /** `listed`: the columns that a step names, which are compared even if they are under `ignore`. */
   async changes(
     { backend, call, scope, settings }: StepContext,
     tables: readonly Table[],
+    listed: readonly string[] = [],
   ): Promise<TableChanges[]> {
     if (!this.snapshots) {
       throw new CucumberDbError(
@@ -77,8 +90,17 @@ export class ChangeWatch {
     )
     return tables.map((table, at) => {
       const columns = gridColumns(table, namesOf(table), settings.timeZone)
-      const compared = [...columns.keys()].filter((position) => !ignores(table, columns[position]!.name))
-      return { table, columns, compared, ...changesBetween(columns, compared, before[at]!, after[at]!) }
+      const unignored = [...columns.keys()].filter((position) => !ignores(table, columns[position]!.name))
+      const compared = [...columns.keys()].filter(
+        (position) => unignored.includes(position) || listed.includes(columns[position]!.name),
+      )
+      return {
+        table,
+        columns,
+        unignored,
+        compared,
+        ...changesBetween(columns, compared, before[at]!, after[at]!),
+      }
     })
   }
 
@@ -133,9 +155,9 @@ export class ChangeWatch {
   }
 }
 
-function identifier({ columns, compared }: TableChanges): (row: TextRow) => string {
+function identifier({ columns, unignored }: TableChanges): (row: TextRow) => string {
   return spellerOf(
     columns,
-    [...columns.keys()].filter((at) => columns[at]!.isKey || compared.includes(at)),
+    [...columns.keys()].filter((at) => columns[at]!.isKey || unignored.includes(at)),
   )
 }

@@ -14,11 +14,11 @@ import type { Check } from '../requests.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable } from '../../rows/schema/names.js'
 import { isKind, type TextRow } from '../../rows/values/value.js'
-import { count, quote, quoteAll } from '../../words.js'
+import { quoteAll } from '../../words.js'
 import type { ChangeWatch, TableChanges } from './change-watch.js'
+import type { AssertContext } from './context.js'
 import { bindExpected, type Expectation, refuseVacuous } from './expectation.js'
-import { ignoring } from './ignore.js'
-import { columnsToRead, gridOf, listed, matchAll, type Subject } from './match.js'
+import { allColumns, gridOf, listed, matchAll, type Subject } from './match.js'
 
 const CLAIMS = {
   gained: 'did not gain exactly these rows',
@@ -26,7 +26,7 @@ const CLAIMS = {
   changed: 'did not change to exactly these rows',
 }
 
-function updateRows(
+export function updateRows(
   { columns }: TableChanges,
   { before, after }: Update,
   marked: readonly number[],
@@ -100,15 +100,15 @@ function unlistedChanges(
 }
 
 export async function checkChange(
-  context: StepContext,
+  context: AssertContext,
   { data, change }: Check & { kind: 'change' },
   watch: ChangeWatch,
 ): Promise<Difference[]> {
   const table = context.scope.find(data.name, data.place)
-  const expectation = bindExpected(context, data, table, ignoring(context.settings.ignore))
+  const expectation = bindExpected(context, data, table)
   refuseVacuous([expectation], 'the step', true)
-  const changes = (await watch.changes(context, [table]))[0]!
-  const columns = columnsToRead(table, expectation)
+  const changes = (await watch.changes(context, [table], expectation.columns))[0]!
+  const columns = allColumns(table, expectation)
   const updates =
     change !== 'changed'
       ? []
@@ -128,62 +128,4 @@ export async function checkChange(
   if (change === 'changed')
     watch.noteAsserted(changes, 'replaced', table.key.length ? [] : updates.map(({ before }) => before))
   return []
-}
-
-function describeChanges(changes: TableChanges, claim: string): Difference[] {
-  const { table, columns, gained, lost, updated } = changes
-  const total = gained.length + lost.length + updated.length
-  if (!total) return []
-  const groups = [
-    ...updated.slice(0, MOST_SHOWN).map((update) => updateRows(changes, update, update.changed)),
-    ...gained.slice(0, MOST_SHOWN).map((row) => [plainRow('+ gained', columns, row)]),
-    ...lost.slice(0, MOST_SHOWN).map((row) => [plainRow('- lost', columns, row)]),
-  ]
-  const counts = Object.entries({ changed: updated, gained, lost }).flatMap(([verb, { length }]) =>
-    length ? [`${count(length, 'row')} ${verb}`] : [],
-  )
-  return [differenceOf(`${describeTable(table)} ${claim}: ${counts.join(', ')}.`, columns, groups, total)]
-}
-
-function withoutAsserted(changes: TableChanges, watch: ChangeWatch): TableChanges {
-  const isKeyless = !changes.table.key.length
-  const isNewUpdate = watch.unasserted(changes, 'changed')
-  return {
-    ...changes,
-    gained: changes.gained.filter(watch.unasserted(changes, 'gained', ...(isKeyless ? ['changed'] : []))),
-    lost: changes.lost.filter(watch.unasserted(changes, 'lost', 'replaced')),
-    updated: changes.updated.filter(({ after }) => isNewUpdate(after)),
-  }
-}
-
-function describeDroppedColumns({ settings }: StepContext, table: Table, watch: ChangeWatch): Difference[] {
-  const ignores = ignoring(settings.ignore)
-  return watch
-    .droppedColumns(table)
-    .filter((name) => !ignores(table, name))
-    .map((name) =>
-      differenceOf(`${describeTable(table)} lost its column ${quote(name)}, with its values.`, [], []),
-    )
-}
-
-export async function checkUnchanged(
-  context: StepContext,
-  check: Check & { kind: 'unchanged' | 'nothing-else' },
-  watch: ChangeWatch,
-): Promise<Difference[]> {
-  const { scope } = context
-  const named =
-    check.kind === 'unchanged' && check.table !== undefined && scope.find(check.table, check.place)
-  const all = await watch.changes(context, named ? [named] : scope.watched)
-  const changed = all.flatMap((changes) => [
-    ...(check.kind === 'unchanged'
-      ? describeChanges(changes, 'has changed')
-      : describeChanges(withoutAsserted(changes, watch), 'has changed beyond what was asserted')),
-    ...describeDroppedColumns(context, changes.table, watch),
-  ])
-  const dropped = named ? [] : watch.droppedTables(context)
-  return [
-    ...changed,
-    ...dropped.map((label) => differenceOf(`table ${quote(label)} was dropped, with its rows.`, [], [])),
-  ]
 }

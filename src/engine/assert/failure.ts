@@ -7,8 +7,11 @@ export type AssertionFailure = InstanceType<typeof AssertionError> & {
   differences: readonly Difference[]
 }
 
-export function assertionFailure(differences: readonly Difference[], ending?: string): AssertionFailure {
-  const error = new AssertionError([renderDifferences(differences), ...(ending ? [ending] : [])].join('\n\n'))
+export function assertionFailure(
+  differences: readonly Difference[],
+  ...endings: (string | undefined)[]
+): AssertionFailure {
+  const error = new AssertionError([renderDifferences(differences), ...endings.filter(Boolean)].join('\n\n'))
   // Hidden, so that runners which print an error's fields do not repeat the message.
   return Object.defineProperties(error, {
     code: { value: 'ASSERTION_FAILED', enumerable: true },

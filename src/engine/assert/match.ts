@@ -2,23 +2,30 @@ import { cellError } from '../../rows/bind/bind.js'
 import { placeOfRow } from '../../rows/bind/model.js'
 import { holdsKind, withColumns } from '../../rows/bind/reshape.js'
 import { capturedNames, withVariables } from '../../rows/bind/variables.js'
-import { type Difference, shownText } from '../../rows/compare/difference.js'
+import { type Difference, MOST_DIFFERENCES, shownText } from '../../rows/compare/difference.js'
 import { Grid, type Want } from '../../rows/compare/grid.js'
 import { pairRows, UNPAIRED } from '../../rows/compare/pairing.js'
 import { bindContext, type StepContext, setVariable } from '../context.js'
 import { CucumberDbError } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { columnOf } from '../../rows/schema/names.js'
+import type { ReadRequest } from '../../store/store.js'
 import { type Expected, isKind, isKnown, type TextRow } from '../../rows/values/value.js'
-import { consultDatabase, type Expectation, gridColumns } from './expectation.js'
+import type { AssertContext } from './context.js'
+import { type Expectation, gridColumns } from './expectation.js'
+import { withHints } from './hints.js'
+import { resolveInDatabase } from './resolve.js'
+import { withWholeRows } from './whole-rows.js'
 
-/** Expected rows, and the actual rows to hold them against. */
+/** Expected rows, and the actual rows to compare them with. */
 export interface Subject {
   table: Table
   expectation: Expectation
   /** The expectation's columns, then any others that help to recognise a row. */
   columns: string[]
   rows: TextRow[]
+  /** How the rows were read, if they may lack some of the table's columns. */
+  request?: ReadRequest
   compare(grid: Grid): Difference[]
 }
 
@@ -26,6 +33,11 @@ export interface Subject {
 export function columnsToRead(table: Table, { columns }: Expectation): string[] {
   const all = [...new Set([...columns, ...table.key])]
   return all.length ? all : table.columns.map(({ name }) => name)
+}
+
+/** The listed columns, the rest of the key, then all the others. */
+export function allColumns(table: Table, expectation: Expectation): string[] {
+  return [...new Set([...columnsToRead(table, expectation), ...table.columns.map(({ name }) => name)])]
 }
 
 function wantOf(value: Expected): Want {
@@ -89,7 +101,7 @@ function placingErrors<T>({ table, expectation }: Subject, work: () => T): T {
 }
 
 /** Compares each subject. What they capture serves the others, and reaches `vars` only if all of them hold. */
-export async function matchAll(outer: StepContext, subjects: readonly Subject[]): Promise<Difference[]> {
+export async function matchAll(outer: AssertContext, subjects: readonly Subject[]): Promise<Difference[]> {
   const context = { ...outer, vars: { ...outer.vars } }
   const binding = bindContext(context, 'expect')
   const pending = capturedNames(subjects.map(({ expectation }) => expectation))
@@ -97,7 +109,7 @@ export async function matchAll(outer: StepContext, subjects: readonly Subject[])
   const settled: Expectation[] = []
   for (const subject of subjects) {
     const { table } = subject
-    const known = await consultDatabase(
+    const known = await resolveInDatabase(
       context,
       table,
       withVariables(subject.expectation, table, binding, pending),
@@ -108,10 +120,15 @@ export async function matchAll(outer: StepContext, subjects: readonly Subject[])
         : known,
     )
   }
-  const differences = subjects.flatMap((subject, at) => {
+  const differences: Difference[] = []
+  for (const [at, subject] of subjects.entries()) {
     const grid = gridOf(context, subject, withVariables(settled[at]!, subject.table, binding, pending))
-    return placingErrors(subject, () => subject.compare(grid))
-  })
+    for (const found of placingErrors(subject, () => subject.compare(grid))) {
+      const isShown = context.isReported && differences.length < MOST_DIFFERENCES
+      const explained = (): Difference => withHints(context.settings, subject.table, grid, found)
+      differences.push(isShown ? await withWholeRows(context, subject.request, grid, explained()) : found)
+    }
+  }
   if (!differences.length)
     for (const name of captured) if (!pending.has(name)) setVariable(outer.vars, name, context.vars[name])
   return differences

@@ -1,19 +1,20 @@
 import { type Difference, differenceOf, MOST_SHOWN, plainRow } from '../../rows/compare/difference.js'
 import { compareInOrder } from '../../rows/compare/order.js'
 import { compareRows } from '../../rows/compare/rows.js'
-import { type StepContext, readSql } from '../context.js'
+import { readSql } from '../context.js'
 import type { Check } from '../requests.js'
 import { CucumberDbError } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { QueryResult } from '../../store/store.js'
+import { withSharedSrid } from '../../rows/values/codecs/geometry/codec.js'
 import { codecFor } from '../../rows/values/codecs/index.js'
 import { count, quote } from '../../words.js'
+import type { AssertContext } from './context.js'
 import { bindExpected, refuseVacuous } from './expectation.js'
-import { ignoring } from './ignore.js'
-import { listed, matchAll, type Subject } from './match.js'
+import { allColumns, listed, matchAll, type Subject } from './match.js'
 
 /** A query's result stands in for a table. */
-function resultTable(columns: QueryResult['columns']): Table {
+function resultTable({ columns, rows }: QueryResult): Table {
   const none = { key: [], uniqueKeys: [], foreignKeys: [], triggers: [], counters: [] }
   return {
     id: '',
@@ -21,13 +22,20 @@ function resultTable(columns: QueryResult['columns']): Table {
     name: '',
     label: 'query',
     kind: 'view',
-    columns: columns.map((column) => ({ ...column, nullable: true })),
+    columns: columns.map(({ name, type }, at) => ({
+      name,
+      type: withSharedSrid(
+        type,
+        rows.map((row) => row[at] ?? null),
+      ),
+      nullable: true,
+    })),
     ...none,
   }
 }
 
 export async function checkQuery(
-  context: StepContext,
+  context: AssertContext,
   { sql, data, isOrdered }: Check & { kind: 'query' },
 ): Promise<Difference[]> {
   const { backend, call, loader, settings } = context
@@ -50,18 +58,18 @@ export async function checkQuery(
         ]
       : []
   }
-  const table = resultTable(result.columns)
-  const expectation = bindExpected(context, data, table, ignoring(settings.ignore))
+  const table = resultTable(result)
+  const expectation = bindExpected(context, data, table)
   refuseVacuous([expectation], 'the step', true)
   const names = result.columns.map(({ name }) => name)
-  const { columns } = expectation
-  const twice = columns.find((name) => names.indexOf(name) !== names.lastIndexOf(name))
+  const twice = expectation.columns.find((name) => names.indexOf(name) !== names.lastIndexOf(name))
   if (twice !== undefined)
     throw new CucumberDbError(
       'AMBIGUOUS_NAME',
       `The query returns two columns named ${quote(twice)}. Rename one with AS.`,
       { place: data.place },
     )
+  const columns = allColumns(table, expectation)
   const positions = columns.map((name) => names.indexOf(name))
   const rows = result.rows.map((row) => positions.map((at) => row[at] ?? null))
   const claim = 'the query does not return these rows'

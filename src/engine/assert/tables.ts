@@ -3,16 +3,16 @@ import { mergeTables } from '../../rows/bind/reshape.js'
 import type { Difference } from '../../rows/compare/difference.js'
 import { compareInOrder } from '../../rows/compare/order.js'
 import { compareAbsent, compareRows } from '../../rows/compare/rows.js'
-import type { StepContext } from '../context.js'
 import type { Check } from '../requests.js'
 import { CucumberDbError, type Place } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable, findColumn, matchingColumns } from '../../rows/schema/names.js'
 import type { Ordering } from '../../store/store.js'
-import { isKind } from '../../rows/values/value.js'
+import { isKind, UNKNOWN } from '../../rows/values/value.js'
 import { quote, quoteAll, splitList } from '../../words.js'
+import type { AssertContext } from './context.js'
 import { bindExpected, type Expectation, refuseVacuous } from './expectation.js'
-import { ignoring, refuseUnknownIgnores } from './ignore.js'
+import { ignoring, refuseUnknownIgnores, withoutIgnored } from './ignore.js'
 import { columnsToRead, listed, matchAll, type Subject } from './match.js'
 import { unlistedColumns, unlistedTables } from './strict.js'
 
@@ -38,10 +38,10 @@ export function readOrdering(table: Table, text: string, place: Place): Ordering
   })
 }
 
-function refuseCaptures(expectation: Expectation): void {
+export function refuseCaptures(expectation: Expectation): void {
   for (const row of expectation.rows) {
-    const capture = row.values.find((value) => isKind(value, 'capture'))
-    if (!capture) continue
+    const capture = row.values.find((value) => isKind(value, 'capture') && value !== UNKNOWN)
+    if (!isKind(capture, 'capture')) continue
     throw new CucumberDbError(
       'USAGE_INVALID',
       `A row that should not be there has no value for [capture:${capture.name}]. Write [any], or leave the column out.`,
@@ -51,25 +51,20 @@ function refuseCaptures(expectation: Expectation): void {
 }
 
 export async function checkRows(
-  context: StepContext,
+  context: AssertContext,
   { data, mode, orderBy: order }: Check & { kind: 'rows' },
 ): Promise<Difference[]> {
-  const { backend, call, scope, settings } = context
+  const { backend, call, scope } = context
   const table = scope.find(data.name, data.place)
-  const expectation = bindExpected(
-    context,
-    data,
-    table,
-    ignoring(settings.ignore),
-    mode === 'absent' ? 'match' : 'expect',
-  )
+  const expectation = bindExpected(context, data, table, mode === 'absent')
   refuseVacuous([expectation], 'the step', mode === 'exact')
   if (mode === 'absent') refuseCaptures(expectation)
   const orderBy = order === undefined ? undefined : readOrdering(table, order, data.place)
   const columns = [
     ...new Set([...columnsToRead(table, expectation), ...(orderBy ?? []).map(({ column }) => column)]),
   ]
-  const [rows = []] = await backend.store.read(call, [{ table: table.id, columns, orderBy }])
+  const request = { table: table.id, columns, orderBy }
+  const [rows = []] = await backend.store.read(call, [request])
   const name = describeTable(table)
   const compare: Subject['compare'] = (grid) => {
     if (mode === 'absent') return listed(compareAbsent(grid, name))
@@ -82,22 +77,31 @@ export async function checkRows(
       ).difference,
     )
   }
-  return matchAll(context, [{ table, expectation, columns, rows, compare }])
+  return matchAll(context, [{ table, expectation, columns, rows, request, compare }])
 }
 
 export async function checkDataset(
-  context: StepContext,
+  context: AssertContext,
   { source, mode, ignore }: Check & { kind: 'dataset' },
 ): Promise<Difference[]> {
   const { backend, call, scope, settings, loader } = context
   refuseUnknownIgnores(scope, ignore)
-  const ignores = ignoring([...settings.ignore, ...ignore])
+  const patterns = [...settings.ignore, ...ignore]
+  const ignores = ignoring(patterns)
   const dataset = await loader.load(source)
   const merged = mergeTables(
-    dataset.map((data) => bindExpected(context, data, scope.find(data.name, data.place), ignores)),
+    dataset.map((data) => {
+      const table = scope.find(data.name, data.place)
+      return bindExpected(context, withoutIgnored(data, table, ignores), table)
+    }),
   )
   const files = [source].flat().filter((item) => typeof item === 'string')
-  refuseVacuous(merged, files.length ? `the dataset ${quoteAll(files)}` : 'the dataset', mode !== 'contains')
+  refuseVacuous(
+    merged,
+    files.length ? `the dataset ${quoteAll(files)}` : 'the dataset',
+    mode !== 'contains',
+    patterns.length > 0,
+  )
   // Parents come first, so that what they capture is known for their children.
   const order = scope.inOrder(new Set(merged.map(({ table }) => scope.byId(table)))).flat()
   const parts = order.flatMap((table) =>
@@ -123,6 +127,7 @@ export async function checkDataset(
   const subjects = parts.map((part, at): Subject => ({
     ...part,
     rows: rows[at]!,
+    request: requests[at]!,
     compare: (grid) =>
       listed(compareRows(grid, `${describeTable(part.table)} ${CLAIMS[rowMode]}`, rowMode).difference),
   }))

@@ -1,25 +1,24 @@
-import type { Difference } from '../../rows/compare/difference.js'
-import type { StepContext } from '../context.js'
 import type { Check } from '../requests.js'
 import type { ChangeWatch } from './change-watch.js'
-import { checkChange, checkUnchanged } from './changes.js'
+import { checkChange } from './changes.js'
+import type { AssertContext, Verdict } from './context.js'
 import { checkCount } from './count.js'
 import { checkQuery } from './query.js'
 import { checkDataset, checkRows } from './tables.js'
+import { checkUnchanged } from './unchanged.js'
 
-/** All that is wrong. Nothing, if the check holds. */
-export function verify(context: StepContext, check: Check, watch: ChangeWatch): Promise<Difference[]> {
+export async function verify(context: AssertContext, check: Check, watch: ChangeWatch): Promise<Verdict> {
   switch (check.kind) {
     case 'dataset':
-      return checkDataset(context, check)
+      return { differences: await checkDataset(context, check) }
     case 'rows':
-      return checkRows(context, check)
+      return { differences: await checkRows(context, check) }
     case 'count':
-      return checkCount(context, check)
+      return { differences: await checkCount(context, check) }
     case 'query':
-      return checkQuery(context, check)
+      return { differences: await checkQuery(context, check) }
     case 'change':
-      return checkChange(context, check, watch)
+      return { differences: await checkChange(context, check, watch) }
     case 'unchanged':
     case 'nothing-else':
       return checkUnchanged(context, check, watch)

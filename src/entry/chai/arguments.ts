@@ -1,7 +1,7 @@
 import type { DataTable } from '../../dataset/model.js'
 import { readObjects } from '../../dataset/objects.js'
-import { CucumberDbError } from '../../errors.js'
-import { quote, quoteAll } from '../../words.js'
+import { checkOptions, FLAG, misuse, type OptionRule } from '../../engine/arguments.js'
+import { EXPECT_OPTIONS } from '../../engine/dataset-check.js'
 
 // No compiler may have checked a caller. A misspelt option would check less than it says, and any
 // mistake that merely makes an assertion fail would make its negation pass.
@@ -16,30 +16,18 @@ export interface ClaimOptions {
 
 const isText = (value: unknown): value is string => typeof value === 'string'
 
-const OPTIONS: Record<keyof ClaimOptions, [takes: string, fits: (value: unknown) => boolean]> = {
+const OPTIONS: Record<keyof ClaimOptions, OptionRule> = {
+  ...EXPECT_OPTIONS,
   within: ['a number of seconds', (value) => Number.isFinite(value) && (value as number) >= 0],
-  ignore: ['a column or a list of columns', (value) => [value].flat().every(isText)],
-  mode: ['"exact", "contains" or "strict"', isText],
   orderBy: ['text such as "price desc"', isText],
-  ordered: ['true or false', (value) => typeof value === 'boolean'],
-}
-
-function misuse(reason: string): CucumberDbError {
-  return new CucumberDbError('USAGE_INVALID', reason)
+  ordered: FLAG,
 }
 
 /** Every assertion takes `within`; `more` are its other options. */
 export function optionsOf(given: unknown = {}, ...more: (keyof ClaimOptions)[]): ClaimOptions {
-  if (typeof given !== 'object' || !given || Array.isArray(given))
-    throw misuse('The options must be an object, such as { within: 5 }.')
-  const known = [...more, 'within' as const]
-  for (const [name, value] of Object.entries(given)) {
-    const option = known.find((each) => each === name)
-    if (!option) throw misuse(`This assertion has no option ${quote(name)}. It takes ${quoteAll(known)}.`)
-    const [takes, fits] = OPTIONS[option]
-    if (value !== undefined && !fits(value)) throw misuse(`The option ${quote(name)} must be ${takes}.`)
-  }
-  return given
+  const rules = [...more, 'within' as const].map((name) => [name, OPTIONS[name]] as const)
+  checkOptions(given, 'This assertion', Object.fromEntries(rules))
+  return given as ClaimOptions
 }
 
 export function textOf(given: unknown, what: 'table' | 'query'): string {

@@ -2,6 +2,7 @@ import { sqlInput } from '../../engine/assert/sql-input.js'
 import type { Source } from '../../dataset/source.js'
 import { datasetCheck } from '../../engine/dataset-check.js'
 import type { ChangeKind, Check } from '../../engine/requests.js'
+import { CucumberDbError } from '../../errors.js'
 import { count, quote } from '../../words.js'
 import { dataOf, type ClaimOptions, optionsOf, rowCountOf, textOf } from './arguments.js'
 
@@ -31,6 +32,16 @@ function onChange(change: ChangeKind, verb: string): Claimant {
     const negation = `have ${verb} these rows in table ${quote(data.name)}`
     return { check: { kind: 'change', change, data }, negation, within: optionsOf(given).within }
   }
+}
+
+/** After chai's own `ordered`, which would otherwise be overlooked. */
+export function inOrder(check: Check): Check {
+  if (check.kind === 'query') return { ...check, isOrdered: true }
+  if (check.kind === 'rows' && check.orderBy !== undefined) return check
+  throw new CucumberDbError(
+    'USAGE_INVALID',
+    'A table\'s rows have no order of their own, so "ordered" would check nothing. Use containExactly with the option "orderBy".',
+  )
 }
 
 export const CLAIMS: Record<string, Claimant> = {

@@ -3,7 +3,7 @@ import { isAssertionFailure } from '../../engine/assert/failure.js'
 import { engineOf, type ExpectOptions } from '../../engine/database.js'
 import type { Row, Source } from '../../dataset/source.js'
 import { CucumberDbError } from '../../errors.js'
-import { type Claim, CLAIMS } from './claims.js'
+import { type Claim, CLAIMS, inOrder } from './claims.js'
 
 interface Within {
   /** Seconds to keep trying until it holds. */
@@ -52,7 +52,8 @@ async function settle(
       'USAGE_INVALID',
       'The subject of this assertion must be a Database, as in expect(db).',
     )
-  const { check, negation, within } = claim()
+  const { check: claimed, negation, within } = claim()
+  const check = flag('ordered') ? inOrder(claimed) : claimed
   const prefix = flag('message') ? `${String(flag('message'))}: ` : ''
   try {
     if (!flag('negate')) await engine.verify(check, within)

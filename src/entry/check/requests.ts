@@ -1,6 +1,6 @@
 import { refuseVacuous } from '../../engine/assert/expectation.js'
 import { ignoring, refuseUnknownIgnores, withoutIgnored } from '../../engine/assert/ignore.js'
-import { readOrdering } from '../../engine/assert/tables.js'
+import { readOrdering, refuseCaptures } from '../../engine/assert/tables.js'
 import { bind } from '../../rows/bind/bind.js'
 import { attempt, type BindContext } from '../../rows/bind/context.js'
 import type { Settings } from '../../config/settings.js'
@@ -136,38 +136,38 @@ export class RequestChecker {
   private async checkAssertion(check: Check, outcome: Outcome, report: ReportFinding): Promise<void> {
     const { scope, loader } = this
     const binding = this.binding('match', report)
-    const expect = (
-      dataset: Dataset,
-      subject: string,
-      mayBeEmpty: boolean,
-      ignore: readonly string[] = [],
-    ): Rows[] => {
-      const ignores = ignoring([...this.settings.ignore, ...ignore])
-      const compared = dataset.flatMap(
-        (data) =>
-          attempt(binding, () => withoutIgnored(data, scope.find(data.name, data.place), ignores)) ?? [],
-      )
-      const parts = bind(compared, binding)
-      if (!outcome.mistakes.length) refuseVacuous(parts, subject, mayBeEmpty)
+    const expectStep = (data: DataTable, mayBeEmpty: boolean, isNegative = false): Rows[] => {
+      const parts = bind([data], { ...binding, isNegative })
+      if (!outcome.mistakes.length) refuseVacuous(parts, 'the step', mayBeEmpty)
       return parts
     }
     switch (check.kind) {
-      case 'dataset':
+      case 'dataset': {
         attempt(binding, () => refuseUnknownIgnores(scope, check.ignore))
         outcome.read = await loader.load(check.source)
+        const patterns = [...this.settings.ignore, ...check.ignore]
+        const ignores = ignoring(patterns)
+        const compared = outcome.read.flatMap(
+          (data) =>
+            attempt(binding, () => withoutIgnored(data, scope.find(data.name, data.place), ignores)) ?? [],
+        )
+        const parts = bind(compared, binding)
+        if (!outcome.mistakes.length)
+          refuseVacuous(parts, 'the dataset', check.mode !== 'contains', patterns.length > 0)
         // Ranges may overlap, so each is looked at alone.
-        for (const part of expect(outcome.read, 'the dataset', check.mode !== 'contains', check.ignore))
-          reportDuplicates(scope, [part], report)
+        for (const part of parts) reportDuplicates(scope, [part], report)
         return
+      }
       case 'rows': {
         const { data, mode, orderBy } = check
-        const parts = expect([data], 'the step', mode === 'exact')
-        if (mode !== 'absent') reportDuplicates(scope, parts, report)
+        const parts = expectStep(data, mode === 'exact', mode === 'absent')
+        if (mode === 'absent') parts.forEach(refuseCaptures)
+        else reportDuplicates(scope, parts, report)
         if (orderBy !== undefined) readOrdering(scope.find(data.name, data.place), orderBy, data.place)
         return
       }
       case 'change':
-        return reportDuplicates(scope, expect([check.data], 'the step', true), report)
+        return reportDuplicates(scope, expectStep(check.data, true), report)
       case 'query':
         return void onlyStatement(readSql(loader, check.sql), scope.catalog.dialect)
       case 'count':

@@ -1,10 +1,11 @@
 import { ownEntry } from '../../collections.js'
-import type { CellContext } from '../values/extensions.js'
-import { builtInMatcher } from '../values/matchers.js'
+import type { CellContext, ScriptEngine } from '../values/extensions.js'
+import { builtInMatcher, unequalOperand } from '../values/matchers.js'
 import { engineFor, enginePrefixes, isPredicate, scriptValue } from '../values/scripts.js'
 import { NAMED_TOKEN } from '../values/tokens.js'
-import { type Expected, UNKNOWN } from '../values/value.js'
+import { type Expected, isSpelledByServer, UNKNOWN } from '../values/value.js'
 import type { CellSite } from './cell-site.js'
+import { vetMatcher } from './negative-cells.js'
 import { callUser, textOfValue, truthOf } from './user-code.js'
 
 /** A cell that spells one of our matchers or the user's. `operand` reads a value to compare with. */
@@ -19,12 +20,32 @@ export function matcherCell(
   const builtIn = builtInMatcher(text)
   if (!own && !builtIn) return undefined
   site.refuseMatcherInSeed()
+  if (!own) vetMatcher(text, site)
   if (site.awaitsVariable(text)) return UNKNOWN
-  const { timeZone } = context.settings
+  const { isNegative = false, settings } = context
+  const { timeZone } = settings
+  const expand = (part: string): string => site.expand(part)
   const test = own
     ? (actual: string) => truthOf(text, () => own(codec.show?.(actual) ?? actual, argument))
-    : builtIn!({ type: column.type, codec, timeZone, operand, expand: (part) => site.expand(part) })
-  return { kind: 'matcher', text, test: (actual) => (actual === null ? text === '[any]' : test(actual)) }
+    : builtIn!({ type: column.type, codec, timeZone, isNegative, operand, expand })
+  const excluded = own ? undefined : unequalOperand(text)
+  return {
+    kind: 'matcher',
+    text,
+    test: (actual) => (actual === null ? text === '[any]' : test(actual)),
+    excluded: excluded !== undefined && isSpelledByServer(column.type) ? operand(excluded) : undefined,
+  }
+}
+
+function runScript(engine: ScriptEngine, source: string, where: CellContext): unknown {
+  try {
+    return engine(source, where)
+  } catch (error) {
+    if (!String(error).endsWith('value is not defined')) throw error
+    throw new Error('"value" exists only in a matcher, which is wholly in parentheses: js:(value > 1)', {
+      cause: error,
+    })
+  }
 }
 
 /** A cell that the user's token or script works out. */
@@ -50,6 +71,8 @@ export function computedCell(text: string, site: CellSite): Expected | undefined
       truthOf(text, () => predicate(source, { ...where, value: scriptValue(actual, column.type, codec) }))
     return { kind: 'matcher', text, test }
   }
-  const result = textOfValue(callUser(() => (engine ? engine(source, where) : token!(argument, where))))
+  const result = textOfValue(
+    callUser(() => (engine ? runScript(engine, source, where) : token!(argument, where))),
+  )
   return result === null ? site.null() : site.convert(result)
 }

@@ -6,18 +6,17 @@ import { readBytesToken, utf8Of } from '../values/bytes-token.js'
 import { isRelativeDate } from '../values/clock.js'
 import { hexOf } from '../values/codecs/bytes.js'
 import { Misfit } from '../values/codecs/codec.js'
+import { isRespeltMatcher, MISSPELT } from '../values/near-miss.js'
 import { enginePrefixes } from '../values/scripts.js'
 import { NAMED_TOKEN } from '../values/tokens.js'
 import { DEFAULT, type Expected, isKind, OMITTED, UNKNOWN } from '../values/value.js'
 import { computedCell, matcherCell } from './cell-code.js'
 import { CellSite } from './cell-site.js'
 import type { BindContext } from './context.js'
+import { vetNestedCell, vetPlainCell } from './negative-cells.js'
 
 /** Operands nest, as in [> [var:x]], but no honest cell goes this deep. */
 const DEEPEST_OPERAND = 8
-
-const NEARLY_A_MATCHER =
-  /^\[\s*(?:any|empty|(?:not[\s_-]*)?nul+|(?:contains|regex)\s*:.*|(?:<>|==?)\s.*)\s*\]$/is
 
 /** Reads the cells of one column. Its methods throw a Misfit. */
 export class CellReader {
@@ -45,8 +44,10 @@ export class CellReader {
   /** `row` counts from 1; `file` is where a [FILE] path starts. */
   read(cell: Cell, row: number, file: string): Expected {
     const { site } = this
-    if (typeof cell === 'string' && !this.mayHoldToken.test(cell))
+    if (typeof cell === 'string' && !this.mayHoldToken.test(cell)) {
+      if (site.context.isNegative) vetPlainCell(cell, site)
       return site.convert(this.respell?.(cell) ?? cell)
+    }
     site.row = row
     site.file = file
     if (typeof cell === 'string') {
@@ -67,21 +68,25 @@ export class CellReader {
     return text === null ? null : this.site.convert(text)
   }
 
-  private nested({ json, written }: NestedCell): Expected {
+  private nested(cell: NestedCell): Expected {
+    const { json, written } = cell
     const token = written === undefined ? undefined : this.token(written)
     if (token !== undefined) return token
-    const { kind } = this.column.type
-    if (kind === 'json' || kind === 'array') return this.site.convert(json)
+    const { type } = this.column
+    const { kind } = type
+    if (this.site.context.isNegative) vetNestedCell(cell, this.site)
+    const isHstore = type.kind === 'other' && type.base === 'hstore' && json.startsWith('{')
+    if (kind === 'json' || kind === 'array' || isHstore) return this.site.convert(json)
     if (kind === 'set' && json.startsWith('['))
       return this.site.convert((JSON.parse(json) as unknown[]).join(','))
     if (written !== undefined) return this.expanded(written)
-    throw new Misfit('is a list or a map, which fits only a JSON or array column')
+    throw new Misfit('is a list or a map, which fits only a JSON or array column, or an hstore')
   }
 
   private expanded(text: string): Expected {
-    // Taken as text, a misspelt matcher fits no row, and "does not contain" would pass.
-    if (this.site.context.purpose === 'match' && NEARLY_A_MATCHER.test(text))
-      throw new Misfit('looks like a matcher, but is none; check its spelling, or write [text:…] for text')
+    const { isNegative, purpose } = this.site.context
+    if (isNegative) vetPlainCell(text, this.site)
+    else if (purpose === 'match' && isRespeltMatcher(text)) throw new Misfit(MISSPELT)
     return this.site.awaitsVariable(text) ? UNKNOWN : this.site.convert(this.site.expand(text))
   }
 
@@ -132,17 +137,19 @@ export class CellReader {
   }
 
   private matcher(text: string): Expected | undefined {
+    const { table, context } = this.site
+    const isNegative = context.isNegative || text.startsWith('[!=')
     const operand = (part: string): string =>
-      this.operand(isRelativeDate(`[${part}]`) ? `[${part}]` : part, this.site.table, this.column)
+      this.operand(isRelativeDate(`[${part}]`) ? `[${part}]` : part, table, this.column, isNegative)
     const matcher = this.matchers.get(text) ?? matcherCell(text, this.site, operand)
     if (matcher && !text.includes('[row]')) this.matchers.set(text, matcher)
     return matcher
   }
 
   /** The standard text of a value inside a token. */
-  private operand(text: string, table: Table, column: Column): string {
+  private operand(text: string, table: Table, column: Column, isNegative = false): string {
     const { site } = this
-    const reader = new CellReader(table, column, { ...site.context, purpose: 'expect' })
+    const reader = new CellReader(table, column, { ...site.context, purpose: 'expect', isNegative })
     reader.depth = this.depth + 1
     if (reader.depth > DEEPEST_OPERAND) throw new Misfit('has tokens nested too deeply')
     const read = reader.read(text, site.row, site.file)

@@ -12,6 +12,7 @@ export interface CellSettings extends SpellingSettings, Pick<ReadSettings, 'enco
   scripts: boolean | Record<string, ScriptEngine>
   tokens: Record<string, Token>
   matchers: Record<string, Matcher>
+  triggers: boolean
   warn: Warn
 }
 
@@ -23,11 +24,10 @@ export interface BindContext {
   /** The scenario's instant, in milliseconds. */
   now: number
   vars: Record<string, unknown>
-  /**
-   * `seed` and `expect` speak for themselves. `match` also expects, but a value that the column could never
-   * hold is an error, for checks that would pass on it.
-   */
+  /** `match` is `expect`, except that a value which the column could never hold is an error. */
   purpose: 'seed' | 'expect' | 'match'
+  /** The assertion passes when a cell matches nothing, so a cell that was probably misspelt is refused. */
+  isNegative?: boolean | undefined
   /** Set when the scenario is not under way: a cell that needs its variables or the user's code calls this. */
   whenLive?: (() => void) | undefined
   /** Set to collect every mistake and go on, where the first would be thrown. */

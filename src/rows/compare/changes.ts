@@ -1,4 +1,4 @@
-import { append, signature } from '../../collections.js'
+import { groupBy, signature } from '../../collections.js'
 import type { TextRow } from '../values/value.js'
 import type { GridColumn } from './grid.js'
 
@@ -37,17 +37,31 @@ export function changedPositions(
   })
 }
 
+/** The rows of each side that have no identical row on the other. */
+function withoutIdentical(before: readonly TextRow[], after: readonly TextRow[]): [TextRow[], TextRow[]] {
+  // Rows come in the order of their key, so most line up and need no lookup.
+  const isInPlace = (row: TextRow, other: TextRow | undefined): boolean =>
+    other !== undefined && row.every((text, at) => text === other[at])
+  const earlier = groupBy(
+    before.filter((row, at) => !isInPlace(row, after[at])),
+    signature,
+  )
+  const later = after.filter((row, at) => !isInPlace(row, before[at]) && !earlier.get(signature(row))?.pop())
+  return [[...earlier.values()].flat(), later]
+}
+
 /** `compared` leaves out the ignored columns. Without a key, an update is one row lost and one gained. */
 export function changesBetween(
   columns: readonly GridColumn[],
   compared: readonly number[],
-  before: readonly TextRow[],
-  after: readonly TextRow[],
+  allBefore: readonly TextRow[],
+  allAfter: readonly TextRow[],
 ): Changes {
+  // First, so that a new row is not taken for an old one that differs from it only in ignored columns.
+  const [before, after] = withoutIdentical(allBefore, allAfter)
   const key = [...columns.keys()].filter((at) => columns[at]!.isKey)
   const identify = spellerOf(columns, key.length ? key : compared)
-  const earlier = new Map<string, TextRow[]>()
-  for (const row of before) append(earlier, identify(row), row)
+  const earlier = groupBy(before, identify)
   const changes: Changes = { gained: [], lost: [], updated: [] }
   for (const row of after) {
     const old = earlier.get(identify(row))?.pop()

@@ -5,7 +5,7 @@ import type { Grid, GridColumn, Want } from './grid.js'
 
 /** Rows that one difference shows. The rest are counted. */
 export const MOST_SHOWN = 30
-const MOST_DIFFERENCES = 20
+export const MOST_DIFFERENCES = 20
 
 export interface ShownCell {
   /** `undefined` for a cell that is not compared. */
@@ -19,15 +19,22 @@ export interface ShownRow {
   label: string
   cells: ShownCell[]
   note?: string | undefined
+  /** For an actual row of a grid: its position there, and that of the expected row shown above it. */
+  actual?: number
+  expected?: number
 }
 
 /** One thing that an assertion found wrong. */
 export interface Difference {
   title: string
   columns: string[]
+  /** The names of the columns that identify a row. */
+  key?: string[]
   rows: ShownRow[]
   /** Rows that are not shown. */
   more: number
+  /** Sentences on a likely cause. */
+  hints?: string[]
 }
 
 export function shownText({ codec }: GridColumn, text: string | null): string | null {
@@ -45,6 +52,10 @@ export function plainRow(label: string, columns: readonly GridColumn[], row: Tex
   return { label, cells: columns.map((column, at) => ({ text: shownText(column, row[at] ?? null) })) }
 }
 
+export function actualRow(label: string, grid: Grid, actual: number): ShownRow {
+  return { ...plainRow(label, grid.columns, grid.rows[actual]!), actual }
+}
+
 export function expectedRow(label: string, grid: Grid, expected: number): ShownRow {
   const cells = grid.columns.map((column, at) => shownWant(column, grid.wants[expected]![at]))
   return { label, cells, note: describePlace(grid.placeOf(expected)) }
@@ -58,7 +69,7 @@ export function rowPair(
 ): ShownRow[] {
   const pair = [
     expectedRow(expectedLabel, grid, expected),
-    plainRow(actualLabel, grid.columns, grid.rows[actual]!),
+    { ...actualRow(actualLabel, grid, actual), expected },
   ]
   for (const { cells } of pair)
     for (const [at, cell] of cells.entries()) cell.differs = !grid.cellFits(expected, actual, at)
@@ -68,12 +79,18 @@ export function rowPair(
 /** Each group is one row, or rows that belong together. `total` counts the groups that there are. */
 export function differenceOf(
   title: string,
-  columns: readonly { name: string }[],
+  columns: readonly { name: string; isKey?: boolean }[],
   groups: readonly ShownRow[][],
   total = groups.length,
 ): Difference {
   const shown = groups.slice(0, MOST_SHOWN)
-  return { title, columns: columns.map(({ name }) => name), rows: shown.flat(), more: total - shown.length }
+  return {
+    title,
+    columns: columns.map(({ name }) => name),
+    key: columns.filter(({ isKey }) => isKey).map(({ name }) => name),
+    rows: shown.flat(),
+    more: total - shown.length,
+  }
 }
 
 /** The first differences, and a count of the rest. */

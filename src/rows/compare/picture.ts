@@ -98,9 +98,17 @@ function bandsOf(difference: Difference): Panel[] {
 }
 
 export function panelOf(difference: Difference): Panel {
-  const { title, rows, more } = difference
+  const { title, rows, more, hints = [] } = difference
   const rest = more > 0 ? [sentence(`… and ${count(more, 'more row')}`, false)] : []
-  return stack([sentence(title, true), ...(rows.length ? bandsOf(difference) : []), ...rest], 0.25)
+  return stack(
+    [
+      sentence(title, true),
+      ...(rows.length ? bandsOf(difference) : []),
+      ...rest,
+      ...hints.map((hint) => sentence(hint, false)),
+    ],
+    0.25,
+  )
 }
 
 /** An SVG document. */

@@ -1,22 +1,37 @@
 import stringWidth from 'string-width'
 import { count } from '../../words.js'
 import { capped, type Difference } from './difference.js'
-import { columnWidths, spellTable } from './spell.js'
+import { layoutOf, LINE_WIDTH } from './layout.js'
+
+function describeHidden(names: readonly string[]): string {
+  let line = `… and ${count(names.length, 'more column')}: ${names[0]!}`
+  for (const name of names.slice(1)) {
+    if (stringWidth(`${line}, ${name}, …`) > LINE_WIDTH) return `${line}, …`
+    line += `, ${name}`
+  }
+  return line
+}
 
 function renderTable(difference: Difference): string[] {
-  const lines = spellTable(difference)
-  const widths = columnWidths(lines)
-  return lines.map((line, at) => {
-    const padded = line.map((text, column) => text + ' '.repeat(widths[column]! - stringWidth(text)))
-    return `${padded.join(' | ')} | ${difference.rows[at - 1]?.note ?? ''}`.trimEnd()
-  })
+  const { lines, widths, bands, hidden } = layoutOf(difference)
+  const tables = bands.flatMap((band, number) => [
+    '',
+    ...lines.map((line, at) => {
+      const cells = band.map(
+        (column) => line[column]! + ' '.repeat(widths[column]! - stringWidth(line[column]!)),
+      )
+      const note = number ? undefined : difference.rows[at - 1]?.note
+      return `${cells.join(' | ')} | ${note ?? ''}`.trimEnd()
+    }),
+  ])
+  return hidden.length ? [...tables, describeHidden(hidden)] : tables
 }
 
 function renderDifference(difference: Difference): string {
-  const { title, rows, more } = difference
-  const table = rows.length ? ['', ...renderTable(difference)] : []
+  const { title, rows, more, hints = [] } = difference
+  const table = rows.length ? renderTable(difference) : []
   if (more > 0) table.push(`… and ${count(more, 'more row')}`)
-  return [title, ...table.map((line) => line && `  ${line}`)].join('\n')
+  return [title, ...table.map((line) => line && `  ${line}`), ...hints.map((hint) => `\n${hint}`)].join('\n')
 }
 
 /** For a terminal. */

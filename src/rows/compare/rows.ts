@@ -1,5 +1,5 @@
 import { count } from '../../words.js'
-import { type Difference, differenceOf, expectedRow, MOST_SHOWN, plainRow, rowPair } from './difference.js'
+import { actualRow, type Difference, differenceOf, expectedRow, MOST_SHOWN, rowPair } from './difference.js'
 import type { Grid } from './grid.js'
 import { pairRows, UNPAIRED } from './pairing.js'
 
@@ -67,11 +67,7 @@ export function compareRows(grid: Grid, claim: string, mode: 'contains' | 'exact
     return pair
   })
   const extra = mode === 'exact' ? [...spare] : []
-  groups.push(
-    ...extra
-      .slice(0, MOST_SHOWN)
-      .map((actual) => [plainRow('+ unexpected', grid.columns, grid.rows[actual]!)]),
-  )
+  groups.push(...extra.slice(0, MOST_SHOWN).map((actual) => [actualRow('+ unexpected', grid, actual)]))
   const counts = [
     missing.length && `${missing.length} missing`,
     unexpected && `${unexpected} unexpected`,

@@ -15,18 +15,27 @@ function escaped(text: string): string {
 }
 
 /** The part of a long text around the first place where it departs from `other`. */
-function excerpt(text: string, other: string | null | undefined): string {
-  if (text.length <= WIDEST_CELL) return text
+function excerpt(text: string, other: string | null | undefined, widest: number): string {
+  if (text.length <= widest) return text
   let common = 0
   while (typeof other === 'string' && common < text.length && text[common] === other[common]) common++
-  const start = common < WIDEST_CELL - 10 ? 0 : common - 20
-  const part = text.slice(start, start + WIDEST_CELL).replace(/^[\udc00-\udfff]|[\ud800-\udbff]$/g, '')
-  return `${start ? '…' : ''}${part}${start + WIDEST_CELL < text.length ? '…' : ''}`
+  const start = common < widest - 10 ? 0 : common - Math.floor(widest / 3)
+  const part = text.slice(start, start + widest).replace(/^[\udc00-\udfff]|[\ud800-\udbff]$/g, '')
+  return `${start ? '…' : ''}${part}${start + widest < text.length ? '…' : ''}`
 }
 
-function spell({ text, isToken, differs }: ShownCell, other: ShownCell | undefined): string {
+/** Secrets are hidden before the text is cut, since half a URL no longer looks like one. */
+function spelledPart(text: string, other: string | null | undefined, widest: number): string {
+  return excerpt(redact(text), other && redact(other), widest)
+}
+
+function spell(
+  { text, isToken, differs }: ShownCell,
+  other: ShownCell | undefined,
+  widest = WIDEST_CELL,
+): string {
   if (text === undefined) return ''
-  let spelled = text === null ? 'NULL' : redact(excerpt(text, differs ? other?.text : undefined))
+  let spelled = text === null ? 'NULL' : spelledPart(text, differs ? other?.text : undefined, widest)
   // Two spellings of one accented letter look alike.
   const looksLikeOther =
     differs && text !== null && text !== other?.text && text.normalize() === other?.text?.normalize()
@@ -37,14 +46,14 @@ function spell({ text, isToken, differs }: ShownCell, other: ShownCell | undefin
 }
 
 /** The header and the rows, each with its label first, so that no two different values look alike. */
-export function spellTable({ columns, rows }: Difference): string[][] {
+export function spellTable({ columns, rows }: Difference, widest = WIDEST_CELL): string[][] {
   // A row with marked cells is one of a pair, and so they alternate.
   let marked = 0
   const body = rows.map((row, at) => {
     const partner = row.cells.some(({ differs }) => differs)
       ? rows[marked++ % 2 ? at - 1 : at + 1]
       : undefined
-    return [row.label, ...row.cells.map((cell, column) => spell(cell, partner?.cells[column]))]
+    return [row.label, ...row.cells.map((cell, column) => spell(cell, partner?.cells[column], widest))]
   })
   return [['', ...columns.map((text) => spell({ text }, undefined))], ...body]
 }

@@ -12,6 +12,8 @@ export interface MatcherSubject {
   type: ColumnType
   codec: Codec
   timeZone: string
+  /** The assertion passes if the matcher does not. */
+  isNegative: boolean
   /** The standard text of an operand, which may be a token. */
   operand(text: string): string
   /** Replaces the tokens inside a text. */
@@ -24,6 +26,9 @@ const ORDERINGS: Record<string, (order: number) => boolean> = {
   '<': (order) => order < 0,
   '<=': (order) => order <= 0,
 }
+const COMPARISON = /^\[([<>]=? |!= |[<>]=?(?=-?\d|now)|!=(?=\w))(.+)\]$/s
+const NULL_OPERAND = /^\[?null\]?$/i
+const OUTER_WILDCARD = /(?<=^\s*(?:\(\?[ims]+\))?\^?)\.\*|(?<!\\)\.\*(?=\$?\s*$)/g
 const MILLIS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
 const SECONDS_OF: Partial<Record<ColumnType['kind'], (key: string) => string>> = {
   date: secondsOfMoment,
@@ -32,8 +37,9 @@ const SECONDS_OF: Partial<Record<ColumnType['kind'], (key: string) => string>> =
   interval: (key) => key,
 }
 
-function pattern(source: string, { codec, type }: MatcherSubject): Test {
-  const fits = compilePattern(source)
+function pattern(source: string, { codec, type, isNegative }: MatcherSubject): Test {
+  // `.*secret.*` means "anywhere". If it stopped at a line break, a negative assertion would miss the row.
+  const fits = compilePattern(isNegative ? source.replace(OUTER_WILDCARD, '[^]*') : source)
   return (actual) => {
     const shown = codec.show?.(actual) ?? actual
     if (fits(shown)) return true
@@ -50,7 +56,7 @@ function boundOf(text: string, subject: MatcherSubject): string {
 
 function comparison(operator: string, operand: string, subject: MatcherSubject): Test {
   const { key, compare } = subject.codec
-  if (operator === '!=' && /^\[?null\]?$/i.test(operand)) return () => true
+  if (operator === '!=' && NULL_OPERAND.test(operand)) return () => true
   if (operator !== '!=' && !compare) throw new Misfit('compares by order, which this type does not have')
   const bound = boundOf(operand, subject)
   const accepts = ORDERINGS[operator]
@@ -79,6 +85,12 @@ function tolerance(centre: string, margin: string, subject: MatcherSubject): Tes
   }
 }
 
+/** The value in `[!= value]`, as written. */
+export function unequalOperand(text: string): string | undefined {
+  const [, operator = '', operand = ''] = COMPARISON.exec(text) ?? []
+  return operator.startsWith('!=') && !NULL_OPERAND.test(operand.trim()) ? operand.trim() : undefined
+}
+
 /** The builder of the built-in matcher that a cell spells, if it spells one. It is never given NULL. */
 export function builtInMatcher(text: string): ((subject: MatcherSubject) => Test) | undefined {
   if (text.startsWith('regex:')) return (subject) => pattern(text.slice('regex:'.length), subject)
@@ -88,7 +100,7 @@ export function builtInMatcher(text: string): ((subject: MatcherSubject) => Test
   if (inside.startsWith('contains:'))
     return (subject) =>
       containment(subject.expand(inside.slice('contains:'.length)), subject.type, subject.timeZone)
-  const [, operator, operand = ''] = /^([<>]=? |!= |[<>]=?(?=-?\d|now)|!=(?=\w))(.+)$/s.exec(inside) ?? []
+  const [, operator, operand = ''] = COMPARISON.exec(text) ?? []
   if (operator) return (subject) => comparison(operator.trim(), operand.trim(), subject)
   const [centre = '', margin, extra] = inside.split('+-')
   if (

@@ -21,7 +21,9 @@ const javaScript: ScriptEngine = (source, bindings) => {
   if (!context) runInContext(JAVA_METHODS, (context = createContext()))
   // The block keeps one cell's `let` from clashing with the next one's.
   if (latest?.source !== source) latest = { source, script: new Script(`{${source}\n}`) }
-  Object.assign(context, { value: undefined }, bindings)
+  // Outside a matcher there is no `value`. Were it undefined, `js:value > 1` would quietly stand for false.
+  delete context['value']
+  Object.assign(context, bindings)
   return latest.script.runInContext(context, { timeout: LONGEST_RUN_MS })
 }
 

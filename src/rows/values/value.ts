@@ -1,3 +1,5 @@
+import type { ColumnType } from '../schema/model.js'
+
 export const OMITTED = { kind: 'omitted' } as const
 export const DEFAULT = { kind: 'default' } as const
 /** Stands in for a value that was not worked out, in a dataset that is only being checked. */
@@ -19,6 +21,8 @@ export interface ValueMatcher {
   text: string
   /** Takes the server's text. */
   test(actual: string | null): boolean
+  /** The operand of `[!= …]`, where only the server can spell it as it spells the stored values. */
+  excluded?: string | undefined
 }
 
 export type Expected = Value | ValueMatcher
@@ -37,6 +41,11 @@ export function isKnown(value: Expected | undefined): value is string | null {
 /** Whether the database supplies this value. */
 export function isLeftOut(value: Expected | undefined): boolean {
   return value === undefined || isKind(value, 'omitted') || isKind(value, 'default')
+}
+
+/** Whether we do not know the type, so that two values are equal if the server prints them the same. */
+export function isSpelledByServer(type: ColumnType): boolean {
+  return type.kind === 'other' || (type.kind === 'array' && isSpelledByServer(type.element))
 }
 
 /** A row as the server spells it: each value's text, or NULL. */

@@ -81,5 +81,5 @@ export async function runScenarios({ url }, cases, { config = {}, files = {} } =
     )
     for (const message of messages) expect.soft(quoted.replace(/ +/g, ' '), name).toMatch(message)
   }
-  return run
+  return { ...run, project }
 }

@@ -108,7 +108,7 @@ const ROWS = [
     | Fiat    |
     | Mustang |`,
     'table "car" contains 1 row that it should not.',
-    '+ found | Mustang | 2 |',
+    '+ found | Mustang | 2 | 1390.30 | 2 | NULL |',
   ),
   fails(
     'does not contain, with a matcher',
@@ -435,11 +435,12 @@ const MISUSE = [
     'could never fail',
   ),
   fails(
-    'only ignored columns',
+    'a listed column is compared although it is under "ignore"',
     `Then table "car" contains:
     | updated_at |
     | 2024-01-31 |`,
-    'Every column that the step lists is ignored',
+    '»2024-01-31 00:00:00«',
+    'compared despite the option "ignore". To skip "updated_at"',
   ),
   fails('no table', 'Then table "car" contains:', 'This step needs a data table'),
   fails(

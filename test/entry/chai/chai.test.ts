@@ -114,7 +114,7 @@ describe.each(targets)('on $name', (target) => {
       ['containExactly', ['car', CARS, { orderby: 'id desc' }], 'no option "orderby"'],
       ['returnRows', [BY_ID, CARS, { orderBy: 'id' }], 'no option "orderBy"'],
       ['containDataset', [{ car: CARS }, { mode: 'exact' }], 'no option "mode"'],
-      ['matchDataset', [{ car: CARS }, { mode: 'loose' }], 'no mode "loose"'],
+      ['matchDataset', [{ car: CARS }, { mode: 'loose' }], '"mode" must be one of'],
       ['matchDataset', [{ car: CARS }, ['id']], 'must be an object'],
       ['matchDataset', [{}], 'could never fail'],
       ['haveRowCount', ['car', '2'], 'whole number'],

@@ -1,0 +1,113 @@
+import type { TextRow } from '../../../rows/values/value.js'
+import { describeTable } from '../../../rows/schema/names.js'
+import { realNow } from '../../../timers.js'
+import { count } from '../../../words.js'
+import type { StepContext } from '../../context.js'
+import type { ChangeKind, StepWording } from '../../requests.js'
+import type { TableChanges } from '../change-watch.js'
+import { cellSuggester } from './cells.js'
+import type { Clock } from './generated.js'
+import { gherkinLines } from './gherkin.js'
+import { linkGeneratedIds } from './links.js'
+import type { SuggestedCell, SuggestedStep } from './model.js'
+
+/** A step about changes lists every row, so a larger change gets none. */
+const MOST_ROWS = 100
+const MOST_STEPS = 50
+const KINDS = ['gained', 'changed', 'lost'] as const
+
+interface ChangedRow {
+  row: TextRow
+  /** Whether the value at this position was written since the mark. */
+  isNew(at: number): boolean
+}
+
+function changedRows({ gained, lost, updated }: TableChanges, change: ChangeKind): ChangedRow[] {
+  if (change === 'changed')
+    return updated.map(({ after, changed }) => ({ row: after, isNew: (at) => changed.includes(at) }))
+  return (change === 'gained' ? gained : lost).map((row) => ({ row, isNew: () => change === 'gained' }))
+}
+
+/** For an update: what identifies the rows, and what changed in any of them. */
+function updatedPositions(
+  { table, columns, unignored, updated }: TableChanges,
+  cells: SuggestedCell[][],
+): number[] {
+  const isLiteral = (at: number): boolean => cells.every((row) => row[at]!.isLiteral)
+  const key = [...columns.keys()].filter((at) => columns[at]!.isKey)
+  if (!key.every((at) => unignored.includes(at) && isLiteral(at))) return unignored
+  // A time stamp in whole seconds may stay the same in one run and change in the next.
+  const mayTick = (at: number): boolean => {
+    const { type } = table.columns[at]!
+    return type.kind === 'timestamp' && type.precision < 3 && !isLiteral(at)
+  }
+  const others = unignored.filter((at) => mayTick(at) || updated.some(({ changed }) => changed.includes(at)))
+  return [...new Set([...key, ...others])]
+}
+
+function stepFor(
+  { settings }: StepContext,
+  clock: Clock,
+  changes: TableChanges,
+  change: ChangeKind,
+): SuggestedStep {
+  const { table, unignored } = changes
+  const suggesters = table.columns.map((column) => cellSuggester(column, settings, clock))
+  const cells = changedRows(changes, change).map(({ row, isNew }) =>
+    suggesters.map((suggest, at) => suggest(row[at] ?? null, isNew(at))),
+  )
+  const positions = change === 'changed' ? updatedPositions(changes, cells) : unignored
+  // With every column ignored, only the number of rows is left to assert.
+  if (!positions.length)
+    return {
+      table,
+      change,
+      columns: table.columns.slice(0, 1),
+      rows: cells.map(() => [{ value: null, text: '[any]', isLiteral: false }]),
+    }
+  return {
+    table,
+    change,
+    columns: positions.map((at) => table.columns[at]!),
+    rows: cells.map((row) => positions.map((at) => row[at]!)),
+  }
+}
+
+/** The steps that would assert the changes which no step has asserted, with a sentence before them. */
+export function suggestSteps(
+  context: StepContext,
+  tables: readonly { changes: TableChanges; unasserted: TableChanges }[],
+  wording: StepWording & { isWholeDatabase: boolean },
+): string | undefined {
+  const clock = {
+    scenario: context.now / 1000,
+    present: realNow() / 1000,
+    timeZone: context.settings.timeZone,
+  }
+  const steps: SuggestedStep[] = []
+  const omitted: string[] = []
+  for (const { changes, unasserted } of tables) {
+    for (const change of KINDS.filter((kind) => changedRows(unasserted, kind).length)) {
+      const { length } = changedRows(changes, change)
+      // A step cannot name a table that has a quote or a line break in its name.
+      if (length > MOST_ROWS || steps.length === MOST_STEPS || /["\r\n]/.test(changes.table.label))
+        omitted.push(`${describeTable(changes.table)} (${count(length, 'row')} ${change})`)
+      else steps.push(stepFor(context, clock, changes, change))
+    }
+  }
+  const rest = omitted.length > 3 ? ` and ${omitted.length - 3} more` : ''
+  const apology = omitted.length
+    ? [
+        `No step is written for ${omitted.slice(0, 3).join(', ')}${rest}. The limits are ${MOST_ROWS} rows a step, and ${MOST_STEPS} steps.`,
+      ]
+    : []
+  if (!steps.length) return apology[0]
+  linkGeneratedIds(steps, context.vars)
+  const lines = gherkinLines(steps, wording, wording.isWholeDatabase)
+  return [
+    ...apology,
+    'If these changes are right, review these steps and put them in place of the failing one:',
+    '',
+    ...lines.map((line) => `    ${line}`),
+  ].join('\n')
+}
