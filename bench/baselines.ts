@@ -1,11 +1,14 @@
+import { copyFileSync } from 'node:fs'
+import { tableNames } from './schema.js'
 import type { Kind, Sandbox } from './server.js'
-import { tableNames, type Workload } from './workload.js'
+import type { Workload } from './workload.js'
 
 type Reset = () => Promise<unknown>
+export type Baseline = (sandbox: Sandbox, workload: Workload) => Reset
 
 /** TRUNCATE every table, then multi-row INSERTs. */
-export function usualStatements(kind: Kind, workload: Workload, tables: number): string[] {
-  const names = tableNames(tables)
+export function usualStatements(kind: Kind, workload: Workload): string[] {
+  const names = tableNames(workload.schema)
   const truncate =
     kind === 'postgres'
       ? [`TRUNCATE ${names.join()} RESTART IDENTITY`]
@@ -17,20 +20,30 @@ export function usualStatements(kind: Kind, workload: Workload, tables: number):
   return [...truncate, ...workload.inserts()]
 }
 
-export function usual({ kind, plain }: Sandbox, workload: Workload, tables: number): Reset {
-  const statements = usualStatements(kind, workload, tables)
+export function usual({ kind, plain }: Sandbox, workload: Workload): Reset {
+  const statements = usualStatements(kind, workload)
   return async () => {
     for (const sql of statements) await plain.query(sql)
   }
 }
 
 /** DELETE from every table and multi-row INSERTs, prebuilt, in one round trip and one transaction. */
-export function tuned({ plain }: Sandbox, workload: Workload, tables: number): Reset {
-  const deletes = tableNames(tables)
+export function tuned({ plain }: Sandbox, workload: Workload): Reset {
+  const deletes = tableNames(workload.schema)
     .reverse()
     .map((name) => `DELETE FROM ${name}`)
   const sql = ['BEGIN', ...deletes, ...workload.inserts(), 'COMMIT'].join(';')
   return () => plain.query(sql)
+}
+
+/** For SQLite: copy a loaded file over the database. It is safe only while no connection is in a transaction. */
+export function template(sandbox: Sandbox, workload: Workload): Reset {
+  const file = sandbox.url.slice('sqlite:'.length)
+  let made: Promise<unknown> | undefined
+  return async () => {
+    await (made ??= tuned(sandbox, workload)().then(() => copyFileSync(file, `${file}.template`)))
+    copyFileSync(`${file}.template`, file)
+  }
 }
 
 /** Prebuilt COPY on PostgreSQL, prebuilt multi-row INSERTs on MySQL, into empty tables. */

@@ -1,34 +1,46 @@
 import { cpus } from 'node:os'
+import { expecting } from './expecting.js'
 import { LOADS } from './loads.js'
-import { type Result, tableRow } from './measure.js'
-import { RESETS } from './resets.js'
+import { type Case, tableRow } from './measure.js'
+import { CHAIN_RESETS, HUB_RESETS } from './resets.js'
 import { embeddedStart, suite, switchedOff } from './suites.js'
 
-const SERVERS = { PostgreSQL: 'TEST_POSTGRES_URL', MariaDB: 'TEST_MYSQL_URL' }
-const ON_SERVERS: Record<string, (adminUrl: string, isPostgres: boolean) => Promise<Result>> = {
-  ...RESETS,
+const ON_SERVERS: Record<string, Case> = {
+  ...HUB_RESETS,
+  ...CHAIN_RESETS,
+  expect: expecting,
   ...LOADS,
   suite,
 }
+const DATABASES = {
+  postgres: { label: 'PostgreSQL', url: process.env.TEST_POSTGRES_URL, cases: ON_SERVERS },
+  mysql: { label: 'MariaDB or MySQL', url: process.env.TEST_MYSQL_URL, cases: ON_SERVERS },
+  sqlite: { label: 'SQLite', url: 'sqlite:', cases: HUB_RESETS },
+}
 const ALONE = { off: ['none', switchedOff], embedded: ['embedded', embeddedStart] } as const
 
-const chosen = process.argv.slice(2)
-const known = [...Object.keys(ON_SERVERS), ...Object.keys(ALONE)]
-if (chosen.some((name) => !known.includes(name))) {
-  console.error(`Name any of: ${known.join(', ')}.`)
+const given = process.argv.slice(2)
+const [cases, databases] = [[...Object.keys(ON_SERVERS), ...Object.keys(ALONE)], Object.keys(DATABASES)]
+if (given.some((name) => !cases.includes(name) && !databases.includes(name))) {
+  console.error(
+    `Name any of the cases (${cases.join(', ')}) and any of the databases (${databases.join(', ')}).`,
+  )
   process.exit(2)
 }
-const isChosen = (name: string): boolean => !chosen.length || chosen.includes(name)
+/** Naming none of a list chooses all of it. */
+const isChosen = (name: string, list: string[]): boolean =>
+  given.includes(name) || !list.some((each) => given.includes(each))
 
 console.error(`${cpus().length} cores, ${cpus()[0]?.model}, Node ${process.version}`)
-for (const variable of Object.values(SERVERS))
-  if (!process.env[variable]) console.error(`Skipped: ${variable} is not set.`)
+for (const { label, url } of Object.values(DATABASES))
+  if (!url)
+    console.error(`Skipped: ${label}. Set TEST_POSTGRES_URL and TEST_MYSQL_URL to measure both servers.`)
 console.log('| Work | Database | Ours, ms | Baseline, ms | Ratio | Goal |\n|---|---|--:|---|---|---|')
-for (const [name, run] of Object.entries(ON_SERVERS)) {
-  for (const [server, variable] of Object.entries(SERVERS)) {
-    const url = process.env[variable]
-    if (url && isChosen(name)) console.log(tableRow(server, await run(url, server === 'PostgreSQL')))
+for (const name of Object.keys(ON_SERVERS).filter((each) => isChosen(each, cases))) {
+  for (const [database, { label, url, cases: own }] of Object.entries(DATABASES)) {
+    if (!url || !isChosen(database, databases)) continue
+    for (const result of (await own[name]?.(url)) ?? []) console.log(tableRow(label, result))
   }
 }
 for (const [name, [database, run]] of Object.entries(ALONE))
-  if (isChosen(name)) console.log(tableRow(database, await run()))
+  if (isChosen(name, cases) && isChosen(database, databases)) console.log(tableRow(database, await run()))

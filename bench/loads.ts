@@ -1,11 +1,12 @@
 import { raw } from './baselines.js'
-import { median, medianOf, type Result, runNode } from './measure.js'
+import { mean, meanOf, type Case, runNode } from './measure.js'
 import { PRODUCT } from './product.js'
+import { CHAINS, schemaSql } from './schema.js'
 import { type Sandbox, withSandbox } from './server.js'
-import { schemaSql, Workload } from './workload.js'
+import { Workload } from './workload.js'
 
-const RUNS = 5
-const large = new Workload(5, 20_000)
+const RUNS = 3
+const large = new Workload(CHAINS, 5, 20_000)
 
 /** In a new process, so that nothing has been parsed or compiled before. */
 const FIRST_LOAD = `
@@ -25,7 +26,7 @@ async function intoEmptyTables<T>(
   const results: T[] = []
   while (results.length < runs) {
     await withSandbox(adminUrl, async (sandbox) => {
-      await sandbox.plain.query(schemaSql(sandbox.kind, 60))
+      await sandbox.plain.query(schemaSql(sandbox.kind, CHAINS))
       results.push(await load(sandbox))
       await workload.check(sandbox.plain)
     })
@@ -44,35 +45,39 @@ async function firstLoad(
     return JSON.parse(output) as { ms: number; kilobytes: number }
   })
   return {
-    ms: median(results.map(({ ms }) => ms)),
+    ms: mean(results.map(({ ms }) => ms)),
     megabytes: Math.round(Math.max(...results.map(({ kilobytes }) => kilobytes)) / 1024),
   }
 }
 
-export const LOADS: Record<string, (adminUrl: string) => Promise<Result>> = {
+export const LOADS: Record<string, Case> = {
   async large(url) {
-    const baseline = median(
-      await intoEmptyTables(url, large, RUNS, (sandbox) => medianOf(1, raw(sandbox, large))),
+    const baseline = mean(
+      await intoEmptyTables(url, large, RUNS, (sandbox) => meanOf(1, raw(sandbox, large))),
     )
     const { ms } = await firstLoad(url, large, RUNS)
-    return {
-      work: 'Large, first load, parsing included',
-      ours: ms,
-      baseline,
-      baselineName: 'raw',
-      goal: { atMost: 2 },
-    }
+    return [
+      {
+        work: 'Large, first load, parsing included',
+        ours: ms,
+        baseline,
+        baselineName: 'raw',
+        goal: { atMost: 2 },
+      },
+    ]
   },
   async million(url) {
-    const baseline = (await firstLoad(url, large, 3)).ms
-    const { ms, megabytes } = await firstLoad(url, new Workload(5, 200_000), 3)
-    return {
-      work: '1,000,000 rows',
-      note: `peak memory ${megabytes} MB`,
-      ours: ms,
-      baseline,
-      baselineName: 'large',
-      goal: { atMost: 12 },
-    }
+    const baseline = (await firstLoad(url, large, 2)).ms
+    const { ms, megabytes } = await firstLoad(url, new Workload(CHAINS, 5, 200_000), 1)
+    return [
+      {
+        work: '1,000,000 rows',
+        note: `peak memory ${megabytes} MB`,
+        ours: ms,
+        baseline,
+        baselineName: 'large',
+        goal: { atMost: 12 },
+      },
+    ]
   },
 }

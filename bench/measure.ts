@@ -7,13 +7,15 @@ export interface Result {
   ours: number
   baseline: number
   baselineName: string
-  goal?: { faster: number } | { atMost: number }
-  note?: string
+  goal?: { faster: number } | { atMost: number } | undefined
+  note?: string | undefined
 }
 
-export function median(times: readonly number[]): number {
-  const sorted = times.toSorted((a, b) => a - b)
-  return (sorted[(sorted.length - 1) >> 1]! + sorted[sorted.length >> 1]!) / 2
+/** Measures one kind of work on the database whose administrator has this URL. */
+export type Case = (adminUrl: string) => Promise<Result[]>
+
+export function mean(times: readonly number[]): number {
+  return times.reduce((sum, time) => sum + time, 0) / times.length
 }
 
 /** In milliseconds. `before` is not timed. */
@@ -32,12 +34,12 @@ export async function timesOf(
   return times
 }
 
-export async function medianOf(
+export async function meanOf(
   runs: number,
   work: () => Promise<unknown>,
   before?: () => Promise<unknown>,
 ): Promise<number> {
-  return median(await timesOf(runs, work, before))
+  return mean(await timesOf(runs, work, before))
 }
 
 /** Runs Node in a new process, and gives its standard output. */

@@ -1,102 +1,147 @@
-import { tuned, usual } from './baselines.js'
-import { median, medianOf, type Result, timesOf } from './measure.js'
+import { type Baseline, template, tuned, usual } from './baselines.js'
+import { type Case, mean, type Result, timesOf } from './measure.js'
 import { connect } from './product.js'
-import { type Sandbox, withSandbox } from './server.js'
-import { schemaSql, Workload } from './workload.js'
+import { CHAINS, HUB, schemaSql } from './schema.js'
+import { type Kind, kindOf, plainConnection, withSandbox } from './server.js'
+import { Workload } from './workload.js'
 
-const TABLES = 60
-const WARM_UP = 5
+const WARM_UP = 3
 
-interface Timing {
+type Reuse = true | 'snapshot'
+/** How many times faster we mean to be. */
+type Goals = Partial<Record<Kind, number>>
+
+interface Race {
+  work: string
   workload: Workload
-  runs: number
-  tables?: number
+  baseline: Baseline
+  goals?: Goals
+  /** If given, `reuse: 'snapshot'` is measured too. */
+  snapshotGoals?: Goals
+  /** Of ours, and of the baseline. */
+  runs?: [number, number]
   isDisturbed?: boolean
 }
 
-/** Each contender gets a database of its own, so that none inherits another's dead rows. */
-function timeResets(
-  adminUrl: string,
-  contender: typeof usual | 'ours',
-  { workload, runs, tables = TABLES, isDisturbed = true }: Timing,
-): Promise<number[]> {
+/** Each contender gets a database of its own, so that none inherits another's dead rows. The first times are of the warm-up. */
+function timeResets(adminUrl: string, contender: Baseline | Reuse, race: Race): Promise<number[]> {
+  const { workload, runs = [200, 30], isDisturbed = true } = race
   return withSandbox(adminUrl, async (sandbox) => {
     const { kind, url, plain } = sandbox
-    await plain.query(schemaSql(kind, tables))
-    const db = contender === 'ours' ? await connect({ url, datasets: workload.writeCsv() }) : undefined
-    const reset = contender === 'ours' ? () => db!.seed('data') : contender(sandbox, workload, tables)
+    await plain.query(schemaSql(kind, workload.schema))
+    const isBaseline = typeof contender === 'function'
+    const db = isBaseline
+      ? undefined
+      : await connect({ url, datasets: workload.writeCsv(), reuse: contender })
+    const reset = isBaseline ? contender(sandbox, workload) : () => db!.seed('data')
     await reset()
-    const times = await timesOf(
-      WARM_UP + runs,
-      reset,
-      isDisturbed ? () => workload.disturb(plain) : undefined,
-    )
+    let application = await plainConnection(url)
+    let round = 0
+    const disturb = async (): Promise<void> => {
+      // A connection does not notice that its file has been replaced.
+      if (contender === template) application = await application.close().then(() => plainConnection(url))
+      for (const sql of isDisturbed ? workload.changes(round++) : []) await application.query(sql)
+    }
+    const times = await timesOf(isBaseline ? 1 + runs[1] : WARM_UP + runs[0], reset, disturb)
     await workload.check(plain)
+    await application.close()
     await db?.close()
-    return times.slice(WARM_UP)
+    return times
   })
 }
 
-async function race(
-  adminUrl: string,
-  work: string,
-  baseline: typeof usual,
-  timing: Timing,
-  faster?: number,
-): Promise<Result> {
-  const theirs = median(await timeResets(adminUrl, baseline, { ...timing, runs: Math.min(timing.runs, 30) }))
-  const ours = median(await timeResets(adminUrl, 'ours', timing))
-  return {
-    work,
-    ours,
-    baseline: theirs,
-    baselineName: baseline.name,
-    ...(faster ? { goal: { faster } } : {}),
-  }
-}
-
-async function expecting({ kind, url, plain }: Sandbox): Promise<Result> {
-  const workload = new Workload(20, 100)
-  await plain.query(schemaSql(kind, TABLES))
-  const db = await connect({ url, datasets: workload.writeCsv() })
-  await db.seed('data')
-  const select = async (): Promise<void> => {
-    for (const name of workload.names) await plain.query(`SELECT * FROM ${name}`)
-  }
-  const [baseline, ours] = [await medianOf(200, select), await medianOf(200, () => db.expect('data'))]
-  await db.close()
-  return { work: 'Expecting the medium dataset', ours, baseline, baselineName: 'SELECT', goal: { atMost: 2 } }
-}
-
-type Case = (adminUrl: string, isPostgres: boolean) => Promise<Result>
-
-const medium = { workload: new Workload(20, 100), runs: 100 }
-
-export const RESETS: Record<string, Case> = {
-  small: (url, isPostgres) =>
-    race(url, 'Small reset', usual, { workload: new Workload(5, 10), runs: 100 }, isPostgres ? 25 : 10),
-  medium: (url, isPostgres) => race(url, 'Medium reset', tuned, medium, isPostgres ? 3 : 1.5),
-  unchanged: (url, isPostgres) =>
-    race(url, 'Medium, nothing changed', tuned, { ...medium, isDisturbed: false }, isPostgres ? 15 : 3),
-  async drift(url) {
-    const times = await timeResets(url, 'ours', { ...medium, runs: 600 })
-    const [baseline, ours] = [median(times.slice(0, 100)), median(times.slice(-100))]
-    return {
-      work: 'The last 100 of 600 medium resets',
-      ours,
-      baseline,
-      baselineName: 'first 100',
-      goal: { atMost: 1.3 },
+function race(each: Race): Case {
+  return async (adminUrl) => {
+    const kind = kindOf(adminUrl)
+    // SQLite has no TRUNCATE.
+    const baseline = kind === 'sqlite' ? tuned : each.baseline
+    const against = async (other: Baseline): Promise<Pick<Result, 'baseline' | 'baselineName'>> => ({
+      baseline: mean((await timeResets(adminUrl, other, each)).slice(1)),
+      baselineName: other.name,
+    })
+    const theirs = await against(baseline)
+    const ours = async (work: string, reuse: Reuse, goals: Goals = {}): Promise<Result> => {
+      const times = await timeResets(adminUrl, reuse, each)
+      const [first, typical, faster] = [times[0]!, mean(times.slice(WARM_UP)), goals[kind]]
+      const note =
+        first > 100 && first > 5 * typical ? `the second reset takes ${Math.round(first)} ms` : undefined
+      return { work, ours: typical, ...theirs, goal: faster ? { faster } : undefined, note }
     }
+    const results = [await ours(each.work, true, each.goals)]
+    if (each.snapshotGoals)
+      results.push(await ours("The same with `reuse: 'snapshot'`", 'snapshot', each.snapshotGoals))
+    else if (kind === 'sqlite')
+      results.push({ work: each.work, ours: results[0]!.ours, ...(await against(template)) })
+    return results
+  }
+}
+
+export const HUB_RESETS: Record<string, Case> = {
+  hub: race({
+    work: 'Hub',
+    workload: new Workload(HUB, 20, 100),
+    baseline: tuned,
+    goals: { postgres: 10, mysql: 1.8, sqlite: 1 },
+  }),
+  stamps: race({
+    work: 'Hub with time stamps',
+    workload: new Workload({ ...HUB, isStamped: true }, 20, 100, false),
+    baseline: tuned,
+    runs: [100, 30],
+    goals: { postgres: 2, mysql: 1 },
+    snapshotGoals: { postgres: 6, mysql: 1.8 },
+  }),
+  trigger: race({
+    work: 'Hub with an insert trigger',
+    workload: new Workload({ ...HUB, isLogged: true }, 20, 100),
+    baseline: tuned,
+    runs: [100, 30],
+    goals: { postgres: 1, mysql: 1 },
+    snapshotGoals: { postgres: 8, mysql: 1.8 },
+  }),
+  'large-hub': race({
+    work: 'Large hub',
+    workload: new Workload(HUB, 5, 20_000),
+    baseline: usual,
+    runs: [30, 3],
+    goals: { postgres: 20, mysql: 4, sqlite: 3 },
+  }),
+}
+
+const medium = { workload: new Workload(CHAINS, 20, 100), baseline: tuned }
+
+export const CHAIN_RESETS: Record<string, Case> = {
+  small: race({
+    work: 'Small reset',
+    workload: new Workload(CHAINS, 5, 10),
+    baseline: usual,
+    runs: [200, 15],
+    goals: { postgres: 25, mysql: 10 },
+  }),
+  medium: race({ work: 'Medium reset', ...medium, goals: { postgres: 3, mysql: 1.5 } }),
+  unchanged: race({
+    work: 'Medium, nothing changed',
+    ...medium,
+    isDisturbed: false,
+    goals: { postgres: 15, mysql: 3 },
+  }),
+  async drift(url) {
+    const work = 'The last 100 of 600 medium resets'
+    const times = (await timeResets(url, true, { work, ...medium, runs: [600, 0] })).slice(WARM_UP)
+    const [baseline, ours] = [mean(times.slice(0, 100)), mean(times.slice(-100))]
+    return [{ work, ours, baseline, baselineName: 'first 100', goal: { atMost: 1.3 } }]
   },
-  expect: (url) => withSandbox(url, expecting),
-  clock: (url) =>
-    race(
-      url,
-      'Medium, `created_at` left to `now()`',
-      tuned,
-      { workload: new Workload(20, 100, false), runs: 100 },
-      1,
-    ),
-  wide: (url) => race(url, 'Medium, in a schema of 600 tables', tuned, { ...medium, runs: 30, tables: 600 }),
+  clock: race({
+    work: 'Medium, `created_at` left to `now()`',
+    workload: new Workload(CHAINS, 20, 100, false),
+    baseline: tuned,
+    runs: [100, 30],
+    goals: { postgres: 1, mysql: 1 },
+  }),
+  wide: race({
+    work: 'Medium, in a schema of 600 tables',
+    workload: new Workload({ ...CHAINS, tables: 600 }, 20, 100),
+    baseline: tuned,
+    runs: [30, 15],
+  }),
 }

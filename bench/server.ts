@@ -1,11 +1,14 @@
 import { randomBytes } from 'node:crypto'
+import { join } from 'node:path'
 import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
+import Sqlite from 'libsql'
 import mysql from 'mysql2/promise'
 import pg from 'pg'
 import { from as copyFrom } from 'pg-copy-streams'
+import { newFolder } from './workload.js'
 
-export type Kind = 'postgres' | 'mysql'
+export type Kind = 'postgres' | 'mysql' | 'sqlite'
 
 /** A plain driver connection. */
 export interface Plain {
@@ -21,10 +24,32 @@ export interface Sandbox {
   plain: Plain
 }
 
+export function kindOf(url: string): Kind {
+  return url.startsWith('postgres') ? 'postgres' : url.startsWith('sqlite') ? 'sqlite' : 'mysql'
+}
+
+function plainSqlite(url: string): Plain {
+  const file = new Sqlite(url.slice('sqlite:'.length))
+  file.exec('PRAGMA foreign_keys = ON; PRAGMA synchronous = OFF')
+  const run = (sql: string): unknown[][] => {
+    if (sql.startsWith('SELECT')) return file.prepare(sql).raw().all() as unknown[][]
+    file.exec(sql)
+    return []
+  }
+  return {
+    query: (sql) => Promise.resolve(run(sql)),
+    copy: () => Promise.reject(new Error('SQLite has no COPY')),
+    close: () => Promise.resolve(void file.close()),
+  }
+}
+
+/** Like our own sessions, it does not wait for the disk at a commit, where a session can choose that. */
 export async function plainConnection(url: string): Promise<Plain> {
+  if (kindOf(url) === 'sqlite') return plainSqlite(url)
   if (url.startsWith('postgres')) {
     const client = new pg.Client(url)
     await client.connect()
+    await client.query('SET synchronous_commit = off')
     return {
       query: async (text) => [await client.query({ text, rowMode: 'array' })].flat().at(-1)!.rows,
       copy: (sql, text) => pipeline(Readable.from([text]), client.query(copyFrom(sql))),
@@ -40,7 +65,12 @@ export async function plainConnection(url: string): Promise<Plain> {
 }
 
 export async function withSandbox<T>(adminUrl: string, work: (sandbox: Sandbox) => Promise<T>): Promise<T> {
-  const kind = adminUrl.startsWith('postgres') ? 'postgres' : 'mysql'
+  const kind = kindOf(adminUrl)
+  if (kind === 'sqlite') {
+    const url = `sqlite:${join(newFolder(), 'bench_test.db')}`
+    const plain = plainSqlite(url)
+    return work({ kind, url, plain }).finally(() => plain.close())
+  }
   const [role, password] = [`bench_${randomBytes(4).toString('hex')}`, randomBytes(8).toString('hex')]
   const name = `${role}_test`
   const { create, drop } = {

@@ -3,10 +3,11 @@ import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { usualStatements } from './baselines.js'
-import { median, medianOf, type Result, runNode } from './measure.js'
+import { mean, meanOf, type Result, runNode } from './measure.js'
 import { PRODUCT } from './product.js'
-import { type Sandbox, withSandbox } from './server.js'
-import { newFolder, schemaSql, Workload } from './workload.js'
+import { CHAINS, schemaSql } from './schema.js'
+import { kindOf, type Sandbox, withSandbox } from './server.js'
+import { newFolder, Workload } from './workload.js'
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url))
 const SCENARIOS = 300
@@ -22,7 +23,7 @@ function project(files: Record<string, string>): string {
     writeFileSync(join(folder, name), text)
   }
   symlinkSync(ROOT, join(folder, 'node_modules/cucumber-db'), 'junction')
-  for (const name of ['@cucumber', 'pg', 'mysql2'])
+  for (const name of ['@cucumber', 'pg', 'mysql2', 'kysely'])
     symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name), 'junction')
   return folder
 }
@@ -39,60 +40,65 @@ async function cucumber(folder: string): Promise<void> {
   assert.match(output, new RegExp(`${SCENARIOS} scenarios \\(${SCENARIOS} passed\\)`))
 }
 
-function application({ kind, url }: Sandbox, rows: number, reset: string[]): string {
+type Contender = 'usual' | 'ours' | 'rollback'
+
+/** The support code. With `rollback` the application has to use our connection. */
+function application({ kind, url }: Sandbox, workload: Workload, contender: Contender): string {
   const open =
     kind === 'postgres'
-      ? `new (await import('pg')).default.Client(url)\nawait client.connect()`
-      : `await (await import('mysql2/promise')).createConnection(url)`
+      ? `const client = new (await import('pg')).default.Client(url); await client.connect(); return client`
+      : `return (await import('mysql2/promise')).createConnection(url)`
+  const settings = kind === 'postgres' ? ['SET synchronous_commit = off'] : []
+  const setUp = {
+    usual: `const hook = await open()
+      for (const sql of ${JSON.stringify(settings)}) await hook.query(sql)
+      const reset = ${JSON.stringify(contender === 'usual' ? usualStatements(kind, workload) : [])}
+      Before(async () => { for (const sql of reset) await hook.query(sql) })
+      AfterAll(() => hook.end())`,
+    ours: "import 'cucumber-db/steps'",
+    rollback:
+      "import 'cucumber-db/steps'; import { database } from 'cucumber-db'; import { CompiledQuery } from 'kysely'",
+  }
+  const run =
+    contender === 'rollback'
+      ? 'database(this).kysely.executeQuery(CompiledQuery.raw(sql))'
+      : 'client.query(sql)'
   return `import { AfterAll, Before, When } from '@cucumber/cucumber'
     const url = ${JSON.stringify(url)}
-    const client = ${open}
-    const reset = ${JSON.stringify(reset)}
-    if (reset.length) Before(async () => { for (const sql of reset) await client.query(sql) })
-    When('the application works', async () => {
-      await client.query("UPDATE t3 SET name = 'changed' WHERE id = 1")
-      await client.query("INSERT INTO t5 (id, parent_id, name) VALUES (${rows + 1}, 1, 'added')")
-      await client.query("INSERT INTO t56 (name) VALUES ('generated')")
+    const open = async () => { ${open} }
+    const client = await open()
+    ${setUp[contender]}
+    When('the application works', async function () {
+      for (const sql of ${JSON.stringify(workload.changes())}) await ${run}
     })
     AfterAll(() => client.end())`
 }
 
 /** The whole process is timed. A reset that fails to undo the insert makes the next scenario fail. */
-function timeSuite(adminUrl: string, workload: Workload, isOurs: boolean): Promise<number> {
+function timeSuite(adminUrl: string, workload: Workload, contender: Contender): Promise<number> {
   return withSandbox(adminUrl, async (sandbox) => {
     const { kind, url, plain } = sandbox
-    await plain.query(schemaSql(kind, 60))
+    await plain.query(schemaSql(kind, workload.schema))
+    const background = contender === 'usual' ? '' : 'Background:\nGiven the dataset "data"'
     const folder = project({
-      'features/suite.feature': feature(
-        `Feature: Suite\n${isOurs ? 'Background:\nGiven the dataset "data"' : ''}`,
-        'When the application works',
-      ),
-      'features/application.js': application(
-        sandbox,
-        workload.rows,
-        isOurs ? [] : usualStatements(kind, workload, 60),
-      ),
-      'features/db.js': isOurs ? "import 'cucumber-db/steps'" : '',
-      'cucumber-db.config.json': JSON.stringify({ url }),
+      'features/suite.feature': feature(`Feature: Suite\n${background}`, 'When the application works'),
+      'features/application.js': application(sandbox, workload, contender),
+      'cucumber-db.config.json': JSON.stringify({ url, rollback: contender === 'rollback' }),
     })
     workload.writeCsv(join(folder, 'datasets'))
-    return medianOf(isOurs ? 3 : 1, () => cucumber(folder))
+    return meanOf(contender === 'ours' ? 2 : 1, () => cucumber(folder))
   })
 }
 
-export async function suite(adminUrl: string, isPostgres: boolean): Promise<Result> {
-  const workload = new Workload(20, 100)
-  const [baseline, ours] = [
-    await timeSuite(adminUrl, workload, false),
-    await timeSuite(adminUrl, workload, true),
+export async function suite(adminUrl: string): Promise<Result[]> {
+  const workload = new Workload(CHAINS, 20, 100)
+  const work = `${SCENARIOS} scenarios through \`cucumber-js\`, medium dataset`
+  const usual = { baseline: await timeSuite(adminUrl, workload, 'usual'), baselineName: 'usual' }
+  const goal = kindOf(adminUrl) === 'postgres' ? { faster: 8 } : undefined
+  return [
+    { work, ours: await timeSuite(adminUrl, workload, 'ours'), ...usual, goal },
+    { work: 'The same with `rollback`', ours: await timeSuite(adminUrl, workload, 'rollback'), ...usual },
   ]
-  return {
-    work: `${SCENARIOS} scenarios through \`cucumber-js\`, medium dataset`,
-    ours,
-    baseline,
-    baselineName: 'usual',
-    ...(isPostgres ? { goal: { faster: 8 } } : {}),
-  }
 }
 
 export async function switchedOff(): Promise<Result> {
@@ -101,7 +107,7 @@ export async function switchedOff(): Promise<Result> {
       'features/off.feature': feature('@db:off\nFeature: Off', 'When nothing happens'),
       'features/steps.js': `${support}\nimport { When } from '@cucumber/cucumber'\nWhen('nothing happens', () => {})`,
     })
-    return medianOf(7, () => cucumber(folder))
+    return meanOf(5, () => cucumber(folder))
   }
   const [baseline, ours] = [await time(''), await time("import 'cucumber-db/steps'")]
   return {
@@ -122,12 +128,12 @@ export async function embeddedStart(): Promise<Result> {
   const starts: number[][] = []
   while (starts.length < 3) {
     // The cache lives in the project's node_modules, so a new project starts cold.
-    const folder = project({ 'schema.sql': schemaSql('postgres', 60) })
+    const folder = project({ 'schema.sql': schemaSql('postgres', CHAINS) })
     const start = async (): Promise<number> =>
       Number(await runNode(['--input-type=module', '--eval', script, PRODUCT], folder))
     starts.push([await start(), await start()])
   }
-  const [baseline, ours] = [0, 1].map((start) => median(starts.map((times) => times[start]!)))
+  const [baseline, ours] = [0, 1].map((start) => mean(starts.map((times) => times[start]!)))
   return {
     work: 'Second start',
     ours: ours!,

@@ -7,6 +7,8 @@ export interface Probe {
   columns?: readonly Column[] | undefined
   /** A condition on bare column names, which limits the probe to a range of keys. */
   where?: string | undefined
+  /** No less than the size of the rows that are expected there. It lets a dialect choose a faster hash. */
+  bytes?: number | undefined
 }
 
 export interface Fingerprint {
@@ -15,22 +17,13 @@ export interface Fingerprint {
   hash: string
 }
 
-/** Where a row is stored, and when it was written. */
-export interface RowPlace {
-  /** The value of `Heap.position`. */
-  position: string
-  page: number
-  /** Which statement of the present transaction wrote it, counted from 0. -1 for an older row. */
-  statement: number
-}
-
 /** For a server that puts a new row wherever there is room, which may be before older rows. */
 export interface Heap {
   /** SQL for a row's position. A plain SELECT returns rows in this order. */
   readonly position: string
-  /** The rows of each table in order of position. None for a table with more than `mostRows`. */
-  places(runner: Runner, tables: readonly Table[], mostRows: number): Promise<RowPlace[][]>
-  /** SQL that writes the rows at these positions again, unchanged, one after the other. Undefined if it cannot. */
+  /** SQL for which statement of this transaction wrote a row, counted from 0. It gives -1 for an older row. */
+  readonly statement: string
+  /** SQL that stores the rows at these positions again, unchanged, in the order given. Undefined if it cannot. */
   move(table: Table, positions: readonly string[]): string | undefined
 }
 

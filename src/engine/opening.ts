@@ -1,6 +1,6 @@
 import type { Load } from '../rows/bind/model.js'
 import { capturedNames } from '../rows/bind/variables.js'
-import { CucumberDbError, hasCode } from '../errors.js'
+import { CucumberDbError, hasCode, messageOf } from '../errors.js'
 import type { Captures } from '../store/write/context.js'
 import { findOperation } from '../store/write/operation-names.js'
 import { type StepContext, readInput } from './context.js'
@@ -65,6 +65,12 @@ export async function resetFor(context: StepContext, actions: readonly Action[])
     )
     if (!loads.length || !isAboutRows) throw error
     await backend.store.reset(call, [])
+    // A fault in the rows fails their step, which says more than a warning would.
+    if (!(error instanceof CucumberDbError) || hasCode(error, 'SQL_FAILED', 'PERMISSION_DENIED'))
+      call.warn(
+        'RESET_SLOW',
+        `The opening rows could not be written together with the reset, so every scenario loads them again, which is slower. The reason: ${messageOf(error)}`,
+      )
     return []
   }
 }

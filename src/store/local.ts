@@ -2,11 +2,9 @@ import type { Load } from '../rows/bind/model.js'
 import type { Operation } from '../config/options.js'
 import type { Connection } from '../dialects/connection.js'
 import type { TextRow } from '../rows/values/value.js'
-import { CucumberDbError } from '../errors.js'
 import { guard } from './guard.js'
-import { confirmLoad } from './reset/confirm.js'
-import { type LastReset, partsByTable, sameParts } from './reset/last-reset.js'
-import { resetTables } from './reset/reset.js'
+import { Resetter } from './reset/resetter.js'
+import { insertInOrder } from './reset/storage-order.js'
 import type { Catalog } from '../rows/schema/model.js'
 import { ManagedSchema } from '../rows/schema/managed-schema.js'
 import type { Call } from './session/call.js'
@@ -16,24 +14,22 @@ import type { Captures } from './write/context.js'
 import { countRows } from './write/lookup.js'
 import type { BuiltInOperation } from './write/operation-names.js'
 import { applyOperation } from './write/operations.js'
-import { runWrite } from './write/run-write.js'
+import { passScriptIds, runWrite } from './write/run-write.js'
 import { refuseUnwritable } from './write/writable.js'
 import { Backups } from './backup/backups.js'
 import { removalsOfOperation, removalsOfReset } from './backup/removal.js'
 import { CatalogCache } from './catalog-cache.js'
 import { runQuery } from './query.js'
-import { normalize, readRows } from './read.js'
+import { normalize, readTables } from './read.js'
 import { runScript } from './script.js'
 import type { NormalizeRequest, QueryResult, ReadRequest, Sql, Store } from './store.js'
-import { Vacuum } from './vacuum.js'
 
 /** A database that this process connects to. Every write passes the guard and `keep` here. */
 export class LocalStore implements Store {
   /** Undefined for a database that we made. */
   readonly backups: Backups | undefined
   private readonly catalogs: CatalogCache
-  private readonly vacuum: Vacuum
-  private memory: LastReset | undefined
+  private readonly resetter: Resetter
 
   /** `isOurs`: we made this database, so the guard has nothing to protect. `address` names its server. */
   constructor(
@@ -43,7 +39,7 @@ export class LocalStore implements Store {
   ) {
     this.catalogs = new CatalogCache(session)
     this.backups = isOurs ? undefined : new Backups(session, this.catalogs, address)
-    this.vacuum = new Vacuum(session)
+    this.resetter = new Resetter(session)
   }
 
   catalog(call: Call, age: 'fresh' | 'cached'): Promise<Catalog> {
@@ -59,40 +55,13 @@ export class LocalStore implements Store {
 
   async reset(call: Call, loads: Load[]): Promise<Captures[]> {
     const scope = await this.admit(call, loads.flat(), false)
-    const reset = (): Promise<Captures[]> => this.resetTo(call, scope, loads)
+    const reset = (): Promise<Captures[]> => this.resetter.reset(call, scope, loads)
     return this.backups?.protect(call, scope, removalsOfReset(scope), reset) ?? reset()
   }
 
-  private async resetTo(call: Call, scope: ManagedSchema, loads: Load[]): Promise<Captures[]> {
-    const run = (wanted: Load[], outcome?: 'undo'): ReturnType<typeof resetTables> =>
-      runWrite(
-        this.session,
-        call,
-        scope,
-        wanted.flat(),
-        (context) => resetTables(context, wanted, this.memory),
-        outcome,
-      )
-    if (this.needsIdsRestartedFirst(scope, loads)) {
-      // That takes a commit, so a rehearsal first shows that the rows load, or nothing is lost.
-      if (!this.isKnownToLoad(scope, loads)) await run(loads, 'undo')
-      await run([])
-    }
-    const { captures, memory, dead } = await run(loads)
-    this.memory = memory
-    await this.vacuum.after(call, dead)
-    return captures
-  }
-
   async confirm(call: Call, step: number): Promise<void> {
-    const { memory } = this
-    if (!memory)
-      throw new CucumberDbError(
-        'USAGE_INVALID',
-        'There is no reset to confirm. Another suite may be using this database.',
-      )
     await this.approve(call)
-    await runWrite(this.session, call, memory.scope, [], (context) => confirmLoad(context, memory, step))
+    await this.resetter.confirm(call, step)
   }
 
   async write(
@@ -105,7 +74,7 @@ export class LocalStore implements Store {
     const write = (): Promise<Captures> =>
       runWrite(this.session, call, scope, load, (context) =>
         typeof operation === 'string'
-          ? applyOperation(context, load, operation)
+          ? applyOperation(context, load, operation, insertInOrder)
           : applyOwnOperation(context, load, operation, this.session.driver),
       )
     const removals = typeof operation === 'string' ? removalsOfOperation(scope, load, operation) : []
@@ -114,12 +83,8 @@ export class LocalStore implements Store {
 
   read(call: Call, requests: ReadRequest[]): Promise<TextRow[][]> {
     const isIsolated = requests.length > 1 || requests.some(({ range }) => range)
-    const readAll = async (connection: Connection, scope: ManagedSchema): Promise<TextRow[][]> => {
-      const tables: TextRow[][] = []
-      for (const request of requests)
-        tables.push(await readRows(connection, this.session.dialect, scope, request))
-      return tables
-    }
+    const readAll = (connection: Connection, scope: ManagedSchema): Promise<TextRow[][]> =>
+      readTables(connection, this.session.dialect, scope, requests)
     return this.reading(call, readAll, isIsolated ? 'read-only' : undefined)
   }
 
@@ -134,8 +99,10 @@ export class LocalStore implements Store {
   }
 
   normalize(call: Call, request: NormalizeRequest): Promise<TextRow> {
-    return this.reading(call, (connection, scope) =>
-      normalize(connection, this.session.dialect, scope, request),
+    return this.reading(
+      call,
+      (connection, scope) => normalize(connection, this.session.dialect, scope, request),
+      request.typeName === undefined ? undefined : 'read-only',
     )
   }
 
@@ -150,11 +117,7 @@ export class LocalStore implements Store {
   async script(call: Call, sql: Sql): Promise<void> {
     await runScript(this.session, call, sql, (await this.approve(call)).catalog.database)
     const scope = ManagedSchema.of(await this.catalog(call, 'fresh'), call.rules)
-    if (this.session.dialect.counters.timing === 'after-commit') return
-    await runWrite(this.session, call, scope, [], async ({ counters }) => {
-      await counters.read(scope.managed.flatMap((table) => table.counters))
-      await counters.passStored(scope.managed)
-    })
+    await runWrite(this.session, call, scope, [], passScriptIds)
   }
 
   async close(): Promise<void> {
@@ -175,20 +138,5 @@ export class LocalStore implements Store {
     const scope = await this.approve(call)
     for (const { table, place } of load) refuseUnwritable(scope, scope.byId(table), isNamed, place)
     return scope
-  }
-
-  /** A trigger that inserts elsewhere draws on counters that only a commit can set back. */
-  private needsIdsRestartedFirst(scope: ManagedSchema, loads: Load[]): boolean {
-    if (this.session.dialect.counters.timing === 'at-once' || this.session.scenario) return false
-    return [...partsByTable(scope, loads).keys()].some(({ triggers }) => triggers.includes('insert'))
-  }
-
-  private isKnownToLoad(scope: ManagedSchema, loads: Load[]): boolean {
-    const wanted = partsByTable(scope, loads)
-    const known = this.memory?.tables
-    return (
-      wanted.size === known?.size &&
-      [...wanted].every(([table, parts]) => sameParts(parts, known.get(table)?.parts ?? []))
-    )
   }
 }

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import { chunksOf, groupBy } from '../../collections.js'
 import type { Column } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
@@ -6,38 +7,37 @@ import { identifier } from './quote.js'
 import { syntax } from './syntax.js'
 
 const PER_STATEMENT = 300
-const FLAGS_PER_NUMBER = 50
-/** Their text never holds a comma. */
+/** Our sessions set `group_concat_max_len` to this. */
+const LONGEST_CONCAT = 2 ** 21
+/** Their text is never empty, and never holds a comma. */
 const PLAIN = new Set(['integer', 'decimal', 'float', 'date', 'time', 'timestamp', 'bit'])
 
-/** Arguments of CONCAT_WS, which skips NULLs. With a length before any free text, no two values read alike. */
+/** Arguments of CONCAT_WS, which skips NULLs. With a length before any free text, no two rows read alike. */
 function spell({ name, type }: Column): string {
   const column = identifier(name)
-  if (type.kind === 'float' || type.kind === 'bit') return syntax.text(type, column)
-  if (PLAIN.has(type.kind)) return column
+  if (type.kind === 'float' || type.kind === 'bit') return `${syntax.text(type, column)}, ','`
+  if (PLAIN.has(type.kind)) return `${column}, ','`
   const bytes = `CAST(${column} AS BINARY)`
-  return `LENGTH(${type.kind === 'text' ? column : bytes}), ${bytes}`
+  return `LENGTH(${type.kind === 'text' ? column : bytes}), ',', ${bytes}`
 }
 
-/** Numbers whose bits say which columns are NULL. */
-function nullFlags(columns: readonly Column[]): string[] {
-  const nullable = columns.filter((column) => column.nullable)
-  return Array.from(chunksOf(nullable, FLAGS_PER_NUMBER), (chunk) =>
-    chunk.map(({ name }, at) => `ISNULL(${identifier(name)}) * ${2 ** at}`).join(' + '),
-  )
+/** Whether the server is sure to read the rows in the same order each time. An index that holds every column is another way. */
+function hasOneOrder({ table, columns, where }: Probe): boolean {
+  const indexed = [...table.uniqueKeys, ...table.foreignKeys.map((key) => key.columns)].flat()
+  return !where || columns!.some(({ name }) => !indexed.includes(name))
 }
 
-/**
- * A sum of 64 bits of each row's SHA-256. CHECKSUM TABLE adds up CRCs, in which two changes can cancel out, and
- * MySQL 9.6 has neither MD5() nor SHA1().
- */
-function hashOf({ table, columns }: Probe): string {
-  if (!columns?.length) return 'NULL'
-  const row = `CONCAT_WS(',', ${[...nullFlags(columns), ...columns.map(spell)].join(', ')})`
-  const content = `SUM(CAST(CONV(LEFT(SHA2(${row}, 256), 16), 16, 10) AS UNSIGNED))`
-  // Without a clustered key the order of the rows can change too. The first 50 fit in 600 characters.
-  const isOrdered = table.key.length && !table.lacksTransactions
-  return isOrdered ? content : `${content}, ' ', CRC32(LEFT(GROUP_CONCAT(CRC32(${row})), 600))`
+/** SHA-256, since MySQL 9.6 has neither MD5() nor SHA1(). CHECKSUM TABLE adds up CRCs, in which two changes can cancel out. */
+function hashOf(probe: Probe): string {
+  const { columns, bytes = Infinity } = probe
+  if (!columns?.length) return "''"
+  const row = `CONCAT_WS('', ${columns.map(spell).join(', ')})`
+  if (bytes >= LONGEST_CONCAT || !hasOneOrder(probe))
+    return `SUM(CAST(CONV(LEFT(SHA2(${row}, 256), 16), 16, 10) AS UNSIGNED))`
+  // One hash of all rows is faster, and also sees their order. Rows that outgrow the limit are cut off, but
+  // are then still longer than the expected ones. With a lower limit than ours, nothing counts as unchanged.
+  const isSafe = `LEAST(@@group_concat_max_len, @@max_allowed_packet) > ${bytes}`
+  return `IF(${isSafe}, SHA2(GROUP_CONCAT(${row}), 256), NULL)`
 }
 
 const selects = new WeakMap<Probe, string>()
@@ -66,7 +66,8 @@ export async function readFingerprints(
         .map((at) => `SELECT ${at} AS a, ${selectFor(probes[at]!)} HAVING n > 0`)
         .join(' UNION ALL ')
       for (const [position, count, hash] of (await runner.queryRepeated(sql)).rows) {
-        fingerprints[Number(position)] = { rows: Number(count), hash: `${count} ${hash}` }
+        // A hash that could not be computed must equal no other.
+        fingerprints[Number(position)] = { rows: Number(count), hash: `${count} ${hash ?? randomUUID()}` }
       }
     }
   }

@@ -1,27 +1,70 @@
+import type { BoundTable } from '../../rows/bind/model.js'
 import { valueIn } from '../../rows/bind/reshape.js'
-import type { Probe } from '../../dialects/dialect.js'
-import type { Column, Table } from '../../rows/schema/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
-import { isLeftOut } from '../../rows/values/value.js'
+import type { Column, Table } from '../../rows/schema/model.js'
+import { isKnown } from '../../rows/values/value.js'
+import type { CounterBook } from '../write/counter-book.js'
 import { hasLateValues } from '../write/late-values.js'
-import type { Part } from './last-reset.js'
+import { insertTargetsOf } from '../write/trigger-reach.js'
+import { withChildren } from './parts.js'
 
-/** Functions that read the clock or draw at random, and touch nothing. */
-const CLOCK_OR_CHANCE = new Set(
+/** Functions that read the clock or draw at random, and change nothing. */
+const CLOCK_OR_RANDOM = new Set(
   `now current_timestamp current_date current_time localtimestamp localtime clock_timestamp statement_timestamp
    transaction_timestamp timezone curdate curtime sysdate utc_timestamp utc_date unix_timestamp
-   random rand uuid sys_guid gen_random_uuid uuid_generate_v4 uuidv4 uuidv7 md5`.split(/\s+/),
+   date time datetime strftime unixepoch julianday date_trunc extract
+   random rand randomblob uuid sys_guid gen_random_uuid uuid_generate_v1 uuid_generate_v1mc uuid_generate_v4 uuidv4
+   uuidv7 uuid_to_bin gen_random_bytes md5 hex encode lower upper replace`.split(/\s+/),
 )
 
-function onlyDraws({ default: fallback }: Column): boolean {
-  const calls = fallback!.sql.replace(/'(?:[^']|'')*'/g, '').matchAll(/([\w$"`]+)\s*\(/g)
-  // MySQL's defaults may name other columns.
-  return (
-    !fallback!.sql.includes('`') && [...calls].every(([, name]) => CLOCK_OR_CHANCE.has(name!.toLowerCase()))
-  )
+/** Whether a default calls only functions that we know to change nothing. */
+function isHarmless({ default: fallback }: Column): boolean {
+  const sql = fallback!.sql.replace(/'(?:[^']|'')*'/g, '').replace(/::[a-z ]+\([\d, ]+\)/g, '')
+  return [...sql.matchAll(/([\w$"`]+)\s*\(/g)].every(([, name]) => CLOCK_OR_RANDOM.has(name!.toLowerCase()))
 }
 
-function isKeyed(scope: ManagedSchema, table: Table, { name }: Column): boolean {
+/** Whether any row gives the column a value or, with `isGiven` false, leaves it to the database. */
+function anyRow(parts: readonly BoundTable[], { name }: Column, isGiven: boolean): boolean {
+  return parts.some((part) => {
+    const valueOf = valueIn(part, name)
+    return part.rows.some((row) => isKnown(valueOf(row)) === isGiven)
+  })
+}
+
+/** The columns for which some of these rows get a default that is no constant. */
+export function volatileColumns(table: Table, parts: readonly BoundTable[]): Column[] {
+  return table.columns.filter((column) => column.default?.volatile && anyRow(parts, column, false))
+}
+
+/**
+ * The tables of a load that are written last, and never skipped: those whose inserts run the user's code, which
+ * may read or write any table, and those that have to wait for them.
+ */
+export function lateTables(
+  scope: ManagedSchema,
+  parts: ReadonlyMap<Table, BoundTable[]>,
+  firesTriggers: boolean,
+): Set<Table> {
+  const late = new Set<Table>()
+  for (const [table, own] of parts) {
+    const isTriggered = firesTriggers && table.triggers.includes('insert')
+    if (isTriggered || table.kind === 'view' || !volatileColumns(table, own).every(isHarmless))
+      late.add(table)
+    for (const target of isTriggered ? insertTargetsOf(scope, table) : []) late.add(scope.rootOf(target))
+  }
+  // Nothing tells us which tables a view's rows refer to, or which rows refer to those that it stores.
+  if ([...late].some(({ kind }) => kind === 'view')) return new Set(parts.keys())
+  return withChildren(scope, late, () => true)
+}
+
+/** Whether these parts give the same rows each time, apart from their volatile columns. */
+export function isRepeatable(counters: CounterBook, table: Table, parts: readonly BoundTable[]): boolean {
+  // Where a shared counter stands depends on the rows of other tables.
+  const isOwn = (id: string): boolean => counters.uses.byCounter.get(id)!.every((use) => use.table === table)
+  return !parts.some(hasLateValues) && counters.idsOf([table]).every(isOwn)
+}
+
+function isInKey(scope: ManagedSchema, table: Table, { name }: Column): boolean {
   const keys = [
     ...table.foreignKeys.map(({ columns }) => columns),
     ...scope.referencesTo(table).map(({ key }) => key.parentColumns),
@@ -29,36 +72,16 @@ function isKeyed(scope: ManagedSchema, table: Table, { name }: Column): boolean 
   return [table.key, ...keys].some((columns) => columns.includes(name))
 }
 
-/**
- * The columns that an UPDATE has to draw anew for these rows to be as a fresh load would leave them.
- * Undefined if only a fresh load will do.
- */
-export function redrawnColumns(
+/** Whether one UPDATE of the whole table gives this volatile column what an insert would. */
+export function canRedraw(
   scope: ManagedSchema,
   table: Table,
-  parts: readonly Part[],
-): string[] | undefined {
-  if (parts.some(({ bound }) => hasLateValues(bound) || bound.table !== table.id)) return undefined
-  const redrawn: string[] = []
-  for (const column of table.columns.filter((each) => each.default?.volatile)) {
-    const some = (isWanted: boolean): boolean =>
-      parts.some(({ bound }) => {
-        const valueOf = valueIn(bound, column.name)
-        return bound.rows.some((row) => isLeftOut(valueOf(row)) === isWanted)
-      })
-    if (!some(true)) continue
-    const isPlain =
-      table.kind === 'table' && !table.triggers.includes('update') && !isKeyed(scope, table, column)
-    if (some(false) || !isPlain || !onlyDraws(column)) return undefined
-    redrawn.push(column.name)
-  }
-  return redrawn
-}
-
-/** How to tell later whether the table still holds these rows. */
-export function probeOf(table: Table, redrawn: string[] | undefined): Probe {
-  return {
-    table,
-    columns: table.columns.filter(({ name, computed }) => !computed && !redrawn?.includes(name)),
-  }
+  parts: readonly BoundTable[],
+  column: Column,
+): boolean {
+  // A MySQL default may name other columns.
+  const usesColumns = column.default!.sql.includes('`')
+  return (
+    table.kind === 'table' && !usesColumns && !isInKey(scope, table, column) && !anyRow(parts, column, true)
+  )
 }

@@ -1,0 +1,132 @@
+import type { Fingerprint } from '../../dialects/fingerprint.js'
+import type { BoundTable } from '../../rows/bind/model.js'
+import type { Table } from '../../rows/schema/model.js'
+import { OMITTED } from '../../rows/values/value.js'
+import { isTangled, type WriteContext } from '../write/context.js'
+import { insertRows } from '../write/insert.js'
+import { removeRows } from '../write/remove.js'
+import { byKeys, type Selection } from '../write/selection.js'
+import { updateRows } from '../write/update.js'
+import { suppressTriggers } from '../write/without-triggers.js'
+import { type ChangedRow, keyCells } from './changes.js'
+import { emptyTables } from './empty.js'
+import { asPart, type Image, partsOf, PLACE } from './image.js'
+import type { ResetPlan, TableState } from './plan.js'
+
+/** Moving rows into order uses up a page. */
+const DEAD_ROWS_OF_MOVE = 100
+
+/** A plan, with what it was made from. */
+export interface Restoration extends ResetPlan {
+  images: ReadonlyMap<Table, Image>
+  states: ReadonlyMap<Table, TableState>
+}
+
+/** How many rows each table holds, or will hold once `isFilled`. */
+export function rowCounts(states: Restoration['states'], isFilled = false): Map<Table, Fingerprint> {
+  return new Map(
+    [...states].map(([table, { storedRows, wantedRows }]) => [
+      table,
+      { rows: Math.max(storedRows, isFilled ? wantedRows : 0), hash: '' },
+    ]),
+  )
+}
+
+/** Children first. Returns the dead rows that emptying left in each table. */
+async function deleteRows(
+  exact: WriteContext,
+  plan: Restoration,
+  isLast: boolean,
+): Promise<[Table, number][]> {
+  const { rewrites, repairs, deletesLast, images, states } = plan
+  const tables = [...rewrites, ...[...repairs.keys()].filter((table) => repairs.get(table)!.deletes.length)]
+  const selectionOf = (table: Table): Selection =>
+    rewrites.has(table)
+      ? { table }
+      : byKeys(exact, table, repairs.get(table)!.deletes.map(keyCells(images.get(table)!)), PLACE)
+  const dead: [Table, number][] = []
+  let whole: Table[] = []
+  const emptyWhole = async (): Promise<void> => {
+    if (whole.length) dead.push(...(await emptyTables(exact, new Set(whole), rowCounts(states, isLast))))
+    whole = []
+  }
+  for (const group of exact.scope
+    .inOrder(tables.filter((table) => deletesLast.has(table) === isLast))
+    .reverse()) {
+    const isOrdered = !exact.tx.dialect.deferringSkipsChecks
+    const isByRow = (table: Table): boolean => !rewrites.has(table) || table.triggers.includes('delete')
+    const byRow = isOrdered && group.some(isByRow) ? group : group.filter(isByRow)
+    whole.push(...group.filter((table) => !byRow.includes(table)))
+    if (!byRow.length) continue
+    if (isOrdered) await emptyWhole()
+    // The plan has made sure that no managed row which stays refers to these.
+    await removeRows(exact, byRow.map(selectionOf), (child) => exact.scope.isManaged(child))
+  }
+  await emptyWhole()
+  return dead
+}
+
+/** Only the key and the cells that differ. */
+function updatesOf(image: Image, updates: readonly ChangedRow[]): BoundTable {
+  const part = asPart(
+    image,
+    updates.map(({ wanted }) => wanted),
+  )
+  const rows = part.rows.map((row, at) => {
+    const named = [...image.table.key, ...updates[at]!.columns]
+    return {
+      ...row,
+      values: row.values.map((value, column) => (named.includes(part.columns[column]!) ? value : OMITTED)),
+    }
+  })
+  return { ...part, rows }
+}
+
+/** Parents first. */
+async function writeRows(exact: WriteContext, { rewrites, repairs, images }: Restoration): Promise<void> {
+  const tables = [...rewrites, ...repairs.keys()].filter((table) => images.has(table))
+  for (const group of exact.scope.inOrder(tables)) {
+    const [inserts, updates]: [BoundTable[], BoundTable[]] = [[], []]
+    for (const table of group) {
+      const [image, repair] = [images.get(table)!, repairs.get(table)]
+      inserts.push(...(repair ? [asPart(image, repair.inserts)] : partsOf(image)))
+      if (repair?.updates.length) updates.push(updatesOf(image, repair.updates))
+    }
+    // Updates come first, to free the unique values that they change, unless they may refer to the new rows.
+    if (isTangled(exact, group)) await insertRows(exact, inserts.splice(0))
+    await updateRows(exact, updates)
+    await insertRows(exact, inserts)
+  }
+}
+
+/** Evaluates defaults such as `now()` again, as a fresh load would. */
+async function redraw(exact: WriteContext, { table, redrawn }: Image): Promise<void> {
+  const { identifier, tableOnly, defaultOf } = exact.tx.dialect
+  const assignments = table.columns.flatMap((column) => {
+    const name = identifier(column.name)
+    if (redrawn.includes(column.name)) return [`${name} = ${defaultOf(column)}`]
+    // Naming a column that the server stamps on every update keeps its value.
+    return column.stampedOnUpdate ? [`${name} = ${name}`] : []
+  })
+  await suppressTriggers(exact, table, 'update', () =>
+    exact.tx.send(`UPDATE ${tableOnly(table)} SET ${assignments.join(', ')}`),
+  )
+}
+
+export function redrawnImages({ images, rewrites }: Restoration): Image[] {
+  return [...images.values()].filter(({ table, redrawn }) => redrawn.length && !rewrites.has(table))
+}
+
+/** `exact` fires no triggers. Returns how many dead rows each table gained. */
+export async function applyPlan(exact: WriteContext, plan: Restoration): Promise<Map<Table, number>> {
+  const dead = new Map(await deleteRows(exact, plan, false))
+  await writeRows(exact, plan)
+  for (const [table, rows] of await deleteRows(exact, plan, true)) dead.set(table, rows)
+  for (const [table, { deletes, updates, reorders }] of plan.repairs)
+    dead.set(table, deletes.length + updates.length + (reorders ? DEAD_ROWS_OF_MOVE : 0))
+  for (const image of redrawnImages(plan)) {
+    await redraw(exact, image)
+    dead.set(image.table, (dead.get(image.table) ?? 0) + plan.states.get(image.table)!.wantedRows)
+  }
+  return dead
+}

@@ -1,0 +1,81 @@
+import type { Probe } from '../../dialects/fingerprint.js'
+import { type BoundTable, boundRows, type Load } from '../../rows/bind/model.js'
+import type { Column, Table } from '../../rows/schema/model.js'
+import type { TextRow } from '../../rows/values/value.js'
+import type { Captures } from '../write/context.js'
+
+/** Where remembered rows come from, for a message. */
+export const PLACE = { file: 'the opening rows' }
+
+/** A range of a table's keys, or the whole of a small table. */
+export interface Segment {
+  probe: Probe
+  rowCount: number
+  /** As the server stored them, in its order. A large table is not read back until it first has to be rewritten. */
+  rows: TextRow[] | undefined
+  /** The fingerprint when the segment last held these rows. */
+  hash: string
+  /** False if another session could have changed a row just before `hash` was taken. */
+  isVerified: boolean
+}
+
+/** What produced an image, where the same input always gives the same rows. */
+export interface Recipe {
+  /** The table's image before this load. */
+  previous: Image | undefined
+  parts: BoundTable[]
+  /** The same parts, with their generated ids. */
+  written: BoundTable[]
+  /** The images of the tables that it refers to. The server checked its foreign keys against these. */
+  parents: Map<Table, Image | undefined>
+}
+
+/** What one table held after a load. */
+export interface Image {
+  table: Table
+  /** The columns that are compared and restored: all but computed and redrawn ones. */
+  columns: Column[]
+  /** Columns whose default, such as `now()`, is evaluated again for each scenario. */
+  redrawn: string[]
+  segments: Segment[]
+  nextIds: ReadonlyMap<string, bigint>
+  recipe: Recipe | undefined
+}
+
+/** What all managed tables held after a sequence of loads, with `reuse: 'snapshot'`. */
+export interface Snapshot {
+  /** The snapshot before the last load. */
+  previous: Snapshot | undefined
+  load: Load
+  written: Load
+  captures: Captures
+  images: ReadonlyMap<Table, Image>
+  nextIds: ReadonlyMap<string, bigint>
+}
+
+export function sizeOf({ segments }: Image): number {
+  return segments.reduce((sum, { rowCount }) => sum + rowCount, 0)
+}
+
+export function isReadBack({ segments }: Image): boolean {
+  return segments.every(({ rows }) => rows)
+}
+
+/** Some rows of an image, ready to be written. */
+export function asPart({ table, columns }: Pick<Image, 'table' | 'columns'>, rows: TextRow[]): BoundTable {
+  const names = columns.map(({ name }) => name)
+  return boundRows(table, names, rows, PLACE)
+}
+
+/** All rows of an image, ready to be written. */
+export function partsOf(image: Image): BoundTable[] {
+  if (isReadBack(image))
+    return [
+      asPart(
+        image,
+        image.segments.flatMap(({ rows }) => rows!),
+      ),
+    ]
+  const { previous, written } = image.recipe!
+  return [...(previous ? partsOf(previous) : []), ...written]
+}

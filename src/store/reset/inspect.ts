@@ -1,0 +1,88 @@
+import type { Fingerprint } from '../../dialects/fingerprint.js'
+import type { Table } from '../../rows/schema/model.js'
+import type { WriteContext } from '../write/context.js'
+import { compareRows, countOf, hasKey, joinChanges, noChanges, type RowChanges } from './changes.js'
+import { type Image, type Segment, sizeOf } from './image.js'
+import type { TableState } from './plan.js'
+import { readProbed } from './segments.js'
+import { orderOf } from './storage-order.js'
+
+/** With this many more rows than it should have, a segment is not worth reading. */
+const MOST_EXTRA_ROWS = 2000
+
+export interface Inspection {
+  states: Map<Table, TableState>
+  /** The segments whose rows differ from their image's. */
+  differing: Set<Segment>
+}
+
+/** One fingerprint for each segment of a table's image, or a single one for a table that should be empty. */
+export async function fingerprintTables(
+  { tx }: WriteContext,
+  tables: readonly Table[],
+  images: ReadonlyMap<Table, Image>,
+): Promise<Map<Table, Fingerprint[]>> {
+  const probes = tables.map((table) => {
+    const segments = images.get(table)?.segments
+    return segments?.length ? segments.map(({ probe }) => probe) : [{ table }]
+  })
+  const all = await tx.dialect.fingerprints(tx, probes.flat())
+  let at = 0
+  return new Map(tables.map((table, index) => [table, all.slice(at, (at += probes[index]!.length))]))
+}
+
+export function totalRows(fingerprints: readonly Fingerprint[]): number {
+  return fingerprints.reduce((sum, { rows }) => sum + rows, 0)
+}
+
+/** Undefined if we cannot tell which rows differ. */
+async function changesIn(
+  context: WriteContext,
+  image: Image,
+  segment: Segment,
+  found: Fingerprint,
+  isOrdered: boolean,
+): Promise<RowChanges | undefined> {
+  if (found.hash === segment.hash && segment.isVerified) return noChanges()
+  if (!segment.rows || found.rows > segment.rowCount + MOST_EXTRA_ROWS) return undefined
+  const changes = compareRows(image, segment.rows, found.rows ? await readProbed(context, segment.probe) : [])
+  changes.isReordered &&= isOrdered
+  if (countOf(changes) || changes.isReordered) return changes
+  // A fingerprint of the values saw a difference that their text does not show.
+  if (!context.tx.dialect.fingerprintSeesEveryWrite) return undefined
+  Object.assign(segment, { hash: found.hash, isVerified: true })
+  return changes
+}
+
+/** Finds out how each managed table differs from its image. With `rewritesAll`, only counts the rows. */
+export async function inspectTables(
+  context: WriteContext,
+  images: ReadonlyMap<Table, Image>,
+  rewritesAll: boolean,
+): Promise<Inspection> {
+  const states = new Map<Table, TableState>()
+  const differing = new Set<Segment>()
+  for (const [table, found] of await fingerprintTables(context, context.scope.managed, images)) {
+    const image = images.get(table)
+    const wantedRows = image ? sizeOf(image) : 0
+    const order = orderOf(context, table, wantedRows)
+    // A fingerprint of the current rows does not see their history.
+    let all: RowChanges[] | undefined = wantedRows && (rewritesAll || table.systemVersioned) ? undefined : []
+    for (const [at, segment] of image?.segments.entries() ?? []) {
+      const changes = all && (await changesIn(context, image!, segment, found[at]!, order !== 'free'))
+      if (!changes) all = undefined
+      else if (countOf(changes) || changes.isReordered) {
+        all!.push(changes)
+        differing.add(segment)
+      }
+    }
+    states.set(table, {
+      storedRows: totalRows(found),
+      wantedRows,
+      changes: all && joinChanges(all),
+      isRepairable: image !== undefined && hasKey(image) && !table.lacksTransactions,
+      order,
+    })
+  }
+  return { states, differing }
+}

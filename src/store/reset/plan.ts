@@ -1,0 +1,125 @@
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import type { Table } from '../../rows/schema/model.js'
+import { columnsOf } from '../../rows/schema/names.js'
+import type { TextRow } from '../../rows/values/value.js'
+import { type ChangedRow, countOf, type RowChanges } from './changes.js'
+import { withChildren } from './parts.js'
+
+/** An UPDATE is a statement of its own, and costs about as much as deleting or inserting this many rows. */
+const COST_OF_UPDATE = 5
+/** Moving the rows of a small table back into order takes a few hundred updates inside the server. */
+const COST_OF_MOVE = 400
+
+/** What is known of one managed table. */
+export interface TableState {
+  storedRows: number
+  wantedRows: number
+  /** Undefined if the table differs from its image and we do not know where. */
+  changes: RowChanges | undefined
+  /** Whether its rows can be found by key and written one at a time. */
+  isRepairable: boolean
+  /** `free`: writes do not affect the order, or we do not promise one. `movable`: rows can be put back in order in place. */
+  order: 'free' | 'movable' | 'fixed'
+}
+
+export interface Repair {
+  deletes: TextRow[]
+  updates: ChangedRow[]
+  inserts: TextRow[]
+  /** The rows have to be put in order afterwards. */
+  reorders: boolean
+}
+
+/** A table that is in neither `rewrites` nor `repairs` is kept as it is. */
+export interface ResetPlan {
+  /** To be emptied, and given the rows of their image if they have one. */
+  rewrites: Set<Table>
+  repairs: Map<Table, Repair>
+  /** Their deletes wait for the updates, since a changed row may still refer to a row that goes. */
+  deletesLast: Set<Table>
+}
+
+function touches({ columns }: ChangedRow, names: readonly string[]): boolean {
+  return columns.some((name) => names.includes(name))
+}
+
+/** Whether repairing a table that rows refer to cannot set off a foreign key's action, or trip over itself. */
+function isSafeForChildren(scope: ManagedSchema, table: Table, changes: RowChanges): boolean {
+  const referred = scope.referencesTo(table).map(({ key }) => key.parentColumns)
+  const isComputed = columnsOf(table, referred.flat()).some(({ computed }) => computed)
+  if (changes.changed.some((row) => isComputed || touches(row, referred.flat()))) return false
+  // Two rows may have swapped a unique value.
+  if (changes.changed.filter((row) => touches(row, table.uniqueKeys.flat())).length > 1) return false
+  if (!changes.extra.length || !changes.missing.length) return true
+  // An extra row must not be the parent that an unchanged child now has, as 'A' is for 'a' in some collations.
+  return (
+    columnsOf(table, table.key).every(({ type }) => type.kind === 'integer' || type.kind === 'uuid') &&
+    referred.every((columns) => table.key.every((name) => columns.includes(name)))
+  )
+}
+
+/** `deletesSpareChildren`: a delete neither checks nor changes the rows that refer to it. */
+export function planReset(
+  scope: ManagedSchema,
+  states: ReadonlyMap<Table, TableState>,
+  deletesSpareChildren: boolean,
+): ResetPlan {
+  const hasRows = (table: Table): boolean => (states.get(table)?.storedRows ?? 0) > 0
+  const familyOf = (tables: Table[]): Set<Table> =>
+    deletesSpareChildren ? new Set(tables) : withChildren(scope, tables, hasRows)
+  const isReferredTo = (table: Table): boolean =>
+    !deletesSpareChildren &&
+    scope.referencesTo(table).some(({ child }) => hasRows(scope.rootOf(child)) || !scope.isManaged(child))
+
+  /** Undefined where a rewrite is cheaper, or the repair cannot be proved right. */
+  const repairOf = (table: Table, state: TableState, changes: RowChanges): Repair | undefined => {
+    const { extra, missing, changed } = changes
+    const isParent = isReferredTo(table)
+    if (!state.isRepairable || (isParent && !isSafeForChildren(scope, table, changes))) return undefined
+    const family = [...familyOf([table])].map((member) => states.get(member)!)
+    const rewriteCost = family.reduce((sum, { storedRows, wantedRows }) => sum + storedRows + wantedRows, 0)
+    const reorders = state.order !== 'free' && (changes.isReordered || missing.length + changed.length > 0)
+    const writes = extra.length + missing.length + changed.length * (isParent ? COST_OF_UPDATE : 2)
+    if (reorders && state.order === 'fixed') return undefined
+    if (writes + (reorders ? COST_OF_MOVE : 0) >= rewriteCost) return undefined
+    if (isParent) return { deletes: extra, updates: changed, inserts: missing, reorders }
+    // Deleting first and inserting again cannot conflict with any unique key.
+    const deletes = [...extra, ...changed.map(({ stored }) => stored)]
+    return { deletes, updates: [], inserts: [...missing, ...changed.map(({ wanted }) => wanted)], reorders }
+  }
+
+  const [emptied, refilled]: [Table[], Table[]] = [[], []]
+  const repairs = new Map<Table, Repair>()
+  for (const [table, state] of states) {
+    const { changes } = state
+    if (!state.wantedRows) {
+      if (state.storedRows || !changes) emptied.push(table)
+    } else if (!changes || countOf(changes) || (changes.isReordered && state.order !== 'free')) {
+      const repair = changes && repairOf(table, state, changes)
+      if (repair) repairs.set(table, repair)
+      else refilled.push(table)
+    }
+  }
+  const rewrites = new Set([...emptied, ...familyOf(refilled)])
+  for (const table of rewrites) repairs.delete(table)
+  return { rewrites, repairs, deletesLast: lastToDelete(scope, rewrites, repairs) }
+}
+
+function lastToDelete(
+  scope: ManagedSchema,
+  rewrites: ReadonlySet<Table>,
+  repairs: ReadonlyMap<Table, Repair>,
+): Set<Table> {
+  const last = new Set<Table>()
+  const addParents = (table: Table, isAffected: (columns: string[]) => boolean): void => {
+    for (const key of table.foreignKeys) {
+      const parent = scope.parentOf(key) && scope.rootOf(scope.parentOf(key)!)
+      if (parent && (rewrites.has(parent) || repairs.get(parent)?.deletes.length) && isAffected(key.columns))
+        last.add(parent)
+    }
+  }
+  for (const [table, { updates }] of repairs)
+    addParents(table, (columns) => updates.some((row) => touches(row, columns)))
+  for (const table of last) addParents(table, () => true)
+  return last
+}

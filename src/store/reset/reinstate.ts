@@ -1,0 +1,101 @@
+import type { Probe } from '../../dialects/fingerprint.js'
+import type { BoundTable, Load } from '../../rows/bind/model.js'
+import { withColumns } from '../../rows/bind/reshape.js'
+import type { Table } from '../../rows/schema/model.js'
+import { columnsOf } from '../../rows/schema/names.js'
+import { DEFAULT, isKind } from '../../rows/values/value.js'
+import { groupsOf, tableOf, type WriteContext } from '../write/context.js'
+import { passIds } from '../write/ids.js'
+import { insertRows } from '../write/insert.js'
+import { tupleReader } from '../write/tuples.js'
+import { refreshRows } from '../write/update.js'
+import type { Image, Segment } from './image.js'
+import { matchRows } from './match.js'
+import { partsByTable } from './parts.js'
+import { readProbed } from './segments.js'
+
+/** What a reset wrote for each load, and the fingerprints that it left. */
+export interface Receipt {
+  loads: Load[]
+  segments: Map<Table, Pick<Segment, 'probe' | 'hash'>[]>
+}
+
+/** `unknown`: the tables that may hold other rows than their image. */
+export async function receiptFor(
+  { tx, scope }: WriteContext,
+  loads: Load[],
+  images: ReadonlyMap<Table, Image>,
+  unknown: ReadonlySet<Table>,
+): Promise<Receipt> {
+  const segments: Receipt['segments'] = new Map()
+  const probes: Probe[] = []
+  for (const table of partsByTable(scope, loads.flat()).keys()) {
+    if (table.kind === 'view') continue
+    if (unknown.has(table) || !images.get(table)?.segments.length)
+      probes.push({ table, columns: table.columns })
+    else segments.set(table, images.get(table)!.segments)
+  }
+  for (const [at, { hash }] of (await tx.dialect.fingerprints(tx, probes)).entries())
+    segments.set(probes[at]!.table, [{ probe: probes[at]!, hash }])
+  return { loads, segments }
+}
+
+function isKeyed(table: Table, part: BoundTable): boolean {
+  const keyIn = tupleReader(table.key, columnsOf(table, table.key))
+  return table.key.length > 0 && part.rows.every((row) => keyIn(part, row))
+}
+
+/** A refresh leaves an omitted column alone, but the insert that it replaces would give the column its default. */
+function withConstantDefaults(table: Table, part: BoundTable): BoundTable {
+  if (table.triggers.includes('insert')) return part
+  const names = table.columns
+    .filter((column) => !column.computed && !column.counter && !column.default?.volatile)
+    .map(({ name }) => name)
+  const copy = withColumns(part, names)
+  for (const at of names.map((name) => copy.columns.indexOf(name))) {
+    for (const { values } of copy.rows) if (isKind(values[at], 'omitted')) values[at] = DEFAULT
+  }
+  return copy
+}
+
+/** Puts back the rows of one load that a user's hook has changed since the reset. The hook's own rows stay. */
+export async function reinstateLoad(
+  context: WriteContext,
+  { loads, segments }: Receipt,
+  step: number,
+): Promise<void> {
+  const { tx, scope } = context
+  const parts = partsByTable(scope, loads[step] ?? [])
+  const expected = [...parts.keys()].flatMap((table) => segments.get(table) ?? [])
+  for (const table of parts.keys()) tx.touched.add(table)
+  const found = await tx.dialect.fingerprints(
+    tx,
+    expected.map(({ probe }) => probe),
+  )
+  const changed = new Set(
+    expected.filter(({ hash }, at) => hash !== found[at]!.hash).map(({ probe }) => probe.table),
+  )
+  const load = [...changed].flatMap((table) => parts.get(table)!)
+  await passIds(context, load)
+  for (const group of groupsOf(context, load)) {
+    const keyed = group.filter((part) => isKeyed(tableOf(context, part), part))
+    await refreshRows(
+      context,
+      keyed.map((part) => withConstantDefaults(tableOf(context, part), part)),
+    )
+    for (const part of group.filter((each) => !keyed.includes(each))) {
+      const table = tableOf(context, part)
+      const earlier = loads
+        .slice(0, step)
+        .flat()
+        .filter((each) => each.table === part.table)
+      // Equal rows may come from one bound table that two steps share, and the copy tells them apart.
+      const own = withColumns(part, [])
+      const stored = matchRows(table, await readProbed(context, { table, columns: table.columns }), [
+        ...earlier,
+        own,
+      ])
+      await insertRows(context, [{ ...own, rows: own.rows.filter((row) => !stored.has(row)) }])
+    }
+  }
+}
