@@ -1,13 +1,11 @@
-import type { Fingerprint } from '../../dialects/dialect.js'
-import { CucumberDbError } from '../../errors.js'
+import { failedWith } from '../../dialects/connection.js'
 import type { Table } from '../../rows/schema/model.js'
-import { quoteAll } from '../../words.js'
+import { quote } from '../../words.js'
 import type { WriteContext } from '../write/context.js'
-import { removeRows } from '../write/remove.js'
+import { deleteAllRows } from './empty-triggers.js'
 
 /** From here on TRUNCATE is faster than DELETE. */
 const FEWEST_FOR_TRUNCATE = 5000
-const MOST_ROUNDS = 8
 
 /** Truncates the large tables with all that refer to them, if those are to be empty too. Gives the tables truncated. */
 async function truncateLarge(
@@ -27,40 +25,37 @@ async function truncateLarge(
   return truncated.size && (await bulk!.truncate(tx, [...truncated])) ? truncated : new Set()
 }
 
-/** Empties the `stale` tables, and whatever their triggers fill meanwhile. Gives the rows deleted from each. */
+async function deleteHistory({ tx }: WriteContext, tables: Iterable<Table>): Promise<void> {
+  for (const table of tables) {
+    const sql = table.systemVersioned && tx.dialect.cleaning?.deleteHistory?.(table)
+    if (!sql) continue
+    await tx.flush()
+    await tx.query(sql).catch((error: unknown) => {
+      if (!failedWith(error, 'permission')) throw error
+      tx.call.warn(
+        'HISTORY_NOT_CLEANED',
+        `The past rows of the system-versioned table ${quote(table.label)} stay. Grant this user DELETE HISTORY on it.`,
+      )
+    })
+  }
+}
+
+/**
+ * Empties the `stale` tables, and whatever their triggers fill meanwhile. Inside `withoutTriggers` it empties
+ * no other table. Returns how many dead rows each table gained.
+ */
 export async function emptyTables(
   context: WriteContext,
   stale: ReadonlySet<Table>,
-  found: ReadonlyMap<Table, Fingerprint>,
+  found: ReadonlyMap<Table, { rows: number }>,
 ): Promise<Map<Table, number>> {
-  const { tx, scope } = context
   const isEmpty = (table: Table): boolean => found.get(table)?.rows === 0
   const deleted = new Map(
     [...stale].filter((table) => !isEmpty(table)).map((table) => [table, found.get(table)!.rows]),
   )
   const truncated = await truncateLarge(context, deleted, (table) => stale.has(table) || isEmpty(table))
   for (const table of truncated) deleted.delete(table)
-  let filled = [...deleted.keys()]
-  for (let round = 0; filled.length; round++) {
-    if (round === MOST_ROUNDS) {
-      const names = quoteAll(filled.map(({ label }) => label))
-      throw new CucumberDbError(
-        'SQL_FAILED',
-        `Cannot empty ${names}: a trigger or rule keeps rows there. Add such tables to the option "keep". Nothing was removed.`,
-      )
-    }
-    await removeRows(
-      context,
-      filled.map((table) => ({ table })),
-      // A managed table that is not being emptied has no rows, or gets its parents back.
-      (table) => round === 0 && scope.isManaged(table),
-    )
-    if (!filled.some(({ triggers }) => triggers.includes('delete'))) break
-    const findings = await tx.dialect.fingerprints(
-      tx,
-      scope.managed.map((table) => ({ table })),
-    )
-    filled = scope.managed.filter((_, at) => findings[at]!.rows > 0)
-  }
+  const emptied = await deleteAllRows(context, [...deleted.keys()])
+  await deleteHistory(context, new Set([...stale, ...emptied]))
   return deleted
 }

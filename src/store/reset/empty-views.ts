@@ -1,0 +1,59 @@
+import { failedWith } from '../../dialects/connection.js'
+import type { Probe } from '../../dialects/fingerprint.js'
+import type { Table } from '../../rows/schema/model.js'
+import { quote } from '../../words.js'
+import { serverText } from '../session/failure.js'
+import type { WriteContext } from '../write/context.js'
+
+const UNPOPULATED = 'unpopulated'
+
+/** Each view's fingerprint after we last refreshed it. An entry goes with its catalog. */
+const cleanFingerprints = new WeakMap<Table, string>()
+
+function warnNotCleaned({ tx }: WriteContext, view: Table, reason: string): void {
+  tx.call.warn(
+    'VIEW_NOT_CLEANED',
+    `The materialized view ${quote(view.label)} keeps its rows from one scenario to the next: ${reason}. ` +
+      'If that is intended, add it to the option "keep".',
+  )
+}
+
+async function fingerprintsOf({ tx }: WriteContext, views: readonly Table[]): Promise<Map<Table, string>> {
+  const unpopulated = await tx.dialect.cleaning!.materializedViews!.unpopulated(tx)
+  const probes = views
+    .filter(({ id }) => !unpopulated.includes(id))
+    .map((table): Probe => ({ table, columns: table.columns }))
+  const found = probes.length ? await tx.dialect.fingerprints(tx, probes) : []
+  return new Map([
+    ...views.map((view) => [view, UNPOPULATED] as const),
+    ...probes.map(({ table }, at) => [table, found[at]!.hash] as const),
+  ])
+}
+
+/** The materialized views that are not as we left them, in the order in which to refresh them. */
+export async function staleViews(context: WriteContext): Promise<Table[]> {
+  const views = context.scope.managedViews.filter((view) => {
+    if (view.ownedByRole && !view.unreadable) return true
+    warnNotCleaned(context, view, 'only its owner may refresh it')
+    return false
+  })
+  if (!views.length) return []
+  const fingerprints = await fingerprintsOf(context, views)
+  return views.filter((view) => fingerprints.get(view) !== cleanFingerprints.get(view))
+}
+
+/** Call it while every managed table is empty, and before any row is loaded. */
+export async function refreshViews(context: WriteContext, views: readonly Table[]): Promise<void> {
+  if (!views.length) return
+  const { tx } = context
+  await tx.flush()
+  for (const view of views) {
+    tx.touched.add(view)
+    await tx.attempt([tx.dialect.cleaning!.materializedViews!.refresh(view)]).catch((error: unknown) => {
+      if (!failedWith(error, 'other', 'permission', 'schema')) throw error
+      warnNotCleaned(context, view, `refreshing it over the empty tables failed (${serverText(error)})`)
+    })
+  }
+  for (const [view, fingerprint] of await fingerprintsOf(context, views))
+    cleanFingerprints.set(view, fingerprint)
+}
