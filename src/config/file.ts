@@ -17,12 +17,17 @@ const WRITES_OPTIONS =
   /\bdefineConfig\s*\(|(?<!\w)(?:url|keep|manage|schemas|clean|rollback|only)["']?\s*[:=]/
 const EXPORTS_DEFAULT = /(?<![.\w])export\s*(?:default\b|=)|\bas\s+default\b|\bmodule\.exports\b/
 
+/** The options without which more tables are emptied. */
+export const SPARING_OPTIONS = ['keep', 'manage', 'schemas'] as const
+
 export interface ConfigFile {
   config: Config
   /** Undefined if there is no file. */
   path: string | undefined
   /** Where its relative paths start. */
   folder: string
+  /** Options that spare tables, and that the module exports by name but leaves out of its default export. */
+  ignoredExports: string[]
 }
 
 export function configFilesIn(folder: string): string[] {
@@ -74,8 +79,9 @@ function parseJson(path: string): unknown {
   }
 }
 
-async function importConfig(path: string): Promise<unknown> {
-  if (path.endsWith('.json')) return parseJson(path)
+/** `beside` are the names that the module exports beside its default. */
+async function importConfig(path: string): Promise<{ exported: unknown; beside: string[] }> {
+  if (path.endsWith('.json')) return { exported: parseJson(path), beside: [] }
   let module: { default?: unknown }
   if (/\.[cm]js$/.test(path)) {
     module = await import(pathToFileURL(path).href)
@@ -85,7 +91,8 @@ async function importConfig(path: string): Promise<unknown> {
   }
   const config = module.default ?? { ...module }
   // CommonJS compiled from `export default` arrives wrapped once more.
-  return (config as { default?: unknown }).default ?? config
+  const exported: unknown = await ((config as { default?: unknown }).default ?? config)
+  return { exported, beside: [...Object.keys(module), ...Object.keys(config)] }
 }
 
 /** Whether a module that gave no options has written some, and forgotten to export them. */
@@ -97,13 +104,13 @@ function forgetsExport(path: string): boolean {
 /** The given config file, else the folder's, else no options. */
 export async function readConfigFile(given?: string, folder = '.'): Promise<ConfigFile> {
   const file = given ?? findConfigFile(folder)
-  if (file === undefined) return { config: {}, path: undefined, folder: resolve(folder) }
+  if (file === undefined) return { config: {}, path: undefined, folder: resolve(folder), ignoredExports: [] }
   const path = resolve(file)
   const place = { file: relative('.', path) }
   const invalid = (reason: string): CucumberDbError =>
     new CucumberDbError('CONFIG_INVALID', reason, { place })
   if (!existsSync(path)) throw invalid('There is no such config file.')
-  const exported = await importConfig(path).catch((error: unknown) => {
+  const { exported, beside } = await importConfig(path).catch((error: unknown) => {
     throw invalid(`The config file cannot be loaded: ${messageOf(error)}`)
   })
   const config = validateConfig(exported, place.file)
@@ -112,5 +119,6 @@ export async function readConfigFile(given?: string, folder = '.'): Promise<Conf
       'The config file exports nothing, so its options would be ignored. Write "export default" before them, or "module.exports =" in CommonJS.',
     )
   }
-  return { config, path, folder: dirname(path) }
+  const ignoredExports = SPARING_OPTIONS.filter((name) => beside.includes(name) && !(name in config))
+  return { config, path, folder: dirname(path), ignoredExports }
 }

@@ -1,9 +1,10 @@
 import { dirname, resolve } from 'node:path'
 import { CucumberDbError } from '../errors.js'
 import { type Warn, warnOnce } from '../warnings.js'
-import { quote, quoteAll, suggest } from '../words.js'
+import { quote, suggest } from '../words.js'
 import { type ConfigFile, readConfigFile } from './file.js'
-import { DEFAULT_CONNECTION, droppedKeep, keepOf, layersOf, overlay } from './layers.js'
+import { warnOfIgnoredOptions } from './ignored.js'
+import { DEFAULT_CONNECTION, keepOf, layersOf, overlay } from './layers.js'
 import type { Config, Options } from './options.js'
 import { type Overlooked, overlookedBeside, overlookedIn } from './overlooked.js'
 import { resolveUrl, type Settings, settingsFrom } from './settings.js'
@@ -59,7 +60,7 @@ export class Project {
 
   static async load({ file, folder, overrides, isReadOnly = false }: ProjectSources = {}): Promise<Project> {
     const project = new Project(await readConfigFile(file, folder), overrides, isReadOnly)
-    project.warnOfDroppedKeep()
+    warnOfIgnoredOptions(project.file, project.config, project.warn)
     return project
   }
 
@@ -95,9 +96,9 @@ export class Project {
     this.requireConnection(name)
     const all = layersOf(this.config, name, meets).flatMap(({ plain, tagged }) => [plain, ...tagged])
     const keep = keepOf(this.config, name, meets)
-    const settings = settingsFrom(overlay(...all, { keep }, overrides), this.file.folder, this.warn)
-    this.report(this.overlooked, settings)
-    return settings
+    const options = overlay(...all, { keep }, overrides)
+    this.report(this.overlooked, options)
+    return settingsFrom(options, this.file.folder, this.warn)
   }
 
   /** What the option `tags` alone asks for. */
@@ -113,27 +114,16 @@ export class Project {
     if (this.checkedFolders.has(key)) return
     const found = overlookedBeside(scenarioFile, folder)
     // Where the working directory has a config too, both are probably meant.
-    if (path === undefined) this.report(found, this.settings())
+    if (path === undefined) this.report(found, this.config)
     else if (found?.sparesTables) this.warn('CONFIG_OVERLOOKED', found.advice)
     this.checkedFolders.add(key)
   }
 
-  private report(overlooked: Overlooked | undefined, { url, keep, manage, schemas }: Settings): void {
+  private report(overlooked: Overlooked | undefined, { url, keep, manage, schemas }: Options): void {
     // The options may have reached us another way, as when Cucumber's config imports the file.
-    if (!overlooked || keep.length || manage || schemas) return
+    if (!overlooked || keep?.length || manage || schemas) return
     if (overlooked.sparesTables && url !== undefined && !this.isReadOnly)
       throw new CucumberDbError('CONFIG_INVALID', overlooked.advice)
     this.warn('CONFIG_OVERLOOKED', overlooked.advice)
-  }
-
-  private warnOfDroppedKeep(): void {
-    for (const name of [DEFAULT_CONNECTION, ...Object.keys(this.file.config.connections ?? {})]) {
-      const dropped = droppedKeep(this.file.config, this.config, name)
-      if (!dropped.length) continue
-      this.warn(
-        'KEEP_REPLACED',
-        `The config file keeps ${quoteAll(dropped)}, but the "keep" in worldParameters.db replaces the file's and leaves that out. It is emptied unless you list it there too.`,
-      )
-    }
   }
 }

@@ -15,10 +15,11 @@ export interface ExpectOptions {
   ignore?: string | readonly string[] | undefined
 }
 
-/** A database under test. */
-export interface Database {
+/** A database under test. `Tables` gives `kysely` your table types, which `cucumber-db schema` can write. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export interface Database<Tables = any> {
   /** For the code under test, with the driver's ordinary types. */
-  readonly kysely: AnyKysely
+  readonly kysely: AnyKysely<Tables>
   /** What `[capture:…]` remembers and `[var:…]` uses. */
   readonly vars: Record<string, unknown>
   /** Empties the database, then loads: it now holds exactly this. */

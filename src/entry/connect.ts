@@ -57,7 +57,8 @@ function beforeExit(work: () => Promise<void>): () => void {
  * await db.expect({ car: [{ model: 'Ferrari' }] }, { mode: 'contains' })
  * await db.close()
  */
-export function connect(options?: Config): Promise<Database>
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export function connect<Tables = any>(options?: Config): Promise<Database<Tables>>
 export async function connect(options: Config = {}, extra?: unknown): Promise<Database> {
   const settings = settingsFrom(validateConfig(options, 'connect()'))
   refuseExtra(extra, 'connect takes one object of options. Merge yours, as in connect({ ...config, url }).')

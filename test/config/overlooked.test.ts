@@ -7,7 +7,7 @@ import { failure } from '../support/targets.js'
 
 const KEEP = { keep: ['country'] }
 
-beforeEach(() => void vi.stubEnv('CUCUMBER_DB_URL', 'postgres://localhost/shop_test'))
+beforeEach(() => void vi.stubEnv('CUCUMBER_DB_URL', 'postgres://localhost/shop_test?schema=public'))
 afterEach(() => vi.unstubAllEnvs())
 
 async function settingsIn(files, { from = '.', feature = 'features/a.feature', ...sources } = {}) {
@@ -75,6 +75,21 @@ test('where no row is at stake, or the config may be for another database, it is
   vi.unstubAllEnvs()
   await settingsIn({ 'cucumber-db.json': KEEP })
   expect(warnings()).toEqual(warning)
+})
+
+test('an option beside the default export, or in a variable, is named as ignored', async () => {
+  const warnings = watchWarnings()
+  vi.stubEnv('CUCUMBER_DB_MANAGE', 'car')
+  await settingsIn({ 'cucumber-db.config.mjs': "export const keep = 'country'\nexport default {}" })
+  expect(warnings()).toEqual([
+    expect.stringContaining('OPTION_IGNORED: The config file exports "keep"'),
+    expect.stringContaining('OPTION_IGNORED: CUCUMBER_DB_MANAGE is not read'),
+  ])
+  await settingsIn({
+    'cucumber-db.config.mjs':
+      "export const keep = 'country'\nexport default { keep, manage: process.env.CUCUMBER_DB_MANAGE }",
+  })
+  expect(warnings()).toEqual([])
 })
 
 test('files of a similar name that serve another purpose are left alone', async () => {

@@ -1,7 +1,8 @@
-import { onTestFinished, describe, expect, test } from 'vitest'
+import { onTestFinished, describe, expect, test, vi } from 'vitest'
 import { connect } from '../../src/index.js'
-import { command, lasting, watchWarnings } from '../store/backup/support.js'
+import { command, watchWarnings } from '../store/backup/support.js'
 import { makeProject } from '../support/project.js'
+import { databases } from '../support/servers.js'
 import { failure, useTarget } from '../support/targets.js'
 
 const SCHEMA = `create table country (code varchar(2)); create table car (id int);
@@ -14,7 +15,7 @@ function enter(files) {
   onTestFinished(() => process.chdir(before))
 }
 
-describe.each(lasting.slice(0, 1))('mistaken calls on $name', (target) => {
+describe.each(databases.slice(0, 1))('mistaken calls on $name', (target) => {
   const fresh = useTarget(target)
 
   test('an argument that would be ignored is refused, and nothing is lost', async () => {
@@ -65,6 +66,23 @@ describe.each(lasting.slice(0, 1))('mistaken calls on $name', (target) => {
     await open({ keep: 'c*y', rollback: false, baseline: [] })
     await open({ manage: 'car' })
     expect(warnings()).toEqual([])
+  })
+
+  test('a flag that npm took for itself, as in `npm run clean --dry-run`, costs no rows', async () => {
+    const { url, sql } = await fresh(SCHEMA)
+    enter({ 'a.yml': 'car: []' })
+    onTestFinished(() => vi.unstubAllEnvs())
+    vi.stubEnv('npm_config_dry_run', 'true')
+    expect(await command('clean', '--url', url)).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining('Would empty'),
+    })
+    vi.stubEnv('npm_config_operation', 'refresh')
+    expect((await command('seed', 'a.yml', '--url', url)).stderr).toContain('npm took --operation')
+    expect((await command('seed', 'a.yml', '--url', url, '--operation', 'refresh')).code).toBe(0)
+    vi.stubEnv('npm_config_url', url)
+    expect((await command('clean')).stderr).toContain('npm took --url')
+    expect(await sql(COUNTS)).toEqual([['1', '1']])
   })
 
   test("a command at a monorepo's root is refused if a package's config keeps a table that is there", async () => {

@@ -4,6 +4,7 @@ import { guard } from '../../store/guard.js'
 import { WHY_KEPT } from '../../rows/schema/keep.js'
 import type { Table } from '../../rows/schema/model.js'
 import { count, quote } from '../../words.js'
+import { npmTookDryRun } from './npm-flags.js'
 import { EXIT, listing, note, print } from './output.js'
 import { noteIfEmbedded } from './rows.js'
 import { refuseConfigBelow, settingsForWriting, type TargetFlags, withEngine } from './target.js'
@@ -62,8 +63,9 @@ async function printDryRun(context: StepContext): Promise<void> {
 
 export async function clean(flags: TargetFlags & { dryRun?: boolean }): Promise<number> {
   const settings = await settingsForWriting(flags)
-  await withEngine(settings, flags.dryRun ? 'read' : 'write', async (engine) => {
-    if (flags.dryRun) return engine.run('cached', printDryRun)
+  const isDryRun = flags.dryRun ?? npmTookDryRun()
+  await withEngine(settings, isDryRun ? 'read' : 'write', async (engine) => {
+    if (isDryRun) return engine.run('cached', printDryRun)
     await refuseConfigBelow(engine, flags)
     await engine.reset()
     const { managed, catalog } = await engine.run('cached', async ({ scope }) => scope)

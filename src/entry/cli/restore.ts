@@ -5,6 +5,7 @@ import { type Backup, listBackups } from '../../store/backup/archive.js'
 import type { Backups } from '../../store/backup/backups.js'
 import { findBackup, restoreBackup } from '../../store/backup/restore.js'
 import { count, quote, quoteAll } from '../../words.js'
+import { refuseFlagTakenByNpm } from './npm-flags.js'
 import { EXIT, listing, note, print } from './output.js'
 import { settingsForWriting, settingsOf, type TargetFlags, withEngine } from './target.js'
 
@@ -68,6 +69,7 @@ export async function restore(
   id: string | undefined,
   flags: TargetFlags & { list?: boolean },
 ): Promise<number> {
+  refuseFlagTakenByNpm('list', flags.list)
   if (flags.list && id !== undefined) throw misuse('Give either an id to restore, or --list.')
   const settings = await (flags.list ? settingsOf(flags) : settingsForWriting(flags))
   if (settings.url === undefined)

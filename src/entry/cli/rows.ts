@@ -3,6 +3,7 @@ import type { Mode } from '../../engine/requests.js'
 import { isAssertionFailure } from '../../engine/assert/failure.js'
 import type { Settings } from '../../config/settings.js'
 import { quoteAll } from '../../words.js'
+import { refuseFlagTakenByNpm } from './npm-flags.js'
 import { EXIT, note, print } from './output.js'
 import {
   refuseConfigBelow,
@@ -25,6 +26,7 @@ export async function seed(
   flags: TargetFlags & { operation?: string; triggers: boolean },
 ): Promise<number> {
   const { operation } = flags
+  refuseFlagTakenByNpm('operation', operation)
   const configured = await settingsForWriting(flags)
   const settings = { ...configured, triggers: configured.triggers && flags.triggers }
   const source = sourceOf(names)

@@ -1,5 +1,6 @@
 import { ownEntry } from '../../collections.js'
 import { extensionOf } from '../../dataset/lookup.js'
+import { kindNamed } from '../../dialects/registry.js'
 import { describeSchema, type SchemaFormat } from '../describe/index.js'
 import { CucumberDbError, messageOf } from '../../errors.js'
 import { misuse } from '../../engine/arguments.js'
@@ -38,7 +39,7 @@ export async function schema(
         : `The database ${quote(catalog.database)} has no tables to describe. Run your migrations first.`,
     )
   }
-  const text = describeSchema(tables, format)
+  const text = describeSchema(tables, format, kindNamed(catalog.dialect))
   if (file === undefined) {
     print(text.trimEnd())
     return EXIT.ok

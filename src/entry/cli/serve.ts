@@ -21,8 +21,10 @@ export async function serve(
   const settings = await settingsForWriting(flags)
   if (namesEndpoint(settings.url))
     throw misuse('"url" names an endpoint, and serve needs the database\'s own URL. Pass that with --url.')
+  // The endpoint takes options, and `warn` is not one.
+  const options = Object.fromEntries(Object.entries(settings).filter(([name]) => name !== 'warn'))
   // Tokens such as [now] are resolved by the client.
-  const endpoint = datasetEndpoint({ ...settings, now: undefined, allowSql })
+  const endpoint = datasetEndpoint({ ...options, now: undefined, allowSql })
   const server = createServer(endpoint)
   try {
     // The endpoint connects on its first request, but a wrong URL should fail at once.

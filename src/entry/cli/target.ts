@@ -13,6 +13,7 @@ import { CucumberDbError } from '../../errors.js'
 import { type OpenDatabase, openDatabase } from '../../store/open/open.js'
 import { quote, quoteAll, splitList } from '../../words.js'
 import { hasCucumberConfig, readCucumberConfig } from './cucumber.js'
+import { refuseFlagTakenByNpm } from './npm-flags.js'
 
 /** The flags that every command takes. */
 export interface TargetFlags {
@@ -25,15 +26,17 @@ export function overridesOf({ url }: TargetFlags): Options {
   return { url: resolveUrl(validateConfig({ url }, '--url').url, process.cwd()) }
 }
 
-/** For a command that empties no table. */
-export async function settingsOf(flags: TargetFlags): Promise<Settings> {
+/** For a command that empties no table. `profile` is Cucumber's `worldParameters.db`. */
+export async function settingsOf(flags: TargetFlags, profile?: unknown): Promise<Settings> {
   const overrides = overridesOf(flags)
-  const project = await Project.load({ file: flags.config, isReadOnly: true })
+  const project = await Project.load({ file: flags.config, overrides: profile, isReadOnly: true })
   return project.settings(flags.connection ?? DEFAULT_CONNECTION, undefined, overrides)
 }
 
 /** For a command that writes: it also spares the tables that Cucumber's default profile keeps. */
 export async function settingsForWriting(flags: TargetFlags): Promise<Settings> {
+  refuseFlagTakenByNpm('url', flags.url)
+  refuseFlagTakenByNpm('connection', flags.connection)
   const { connection = DEFAULT_CONNECTION } = flags
   const overrides = overridesOf(flags)
   const project = await Project.load({ file: flags.config })
@@ -44,7 +47,7 @@ export async function settingsForWriting(flags: TargetFlags): Promise<Settings> 
   const own = project.settings(
     connection,
     undefined,
-    project.file.path ? overrides : { ...overrides, keep, manage, schemas },
+    project.file.path ? overrides : { ...overrides, keep, manage },
   )
   const isSameDatabase = url === own.url
   return {

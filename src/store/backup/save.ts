@@ -22,7 +22,7 @@ function selectAll({ tableOnly, identifier }: Dialect, table: Table, limit?: num
   const columns = table.columns.filter(({ computed }) => !computed)
   const names = columns.map(({ name }) => identifier(name)).join(', ') || '1'
   const from = limit ? `(SELECT ${names} FROM ${tableOnly(table)} LIMIT ${limit})` : tableOnly(table)
-  return { columns, from: `${from} THIS`, alias: 'THIS', order: [] }
+  return { columns, from: `${from} THIS`, alias: 'THIS', order: [], isExact: true }
 }
 
 function lineOf(row: TextRow): string {

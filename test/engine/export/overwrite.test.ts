@@ -1,13 +1,14 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
-import { command, lasting } from '../../store/backup/support.js'
+import { command } from '../../store/backup/support.js'
+import { databases } from '../../support/servers.js'
 import { failure, useTarget } from '../../support/targets.js'
 import { makeFolder } from './folder.js'
 
 const SCHEMA = `create table car (id int primary key, model varchar(20)); create table owner (name varchar(20));
   insert into car values (1, 'Fiat'); insert into owner values ('Ada')`
 
-describe.each(lasting.slice(0, 1))('replacing files, on $name', (target) => {
+describe.each(databases.slice(0, 1))('replacing files, on $name', (target) => {
   const fresh = useTarget(target)
 
   test('export refuses a file that is not a dataset, unless forced', async () => {
@@ -17,6 +18,8 @@ describe.each(lasting.slice(0, 1))('replacing files, on $name', (target) => {
       'tsconfig.json': '{ "files": [], "references": [{ "path": "a" }] }',
       'cucumber-db.config.json': '{ "keep": ["car"] }',
       'compose.yml': 'services:\n  car:\n    ports:\n      - 1\n',
+      'openapi.yml': 'openapi: 3.0.0\ncar:\n  - name: a\n',
+      'settings.json': '{ "a": 1 }',
       'pom.xml': '<project><car/></project>',
       'budget.csv': 'name,january\nrent,1\n',
       'notes.md': '# Notes\n',
@@ -62,6 +65,20 @@ describe.each(lasting.slice(0, 1))('replacing files, on $name', (target) => {
       await db.export(at(name), { ...none, format, force: true })
       if (!/txt|dat/.test(name)) await db.export(at(name), { ...none, format })
       await db.export(at(name), { tables: 'owner', format })
+    }
+  })
+
+  test('a dataset that is broken, or too large to parse, is still replaced', async () => {
+    const { db } = await fresh(SCHEMA)
+    const files = {
+      'broken.yml': '# Cars\ncar:\n  - { id: 1\n  - id: 2\n',
+      'broken.json': '{\n  "$schema": "a.json",\n  "car": [\n    { "id": 1 },\n',
+      'large.yml': `owner:\n${'  - name: Ada\n'.repeat(80_000)}`,
+    }
+    const { at, read } = makeFolder(files)
+    for (const name of Object.keys(files)) {
+      await db.export(at(name))
+      expect(read(name)).toContain('Fiat')
     }
   })
 

@@ -55,7 +55,7 @@ describe.each(servers)('on $name', (target) => {
     const rehearsal = await run('clean', '--dry-run')
     expect(rehearsal.stdout).toMatch(/owner +2 rows\n +car +2 rows\nWould keep:/)
     expect(rehearsal.stdout).toMatch(/colour +named by the option "keep"/)
-    expect(rehearsal.stdout).toMatch(/knex_migrations +a migration tool's history/)
+    expect(rehearsal.stdout).toMatch(/knex_migrations +a tool's own records/)
     expect(await run('seed', 'cars', 'missing')).toMatchObject({
       code: 2,
       stderr: expect.stringContaining('no dataset "missing"'),

@@ -3,7 +3,8 @@ import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { placeFeature, placeSupport } from '../../../src/entry/cli/init/placement.js'
 import { makeProject, ROOT } from '../../support/project.js'
-import { servers } from '../../support/servers.js'
+import { databases, runOnce, servers } from '../../support/servers.js'
+import { command } from '../../store/backup/support.js'
 import { useTarget } from '../../support/targets.js'
 
 function bareProject(files = {}) {
@@ -107,6 +108,90 @@ describe.each(servers)('init on $name', (target) => {
       await project.command(['init', '--url', open], { PGPASSWORD: password })
       expect(project.read('cucumber-db.config.mjs')).toContain(`url: '${open}',`)
       await expectPassing(project, { PGPASSWORD: password })
+    })
+  }
+})
+
+/** Runs `init` in this process, in the project's folder. */
+async function initIn({ folder }, ...args) {
+  const before = process.cwd()
+  process.chdir(folder)
+  return command('init', ...args).finally(() => process.chdir(before))
+}
+
+test.each([
+  [['playwright-bdd', '@cucumber/cucumber'], 'features/steps/cucumber-db.js', 'withDatabase', 'npx bddgen'],
+  [
+    ['@wdio/cucumber-framework'],
+    'features/step-definitions/cucumber-db.js',
+    "require('cucumber-db/steps')",
+    'npx wdio',
+  ],
+  [
+    ['vitest', '@cucumber/cucumber'],
+    'features/support/cucumber-db.mjs',
+    'cucumber-db/steps',
+    'npx cucumber-js',
+  ],
+  [['vitest', 'jest'], 'test/cucumber-db.test.mjs', 'cucumber-db/vitest', 'npx vitest'],
+  [['jest'], 'test/cucumber-db.test.js', '@jest-environment cucumber-db/jest', 'npx jest'],
+])('a project with %j gets %s', async (names, path, text, next) => {
+  const project = bareProject({
+    'package.json': { devDependencies: Object.fromEntries(names.map((name) => [name, '*'])) },
+  })
+  expect(await initIn(project)).toMatchObject({ code: 0, stderr: expect.stringContaining(`Next: ${next}`) })
+  expect(project.read(path)).toContain(text)
+  expect(project.read('cucumber-db.config.mjs')).toContain("reuse: 'snapshot'")
+})
+
+describe.each(databases)('what init finds on $name', (target) => {
+  const fresh = useTarget(target)
+  const USERS = `create table account (id $id, name varchar(20)); create table car (id int);
+    insert into account values (1, 'admin')`
+
+  test('--baseline saves the rows, which every scenario then starts with', async () => {
+    const { url, sql } = await fresh(USERS)
+    const project = bareProject({ 'datasets/baseline.json': '{}' })
+    expect((await initIn(project, '--url', url, '--baseline')).stdout).toContain(
+      'Created datasets/baseline-2.yml',
+    )
+    expect(project.read('cucumber-db.config.mjs')).toMatch(/keep: \[],[^]*baseline: 'baseline-2.yml'/)
+    project.write({
+      'features/cucumber-db.feature': `Feature: A
+        Scenario: B
+          Given this row in table "account":
+            | name | Ada |`,
+    })
+    await expectPassing(project, { CUCUMBER_DB_URL: url })
+    expect(await sql('select * from account order by id')).toEqual([
+      ['1', 'admin'],
+      ['2', 'Ada'],
+    ])
+    expect((await initIn(project, '--url', url, '--baseline')).stdout).not.toContain('Created')
+  })
+
+  test("the database of Cucumber's default profile has its filled tables kept", async () => {
+    const { url } = await fresh(USERS)
+    const project = bareProject({ 'cucumber.json': { default: { worldParameters: { db: { url } } } } })
+    expect((await initIn(project)).code).toBe(0)
+    expect(project.read('cucumber-db.config.mjs')).toContain("keep: [\n    'account',")
+  })
+
+  if (target.dialect === 'postgres') {
+    test('a table that the role cannot read is kept and named', async () => {
+      const { url, adminUrl, role } = await fresh(USERS)
+      await runOnce(
+        adminUrl,
+        `create table secret (id int); create table tenant (id int); grant all on tenant to ${role};
+        alter table tenant enable row level security`,
+      )
+      const project = bareProject()
+      const { code, stderr } = await initIn(project, '--url', url)
+      expect([code, stderr]).toEqual([
+        0,
+        expect.stringContaining('cannot read all the rows of "secret", "tenant"'),
+      ])
+      expect(project.read('cucumber-db.config.mjs')).toMatch(/'account',[^]*'secret',\s+'tenant',/)
     })
   }
 })

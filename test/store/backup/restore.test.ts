@@ -1,8 +1,8 @@
 import { appendFileSync } from 'node:fs'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { connect } from '../../../src/index.js'
-import { runOnce, servers } from '../../support/servers.js'
-import { command, lasting, SHOP, TEST_ROWS, useBackups, WANTED } from './support.js'
+import { databases, runOnce } from '../../support/servers.js'
+import { command, SHOP, TEST_ROWS, useBackups, WANTED } from './support.js'
 
 const seed = (db) => db.seed(TEST_ROWS)
 
@@ -32,7 +32,7 @@ const LOGGING = {
   sqlite: 'create trigger log_car after insert on car begin insert into log values (new.model); end',
 }
 
-describe.each(lasting)('restore on $name', (target) => {
+describe.each(databases)('restore on $name', (target) => {
   const fresh = useBackups(target)
 
   test('gives back the exact values', async () => {
@@ -117,6 +117,20 @@ describe.each(lasting)('restore on $name', (target) => {
     })
   })
 
+  test('gives back a cycle of keys, and seed --no-triggers fires no trigger either', async () => {
+    const { run, sql, dump, restore, url, cache } =
+      await fresh(`create table car (id int primary key, model varchar(20), driver_id int);
+      create table driver (id int primary key, car_id int not null, foreign key (car_id) references car (id));
+      alter table car add foreign key (driver_id) references driver (id);
+      create table log (model varchar(20)); ${LOGGING[target.dialect]}`)
+    cache.write('rows.yml', 'car: [{ id: 1, model: Fiat, driver_id: 2 }]\ndriver: [{ id: 2, car_id: 1 }]')
+    expect((await command('seed', cache.at('rows.yml'), '--url', url, '--no-triggers')).code).toBe(0)
+    await sql("update car set model = 'Saab'")
+    await run((db) => db.clean())
+    expect((await restore()).code).toBe(0)
+    expect(await dump('car', 'driver', 'log')).toEqual([[['1', 'Saab', '2']], [['2', '1']], []])
+  })
+
   test('says when there is no such backup', async () => {
     const { run, restore, ids } = await fresh(`${SHOP}; ${WANTED}`)
     expect(await restore('--list')).toMatchObject({ code: 0, stdout: expect.stringContaining('no backup') })
@@ -127,8 +141,8 @@ describe.each(lasting)('restore on $name', (target) => {
   })
 })
 
-describe.skipIf(!servers.length)('restore', () => {
-  test.each(servers)('is stopped by the guard on $name', async (server) => {
+describe.each(databases)('the guard on $name', (server) => {
+  test('stops restore', async () => {
     const { url, name, drop } = await server.createDatabase({ suffix: 'live' })
     onTestFinished(drop)
     await runOnce(url, 'create table car (id int)', 'insert into car values (1)')

@@ -1,7 +1,8 @@
 import { describe, expect, test, vi } from 'vitest'
 import { serve } from '../../entry/endpoint/support.js'
 import { makeProject, start } from '../../support/project.js'
-import { lasting, SHOP, TEST_ROWS, useBackups, WANTED } from './support.js'
+import { databases } from '../../support/servers.js'
+import { SHOP, TEST_ROWS, useBackups, WANTED } from './support.js'
 
 const FILES = {
   'datasets/shop.json': TEST_ROWS,
@@ -19,7 +20,7 @@ const FILES = {
     })`,
 }
 
-describe.each(lasting)('backups of runs on $name', (target) => {
+describe.each(databases)('backups of runs on $name', (target) => {
   const fresh = useBackups(target)
 
   test('after a killed run, its backup is there, and the rows that follow it are saved apart', async () => {

@@ -1,8 +1,9 @@
 import { readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { BACKUP_LIMITS } from '../../../src/store/backup/limits.js'
+import { databases } from '../../support/servers.js'
 import { failure } from '../../support/targets.js'
-import { lasting, SHOP, TEST_ROWS, useBackups, WANTED } from './support.js'
+import { SHOP, TEST_ROWS, useBackups, WANTED } from './support.js'
 
 const seed = (db) => db.seed(TEST_ROWS)
 const saved = (tables) => [
@@ -15,7 +16,7 @@ function limit(changes) {
   onTestFinished(() => void Object.assign(BACKUP_LIMITS, before))
 }
 
-describe.each(lasting)('saving rows on $name', (target) => {
+describe.each(databases)('saving rows on $name', (target) => {
   const fresh = useBackups(target)
 
   test('the first run saves and says so once; everyday runs save nothing and say nothing', async () => {

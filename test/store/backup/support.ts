@@ -4,10 +4,7 @@ import { onTestFinished, vi } from 'vitest'
 import { runCommand } from '../../../src/entry/cli/main.js'
 import { connect } from '../../../src/index.js'
 import { makeFolder } from '../../engine/export/folder.js'
-import { targets, useTarget } from '../../support/targets.js'
-
-/** The embedded database needs no backup. */
-export const lasting = targets.filter(({ name }) => name !== 'embedded')
+import { useTarget } from '../../support/targets.js'
 
 export const SHOP = `create table country (code varchar(2) primary key, name varchar(20));
   create table owner (id $id, name varchar(20) unique, country varchar(2), foreign key (country) references country (code));

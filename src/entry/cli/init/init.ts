@@ -49,13 +49,14 @@ function notesOnTables(facts: DatabaseFacts, hadConfig: boolean, baseline: strin
 }
 
 export async function init(flags: TargetFlags & { baseline?: boolean }): Promise<number> {
-  const settings = await settingsOf(flags)
+  const runner = await findRunner()
+  // The hooks will empty the profile's database, so that is the one to look at.
+  const settings = await settingsOf(flags, runner.profile)
   if (flags.baseline && settings.url === undefined)
     throw misuse('--baseline saves the rows of your database, and no "url" is set. Pass --url.')
-  const runner = await findRunner()
   const facts = await inspectDatabase(settings)
   const existing = flags.config ?? findConfigFile()
-  const isExample = !existing && settings.url === undefined && !runner.hasOptions
+  const isExample = !existing && settings.url === undefined && !runner.profile
   const isUrlWritten = flags.url !== undefined && !existing && !holdsSecret(flags.url)
   // With a baseline in place, the rows may be the last scenario's.
   const savesBaseline = flags.baseline && facts.filled.length > 0 && !settings.baseline.length

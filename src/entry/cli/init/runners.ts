@@ -14,8 +14,8 @@ export interface RunnerSetup {
   notes: string[]
   /** The command that runs the first test. Undefined if the user has to change the runner's config first. */
   next: string | undefined
-  /** The runner's config has options for cucumber-db. */
-  hasOptions?: boolean
+  /** The options for cucumber-db in the runner's config. */
+  profile?: unknown
 }
 
 async function cucumber(): Promise<RunnerSetup> {
@@ -40,7 +40,7 @@ async function cucumber(): Promise<RunnerSetup> {
     }),
     notes: notes.filter((text) => text !== false),
     next: support.isFound ? 'npx cucumber-js' : undefined,
-    hasOptions: Boolean(config.runtime.worldParameters?.db),
+    profile: config.runtime.worldParameters?.db,
   }
 }
 
