@@ -86,7 +86,8 @@ AfterAll(
  *   await database(this).kysely.deleteFrom('car').execute()
  * })
  */
-export function database(world: unknown, name?: string): Database {
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export function database<Tables = any>(world: unknown, name?: string): Database<Tables> {
   return requireScenario(world).database(name)
 }
 

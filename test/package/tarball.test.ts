@@ -130,7 +130,9 @@ describe('installed from npm pack, with Cucumber 12 on Node 20', { timeout: LONG
       .map((name) => name.replace('package/', ''))
     const isBuilt = (name) =>
       /^dist\/(?:src|support|step-definitions|bin)\//.test(name) &&
-      existsSync(join(folder, 'repository', name.slice('dist/'.length).replace(/\.(?:js|d\.ts)$/, '.ts')))
+      existsSync(
+        join(folder, 'repository', name.slice('dist/'.length).replace(/\.(?:d\.)?(c?)[jt]s$/, '.$1ts')),
+      )
     expect(names.filter((name) => !isBuilt(name)).sort()).toEqual(['LICENSE', 'README.md', 'package.json'])
   })
 

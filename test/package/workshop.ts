@@ -1,5 +1,14 @@
 import { execFile } from 'node:child_process'
-import { cpSync, existsSync, mkdirSync, mkdtempSync, realpathSync, symlinkSync, writeFileSync } from 'node:fs'
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs'
 import { tmpdir } from 'node:os'
 import { delimiter, dirname, join } from 'node:path'
 import { ROOT } from '../support/project.js'
@@ -56,4 +65,12 @@ export async function install(folder, ...args) {
   write(folder, { 'package.json': { private: true } })
   await run(folder, 'npm', 'install', '--save-dev', '--prefer-offline', '--no-audit', '--no-fund', ...args)
   return folder
+}
+
+/** Packs the `dist` that is already built, which is quicker than `pack`. */
+export async function packBuilt(folder) {
+  const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
+  const copy = write(join(folder, 'built'), { 'package.json': { ...manifest, scripts: {} } })
+  cpSync(join(ROOT, 'dist'), join(copy, 'dist'), { recursive: true })
+  return join(copy, (await run(copy, 'npm', 'pack', '--silent')).trim().split('\n').at(-1))
 }
