@@ -41,7 +41,9 @@ export class CellSite {
 
   null(): Expected {
     const { nullable, counter } = this.column
-    if (nullable || this.context.purpose !== 'seed' || this.table.triggers.includes('insert')) return null
+    const { purpose, settings } = this.context
+    const mayBeFilled = settings.triggers && this.table.triggers.includes('insert')
+    if (nullable || purpose !== 'seed' || mayBeFilled) return null
     if (counter) return DEFAULT
     throw new Misfit('is not allowed: the column is NOT NULL')
   }

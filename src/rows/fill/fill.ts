@@ -24,7 +24,7 @@ export function tablesInvolved(scope: ManagedSchema, load: Load): Table[] {
   return [...tables]
 }
 
-export interface FillOptions extends Partial<Omit<Foresight, 'ids'>> {
+export interface FillOptions extends Omit<Foresight, 'ids'> {
   defaults: DefaultsByTable
   /** A row whose key is stored is only updated, so nothing is invented for it. */
   refreshes: boolean
@@ -109,7 +109,7 @@ export function fill(
   options: FillOptions,
 ): Load {
   const parts = groupBy(load, ({ table }) => table)
-  const { now = Date.now(), probed = new Map(), triggers = true } = options
+  const { now, probed, triggers } = options
   const foresight = { now, probed, triggers, ids: new Map<string, number>() }
   const sheets = new Map(
     [...stored].map(([table, rows]) => [

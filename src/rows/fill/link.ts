@@ -6,7 +6,7 @@ import type { ForeignKey } from '../schema/model.js'
 import { isKind, isLeftOut, type Value } from '../values/value.js'
 import type { Draft } from './draft.js'
 import type { Sheet } from './sheet.js'
-import { asText, asTruth, isUnknown } from './sql/datum.js'
+import { asText, asTruth, type Datum, isUnknown } from './sql/datum.js'
 import { evaluate } from './sql/evaluate.js'
 import { columnsIn, type Expression, literal, replaceColumns } from './sql/expression.js'
 
@@ -32,6 +32,17 @@ function leansOn(draft: Draft, unique: readonly string[], key: ForeignKey): bool
         type.kind !== 'boolean' &&
         type.kind !== 'enum'),
   )
+}
+
+/** Whether the row, with this parent, would repeat another row's unique key, such as one that a default gave. */
+function repeatsKey(draft: Draft, { columns }: ForeignKey, values: readonly Value[]): boolean {
+  const linked = draft.environment(new Map(columns.map((name, at) => [name, values[at]!])))
+  return draft.sheet
+    .uniqueIndexes()
+    .some(
+      (index) =>
+        index.rule.columns.some((name) => columns.includes(name)) && index.collides(draft.row.values, linked),
+    )
 }
 
 /** The row's conditions on the open columns of this key, rewritten as conditions on the parent. */
@@ -103,13 +114,15 @@ export class Linker {
       const agrees = (value: Value, at: number): boolean =>
         value !== null && (isLeftOut(given[at]) || JSON.stringify(value) === JSON.stringify(given[at]))
       if (!values.every(agrees) || (mustDiffer && sheet.holds(key.columns, values))) return false
-      const column = (name: string) => parent.datumOf(name, values[key.parentColumns.indexOf(name)]!)
+      if (mustDiffer && repeatsKey(draft, key, values)) return false
+      const column = (name: string): Datum => parent.datumOf(name, values[key.parentColumns.indexOf(name)]!)
       if (isOrdered && conditions.length && key.parentColumns.map(column).some(isUnknown)) return false
       return conditions.every(
         (condition) => asTruth(evaluate(condition, { column, now: sheet.foresight.now })) !== false,
       )
     }
     const usesCursor = mustDiffer && given.every(isLeftOut)
+    const isKept = !this.scope.isManaged(parent.table)
     let firstUnused: number | undefined
     for (
       let at = (usesCursor && this.cursors.get(key)) || 0;
@@ -121,8 +134,8 @@ export class Linker {
         ? parent.pick(stored, key.parentColumns)
         : this.keyOf(parent.drafts[at - parent.stored.length]!, link)
       const isFit = fits(values)
-      // A parent that only this row's checks refuse may do for the next row.
-      if (usesCursor && !isFit && conditions.length && !sheet.holds(key.columns, values)) firstUnused ??= at
+      // A kept table gains no rows, so one that only this row's checks refuse is saved for the next.
+      if (usesCursor && isKept && !isFit && !sheet.holds(key.columns, values)) firstUnused ??= at
       if (usesCursor) this.cursors.set(key, firstUnused ?? at + 1)
       if (isFit) return values
     }

@@ -1,7 +1,7 @@
 import type { ManagedSchema } from '../schema/managed-schema.js'
-import { isLeftOut } from '../values/value.js'
+import { isKind, isLeftOut, type Value } from '../values/value.js'
 import type { Draft } from './draft.js'
-import { Linker, type Link } from './link.js'
+import { HIDDEN_CAPTURE, Linker, type Link } from './link.js'
 import type { Sheet } from './sheet.js'
 import type { ParentSource } from './solve/repair.js'
 import { asText } from './sql/datum.js'
@@ -74,12 +74,14 @@ export class Parents {
     const values = key.columns.map((name) =>
       byDefault && isLeftOut(draft.get(name)) ? defaultOf(draft, name) : draft.get(name),
     )
-    if (!values.every((value) => typeof value === 'string') || !this.scope.isManaged(parent.table)) return
-    if (parent.holds(key.parentColumns, values)) return
+    if (!values.every(isNamed) || !this.scope.isManaged(parent.table)) return
     // A listed parent whose key is yet to be generated may well be the one meant.
-    if (parent.leavesOpen(key.parentColumns)) return
-    const isDefault = key.columns.some((name) => isLeftOut(draft.get(name)))
-    if (isDefault && getsKey(parent, key.parentColumns, values)) return
+    if (parent.holds(key.parentColumns, values) || parent.leavesOpen(key.parentColumns)) return
+    if (
+      key.columns.some((name) => typeof draft.get(name) !== 'string') &&
+      isLikelyHeld(parent, key.parentColumns, values)
+    )
+      return
     // A generated id was only estimated, so it is written out.
     for (const [at, name] of key.columns.entries())
       if (draft.sheet.column(name).counter && isLeftOut(draft.get(name)))
@@ -92,9 +94,20 @@ function defaultOf(draft: Draft, name: string): string | undefined {
   return asText(draft.environment().column(name))
 }
 
-/** Whether the server is going to give this key to a row that we made before. */
-function getsKey(parent: Sheet, columns: readonly string[], values: readonly string[]): boolean {
-  return parent.drafts.some((draft) =>
-    columns.every((name, at) => asText(draft.environment().column(name)) === values[at]),
+/** A value, or the generated key of the parent that another foreign key of the row has chosen. */
+function isNamed(value: Value | undefined): value is Value {
+  return typeof value === 'string' || (isKind(value, 'var') && value.name.startsWith(HIDDEN_CAPTURE))
+}
+
+/** Whether some parent is going to have this key once the server has supplied ids and defaults. */
+function isLikelyHeld(parent: Sheet, columns: readonly string[], values: readonly Value[]): boolean {
+  const texts = columns.map((name, at) => asText(parent.datumOf(name, values[at]!)))
+  if (!texts.every((text) => text !== undefined)) return false
+  const at = columns.findIndex((name) => parent.column(name).counter)
+  const number = at < 0 ? 1 : Number(texts[at]) - parent.likelyId(parent.column(columns[at]!), 0)
+  const likely = parent.drafts[number - 1]?.environment()
+  return (
+    parent.holds(columns, texts) ||
+    (!!likely && columns.every((name, at) => asText(likely.column(name)) === texts[at]))
   )
 }

@@ -1,14 +1,12 @@
 import type { BoundRow, BoundTable } from '../bind/model.js'
 import { withColumns } from '../bind/reshape.js'
-import { signature } from '../../collections.js'
 import type { Place } from '../../errors.js'
 import { type Column, type Counter, isRequired, type Table } from '../schema/model.js'
 import { isKind, isKnown, OMITTED, type TextRow, type Value } from '../values/value.js'
-import { keyOf } from '../values/codecs/index.js'
-import { columnsOf } from '../schema/names.js'
 import type { Defaults } from './defaults.js'
 import { Draft, type Foresight } from './draft.js'
 import { Inventor } from './invent.js'
+import { KeyIndex } from './key-index.js'
 import type { Rules } from './rules.js'
 import { asType, type Datum } from './sql/datum.js'
 import { UniqueIndex } from './unique.js'
@@ -37,8 +35,8 @@ export class Sheet {
   private readonly listed: BoundTable[]
   private readonly open: Set<string>
   private readonly inventors = new Map<string, Inventor>()
-  private readonly indexes = new Map<string, Set<string | undefined>>()
-  private storedKeys: Set<string | undefined> | undefined
+  private readonly indexes = new Map<string, KeyIndex>()
+  private storedKeys: KeyIndex | undefined
 
   /** `stored` rows are laid out as the table's columns. */
   constructor(
@@ -144,20 +142,15 @@ export class Sheet {
   /** Whether some row, stored or to be written, has these values in these columns. */
   holds(columns: readonly string[], values: readonly Value[]): boolean {
     const name = JSON.stringify(columns)
-    if (!this.indexes.has(name))
-      this.indexes.set(
-        name,
-        new Set(this.allValues().map((row) => this.spell(columns, this.pick(row, columns)))),
-      )
-    const key = this.spell(columns, values)
-    return key !== undefined && this.indexes.get(name)!.has(key)
+    if (!this.indexes.has(name)) this.indexes.set(name, this.indexOf(columns, this.allValues()))
+    return this.indexes.get(name)!.has(values)
   }
 
   /** Whether a stored row has this one's key. */
   isStored({ values }: BoundRow): boolean {
     const { key } = this.table
-    this.storedKeys ??= new Set(this.stored.map((row) => this.spell(key, this.pick(row, key))))
-    return key.length > 0 && this.storedKeys.has(this.spell(key, this.pick(values, key)))
+    this.storedKeys ??= this.indexOf(key, this.stored)
+    return key.length > 0 && this.storedKeys.has(this.pick(values, key))
   }
 
   /** Whether a listed row leaves one of these columns to the database. */
@@ -167,10 +160,8 @@ export class Sheet {
 
   /** Tells `holds` of a row's new values. */
   noteValues(values: readonly Value[]): void {
-    for (const [name, index] of this.indexes) {
-      const columns = JSON.parse(name) as string[]
-      index.add(this.spell(columns, this.pick(values, columns)))
-    }
+    for (const index of this.indexes.values())
+      index.add(index.columns.map(({ name }) => values[this.at(name)]!))
   }
 
   pick(values: readonly Value[], columns: readonly string[]): Value[] {
@@ -206,12 +197,9 @@ export class Sheet {
       .filter((value) => typeof value === 'string')
   }
 
-  private spell(columns: readonly string[], values: readonly Value[]): string | undefined {
-    const types = columnsOf(this.table, columns)
-    const keys = values.map((value, at) => {
-      if (typeof value === 'string') return `=${keyOf(types[at]!)(value)}`
-      return isKind(value, 'var') || isKind(value, 'capture') ? `$${value.name}` : undefined
-    })
-    return keys.every((key) => key !== undefined) ? signature(keys) : undefined
+  private indexOf(columns: readonly string[], rows: readonly Value[][]): KeyIndex {
+    const index = new KeyIndex(columns.map((name) => this.column(name)))
+    for (const values of rows) index.add(this.pick(values, columns))
+    return index
   }
 }

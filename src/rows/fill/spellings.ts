@@ -88,6 +88,7 @@ export function spellings({ name, type }: Column, serial: number): string[] {
     case 'bit':
       return [`0b${(serial - 1).toString(2)}`]
     case 'other': {
+      if (type.loose) return [String(serial)]
       const base = type.base ?? type.sql
       if (type.fields) return [`(${','.repeat(type.fields - 1)})`]
       return OTHER_TYPES.filter(([pattern]) => pattern.test(base)).map(([, spell]) => spell(serial, base))

@@ -43,12 +43,13 @@ function around(bounds: number[], steps: number[], shift: number): number[] {
   ]
 }
 
+/** Negative numbers come last. */
 function numbers(hints: Hints, serial: number, isWhole: boolean): string[] {
   const bounds = numbersIn(hints)
   const near = around(isWhole ? bounds.map(Math.round) : bounds, isWhole ? [1] : [1, 0.1, 0.01], serial - 1)
-  return [...near, ...bounds.map((bound) => bound * serial), 0, serial + 1].map((number) =>
-    String(Number(number.toPrecision(15))),
-  )
+  return [...near, ...bounds.map((bound) => bound * serial), 0, serial + 1]
+    .sort((a, b) => Number(a < 0) - Number(b < 0))
+    .map((number) => String(Number(number.toPrecision(15))))
 }
 
 /** Values that do not depend on the clock come first, so that rows are the same in every run. */

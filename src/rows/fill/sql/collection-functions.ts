@@ -64,9 +64,11 @@ export const COLLECTION_FUNCTIONS: SqlFunctions = {
   '&&': ofLists((items, isInOther) => items.some(isInOther)),
   isempty: (range) => range === 'empty',
   json_valid: (text) => asJson(text) !== undefined,
-  'jsonb_typeof json_typeof json_type': ofJson((value, path) =>
-    path === undefined ? typeOfJson(value) : undefined,
-  ),
+  // Text that is not JSON makes the server refuse the row, so it has no type that a check asks for.
+  'jsonb_typeof json_typeof json_type': (document, path) => {
+    const json = asJson(document)
+    return path !== undefined ? undefined : json ? typeOfJson(json.value) : 'invalid'
+  },
   'jsonb_array_length json_array_length json_length': ofJson((value, path) =>
     path === undefined && typeof value === 'object' && value ? Object.keys(value).length : undefined,
   ),

@@ -95,8 +95,6 @@ class Parser {
     if (tokens.take('+')) return this.expression(UNARY)
     if (tokens.take('case')) return this.caseExpression()
     if (tokens.take('array', '[')) return call('array', ...this.list(']'))
-    // SQLite also quotes names with brackets.
-    if (tokens.take('[')) return this.list(']')[0] ?? UNREADABLE
     const { kind, text } = tokens.peek() ?? tokens.next()
     if (kind === 'word' || kind === 'name') return this.named(kind === 'word')
     if (kind === 'symbol') throw new UnknownSyntax()

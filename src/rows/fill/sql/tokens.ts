@@ -15,6 +15,8 @@ function grammar(string: string): RegExp {
     // MySQL puts the character set before a string, as in _utf8mb4'a'.
     String.raw`e(?<escaped>${ESCAPED_STRING})|(?:_[a-z\d]+)?(?<string>${string})`,
     '(?<name>"(?:[^"]|"")*"|`(?:[^`]|``)*`)',
+    // SQLite's [name], as opposed to ARRAY[1] or a subscript.
+    String.raw`(?<![\w)\]"])\[(?<bracketed>[^\]]+)\]`,
     String.raw`(?<number>(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)`,
     String.raw`(?<word>[\p{L}_][\p{L}\p{N}_$]*)`,
     String.raw`(?<symbol>::|<=>|->>?|#>>?|!?~~?\*?|[<>!=]=|<>|<<|>>|\|\||&&|@>|<@|\?[|&]?|.)`,
@@ -40,11 +42,12 @@ export function tokenize(sql: string): SqlToken[] {
   // The servers that quote names with backticks also escape strings with backslashes.
   const usesBackslashes = /^[^']*`/.test(sql) || /\b_(?:utf8|latin1)\w*'/.test(sql)
   return [...sql.matchAll(usesBackslashes ? WITH_BACKSLASHES : STANDARD)].flatMap((match): SqlToken[] => {
-    const { bareHex, hex = bareHex, escaped, string, name, number, word, symbol } = match.groups!
+    const { bareHex, hex = bareHex, escaped, string, name, bracketed, number, word, symbol } = match.groups!
     if (hex !== undefined) return [{ kind: 'hex', text: hex }]
     if (escaped) return [{ kind: 'string', text: unescape(escaped) }]
     if (string) return [{ kind: 'string', text: usesBackslashes ? unescape(string) : unquote(string) }]
     if (name) return [{ kind: 'name', text: unquote(name) }]
+    if (bracketed) return [{ kind: 'name', text: bracketed }]
     if (number) return [{ kind: 'number', text: number }]
     if (word) return [{ kind: 'word', text: word.toLowerCase() }]
     return symbol ? [{ kind: 'symbol', text: symbol }] : []
