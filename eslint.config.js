@@ -5,7 +5,7 @@ import typescript from 'typescript-eslint'
 const SOURCE = ['{src,support,step-definitions,bin,examples,bench}/**/*.ts']
 
 export default defineConfig(
-  { ignores: ['dist', 'reports'] },
+  { ignores: ['**/.features-gen', 'dist', 'reports'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { rules: { 'no-undef': 'off', eqeqeq: 'error' } },

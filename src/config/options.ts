@@ -1,11 +1,13 @@
 import type { Kysely } from 'kysely'
+import type { Kysely as CommonJsKysely } from './kysely-commonjs.cjs'
 import type { Format, Row } from '../dataset/source.js'
+import { CucumberDbError } from '../errors.js'
 import type { Matcher, ScriptEngine, Token } from '../rows/values/extensions.js'
 import type { TimeForm } from '../rows/values/time-forms.js'
 
-/** Kysely with no table types. Narrow it with `withTables`, or cast it to your own. */
+/** Kysely, assignable to your own `Kysely<Tables>` in ESM and in CommonJS, whose declarations are separate classes. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
-export type AnyKysely = Kysely<any>
+export type AnyKysely<Tables = any> = Kysely<Tables> & CommonJsKysely<Tables>
 
 /** Applies a dataset, inside a transaction. Tables come parents first, and values as the server takes them. */
 export type Operation = (
@@ -141,6 +143,13 @@ export interface Config extends ConnectionConfig {
 }
 
 /** Gives a config file its types. */
-export function defineConfig(config: Config): Config {
+export function defineConfig(config: Config): Config
+export function defineConfig(config: Config, more?: unknown): Config {
+  // A second object would be dropped in silence, and its `keep` with it.
+  if (typeof more === 'object' && more)
+    throw new CucumberDbError(
+      'CONFIG_INVALID',
+      'defineConfig takes one object. Merge yours, as in defineConfig({ ...base, keep }).',
+    )
   return config
 }

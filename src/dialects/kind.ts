@@ -1,8 +1,9 @@
-import type { Catalog } from '../rows/schema/model.js'
+import type { Catalog, ColumnType } from '../rows/schema/model.js'
 import type { TimeForm } from '../rows/values/time-forms.js'
 import type { CloneDatabase } from './clone.js'
 import type { Connection, Driver } from './connection.js'
 import type { Dialect } from './dialect.js'
+import type { ResultType } from './result-type.js'
 import type { ScriptGrammar } from './script/grammar.js'
 import type { Streamer } from './stream.js'
 
@@ -46,6 +47,8 @@ export interface DatabaseKind {
   isTemporary?(url: string): boolean
   /** Adds what an endpoint of an earlier release leaves out of its catalog. */
   completeCatalog?(catalog: Catalog): Catalog
+  /** How `db.kysely` reads and writes a column. The default is `unknown`. */
+  resultType?: (type: ColumnType) => ResultType
   open(url: string, options: AccessOptions): Promise<Access>
   cloning(): Promise<{ cloneDatabase: CloneDatabase }>
   streaming(): Promise<{

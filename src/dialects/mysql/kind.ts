@@ -1,11 +1,13 @@
 import type { DatabaseKind } from '../kind.js'
 import { hostAndPort, parseServerUrl } from '../url.js'
 import { grammar } from './grammar.js'
+import { resultType } from './result-types.js'
 
 export const mysql: DatabaseKind = {
   name: 'mysql',
   schemes: ['mysql://', 'mariadb://'],
   grammar,
+  resultType,
   address(url) {
     const { host, port, parameters } = parseServerUrl(url)
     return parameters.get('socketPath') ?? hostAndPort(host || 'localhost', port || '3306')

@@ -69,7 +69,9 @@ export function kyselyOn(
     releaseConnection: (connection) => Promise.resolve(leases.get(connection)!.release()),
     destroy: async () => onDestroy?.(),
   }
-  return new Kysely({ dialect: { ...driver.kysely, createDriver: () => kyselyDriver } })
+  return new Kysely({
+    dialect: { ...driver.kysely, createDriver: () => kyselyDriver },
+  }) as unknown as AnyKysely
 }
 
 const BEGINS =
