@@ -123,7 +123,8 @@ export async function checkChange(
   const differences = await matchAll(context, [
     { table, expectation, columns, rows: whole.map(projector(changes, columns)), compare },
   ])
-  if (differences.length) return differences
+  // A negated check that holds for a while has asserted nothing.
+  if (differences.length || context.isNegated) return differences
   watch.noteAsserted(changes, change, whole)
   if (change === 'changed')
     watch.noteAsserted(changes, 'replaced', table.key.length ? [] : updates.map(({ before }) => before))

@@ -6,10 +6,16 @@ import { describeTable } from '../../rows/schema/names.js'
 import { isKind } from '../../rows/values/value.js'
 import { count, quoteAll } from '../../words.js'
 import { withFirstRows } from './count.js'
+import type { AssertContext } from './context.js'
 import type { Expectation } from './expectation.js'
 import type { Ignores } from './ignore.js'
 
-export function unlistedColumns(table: Table, expectation: Expectation, ignores: Ignores): Difference[] {
+export function unlistedColumns(
+  context: AssertContext,
+  table: Table,
+  expectation: Expectation,
+  ignores: Ignores,
+): Difference[] {
   const unlisted = table.columns.filter(({ name }) => {
     const at = expectation.columns.indexOf(name)
     return (
@@ -18,13 +24,13 @@ export function unlistedColumns(table: Table, expectation: Expectation, ignores:
   })
   if (!unlisted.length) return []
   const names = quoteAll(unlisted.map(({ name }) => name))
-  return [
-    differenceOf(
-      `A strict match needs every column, and ${describePlace(expectation.place)} leaves out ${names} of ${describeTable(table)}. List or ignore them.`,
-      [],
-      [],
-    ),
-  ]
+  const title = `A strict match needs every column, and ${describePlace(expectation.place)} leaves out ${names} of ${describeTable(table)}. List or ignore them.`
+  if (context.isNegated)
+    context.settings.warn(
+      'NEGATION_ALWAYS_PASSES',
+      `${title} Until then, its negation passes whatever the rows are.`,
+    )
+  return [differenceOf(title, [], [])]
 }
 
 /** Rows outside the named tables. Naming one partition says nothing of the others. */

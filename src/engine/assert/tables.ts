@@ -120,7 +120,7 @@ export async function checkDataset(
   const strict =
     mode === 'strict'
       ? [
-          ...parts.flatMap(({ table, expectation }) => unlistedColumns(table, expectation, ignores)),
+          ...parts.flatMap(({ table, expectation }) => unlistedColumns(context, table, expectation, ignores)),
           ...(await unlistedTables(context, order)),
         ]
       : []

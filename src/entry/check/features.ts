@@ -52,14 +52,14 @@ export class FeatureChecker {
     for (const pickle of pickles) await this.scenario(feature.scenario(pickle))
   }
 
-  /** Checks one database's part in a scenario, from its baseline on. */
+  /** Checks what a scenario does to one database, starting with its baseline. */
   async life(name: string, settings: Settings, uses: readonly Use[]): Promise<void> {
     const baseline = baselineActions(settings.baseline).map(({ request, place }): Use => ({
       action: request,
       place,
     }))
     if (![...baseline, ...uses].some(({ action, check }) => action ?? check)) return
-    if (!this.databases.isChecked(name)) return this.passOver(settings, [...baseline, ...uses])
+    if (!this.databases.isChecked(name)) return this.skipDatasets(settings, [...baseline, ...uses])
     const checker = await this.databases.checker(name, settings)
     let isSchemaKnown = true
     // Rows inserted since the last step that may have removed any.
@@ -86,8 +86,8 @@ export class FeatureChecker {
     }
   }
 
-  /** Another database's datasets are not to be held against this one's schema. */
-  private async passOver(settings: Settings, uses: readonly Use[]): Promise<void> {
+  /** Marks another connection's datasets as read, so that they are not checked against this one's schema. */
+  private async skipDatasets(settings: Settings, uses: readonly Use[]): Promise<void> {
     const loader = new DatasetLoader(settings)
     for (const { action, check } of uses) {
       const read = async (): Promise<Dataset> => {

@@ -15,7 +15,7 @@ function identityOf({ place, name }: DataTable): string {
   return `${describePlace(place)} ${name}`
 }
 
-/** What is wrong with a file, leaving out the tables that scenarios have had checked for their own purpose. */
+/** What is wrong with a file, except in the tables that were already checked as part of a scenario. */
 async function mistakesIn(
   checker: RequestChecker,
   path: string,

@@ -51,12 +51,12 @@ export class RequestChecker {
     return this.once(check, (outcome, report) => this.checkAssertion(check, outcome, report))
   }
 
-  /** Tables that may be for seeding or for expecting, so that only what is wrong for both counts. */
+  /** For tables that no scenario uses: reports only what is wrong both for seeding and for expecting. */
   undecided(dataset: Dataset, report: ReportFinding): void {
     reportDuplicates(this.scope, bind(dataset, this.binding('match', report)), report)
   }
 
-  /** A Background's steps come again with every scenario. */
+  /** Caches the outcome, since every scenario repeats its Background's steps. */
   private once(
     request: object,
     work: (outcome: Outcome, report: ReportFinding) => Promise<void>,

@@ -27,7 +27,7 @@ export function reportDuplicates(scope: ManagedSchema, parts: readonly Rows[], r
       const firsts = new Map<string, BoundRow<Expected>>()
       for (const part of ofTable) {
         for (const row of part.rows) {
-          // It takes only plain values for part of a key.
+          // The cast is safe: the reader skips a key that holds a matcher or a token.
           const tuple = read(part as BoundTable, row as BoundRow)
           const first = tuple && firsts.get(tuple.key)
           if (tuple && !first) firsts.set(tuple.key, row)

@@ -48,7 +48,7 @@ function runScript(engine: ScriptEngine, source: string, where: CellContext): un
   }
 }
 
-/** A cell that the user's token or script works out. */
+/** A cell whose value comes from the user's token or script. */
 export function computedCell(text: string, site: CellSite): Expected | undefined {
   const { table, column, row, codec, context } = site
   const { tokens, scripts } = context.settings
@@ -65,7 +65,7 @@ export function computedCell(text: string, site: CellSite): Expected | undefined
   const { now, vars } = context
   const where: CellContext = { table: table.label, column: column.name, row, now: new Date(now), vars }
   if (predicate) {
-    // JavaScript holds that null < 5, so only a predicate that speaks of null is asked about it.
+    // In JavaScript null < 5 is true, so NULL is passed only to a predicate that mentions null.
     const test = (actual: string | null): boolean =>
       (actual !== null || /\bnull\b/.test(source)) &&
       truthOf(text, () => predicate(source, { ...where, value: scriptValue(actual, column.type, codec) }))

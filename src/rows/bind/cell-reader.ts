@@ -15,7 +15,7 @@ import { CellSite } from './cell-site.js'
 import type { BindContext } from './context.js'
 import { vetNestedCell, vetPlainCell } from './negative-cells.js'
 
-/** Operands nest, as in [> [var:x]], but no honest cell goes this deep. */
+/** Operands nest, as in [> [var:x]], but no real cell goes this deep. */
 const DEEPEST_OPERAND = 8
 
 /** Reads the cells of one column. Its methods throw a Misfit. */

@@ -1,5 +1,6 @@
 import type { NestedCell } from '../../dataset/model.js'
 import { quote } from '../../words.js'
+import type { ColumnType } from '../schema/model.js'
 import { describeTable } from '../schema/names.js'
 import { Misfit } from '../values/codecs/codec.js'
 import { misleadingMatcher, type NearMiss, nearMissIn } from '../values/near-miss.js'
@@ -13,7 +14,7 @@ function report(nearMiss: NearMiss | undefined, text: string, { table, column, c
   if (nearMiss.isEvident) throw new Misfit(nearMiss.reason)
   context.settings.warn(
     'CELL_DOUBTFUL',
-    `In ${describeTable(table)}, column ${quote(column.name)}: ${quote(text)} ${nearMiss.reason}. As written, the assertion may be unable to fail.`,
+    `In ${describeTable(table)}, column ${quote(column.name)}: ${quote(text)} ${nearMiss.reason}. As written, the assertion may pass when it should not.`,
   )
 }
 
@@ -40,8 +41,22 @@ export function vetNestedCell({ json, written }: NestedCell, site: CellSite): vo
   report(nearMissIn(text, site.context.settings), text, site)
 }
 
+/** A matcher that looks at the text of a value, where that text is not what people have in mind. */
+function textMisread(text: string, { sql, ...type }: ColumnType): NearMiss | undefined {
+  if (type.kind === 'other' && /range$/.test(type.base ?? sql) && text.startsWith('[contains:'))
+    return {
+      reason: "searches the range's text, not the values in it; use a query with @>",
+      isEvident: false,
+    }
+  const isBytes = type.kind === 'binary' && !type.geometry
+  return isBytes && /^regex:(?!.*\\x).*(?<!\\)[g-z]/s.test(text)
+    ? { reason: 'is matched against hex digits, as in \\x0aff; use [contains:…] for text', isEvident: false }
+    : undefined
+}
+
 /** For a built-in matcher. `[!= …]` is negative wherever it stands. */
 export function vetMatcher(text: string, site: CellSite): void {
+  report(textMisread(text, site.column.type), text, site)
   if (!site.context.isNegative && !text.startsWith('[!=')) return
   const { kind } = site.column.type
   const seeksText =

@@ -31,6 +31,8 @@ export function truthOf(cell: string, work: () => unknown): boolean {
 export function textOfValue(value: unknown): string | null {
   if (value === null || typeof value === 'string') return value
   if (value === undefined || typeof value === 'function') throw new Misfit('gave no value')
+  // As JSON it would be {}, which matches no row.
+  if (types.isPromise(value)) throw new Misfit('is a promise; await it first')
   if (types.isDate(value)) return Number.isNaN(value.getTime()) ? 'Invalid Date' : value.toISOString()
   if (types.isUint8Array(value)) return hexOf(Buffer.from(value))
   return typeof value === 'object' ? String(callUser(() => JSON.stringify(value))) : String(value)

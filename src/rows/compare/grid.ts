@@ -4,7 +4,7 @@ import type { Codec } from '../values/codecs/codec.js'
 import type { TextRow, ValueMatcher } from '../values/value.js'
 import type { Pairable } from './pairing.js'
 
-/** Standard text, NULL, a matcher, or `undefined` where a row does not care. */
+/** Standard text, NULL, a matcher, or `undefined` for a cell that is not compared. */
 export type Want = string | null | ValueMatcher | undefined
 
 export interface GridColumn {

@@ -47,7 +47,7 @@ function spell(
 
 /** The header and the rows, each with its label first, so that no two different values look alike. */
 export function spellTable({ columns, rows }: Difference, widest = WIDEST_CELL): string[][] {
-  // A row with marked cells is one of a pair, and so they alternate.
+  // Rows with marked cells come in pairs: the partner is the next row, then the previous one.
   let marked = 0
   const body = rows.map((row, at) => {
     const partner = row.cells.some(({ differs }) => differs)

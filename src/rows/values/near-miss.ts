@@ -44,6 +44,7 @@ const WHOLE_CELLS: [pattern: RegExp, reason: string, isEvident: boolean][] = [
   [/\[\s*var\s*:[^\]]{1,200}\]/i, MISSPELT_TOKEN, true],
   [/\[(?:any|not null|now(?:[+-]\d\w{1,10})?|(?:capture|contains):[^\]]{1,200})\]/, NOT_INLINE, true],
   [/^regexp?\s*:|^(?:contains|like):\S|^not null$/i, MISSPELT, false],
+  [/^\[[a-z]\w{0,40}:[^\s/].*\]$/s, MISSPELT, false],
   [/^\[(?:contains|matches|starts with|ends with|var|capture) .*\]$/is, MISSPELT, false],
   [/\[(?:uuid|row|today|yesterday|tomorrow)\]/i, MISSPELT_TOKEN, false],
 ]

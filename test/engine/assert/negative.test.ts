@@ -80,6 +80,7 @@ const DOUBTFUL = [
   'regex:^F',
   'regex:/F.*/',
   '[today]',
+  '[length:4]',
 ]
 
 function collectWarnings() {

@@ -6,7 +6,7 @@ import { ddl, targets, useTarget } from '../../support/targets.js'
 const SCHEMA = `
   create table owner (id $id, name varchar(200), made_at timestamp(6) default current_timestamp(6));
   create table car (id $id, owner_id int, model varchar(200) not null, price decimal(10,3), photo $bytes,
-    extras json, sold boolean, due $timestamp, stamp timestamp(0) null, foreign key (owner_id) references owner (id));
+    extras json, sold boolean, due $timestamp, stamp timestamp(0) null, edits int, foreign key (owner_id) references owner (id));
   create table ticket (id varchar(36) primary key, parent_id varchar(36), note varchar(200));
   create table log (level varchar(200), message varchar(200))`
 
@@ -118,7 +118,10 @@ const insertLog = writeTo('log', { insert: fc.record(LOG) })
 const change = fc.oneof(
   insertCar([1, 3, 4]),
   insertLog,
-  writeTo('car', { update: fc.record(CAR, { requiredKeys: ['model', 'stamp'] }), where: by('id', 1, 2) }),
+  writeTo('car', {
+    update: fc.record({ ...CAR, edits: fc.constant(1) }, { requiredKeys: ['edits', 'stamp'] }),
+    where: by('id', 1, 2),
+  }),
   writeTo('log', { update: fc.record({ message: text }), where: by('level', 'info') }),
   writeTo('ticket', { update: fc.record({ note: text }), where: by('id', 'UUID0', 'UUID1') }),
   writeTo('car', { where: by('id', 1, 2) }),
@@ -213,7 +216,7 @@ describe.each(targets)('on $name', (target) => {
         other: sale('Opel'),
         flood: Array(101).fill({ table: 'log', insert: { level: 'info' } }),
       },
-      { ignore: 'price, photo, extras, sold' },
+      { ignore: 'price, photo, extras, sold, edits' },
     )
     const opening = (script) =>
       `Angenommen the writes start on default\nWenn the writes ${script} on default\n`

@@ -17,6 +17,7 @@ const SERVER_TYPES = {
     ['inet', '::1', '0:0:0:0:0:0:0:1', '::2'],
     ['inet[]', '{::1}', '{0::1}', '{::2}'],
   ],
+  mysql: [['point', "ST_GeomFromText('POINT(1 2)')", 'point (1.0 2.0)', 'POINT(2 1)']],
 }
 
 describe.each(targets)('on $name', (target) => {
@@ -93,6 +94,39 @@ describe.each(targets)('on $name', (target) => {
     await expect(db).to.have.ordered.containExactly('car', rows, { orderBy: 'id desc' })
   })
 
+  test('a negated assertion asserts no change, even if it held at first', async () => {
+    const { db, sql } = await fresh(CARS)
+    await db.mark()
+    await sql('delete from car where id = 1')
+    await failure(expect(db).not.to.haveLost('car', [{ id: 1 }]))
+    expect((await failure(expect(db).to.haveNoOtherChanges())).message).toContain('1 row lost')
+  })
+
+  test('a variable that was not awaited is no value', async () => {
+    const { db } = await fresh(CARS)
+    db.vars.model = Promise.resolve('Fiat')
+    const error = await failure(expect(db).not.to.containRows('car', [{ model: '[var:model]' }]))
+    expect(error.message).toContain('is a promise; await it first')
+  })
+
+  test('what is allowed but proves nothing gives a warning', async () => {
+    const hasRanges = target.dialect === 'postgres'
+    const { db } = await fresh(
+      `create table t (id int, data $bytes, span ${hasRanges ? 'int4range' : 'text'})`,
+    )
+    await db.seed({ t: [{ id: 1, data: '[TEXT]secret', span: '[1,10)' }] })
+    const emit = vi.spyOn(process, 'emitWarning').mockImplementation(() => {})
+    onTestFinished(() => emit.mockRestore())
+    await expect(db).to.containRows('t', [{ data: 'regex:\\\\x73\\w+', span: '[contains:10]' }])
+    await expect(db).not.to.containRows('t', [{ data: 'regex:.*secret.*' }])
+    await expect(db).not.to.strictlyMatchDataset({ t: [{ id: 1 }] })
+    expect(emit.mock.calls.map(([message, { code }]) => `${code} ${message}`)).toEqual([
+      ...(hasRanges ? [expect.stringMatching(/^CELL_DOUBTFUL .*the range's text/)] : []),
+      expect.stringMatching(/^CELL_DOUBTFUL .*hex digits/),
+      expect.stringMatching(/^NEGATION_ALWAYS_PASSES .*"data", "span"/),
+    ])
+  })
+
   test('a failing "within" ends under fake timers', async () => {
     const { db } = await fresh(CARS)
     await expect(db).to.haveRowCount('car', 2)
@@ -107,7 +141,7 @@ describe.each(targets)('on $name', (target) => {
 
   test('types that only the server knows compare alike in a table, a query and [!= …]', async () => {
     const { db } = await fresh(`create table t (${types.map(([type], at) => `c${at} ${type}`)});
-      insert into t values (${types.map(([, stored]) => `'${stored}'`)})`)
+      insert into t values (${types.map(([, stored]) => (stored.startsWith('ST_') ? stored : `'${stored}'`))})`)
     for (const [at, [type, , same, other]] of types.entries()) {
       for (const [name, subject] of [
         ['containExactly', 't'],
@@ -130,8 +164,8 @@ describe.each(targets)('on $name', (target) => {
     }
   })
 
-  // The embedded database has only a superuser.
-  if (target.name === 'embedded') return
+  // The test's role can take its own rights away only on a PostgreSQL server.
+  if (target.name !== 'postgres') return
 
   test('a kept table that the role cannot read is not watched, with one warning', async () => {
     const { db, sql } = await fresh(`${CARS}; create table secret (n int); create table managed (n int)`, {

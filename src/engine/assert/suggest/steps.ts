@@ -37,10 +37,9 @@ function updatedPositions(
   const key = [...columns.keys()].filter((at) => columns[at]!.isKey)
   if (!key.every((at) => unignored.includes(at) && isLiteral(at))) return unignored
   // A time stamp in whole seconds may stay the same in one run and change in the next.
-  const mayTick = (at: number): boolean => {
-    const { type } = table.columns[at]!
-    return type.kind === 'timestamp' && type.precision < 3 && !isLiteral(at)
-  }
+  const mayTick = (at: number): boolean =>
+    table.columns[at]!.type.kind === 'timestamp' &&
+    cells.some((row) => !row[at]!.isLiteral && !/\.\d*[1-9]/.test(row[at]!.value!))
   const others = unignored.filter((at) => mayTick(at) || updated.some(({ changed }) => changed.includes(at)))
   return [...new Set([...key, ...others])]
 }
