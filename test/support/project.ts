@@ -19,7 +19,9 @@ const COMMAND = join(ROOT, 'dist/bin/cucumber-db.js')
 
 /** Starts a process that ends with the test at the latest. `done` gives its exit code and output. */
 export function start(program, args, { cwd, env = {} }) {
-  const inherited = Object.entries(process.env).filter(([name]) => !/^(?:CUCUMBER_|NODE_OPTIONS)/.test(name))
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(?:CUCUMBER_|NODE_OPTIONS|VITEST_POOL_ID)/.test(name),
+  )
   const child = spawn(program, args, { cwd, env: { ...Object.fromEntries(inherited), ...env } })
   onTestFinished(() => void child.kill('SIGKILL'))
   const output = { stdout: '', stderr: '' }

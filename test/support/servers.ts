@@ -21,6 +21,7 @@ export async function plainConnection(url) {
   const connection = await mysql.createConnection({
     uri: url,
     multipleStatements: true,
+    allowPublicKeyRetrieval: true,
     rowsAsArray: true,
     typeCast: (field) => field.string('utf8'),
   })
@@ -86,6 +87,7 @@ function server(sql) {
   return {
     name: sql.name,
     dialect: sql.dialect,
+    isServer: true,
     variable: sql.variable,
     adminUrl,
     /** A new database and an ordinary role that owns it. `drop` also removes databases named after it. */

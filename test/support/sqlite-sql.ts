@@ -27,9 +27,13 @@ function partsOf(sql) {
   return [sql.slice(0, open + 1), items, sql.slice(start - 1)]
 }
 
+export function respelled(sql) {
+  return SPELLINGS.reduce((text, [from, to]) => text.replace(from, to), sql)
+}
+
 /** One statement, with a table's constraints after its columns. */
 export function forSqlite(statement) {
-  const sql = SPELLINGS.reduce((text, [from, to]) => text.replace(from, to), statement.trim())
+  const sql = respelled(statement.trim())
   if (!/^create table [^(]*\(/i.test(sql) || /^[^(]*\bas\b/i.test(sql)) return sql
   const [start, items, end] = partsOf(sql)
   return start + items.sort((a, b) => CONSTRAINT.test(a) - CONSTRAINT.test(b)).join() + end

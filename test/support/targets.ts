@@ -7,6 +7,7 @@ import { Engine } from '../../src/engine/engine.js'
 import { withCall } from '../../src/store/session/call.js'
 import { connect } from '../../src/index.js'
 import { databases, plainConnection, runOnce } from './servers.js'
+import { respelled } from './sqlite-sql.js'
 
 const embedded = { name: 'embedded', dialect: 'postgres' }
 
@@ -20,7 +21,8 @@ export function ddl(dialect, sql) {
     mysql: { $id: 'int auto_increment primary key', $bytes: 'longblob', $timestamp: 'datetime(6)' },
     sqlite: { $id: 'integer primary key autoincrement', $bytes: 'blob', $timestamp: 'datetime' },
   }[dialect]
-  return sql.replace(/\$(?:id|bytes|timestamp)\b/g, (word) => words[word])
+  const text = sql.replace(/\$(?:id|bytes|timestamp)\b/g, (word) => words[word])
+  return dialect === 'sqlite' ? respelled(text) : text
 }
 
 const DROP_SCHEMAS = `DO $$ DECLARE name text; BEGIN

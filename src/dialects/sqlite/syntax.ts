@@ -3,6 +3,7 @@ import { numberIfExact } from '../../rows/values/codecs/loose.js'
 import { storedTime } from '../../rows/values/time-forms.js'
 import type { Syntax } from '../syntax.js'
 import { refusalOf } from './errors.js'
+import { markedValue } from './exact.js'
 import { identifier, literal, realLiteral } from './quote.js'
 import { TEXT_AS_BLOB } from './results.js'
 
@@ -20,6 +21,8 @@ function anyValue(text: string): string {
 
 function value(type: ColumnType, text: string | null): string {
   if (text === null) return 'NULL'
+  const marked = markedValue(text)
+  if (marked) return marked
   switch (type.kind) {
     case 'integer':
     case 'decimal':

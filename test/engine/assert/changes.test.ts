@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { ddl, targets, useTarget } from '../../support/targets.js'
-import { fails, passes, runScenarios, SCHEMA, WIPE } from './scenarios.js'
+import { fails, passes, runScenarios, SCHEMA, WIPE, WIPING } from './scenarios.js'
 
 const app = (sql) => `When the application runs "${sql}"`
 const INSERT = app("insert into car (model) values ('Audi')")
@@ -55,7 +55,7 @@ const CHANGES = [
   ),
   passes(
     'an ignored column changed',
-    steps(RENAME, app('update car set updated_at = now()'), CHANGED, NOTHING_ELSE),
+    steps(RENAME, app('update car set updated_at = current_timestamp'), CHANGED, NOTHING_ELSE),
   ),
   passes(
     'a new key is a loss and a gain',
@@ -285,8 +285,10 @@ const WRITES = [
     'Then the query "select 1; delete from log" returns no rows',
     'A query is read-only',
   ),
-  fails('a function that writes', 'Then the query "select wipe() as n" returns:\n| n |\n| 1 |', /read.only/i),
 ]
+
+const writingQuery = (dialect) =>
+  fails('a query that writes', `Then the query "${WIPING[dialect]}" returns:\n| n |\n| 1 |`, /read.only/i)
 
 const files = {
   'datasets/dear.sql': '-- Dear cars\nselect model\nfrom car where price > 2000;\n',
@@ -298,7 +300,10 @@ describe.each(targets)('on $name', (target) => {
 
   test('steps on changes and queries pass and fail as they say, and no query writes', async () => {
     const database = await fresh(`${SCHEMA}; ${WIPE[target.dialect]}`)
-    await runScenarios(database, [...CHANGES, ...QUERIES, ...WRITES], { config: { ignore: '*_at' }, files })
+    await runScenarios(database, [...CHANGES, ...QUERIES, ...WRITES, writingQuery(target.dialect)], {
+      config: { ignore: '*_at' },
+      files,
+    })
     expect(await database.sql('select count(*) from log')).toEqual([['3']])
   })
 

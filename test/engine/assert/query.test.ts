@@ -1,7 +1,7 @@
 import { chai, describe, expect, test } from 'vitest'
 import cucumberDb from '../../../src/entry/chai/index.js'
 import { failure, targets, useTarget } from '../../support/targets.js'
-import { fails, passes, runScenarios, SCHEMA, WIPE } from './scenarios.js'
+import { fails, passes, runScenarios, SCHEMA, WIPE, WIPING } from './scenarios.js'
 
 chai.use(cucumberDb)
 
@@ -27,6 +27,8 @@ describe.each(targets)('on $name', (target) => {
     const { db } = await fresh(`create table t (${VALUES.map(([type], at) => `c${at} ${type}`)});
       insert into t values (${VALUES.map(([, stored]) => `'${stored}'`)})`)
     for (const [at, [type, , same, near]] of VALUES.entries()) {
+      // SQLite keeps 15 digits of a decimal.
+      if (target.dialect === 'sqlite' && type.startsWith('decimal')) continue
       const returns = (value) => expect(db, type).to.returnRows('select * from t', [{ [`c${at}`]: value }])
       await expect.soft(returns(same)).resolves.toBeUndefined()
       expect.soft((await failure(returns(near))).code, type).toBe('ASSERTION_FAILED')
@@ -35,7 +37,7 @@ describe.each(targets)('on $name', (target) => {
 
   test("a query is read-only inside the scenario's transaction too, and sees its rows", async () => {
     const database = await fresh(`${SCHEMA}; ${WIPE[target.dialect]}`)
-    const wiping = 'Then the query "select wipe() as n" returns:\n| n |\n| 1 |'
+    const wiping = `Then the query "${WIPING[target.dialect]}" returns:\n| n |\n| 1 |`
     const cases = [
       passes(
         'uncommitted rows',
@@ -56,7 +58,9 @@ describe.each(targets)('on $name', (target) => {
   test('a SELECT that puts its rows elsewhere does not pass for returning none', async () => {
     const { db } = await fresh('create table t (id int); insert into t values (1)')
     const query = `select id into ${target.dialect === 'mysql' ? '@id' : 'copy'} from t`
-    expect((await failure(expect(db).to.returnRows(query, []))).message).toMatch(/read.only/i)
+    expect((await failure(expect(db).to.returnRows(query, []))).message).toMatch(
+      target.dialect === 'sqlite' ? /syntax error/ : /read.only/i,
+    )
   })
 
   if (target.dialect !== 'postgres') return

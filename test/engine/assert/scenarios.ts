@@ -8,10 +8,18 @@ export const SCHEMA = `
   create table log (level varchar(10), message varchar(40));
   create view cheap_car as select id, model from car where price < 2000`
 
-/** A function that a SELECT can call, and that writes. */
+/** A function that a SELECT can call, and that writes. SQLite has no such functions. */
 export const WIPE = {
   postgres: "create function wipe() returns int language sql as 'delete from log; select 1'",
   mysql: 'create function wipe() returns int deterministic begin delete from log; return 1; end',
+  sqlite: '',
+}
+
+/** A query that writes, and starts as one that reads. */
+export const WIPING = {
+  postgres: 'select wipe() as n',
+  mysql: 'select wipe() as n',
+  sqlite: 'with a as (select 1) delete from log returning 1 as n',
 }
 
 const CARS = `
@@ -37,6 +45,11 @@ import { setTimeout as sleep } from 'node:timers/promises'
 
 async function run(sql, name) {
   const url = await databaseUrl(name)
+  if (url.startsWith('sqlite:')) {
+    const file = new (await import('libsql')).default(url.slice('sqlite:'.length), { timeout: 5000 })
+    file.exec(sql)
+    return void file.close()
+  }
   const connection = url.startsWith('postgres')
     ? new (await import('pg')).default.Client(url)
     : await (await import('mysql2/promise')).createConnection({ uri: url, multipleStatements: true })

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest'
 import { engineOf } from '../../../src/engine/database.js'
 import { exportDataset } from '../../../src/engine/export/export.js'
 import { withCall } from '../../../src/store/session/call.js'
-import { failure, targets, useTarget } from '../../support/targets.js'
+import { ddl, failure, targets, useTarget } from '../../support/targets.js'
 import { makeFolder } from './folder.js'
 
 const SHOP = `
@@ -118,7 +118,10 @@ describe.each(targets)('export on $name', (target) => {
       create table page (name varchar(300) primary key, body text);
       insert into page select concat(repeat('x', 290), n), repeat('y', 300) from ${NUMBERS}`)
     const query = {
-      page: "select name, case when name like '%x3000' then repeat('z', 40000) else body end as body from page order by name",
+      page: ddl(
+        target.dialect,
+        "select name, case when name like '%x3000' then repeat('z', 40000) else body end as body from page order by name",
+      ),
     }
     expect((await failure(db.export(at('out.xlsx'), { query }))).code).toBe('EXPORT_FAILED')
     const { page } = await exported({ tables: 'page' })
@@ -201,12 +204,14 @@ describe.each(targets)('export on $name', (target) => {
   if (target.name !== 'embedded') {
     test('gives one snapshot, whatever is committed meanwhile', async () => {
       const { db, sql, at, read } = await setUp()
+      // Without WAL, SQLite lets nobody commit while we read.
+      if (target.dialect === 'sqlite') await sql('pragma journal_mode = wal')
       // Another session commits just before the second table is read.
       const { backend, settings } = engineOf(db)
-      const { line } = backend.local.store.session
-      const connection = await withCall(settings, ({ rules }) => line.open(rules))
+      const { ownConnection } = backend.local.store.session
+      const connection = await withCall(settings, ({ rules }) => ownConnection.open(rules))
       const method = connection.stream ? 'stream' : 'querySingle'
-      const ask = connection[method]
+      const ask = connection[method].bind(connection)
       let tables = 0
       connection[method] = async (text) => {
         if (++tables === 2)

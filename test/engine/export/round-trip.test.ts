@@ -30,6 +30,21 @@ const finite = (floats) => floats({ noNaN: true, noDefaultInfinity: true }).map(
 const bytes = (values) => values.map((hex) => ({ sql: `X'${hex.slice(2)}'` }))
 
 const COLUMNS = {
+  sqlite: {
+    text,
+    'varchar(200)': text,
+    'char(5)': STORED.char,
+    boolean: fc.constantFrom('0', '1'),
+    bigint: STORED.bigint,
+    numeric: digits(/^-?[1-9][0-9]{0,6}(\.[0-9]{1,8})?$/),
+    'decimal(5,2)': STORED.money,
+    real: finite(fc.double),
+    date: moment.map((time) => time.slice(0, 10)),
+    datetime: joined(moment, fraction),
+    json: storable(STORED.json),
+    uuid: STORED.uuid,
+    blob: bytes(STORED.bytea),
+  },
   postgres: {
     text: storable(text),
     'varchar(200)': storable(text),
@@ -94,6 +109,11 @@ const COLUMNS = {
 }
 
 const DIALECTS = {
+  sqlite: {
+    prelude: '',
+    literal: (value) => value.sql ?? `cast(X'${Buffer.from(value).toString('hex')}' as text)`,
+    exactly: (name) => `typeof(${name}), iif(typeof(${name}) = 'text', hex(${name}), ${name})`,
+  },
   postgres: {
     prelude:
       "create type mood as enum ('', 'null', '[any]', 'js:1', '=A1'); create domain positive as int check (value >= 0);",

@@ -17,6 +17,7 @@ const COMMON = [
   '$timestamp',
 ]
 const OWN = {
+  sqlite: { unique: ['uuid', 'blob', 'json', 'timestamptz', 'numeric'], other: ['boolean', 'text', ''] },
   postgres: {
     unique: [
       'uuid',

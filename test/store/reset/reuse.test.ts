@@ -49,17 +49,20 @@ describe.each(targets)('on $name', (target) => {
     const { db, sql } = await fresh(
       'create table a (id int primary key); create table b (id int primary key)',
     )
-    const writes =
-      dialect === 'postgres'
-        ? async () => (await sql('select (select xmin from a), (select xmin from b)'))[0]
-        : async () => {
-            // A row that another session has locked for reading cannot be rewritten.
-            await sql('begin; select * from a lock in share mode')
-            return []
-          }
+    const writes = {
+      postgres: async () => (await sql('select (select xmin from a), (select xmin from b)'))[0],
+      // A row that is written again gets the first rowid.
+      sqlite: async () => (await sql('select rowid from a'))[0],
+      mysql: async () => {
+        // A row that another session has locked for reading cannot be rewritten.
+        await sql('begin; select * from a lock in share mode')
+        return []
+      },
+    }[dialect]
     const dataset = { a: [{ id: 1 }], b: [{ id: 1 }] }
     await db.seed(dataset)
     await sql('update b set id = 2')
+    if (dialect === 'sqlite') await sql('update a set rowid = 7')
     const [before] = await writes()
     await db.seed(dataset)
     expect((await writes())[0]).toBe(before)
@@ -87,7 +90,9 @@ describe.each(targets)('on $name', (target) => {
     await db.seed(dataset)
     expect((await drawn()).map((value, at) => value === first[at])).toEqual([false, false, false, false])
     expect(
-      await sql("select count(*) from a, b where a.seen = '2020-01-01' and b.made = '2020-01-01'"),
+      await sql(
+        "select count(*) from a, b where a.seen = '2020-01-01 00:00:00' and b.made = '2020-01-01 00:00:00'",
+      ),
     ).toEqual([['1']])
   })
 

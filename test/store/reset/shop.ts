@@ -19,11 +19,15 @@ export function shopSchema(dialect) {
   const triggers = TRIGGERS.map(
     ([table, event]) =>
       `create trigger ${table}_audit after ${event} on ${table} for each row ` +
-      (dialect === 'mysql' ? `insert into audit (what) values ('${table}')` : 'execute function audit()'),
+      {
+        mysql: `insert into audit (what) values ('${table}')`,
+        postgres: 'execute function audit()',
+        sqlite: `begin insert into audit (what) values ('${table}'); end`,
+      }[dialect],
   )
   const routine = `create function audit() returns trigger language plpgsql as
     $$ begin insert into audit (what) values (tg_table_name); return null; end $$;`
-  return TABLES + (dialect === 'mysql' ? '' : routine) + triggers.join(';')
+  return TABLES + (dialect === 'postgres' ? routine : '') + triggers.join(';')
 }
 
 const COUNTED = ['brand', 'car', 'part', 'visit', 'stock', 'sale', 'audit']
@@ -32,10 +36,11 @@ const COUNTED = ['brand', 'car', 'part', 'visit', 'stock', 'sale', 'audit']
 export async function stateOf(sql, dialect) {
   const state = { tag: await sql('select * from tag order by a, b') }
   for (const table of COUNTED) {
-    const next =
-      dialect === 'mysql'
-        ? `select auto_increment from information_schema.tables where table_schema = database() and table_name = '${table}'`
-        : `select last_value + is_called::int from ${table}_id_seq`
+    const next = {
+      mysql: `select auto_increment from information_schema.tables where table_schema = database() and table_name = '${table}'`,
+      postgres: `select last_value + is_called::int from ${table}_id_seq`,
+      sqlite: `select max(ifnull(max(seq), 0), (select ifnull(max(id), 0) from ${table})) + 1 from sqlite_sequence where name = '${table}'`,
+    }[dialect]
     const columns = table === 'brand' ? "id, name, score, changed > '2020-01-01'" : '*'
     state[table] = { rows: await sql(`select ${columns} from ${table} order by id`), next: await sql(next) }
   }
@@ -94,6 +99,15 @@ export function workOn(dialect) {
     'truncate table tag',
   ]
   const own = {
+    sqlite: [
+      "update sqlite_sequence set seq = 40 where name = 'car'",
+      'delete from sqlite_sequence',
+      'pragma foreign_keys = off; delete from brand; pragma foreign_keys = on',
+      "replace into part values (1, 1, 'DOOR')",
+      "update car set note = cast(note as blob), weight = 'heavy'",
+      "update car set note = note || char(0) || 'x'",
+      'vacuum',
+    ],
     postgres: [
       "select nextval('car_id_seq')",
       "select setval('brand_id_seq', 1, false)",

@@ -103,25 +103,27 @@ describe.each(targets)('operations on $name', (target) => {
     expect(await state()).toEqual([B, 'Bo'])
   })
 
-  test('"refresh" leaves what a stored row generated, and captures it', async () => {
-    const serial = target.dialect === 'mysql' ? 'int auto_increment' : 'serial'
-    const { db, sql } = await fresh(
-      `create table t (code char(1) primary key, n ${serial} unique, v int default 5, w int);
+  // In SQLite only a primary key is generated.
+  if (target.dialect !== 'sqlite')
+    test('"refresh" leaves what a stored row generated, and captures it', async () => {
+      const serial = target.dialect === 'mysql' ? 'int auto_increment' : 'serial'
+      const { db, sql } = await fresh(
+        `create table t (code char(1) primary key, n ${serial} unique, v int default 5, w int);
       create table c (id int primary key, n int, foreign key (n) references t (n))`,
-    )
-    await db.seed({ t: [{ code: 'a', v: 1, w: 1 }] })
-    const t = [
-      { code: 'a', v: '[capture:old]', w: '[capture:w]' },
-      { code: 'b', v: '[capture:new]' },
-    ]
-    await db.apply({ t, c: [{ id: 1, n: '[ref:code=a]' }] }, 'refresh')
-    expect(await lines(sql('select * from t order by code'))).toEqual(['a 1 1 1', 'b 2 5 NULL'])
-    expect(await lines(sql('select * from c'))).toEqual(['1 1'])
-    expect(db.vars).toEqual({ old: '1', w: '1', new: '5' })
-    db.vars.code = 'a'
-    await db.apply({ t: [{ code: '[var:code]', w: 2 }] }, 'refresh')
-    expect(await lines(sql("select * from t where code = 'a'"))).toEqual(['a 1 1 2'])
-  })
+      )
+      await db.seed({ t: [{ code: 'a', v: 1, w: 1 }] })
+      const t = [
+        { code: 'a', v: '[capture:old]', w: '[capture:w]' },
+        { code: 'b', v: '[capture:new]' },
+      ]
+      await db.apply({ t, c: [{ id: 1, n: '[ref:code=a]' }] }, 'refresh')
+      expect(await lines(sql('select * from t order by code'))).toEqual(['a 1 1 1', 'b 2 5 NULL'])
+      expect(await lines(sql('select * from c'))).toEqual(['1 1'])
+      expect(db.vars).toEqual({ old: '1', w: '1', new: '5' })
+      db.vars.code = 'a'
+      await db.apply({ t: [{ code: '[var:code]', w: 2 }] }, 'refresh')
+      expect(await lines(sql("select * from t where code = 'a'"))).toEqual(['a 1 1 2'])
+    })
 
   test("the user's own gets tables parents first, in one transaction", async () => {
     const { db, sql, state } = await cars({

@@ -9,10 +9,13 @@ const instant = fc
   .map((date) => date.toISOString())
 const text = fc.string({ unit: fc.constantFrom(...'aA é😀\'"\\\n\t,%[]?'), maxLength: 8 })
 
+const decimals = (digits) =>
+  fc.tuple(fc.bigInt({ min: 0n, max: 10n ** BigInt(digits) }), micros).map((parts) => parts.join('.'))
+
 /** Each gives one spelling for each value, so that different texts are different values. */
 const VALUES = {
   bigint: fc.bigInt({ min: -(2n ** 63n), max: 2n ** 63n - 1n }).map(String),
-  'decimal(30,6)': fc.tuple(fc.bigInt({ min: 0n, max: 10n ** 23n }), micros).map((parts) => parts.join('.')),
+  'decimal(30,6)': decimals(23),
   'double precision': fc.double({ noNaN: true, min: -1e300, max: 1e300 }).map(String),
   boolean: fc.boolean().map(String),
   'varchar(8)': text.map((value) => `[text:${value}]`),
@@ -26,7 +29,9 @@ const VALUES = {
 }
 
 /** Up to four tables whose keys may point anywhere, their rows in any order, and another value for every cell. */
-function randomCase(draw) {
+function randomCase(draw, dialect) {
+  // SQLite keeps 15 digits of a decimal.
+  const values = dialect === 'sqlite' ? { ...VALUES, 'decimal(30,6)': decimals(8) } : VALUES
   const ids = draw(
     fc.array(fc.uniqueArray(fc.integer({ min: 1, max: 50 }), { minLength: 1, maxLength: 3 }), {
       minLength: 1,
@@ -37,7 +42,7 @@ function randomCase(draw) {
     const columns = [
       ...draw(fc.subarray(Object.keys(VALUES), { minLength: 1, maxLength: 3 })).map((type) => ({
         type,
-        values: VALUES[type],
+        values: values[type],
       })),
       ...draw(fc.array(fc.nat(ids.length - 1), { maxLength: 2 })).map((parent) => ({
         type: 'int',
@@ -78,7 +83,7 @@ describe.each(targets)('random schemas on $name', (target) => {
     async (first) => {
       let seed = first * 10_000
       const draw = (arbitrary) => fc.sample(arbitrary, { seed: seed++, numRuns: 1 })[0]
-      const tables = randomCase(draw)
+      const tables = randomCase(draw, target.dialect)
       const { db, sql } = await fresh(schemaOf(tables, target.dialect), { reuse: false })
       const data = Object.fromEntries(tables.map(({ name, rows }) => [name, rows]))
       await db.seed(data)

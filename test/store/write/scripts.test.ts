@@ -2,13 +2,15 @@ import { execFileSync, spawnSync } from 'node:child_process'
 import { sql as raw } from 'kysely'
 import { describe, expect, test } from 'vitest'
 import { folderOf } from '../../dataset/files.js'
-import { servers } from '../../support/servers.js'
+import { databases } from '../../support/servers.js'
 import { ddl, targets, useTarget } from '../../support/targets.js'
 import { CARS, lines, refusal, runScript, trigger } from './support.js'
 
 const AWKWARD = "a;'\\\n-- $$ /*\té"
 
 function dump(tool, url, flags) {
+  if (tool === 'sqlite3')
+    return execFileSync(tool, [url.slice('sqlite:'.length), flags.join(' ')], { encoding: 'utf8' })
   const { hostname, port, username, password, pathname } = new URL(url)
   const where =
     tool === 'pg_dump' ? [url] : ['-h', hostname, '-P', port || '3306', '-u', username, pathname.slice(1)]
@@ -25,16 +27,17 @@ describe.each(targets)('SQL scripts on $name', (target) => {
   test('the schema is read again, ids follow, and settings stay behind', async () => {
     const { db, sql } = await fresh(CARS)
     await db.clean()
-    const [setting, question] =
-      dialect === 'mysql'
-        ? [
-            "set foreign_key_checks = 0, time_zone = '+05:00', names latin1",
-            'select @@foreign_key_checks, @@time_zone',
-          ]
-        : [
-            "set search_path = ''; set time zone 'Asia/Tokyo'",
-            "select current_setting('search_path') a, current_setting('TimeZone') b",
-          ]
+    const [setting, question] = {
+      mysql: [
+        "set foreign_key_checks = 0, time_zone = '+05:00', names latin1",
+        'select @@foreign_key_checks, @@time_zone',
+      ],
+      postgres: [
+        "set search_path = ''; set time zone 'Asia/Tokyo'",
+        "select current_setting('search_path') a, current_setting('TimeZone') b",
+      ],
+      sqlite: ['pragma foreign_keys = off', 'pragma foreign_keys'],
+    }[dialect]
     const ask = async () => (await raw.raw(question).execute(db.kysely)).rows
     const before = await ask()
     await runScript(
@@ -54,22 +57,27 @@ describe.each(targets)('SQL scripts on $name', (target) => {
       'begin;\ninsert into car (id) values (1);\ncommit;\n-- next\ninsert into nowhere values (1);'
     expect(await refusal(runScript(db, script))).toMatch(/^SQL_FAILED script.sql:5: .*nowhere/)
     expect(await sql('select * from car')).toEqual([])
-    const leave = dialect === 'mysql' ? 'use elsewhere;' : '\\connect elsewhere'
+    const leave = {
+      mysql: 'use elsewhere;',
+      postgres: '\\connect elsewhere',
+      sqlite: "attach 'elsewhere' as e",
+    }[dialect]
     expect(await refusal(runScript(db, `insert into car (id) values (1);\n${leave}`))).toMatch(
       /script.sql:2: .*database/,
     )
     expect(await sql('select * from car')).toEqual([])
   })
 
-  const tool = dialect === 'mysql' ? 'mysqldump' : 'pg_dump'
-  const server = servers.find((each) => each.dialect === dialect)
-  const variants =
-    dialect === 'mysql'
-      ? [
-          ['--no-tablespaces'],
-          ['--no-tablespaces', '--hex-blob', '--skip-extended-insert', '--no-autocommit', '--routines'],
-        ]
-      : [['--no-owner'], ['--no-owner', '--inserts', '--clean', '--if-exists']]
+  const tool = { mysql: 'mysqldump', postgres: 'pg_dump', sqlite: 'sqlite3' }[dialect]
+  const server = databases.find((each) => each.dialect === dialect)
+  const variants = {
+    mysql: [
+      ['--no-tablespaces'],
+      ['--no-tablespaces', '--hex-blob', '--skip-extended-insert', '--no-autocommit', '--routines'],
+    ],
+    postgres: [['--no-owner'], ['--no-owner', '--inserts', '--clean', '--if-exists']],
+    sqlite: [['.dump', '--newlines']],
+  }[dialect]
   if (server && !spawnSync(tool, ['--version']).error) {
     const freshSource = useTarget(server)
     test.each(variants.map((flags) => [flags.join(' '), flags]))(
@@ -77,7 +85,7 @@ describe.each(targets)('SQL scripts on $name', (target) => {
       async (_, flags) => {
         const source = await freshSource(
           `${CARS}; create table trail (id $id); create view models as select model from car;
-        ${trigger(dialect, 'added', 'after insert on car', 'insert into trail values (default)')}`,
+        ${trigger(dialect, 'added', 'after insert on car', 'insert into trail values (new.id)')}`,
         )
         await source.db.seed({ owner: [{ name: AWKWARD }], car: [{ id: 4, owner_id: 1 }] })
         // Only an administrator may name another user as the definer.
@@ -96,7 +104,7 @@ describe.each(targets)('SQL scripts on $name', (target) => {
   }
 })
 
-describe.each(servers)('"migrate" on $name', (server) => {
+describe.each(databases)('"migrate" on $name', (server) => {
   const fresh = useTarget(server)
 
   test('runs a folder in order, only while there are no tables', async () => {

@@ -98,7 +98,7 @@ describe.each(targets)('seeding on $name', (target) => {
       )
       await db.clean()
       expect(await sql('select * from team')).toEqual([])
-      await expect(sql('insert into member values (1, 5)')).rejects.toThrow(/foreign key/)
+      await expect(sql('insert into member values (1, 5)')).rejects.toThrow(/foreign key/i)
     },
   )
 
@@ -125,23 +125,24 @@ describe.each(targets)('seeding on $name', (target) => {
     )
   })
 
-  test('loads partitioned tables', async () => {
-    const { db, sql } = await fresh(
-      dialect === 'mysql'
-        ? 'create table p (id $id) partition by hash (id) partitions 2; create table c (p int)'
-        : `create table p (id $id) partition by range (id); create table low partition of p for values from (0) to (5);
+  if (dialect !== 'sqlite')
+    test('loads partitioned tables', async () => {
+      const { db, sql } = await fresh(
+        dialect === 'mysql'
+          ? 'create table p (id $id) partition by hash (id) partitions 2; create table c (p int)'
+          : `create table p (id $id) partition by range (id); create table low partition of p for values from (0) to (5);
           create table high partition of p default; create table c (p int references p)`,
-      { reuse: false },
-    )
-    for (let round = 0; round < 2; round++) {
-      await db.seed({ c: [{ p: 8 }], p: [{ id: 1 }, { id: 8 }] })
-      await sql('insert into p values (default)')
-      expect(await lines(sql('select id from p order by id'))).toEqual(['1', '8', '9'])
-    }
-    if (dialect === 'mysql') return
-    await db.seed({ c: [{ p: 8 }], high: [{ id: 8 }] })
-    expect(await lines(sql('insert into p values (default) returning id'))).toEqual(['9'])
-  })
+        { reuse: false },
+      )
+      for (let round = 0; round < 2; round++) {
+        await db.seed({ c: [{ p: 8 }], p: [{ id: 1 }, { id: 8 }] })
+        await sql('insert into p values (default)')
+        expect(await lines(sql('select id from p order by id'))).toEqual(['1', '8', '9'])
+      }
+      if (dialect === 'mysql') return
+      await db.seed({ c: [{ p: 8 }], high: [{ id: 8 }] })
+      expect(await lines(sql('insert into p values (default) returning id'))).toEqual(['9'])
+    })
 
   test('loads more than one statement or packet holds', async () => {
     const { db, sql } = await fresh(`create table t (a int, b int default 1, c int, d text); ${TREE}`)
@@ -238,9 +239,9 @@ describe.each(targets)('seeding on $name', (target) => {
     expect(await refusal(allowed.apply(dangling))).toMatch(/^ROW_REJECTED/)
     expect(await lines(sql('select id, owner_id from car'))).toEqual(['1 9'])
     await expect(allowed.kysely.insertInto('car').values({ owner_id: 8 }).execute()).rejects.toThrow(
-      /foreign key/,
+      /foreign key/i,
     )
-    await expect(sql('insert into car (owner_id) values (8)')).rejects.toThrow(/foreign key/)
+    await expect(sql('insert into car (owner_id) values (8)')).rejects.toThrow(/foreign key/i)
   })
 
   if (dialect === 'mysql') {

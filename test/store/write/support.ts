@@ -31,6 +31,7 @@ export async function lines(rows) {
 
 /** A row trigger that runs one statement. */
 export function trigger(dialect, name, when, statement) {
+  if (dialect === 'sqlite') return `create trigger ${name} ${when} begin ${statement}; end`
   if (dialect === 'mysql') return `create trigger ${name} ${when} for each row ${statement}`
   return `create function ${name}() returns trigger language plpgsql as $$ begin ${statement}; return null; end $$;
     create trigger ${name} ${when} for each row execute function ${name}()`
@@ -43,6 +44,7 @@ export function rowTrigger(dialect, name, event, table, values) {
   if (dialect === 'sqlite')
     return `create trigger ${name} after ${event} on ${table} begin update ${table} set ${assign('', '=')} where rowid = new.rowid; end`
   const when = `before ${event} on ${table} for each row`
+  if (dialect === 'sqlite') return `create trigger ${name} ${when} begin ${statement}; end`
   if (dialect === 'mysql') return `create trigger ${name} ${when} set ${assign('new.', '=')}`
   return `create function ${name}() returns trigger language plpgsql as $$ begin ${assign('new.', ':=').join('; ')}; return new; end $$;
     create trigger ${name} ${when} execute function ${name}()`

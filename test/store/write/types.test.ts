@@ -38,6 +38,16 @@ const COMMON = [
 ]
 
 const OWN = {
+  sqlite: [
+    ['boolean', 'yes', '1', 'no', 'maybe'],
+    ['decimal(15,2)', '1234567890123.45', '1234567890123.45', '1234567890123.46', '1e13'],
+    ['numeric', '9007199254740993', '9007199254740993', '9007199254740992', '9007199254740993.5'],
+    ['real', 'Infinity', 'Infinity', '1e308', 'NaN'],
+    ['timestamptz', '2024-03-10 02:30:00.000001-05', '2024-03-10 07:30:00.000001', '2024-03-10 07:30:00'],
+    ['json', '{"b": 9007199254740993}', '{"b": 9007199254740993}', '{"b": 9007199254740992}', '{'],
+    ['uuid', HEX.toUpperCase(), UUID, UUID.replace('1', '2'), 'abc'],
+    ['blob', '\\x00ff', '\\x00ff', '\\x00', '\\x0'],
+  ],
   postgres: [
     ['boolean', 'yes', 't', 'f', 'maybe'],
     ['char(4)', 'ab', 'ab  ', ' ab', 'abcde'],
@@ -128,7 +138,9 @@ const OWN = {
 describe.each(targets)('column types on $name', (target) => {
   const fresh = useTarget(target)
   const { dialect } = target
-  const cases = [...COMMON, ...OWN[dialect]].map(([type, written, stored, off, misfit], at) => ({
+  // SQLite keeps 15 digits of a decimal.
+  const common = COMMON.filter(([type]) => dialect !== 'sqlite' || type !== 'decimal(40,20)')
+  const cases = [...common, ...OWN[dialect]].map(([type, written, stored, off, misfit], at) => ({
     name: `c${at}`,
     type,
     written,
@@ -140,7 +152,7 @@ describe.each(targets)('column types on $name', (target) => {
   const schema =
     dialect === 'mysql'
       ? `create table t (${columns}) character set utf8mb4`
-      : `create type mood as enum ('ok', 'Sad'); create domain price as numeric(5,2); create table t (${columns})`
+      : `${dialect === 'postgres' ? "create type mood as enum ('ok', 'Sad'); create domain price as numeric(5,2);" : ''} create table t (${columns})`
   const row = Object.fromEntries(cases.map(({ name, written }) => [name, written]))
   const selected = cases.map(({ name, type }) =>
     dialect === 'mysql' && /^bi[nt]|blob/.test(type) ? `lower(hex(concat(${name})))` : name,

@@ -1,6 +1,7 @@
 // SQLite stores any value in any column, and has no types for times and exact decimals.
 import type { ColumnType } from '../../schema/model.js'
 import { instantOfNumber } from '../time-forms.js'
+import { hexOf } from './bytes.js'
 import { type Codec, compareOrdered, Misfit } from './codec.js'
 import { compareDecimals, plainDecimal, withoutTrailingZeros } from './decimal.js'
 
@@ -61,6 +62,8 @@ function storedReader(type: ColumnType, strict: Codec): ((text: string) => strin
         if (PLAIN_NUMBER.test(text)) return parsed(instantOfNumber(Number(text), type.stored))
         return parsed(type.zoned && !HAS_OFFSET.test(text) ? `${text}Z` : text)
       }
+    case 'binary':
+      return (text) => (text.startsWith('\\x') ? text : hexOf(Buffer.from(text)))
     case 'time':
     case 'uuid':
       return parsed
