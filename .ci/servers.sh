@@ -9,12 +9,17 @@ free_port() {
   node --eval "const s = net.createServer().listen(0, '127.0.0.1', () => { console.log(String(s.address().port)); s.close() })"
 }
 
+# install_programs FOLDER PACKAGE...
+install_programs() {
+  command -v micromamba >/dev/null || { echo 'Install micromamba: it fetches programs from conda-forge.' && return 1; }
+  micromamba create --yes --quiet --prefix "$1" --override-channels --channel conda-forge "${@:2}"
+}
+
 # Makes $folder, with the packages in $folder/programs and an empty $folder/data.
 install_server() {
-  command -v micromamba >/dev/null || { echo 'Install micromamba: it fetches the other servers.' && return 1; }
   folder=$(mktemp -d) && chmod 755 "$folder" && mkdir -m 700 "$folder/data" || return
   if ((EUID == 0)); then chown nobody "$folder/data"; fi
-  micromamba create --yes --quiet --prefix "$folder/programs" --override-channels --channel conda-forge "$@"
+  install_programs "$folder/programs" "$@"
 }
 
 # with_postgres VERSION COMMAND... gives the command TEST_POSTGRES_URL, and CUCUMBER_DB_URL for an ordinary role.

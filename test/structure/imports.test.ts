@@ -76,6 +76,28 @@ test('each group imports only the groups below it, types and lazy imports includ
   expect(listed(imports.filter(({ from, to }) => to.endsWith('.ts') && level(to) < level(from)))).toEqual([])
 })
 
+test("nothing outside the dialects tests a database's name", () => {
+  const NAME = /(['"`])(?:postgres(?:ql)?|mysql|mariadb|sqlite)\1|\bdialect(?:\.name)? [!=]==/
+  const outside = files.filter((name) => !name.startsWith('src/dialects/'))
+  const code = (name) => readFileSync(join(ROOT, name), 'utf8').replace(/^\s*(?:\/\/|\/?\*).*/gm, '')
+  expect(outside.filter((name) => NAME.test(code(name)))).toEqual([])
+  const ownFolders = imports.filter(
+    ({ from, to }) => outside.includes(from) && /^src\/dialects\/(?:postgres|mysql|sqlite)\//.test(to),
+  )
+  expect(listed(ownFolders)).toEqual([])
+})
+
+test('no type name is declared twice', () => {
+  const names = files.flatMap((file) =>
+    [
+      ...readFileSync(join(ROOT, file), 'utf8').matchAll(
+        /^(?:export )?(?:abstract )?(?:interface|type|class) (\w+)/gm,
+      ),
+    ].map(([, name]) => ({ name, file })),
+  )
+  expect(names.filter(({ name }) => names.filter((other) => other.name === name).length > 1)).toEqual([])
+})
+
 test('schema, values and compare do no I/O', () => {
   const pure = files.filter((name) => /^src\/rows\/(?:schema|values|compare)\//.test(name))
   const impure = (name) => DATABASE_WORK.test(name) || DRIVERS.test(name) || OUTSIDE_WORLD.test(name)

@@ -2,6 +2,9 @@ import type { Duplex } from 'node:stream'
 import type { PGlite } from '@electric-sql/pglite'
 import { CucumberDbError, messageOf } from '../../errors.js'
 import { sleep } from '../../timers.js'
+import type { Access } from '../kind.js'
+import { postgresDialect } from '../postgres/dialect.js'
+import { postgresDriver } from '../postgres/driver.js'
 import { PgliteSession } from './pglite-session.js'
 import { readArchive, writeArchive } from './cache.js'
 import { listen, type Listener } from './listener.js'
@@ -9,7 +12,7 @@ import { Multiplexer } from './multiplexer.js'
 import { startPglite } from './pglite.js'
 import { PipeEnd } from './pipe.js'
 
-export interface Embedded {
+export interface Embedded extends Pick<Access, 'driver' | 'dialect'> {
   /** A new connection from this process, for `new pg.Client({ stream })`. */
   stream(): Duplex
   /** Starts listening on the loopback address, the first time. */
@@ -37,10 +40,16 @@ export async function startEmbedded(options: {
   const pglite = cached ?? (await create())
   // Compressing goes on beside the first scenario.
   const savingBlank = cached ? undefined : writeArchive(undefined, await archiveOf(pglite))
-  const backend = new PgliteSession(pglite)
-  const multiplexer = new Multiplexer(backend, lockTimeout)
+  const session = new PgliteSession(pglite)
+  const multiplexer = new Multiplexer(session, lockTimeout)
   let listening: Promise<Listener> | undefined
   let closing: Promise<void> | undefined
+
+  function stream(): Duplex {
+    const [ours, theirs] = PipeEnd.pair()
+    multiplexer.accept(ours)
+    return theirs
+  }
 
   async function close(): Promise<void> {
     const listener = await listening?.catch(() => undefined)
@@ -50,16 +59,14 @@ export async function startEmbedded(options: {
       await sleep(10)
     multiplexer.stop('the embedded database was closed')
     await savingBlank
-    if (!backend.hasCrashed) await pglite.close().catch(() => {})
+    if (!session.hasCrashed) await pglite.close().catch(() => {})
   }
 
   return {
     restored: saved !== undefined,
-    stream() {
-      const [ours, theirs] = PipeEnd.pair()
-      multiplexer.accept(ours)
-      return theirs
-    },
+    stream,
+    driver: postgresDriver(stream),
+    dialect: postgresDialect(),
     async url() {
       if (closing)
         throw new CucumberDbError('USAGE_INVALID', 'The embedded database is closed. Connect again.')
@@ -67,8 +74,8 @@ export async function startEmbedded(options: {
     },
     async save() {
       try {
-        if (cacheKey === undefined || !multiplexer.vacate() || backend.run(UNLOGGED_ROWS).length > 0) return
-        backend.run('CHECKPOINT')
+        if (cacheKey === undefined || !multiplexer.vacate() || session.run(UNLOGGED_ROWS).length > 0) return
+        session.run('CHECKPOINT')
         await writeArchive(cacheKey, await archiveOf(pglite, false))
       } catch {
         // The next start runs the migrations again.

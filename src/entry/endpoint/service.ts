@@ -36,16 +36,16 @@ function givenUp(): CucumberDbError {
   return new CucumberDbError('TIMEOUT', 'The client stopped waiting, and its work was cancelled.')
 }
 
-function claimingLine({ driver, dialect, isEmbedded }: Session): OwnConnection | undefined {
+function claimingConnection({ driver, dialect, isEmbedded }: Session): OwnConnection | undefined {
   if (isEmbedded) return undefined
-  const line = new OwnConnection(driver, dialect)
-  line.claim()
-  return line
+  const connection = new OwnConnection(driver, dialect)
+  connection.claim()
+  return connection
 }
 
 /** What an endpoint does for the messages that it has accepted. */
 export class Service {
-  private backend: Promise<OpenDatabase> | undefined
+  private database: Promise<OpenDatabase> | undefined
   private readonly lease = new Lease()
   private readonly running = new Set<Running>()
   private lastToReset: string | undefined
@@ -78,11 +78,11 @@ export class Service {
 
   close(): Promise<void> {
     return (this.closing ??= this.cancel(() => true, shutDown()).then(async () => {
-      const backend = await this.backend?.catch(() => undefined)
+      const database = await this.database?.catch(() => undefined)
       // A client that fell silent may have died long ago, and the tables been edited since.
-      if (this.lease.client !== this.lastToWrite) backend?.local?.store.backups?.abandonRun()
+      if (this.lease.client !== this.lastToWrite) database?.local?.store.backups?.abandonRun()
       await this.lease.release()
-      await backend?.close()
+      await database?.close()
     }))
   }
 
@@ -123,8 +123,8 @@ export class Service {
 
   /** An application may start before its database does, so it is opened when first needed, and again after a failure. */
   private open(): Promise<OpenDatabase> {
-    return (this.backend ??= openDatabase(this.settings).catch((error: unknown) => {
-      this.backend = undefined
+    return (this.database ??= openDatabase(this.settings).catch((error: unknown) => {
+      this.database = undefined
       throw error
     }))
   }
@@ -140,7 +140,7 @@ export class Service {
       return this.perform(store, message, call)
     }
     return this.lease
-      .hold(client, call, isExclusive ? () => claimingLine(store.session) : undefined, work)
+      .hold(client, call, isExclusive ? () => claimingConnection(store.session) : undefined, work)
       .catch((error: unknown) => Promise.reject(explained(error, store.session.dialect) as Error))
   }
 

@@ -2,8 +2,6 @@ import { createHash } from 'node:crypto'
 import type { Settings } from '../../config/settings.js'
 import { startEmbedded } from '../../dialects/embedded/index.js'
 import { extensionAdvice } from '../../dialects/embedded/vector.js'
-import { postgresDialect } from '../../dialects/postgres/dialect.js'
-import { postgresDriver } from '../../dialects/postgres/driver.js'
 import { CucumberDbError } from '../../errors.js'
 import { Session } from '../session/session.js'
 import { readMigrations } from './migrations.js'
@@ -28,16 +26,12 @@ function adviseOnExtension(error: unknown): never {
 
 export async function openEmbedded(settings: Settings): Promise<OpenDatabase> {
   const embedded = await startEmbedded({ cacheKey: cacheKeyOf(settings), lockTimeout: settings.lockTimeout })
-  const session = new Session(
-    postgresDriver(() => embedded.stream()),
-    postgresDialect(),
-    true,
-  )
+  const session = new Session(embedded.driver, embedded.dialect, true)
   return openLocal(
     { session, isOurs: true, url: () => embedded.url(), dispose: () => embedded.close() },
-    async (backend) => {
+    async (database) => {
       if (embedded.restored) return
-      await migrate(backend, settings).catch(adviseOnExtension)
+      await migrate(database, settings).catch(adviseOnExtension)
       await embedded.save()
     },
   )

@@ -16,10 +16,10 @@ interface Parts {
   dispose(): Promise<void>
 }
 
-/** A backend that `prepare` has made ready. If that fails, nothing is left open. */
+/** A database that `prepare` has made ready. If that fails, nothing is left open. */
 export async function openLocal(
   { session, isOurs, address, url, dispose }: Parts,
-  prepare: (backend: LocalDatabase) => Promise<void>,
+  prepare: (database: LocalDatabase) => Promise<void>,
 ): Promise<OpenDatabase> {
   const store = new LocalStore(session, isOurs, address)
   const application = new AppConnections(session)
@@ -29,13 +29,13 @@ export async function openLocal(
     await store.close()
     await dispose()
   }
-  const backend = { store, local: { store, application }, url, close: () => (closing ??= close()) }
+  const database = { store, local: { store, application }, url, close: () => (closing ??= close()) }
   try {
-    await prepare(backend)
+    await prepare(database)
     session.knownTables = async (call) => (await store.catalog(call, 'cached')).tables
   } catch (error) {
-    await backend.close().catch(() => {})
+    await database.close().catch(() => {})
     throw error
   }
-  return backend
+  return database
 }
