@@ -1,4 +1,4 @@
-import type { Kysely } from 'kysely'
+import type { AnyKysely } from '../config/options.js'
 import type { Source } from '../dataset/source.js'
 import { misuse, refuseExtra } from './arguments.js'
 import { datasetCheck } from './dataset-check.js'
@@ -19,7 +19,7 @@ export interface ExpectOptions {
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export interface Database<Tables = any> {
   /** For the code under test, with the driver's ordinary types. */
-  readonly kysely: Kysely<Tables>
+  readonly kysely: AnyKysely<Tables>
   /** What `[capture:…]` remembers and `[var:…]` uses. */
   readonly vars: Record<string, unknown>
   /** Empties the database, then loads: it now holds exactly this. */

@@ -9,6 +9,8 @@ import { refuseFlagTakenByNpm } from './npm-flags.js'
 import { EXIT, listing, note, print } from './output.js'
 import { settingsForWriting, settingsOf, type TargetFlags, withEngine } from './target.js'
 
+const NO_TIMEOUT = 2 ** 31 - 1
+
 const REASONS: Record<Backup['reason'], string> = {
   cleaning: 'before cleaning',
   operation: 'before an operation',
@@ -81,7 +83,8 @@ export async function restore(
       '"url" names an endpoint, which keeps its backups on its own machine. Run restore there, as the same user, and pass the database\'s URL with --url.',
     )
   }
-  await withEngine(settings, flags.list ? 'read' : 'write', (engine) =>
+  // The option `timeout` is meant for a scenario's few rows, and a backup may hold a million.
+  await withEngine({ ...settings, timeout: NO_TIMEOUT }, flags.list ? 'read' : 'write', (engine) =>
     engine.run('cached', (context) => (flags.list ? list(context) : putBack(context, id))),
   )
   return EXIT.ok

@@ -1,12 +1,14 @@
 import type { BoundTable } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
+import { deleteAllRows } from '../reset/empty-triggers.js'
 import { tableOf, type WriteContext } from '../write/context.js'
+import { refuseDependents } from '../write/dependents.js'
 import { passIds } from '../write/ids.js'
 import { insertRows } from '../write/insert.js'
 import { countRows, selectList } from '../write/lookup.js'
 import { removeRows } from '../write/remove.js'
-import { byKeys, type Selection } from '../write/selection.js'
+import { byKeys, mergeSelections, type Selection } from '../write/selection.js'
 import { tupleKey, tupleReader } from '../write/tuples.js'
 import { refreshRows } from '../write/update.js'
 
@@ -54,11 +56,22 @@ export async function replaceRows(
   const inPlace = await tablesReferredTo(context, tables, emptied)
   const refreshed = load.filter((bound) => inPlace.has(tableOf(context, bound)))
   const inserted = load.filter((bound) => !refreshed.includes(bound))
-  const whole = [...emptied, ...tables.filter((table) => !inPlace.has(table))].map((table) => ({ table }))
+  const whole = [...emptied, ...tables.filter((table) => !inPlace.has(table))]
   const surplus: Selection[] = []
   for (const bound of refreshed) surplus.push(await surplusRows(context, bound))
   await passIds(context, load)
-  await removeRows(context, [...whole, ...surplus])
+  // Cleaning expects all managed tables to be emptied, so it would not look for their rows.
+  await refuseDependents(
+    context,
+    mergeSelections([...whole.map((table) => ({ table })), ...surplus]),
+    () => false,
+  )
+  const counts = await countRows(context.tx, context.tx.dialect, whole)
+  await deleteAllRows(
+    context,
+    whole.filter((_, at) => counts[at]),
+  )
+  await removeRows(context, surplus)
   // The parents of a table that is refreshed are refreshed too, so these come first.
   await refreshRows(context, refreshed)
   await insertRows(context, inserted)

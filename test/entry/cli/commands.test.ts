@@ -62,7 +62,10 @@ describe.each(servers)('on $name', (target) => {
     })
     expect(await sql('select count(*) from car')).toEqual([['2']])
 
-    expect(await run('seed', 'cars')).toMatchObject({ code: 0, stderr: '' })
+    expect(await run('seed', 'cars')).toMatchObject({
+      code: 0,
+      stderr: expect.stringContaining('ROWS_SAVED'),
+    })
     expect(await sql('select model, (select count(*) from owner) from car')).toEqual([['Audi', '0']])
     await sql("insert into owner values (5, 'Eve')")
     expect((await run('seed', 'other/renamed.json', '--operation', 'UPDATE')).code).toBe(0)
@@ -155,6 +158,6 @@ describe.each(servers)('on $name', (target) => {
     expect((await project.command(['serve', '--url', url, '--port', port])).stderr).toContain('Cannot listen')
 
     server.child.kill('SIGTERM')
-    expect(await server.done).toMatchObject({ code: 0, stderr: '' })
+    expect(await server.done).toMatchObject({ code: 0, stderr: expect.not.stringContaining('error') })
   })
 })

@@ -134,7 +134,7 @@ test.each([
     'npx cucumber-js',
   ],
   [['vitest', 'jest'], 'test/cucumber-db.test.mjs', 'cucumber-db/vitest', 'npx vitest'],
-  [['jest'], 'test/cucumber-db.test.js', '@jest-environment cucumber-db/jest', 'npx jest'],
+  [['jest'], 'test/cucumber-db.test.js', 'cucumber-db/jest */', 'npx jest'],
 ])('a project with %j gets %s', async (names, path, text, next) => {
   const project = bareProject({
     'package.json': { devDependencies: Object.fromEntries(names.map((name) => [name, '*'])) },

@@ -32,6 +32,19 @@ const LOGGING = {
   sqlite: 'create trigger log_car after insert on car begin insert into log values (new.model); end',
 }
 
+/** Tables `a` and `b`, which are hard to read or to empty. */
+const HARD_TABLES = {
+  postgres: `create table a (id int, part int) partition by list (part); create table a1 partition of a for values in (1);
+    create table b (id int); create table b_child (more int) inherits (b);
+    insert into a values (1, 1); insert into b values (1); insert into b_child values (2, 3);
+    create rule never as on delete to b_child do instead nothing;
+    alter table b enable row level security, force row level security; create policy everyone on b using (true)`,
+  mysql: `create table a (id int) engine = MyISAM; create table b (id int); insert into a values (1), (1); insert into b values (2);
+    create trigger never before delete on b for each row signal sqlstate '45000'`,
+  sqlite: `create table a (id int primary key) without rowid; create table b (id int); insert into a values (1); insert into b values (2);
+    create trigger never before delete on b begin select raise(abort, 'no'); end`,
+}
+
 describe.each(databases)('restore on $name', (target) => {
   const fresh = useBackups(target)
 
@@ -129,6 +142,16 @@ describe.each(databases)('restore on $name', (target) => {
     await run((db) => db.clean())
     expect((await restore()).code).toBe(0)
     expect(await dump('car', 'driver', 'log')).toEqual([[['1', 'Saab', '2']], [['2', '1']], []])
+  })
+
+  test('gives back tables that are hard to read or to empty', async () => {
+    const { run, dump, restore } = await fresh(HARD_TABLES[target.dialect])
+    const wanted = await dump('a', 'b')
+    const seedBoth = (db) => db.seed({ b: [{ id: 9 }] })
+    expect(await run(seedBoth)).toEqual([expect.stringMatching(/^ROWS_SAVED: .*"a", "b"/)])
+    expect(await run(seedBoth)).toEqual([])
+    expect(await restore()).toMatchObject({ code: 0 })
+    expect(await dump('a', 'b')).toEqual(wanted)
   })
 
   test('says when there is no such backup', async () => {
