@@ -33,6 +33,10 @@ export interface Syntax {
   /** Inserts or deletes that satisfy their foreign keys only as a whole. */
   withDeferredForeignKeys(statements: readonly string[]): string[]
   foreignKeyChecks(areOn: boolean): string
+  /** Makes the session's clock show this date and time, given as SQL. Without one, it runs again. */
+  setClock?(moment?: string): string
+  /** Hides a table from this session behind an empty one of the same name, without ending the transaction. */
+  shadow?(table: Table): { create: string; drop: string }
   refusalOf?(error: ServerError): Refusal
 }
 

@@ -80,5 +80,12 @@ export const syntax: Syntax = {
     'SET foreign_key_checks = @cucumber_db_checks',
   ],
   foreignKeyChecks: (areOn) => `SET foreign_key_checks = ${Number(areOn)}`,
+  setClock: (moment) => `SET timestamp = ${moment ? `UNIX_TIMESTAMP(${moment})` : 'DEFAULT'}`,
+  // One statement cannot use the same name for both tables.
+  shadow: ({ id }) => ({
+    create: `CREATE TEMPORARY TABLE cucumber_db_shadow LIKE ${id}; CREATE TEMPORARY TABLE ${id} LIKE cucumber_db_shadow;
+      DROP TEMPORARY TABLE cucumber_db_shadow`,
+    drop: `DROP TEMPORARY TABLE IF EXISTS cucumber_db_shadow, ${id}`,
+  }),
   refusalOf: ({ details }) => ({ reason: REASONS[details.code ?? ''] }),
 }

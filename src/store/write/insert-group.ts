@@ -1,11 +1,9 @@
-import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
+import type { BoundTable } from '../../rows/bind/model.js'
 import { failedWith } from '../../dialects/connection.js'
-import { CucumberDbError } from '../../errors.js'
-import { serverText } from '../session/failure.js'
-import { isKnown, type TextRow } from '../../rows/values/value.js'
-import { quoteAll } from '../../words.js'
+import { copierFor } from './copy.js'
 import { refuseDangling } from './dangling.js'
-import { insertStatements } from './insert-sql.js'
+import { insertCycle } from './insert-cycle.js'
+import { insertStatements, statementsOf } from './insert-sql.js'
 import { isTangled, type WriteContext, tableOf } from './context.js'
 import { refuseMissingKey } from './missing-key.js'
 import { refuseRow } from './rejection.js'
@@ -14,40 +12,7 @@ import type { Change } from './trigger-repair.js'
 import { tablesBeneath } from './views.js'
 import { applyChange } from './without-triggers.js'
 
-const FEWEST_FOR_COPY = 500
-const PROGRESS_EVERY = 10_000
-
-function statementsOf(context: WriteContext, bound: BoundTable, rows: readonly BoundRow[]): string[] {
-  return Array.from(insertStatements(context, bound, rows), ([sql]) => sql)
-}
-
-/** Returns false if COPY cannot be used: it cannot express DEFAULT, and it bypasses rules. */
-async function copyRows(context: WriteContext, { bound, rows }: RowBatch): Promise<boolean> {
-  const { dialect, call } = context.tx
-  const table = tableOf(context, bound)
-  const mayHaveRules = table.triggers.includes('insert') && !context.suppression?.switchedOff.has(table)
-  if (!dialect.bulk || rows.length < FEWEST_FOR_COPY || mayHaveRules || table.kind === 'view') return false
-  const given = rows[0]!.values.map(isKnown)
-  if (
-    !given.includes(true) ||
-    !rows.every(({ values }) => values.every((value, at) => isKnown(value) === given[at]))
-  )
-    return false
-  const isWhole = !given.includes(false)
-  function* texts(): Generator<TextRow> {
-    for (let done = 0; done < rows.length; done++) {
-      if (done % PROGRESS_EVERY === 0) call.onProgress?.(table.label, done, rows.length)
-      yield (isWhole ? rows[done]!.values : rows[done]!.values.filter(isKnown)) as TextRow
-    }
-  }
-  await dialect.bulk.copy(
-    await context.tx.connection(),
-    table,
-    bound.columns.filter((_, at) => given[at]),
-    texts(),
-  )
-  return true
-}
+const MOST_REMEMBERED_ROWS = 500
 
 const remembered = new WeakMap<BoundTable, [sql: string, rows: number][]>()
 
@@ -56,13 +21,15 @@ function rememberedStatements(
   context: WriteContext,
   { bound, rows }: RowBatch,
 ): Iterable<[sql: string, rows: number]> {
-  if (rows !== bound.rows || rows.length >= FEWEST_FOR_COPY) return insertStatements(context, bound, rows)
+  if (rows !== bound.rows || rows.length >= MOST_REMEMBERED_ROWS)
+    return insertStatements(context, bound, rows)
   if (!remembered.has(bound)) remembered.set(bound, [...insertStatements(context, bound, rows)])
   return remembered.get(bound)!
 }
 
 async function insertQuickly(context: WriteContext, run: RowBatch): Promise<void> {
-  if (await copyRows(context, run)) return
+  const copy = copierFor(context, run)
+  if (copy) return copy()
   let done = 0
   for (const [sql, count] of rememberedStatements(context, run)) {
     await context.tx.send(sql)
@@ -87,25 +54,6 @@ async function insertCarefully(
   const half = rows.length >> 1
   await insertCarefully(context, load, { bound, rows: rows.slice(0, half) })
   await insertCarefully(context, load, { bound, rows: rows.slice(half) })
-}
-
-async function insertCycle(context: WriteContext, parts: readonly BoundTable[]): Promise<void> {
-  const { tx } = context
-  try {
-    await tx.attempt(
-      tx.dialect.withDeferredForeignKeys(parts.flatMap((bound) => statementsOf(context, bound, bound.rows))),
-    )
-  } catch (error) {
-    if (!failedWith(error, 'foreign-key', 'other')) throw error
-    if (error.kind === 'foreign-key')
-      for (const bound of parts) await refuseDangling(context, parts, bound, bound.rows)
-    const tables = quoteAll([...new Set(parts.map((bound) => tableOf(context, bound).label))])
-    throw new CucumberDbError(
-      'ROW_REJECTED',
-      `The server refused a row of ${tables}: ${serverText(error)}.`,
-      { place: parts[0]!.place, cause: error.cause },
-    )
-  }
 }
 
 /** Inserts the rows of one table, or of tables that refer to each other. `load` has the rows that they may refer to. */

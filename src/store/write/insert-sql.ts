@@ -26,8 +26,13 @@ export function* insertStatements(
 ): Generator<[sql: string, rows: number]> {
   const { dialect } = context.tx
   const table = tableOf(context, bound)
-  const names = bound.columns.length ? bound.columns : [table.columns[0]!.name]
-  const columns = columnsOf(table, names)
+  // A computed column is listed only to be captured.
+  const listed = columnsOf(table, bound.columns).filter(({ computed }) => !computed)
+  const columns = listed.length
+    ? listed
+    : [table.columns.find(({ computed }) => !computed) ?? table.columns[0]!]
+  const names = columns.map(({ name }) => name)
+  const positions = names.map((name) => bound.columns.indexOf(name))
   const types = columns.map(({ type }) => type)
   const defaults = columns.map((column) => dialect.defaultOf(column))
   const head = dialect.insertInto(table, names)
@@ -37,7 +42,7 @@ export function* insertStatements(
   for (const row of rows) {
     let tuple = '('
     for (let at = 0; at < types.length; at++) {
-      const value = row.values[at]
+      const value = row.values[positions[at]!]
       tuple += (at ? ',' : '') + (isKnown(value) ? dialect.value(types[at]!, value) : defaults[at]!)
     }
     if (tuple.length > longest) refuseOversized(context, bound, row, head + tuple)
@@ -50,4 +55,8 @@ export function* insertStatements(
     length += tuple.length + 2
   }
   if (tuples.length) yield [head + tuples.join(), tuples.length]
+}
+
+export function statementsOf(context: WriteContext, bound: BoundTable, rows: readonly BoundRow[]): string[] {
+  return Array.from(insertStatements(context, bound, rows), ([sql]) => sql)
 }

@@ -46,10 +46,12 @@ async function sparingKeptTables(
     !scope.isManaged(table) && !selections.has(table) && !table.unreadable
   const kept = triggering.length ? scope.watched.filter(isAtRisk) : []
   const sources = quoteAll(triggering.map(({ label }) => label))
-  const reach = reachOf(scope, triggering, ['delete'])
   const logs = triggering.flatMap((table) => effectsOf(table, 'delete').flatMap(({ inserts }) => inserts))
   const exposed = kept.find(
-    (table) => table.lacksTransactions && reach.has(table) && !logs.includes(table.id),
+    (table) =>
+      table.lacksTransactions &&
+      !logs.includes(table.id) &&
+      reachOf(scope, triggering, ['delete']).has(table),
   )
   if (exposed) {
     throw new CucumberDbError(

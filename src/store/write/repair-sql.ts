@@ -12,11 +12,15 @@ const SHORT_VALUE = 100
 
 type Changed = RowDifferences['changed'][number]
 
-/** The statements that remove these differences, if no trigger interferes. */
+/**
+ * The statements that remove these differences, if no trigger interferes.
+ * `setsClock`: a trigger may stamp updated rows with the time, so each gets its own while it is updated.
+ */
 export function repairStatements(
   context: WriteContext,
   table: Table,
   { extra, changed, missing }: RowDifferences,
+  setsClock: boolean,
 ): string[] {
   const { dialect } = context.tx
   const target = dialect.tableOnly(table)
@@ -58,7 +62,16 @@ export function repairStatements(
       ? row
       : row.at.join(),
   )
-  const updates = [...batches.values()].flatMap((rows) => Array.from(chunksOf(rows, ROWS_PER_UPDATE), update))
+  const updateAtItsTime = (row: Changed): string[] => {
+    const at = row.at.find(
+      (each) => ['timestamp', 'date'].includes(columns[each]!.type.kind) && row.wanted[each],
+    )
+    if (at === undefined || !dialect.setClock) return [update([row])]
+    return [dialect.setClock(value(at, row.wanted[at]!)), update([row]), dialect.setClock()]
+  }
+  const updates = setsClock
+    ? changed.flatMap(updateAtItsTime)
+    : [...batches.values()].flatMap((rows) => Array.from(chunksOf(rows, ROWS_PER_UPDATE), update))
   const bound = boundRows(
     table,
     columns.map((column) => column.name),

@@ -51,7 +51,15 @@ export function runWrite<T>(
     const counters = new CounterBook(tx, scope, !session.scenario)
     if (areChecksOff) await switchChecksOff(tx)
     const listed = new Set(tables.map((table) => scope.rootOf(table)))
-    const context: WriteContext = { tx, scope, counters, areChecksOff, listed, rowsBeforeTriggers: new Map() }
+    const context: WriteContext = {
+      tx,
+      scope,
+      counters,
+      areChecksOff,
+      listed,
+      rowsBeforeTriggers: new Map(),
+      sentAhead: new Set(),
+    }
     const result = await (call.rules.triggers ? work(context) : withoutTriggers(context, work))
     await counters.close()
     if (areChecksOff) await tx.send(tx.dialect.foreignKeyChecks(true))

@@ -20,7 +20,8 @@ interface Blame {
 
 /** Tests whether the server's message quotes a name. */
 export function namesIn({ message }: ServerError): (name: string) => boolean {
-  return (name) => new RegExp(`["'\`.]${name.replace(/[^\p{L}\p{N}_]/gu, '\\$&')}["'\`.]`).test(message)
+  return (name) =>
+    new RegExp(`(?:["'\`.]|[:,] )${name.replace(/[^\p{L}\p{N}_]/gu, '\\$&')}(?:["'\`.,]|$)`).test(message)
 }
 
 /** For a server that says which routines were running, and which table refused. */

@@ -6,6 +6,7 @@ import { quote, quoteAll } from '../../words.js'
 import { serverText } from '../session/failure.js'
 import { type WriteContext, tableOf } from './context.js'
 import { repairStatements } from './repair-sql.js'
+import { appendOnlyTargets, withShadows } from './shadows.js'
 import type { Selection } from './selection.js'
 import {
   differencesOf,
@@ -71,18 +72,49 @@ function interference(
   )
 }
 
-/**
- * For triggers that cannot be switched off: runs `write`, then puts right whatever the triggers of the `firing`
- * tables changed. A repair fires triggers too, so it goes on until every table has been read back unchanged.
- */
+/** Repairs the tables in their order. A repair fires triggers too, so it goes on until each has been read back unchanged. */
+async function repair(
+  context: WriteContext,
+  wanted: ReadonlyMap<Table, WantedRow[]>,
+  fail: (repaired: Table[], problem: string) => Error,
+): Promise<void> {
+  const { tx, scope } = context
+  const { dialect } = tx
+  const connection = await tx.connection()
+  const order = [...wanted.keys()]
+  const unchecked = new Set(order)
+  const repairs = new Map<Table, number>()
+  for (let table; (table = order.find((each) => unchecked.delete(each)));) {
+    const differences = differencesOf(table, await readStored(context, table), wanted.get(table)!)
+    const statements = repairStatements(context, table, differences, repairs.has(table))
+    if (!statements.length) continue
+    repairs.set(table, (repairs.get(table) ?? 0) + 1)
+    if (repairs.get(table)! > MOST_REPAIRS) throw fail([...repairs.keys()], describe(table, differences))
+    try {
+      // Unchecked, a repair neither cascades nor depends on the order of the tables.
+      for (const sql of dialect.deferringSkipsChecks
+        ? dialect.withDeferredForeignKeys(statements)
+        : statements)
+        await tx.send(sql)
+      await tx.flush()
+    } catch (error) {
+      if (dialect.setClock) await connection.query(dialect.setClock()).catch(() => connection.destroy())
+      if (!failedWith(error, 'foreign-key', 'other')) throw error
+      throw fail([...repairs.keys()], `${describe(table, differences)} (${serverText(error)})`)
+    }
+    for (const each of [table, ...reachOf(scope, [table])]) unchecked.add(each)
+  }
+}
+
+/** For triggers that cannot be switched off: runs `write`, then undoes whatever the triggers of the `firing` tables changed. */
 export async function repairAfter(
   context: WriteContext,
   firing: readonly Table[],
   change: Change,
   write: () => Promise<unknown>,
 ): Promise<void> {
-  const { tx, scope, counters } = context
-  const place = change.rows?.[0]?.place
+  const { scope, counters } = context
+  const own = change.tables.map((table) => scope.rootOf(table))
   const altering = firing.filter((table) =>
     effectsOf(table, change.event).some(({ assigns }) => assigns?.length !== 0),
   )
@@ -91,36 +123,21 @@ export async function repairAfter(
     ...altering,
     ...reachOf(scope, altering),
   ])
-  if (!change.rows && !change.removed) for (const table of change.tables) watched.delete(scope.rootOf(table))
-  const wanted = new Map<Table, WantedRow[]>()
-  for (const table of sourcesFirst(scope, watched))
-    wanted.set(table, await wantedRows(context, table, change))
-  const ids = counters.idsOf([...reachOf(scope, firing)].filter((table) => watched.has(table)))
-  await counters.read(ids)
-  await write()
-  counters.noteDraws('undone', ids)
-
-  const repairs = new Map<Table, number>()
-  const unchecked = new Set(watched)
-  const order = [...wanted.keys()]
-  for (let table; (table = order.find((each) => unchecked.delete(each)));) {
-    const differences = differencesOf(table, await readStored(context, table), wanted.get(table)!)
-    const statements = repairStatements(context, table, differences)
-    if (!statements.length) continue
-    repairs.set(table, (repairs.get(table) ?? 0) + 1)
-    const fail = (problem: string): CucumberDbError =>
-      interference([...firing, ...repairs.keys()], problem, place)
-    if (repairs.get(table)! > MOST_REPAIRS) throw fail(describe(table, differences))
-    try {
-      // Unchecked, a repair neither cascades nor depends on the order of the tables.
-      const isUnchecked = tx.dialect.deferringSkipsChecks
-      for (const sql of isUnchecked ? tx.dialect.withDeferredForeignKeys(statements) : statements)
-        await tx.send(sql)
-      await tx.flush()
-    } catch (error) {
-      if (!failedWith(error, 'foreign-key', 'other')) throw error
-      throw fail(`${describe(table, differences)} (${serverText(error)})`)
-    }
-    for (const each of [table, ...reachOf(scope, [table])]) if (watched.has(each)) unchecked.add(each)
-  }
+  const logs = appendOnlyTargets([...firing, ...watched]).filter(
+    (table) => watched.has(table) && !own.includes(table),
+  )
+  await withShadows(context, logs, async (hidden) => {
+    for (const table of change.rows || change.removed ? hidden : [...hidden, ...own]) watched.delete(table)
+    const wanted = new Map<Table, WantedRow[]>()
+    for (const table of sourcesFirst(scope, watched))
+      wanted.set(table, await wantedRows(context, table, change))
+    const ids = counters.idsOf([...reachOf(scope, firing)].filter((table) => watched.has(table)))
+    await counters.read(ids)
+    await write()
+    await context.tx.flush()
+    counters.noteDraws('undone', ids)
+    await repair(context, wanted, (repaired, problem) =>
+      interference([...firing, ...repaired], problem, change.rows?.[0]?.place),
+    )
+  })
 }

@@ -25,7 +25,13 @@ export async function updateStored(
     const assignments = columns.flatMap((column, at) => {
       const { name, type } = column
       const value = row.values[at]
-      if (isKind(value, 'omitted') || table.key.includes(name) || row.supplied?.includes(name)) return []
+      if (
+        column.computed ||
+        isKind(value, 'omitted') ||
+        table.key.includes(name) ||
+        row.supplied?.includes(name)
+      )
+        return []
       return [
         `${dialect.identifier(name)} = ${isKnown(value) ? dialect.value(type, value) : dialect.defaultOf(column)}`,
       ]
