@@ -8,7 +8,6 @@ import { CucumberDbError } from '../errors.js'
 import { ManagedSchema } from '../rows/schema/managed-schema.js'
 import type { AppConnections } from '../store/session/app-connections.js'
 import { withCall } from '../store/session/call.js'
-import { nextTurn } from '../timers.js'
 import type { StepContext } from './context.js'
 import { type Preloaded, resetFor } from './opening.js'
 import { perform, remember, seed } from './perform.js'
@@ -61,10 +60,7 @@ export class Engine {
 
   async seed(source: Source): Promise<void> {
     this.preloaded.clear()
-    // Read the files while the catalog query is under way.
-    const dataset = nextTurn().then(() => this.loader.load(source))
-    dataset.catch(() => {})
-    await this.run('fresh', async (context) => seed(context, await dataset))
+    await this.run('fresh', (context) => seed(context, source))
   }
 
   /** `isAtOnce`: nothing can have happened since the reset. */

@@ -5,6 +5,7 @@ import type { Captures } from '../store/write/context.js'
 import { findOperation } from '../store/write/operation-names.js'
 import { type StepContext, readInput } from './context.js'
 import { prepareLoad } from './prepare.js'
+import { readAhead, type ReadSource } from './read-ahead.js'
 import type { Action } from './requests.js'
 
 /** An action whose rows the reset has already written. */
@@ -21,7 +22,11 @@ function needsScenario(): never {
 }
 
 /** The rows of the leading actions that only insert, and whose values can be known before the scenario starts. */
-async function leadingLoads(context: StepContext, actions: readonly Action[]): Promise<Load[]> {
+async function leadingLoads(
+  context: StepContext,
+  actions: readonly Action[],
+  readFirst: ReadSource,
+): Promise<Load[]> {
   const { scope, settings, loader } = context
   const loads: Load[] = []
   for (const action of actions) {
@@ -29,7 +34,11 @@ async function leadingLoads(context: StepContext, actions: readonly Action[]): P
     if (action.kind !== 'load' || (settings.fill && loads.length)) break
     try {
       if (findOperation(action.operation ?? 'insert', settings.operations) !== 'insert') break
-      const load = await prepareLoad(context, await readInput(loader, action.input), {
+      const { input } = action
+      const dataset = await (input.kind === 'source' && !loads.length
+        ? readFirst(input.source)
+        : readInput(loader, input))
+      const load = await prepareLoad(context, dataset, {
         inserts: true,
         isEmptied: (table) => scope.isManaged(table),
         captured: capturedNames(loads.flat()),
@@ -49,9 +58,9 @@ async function leadingLoads(context: StepContext, actions: readonly Action[]): P
 /** Empties the database, and writes as many of the leading `actions` with it as can be. */
 export async function resetFor(context: StepContext, actions: readonly Action[]): Promise<Preloaded[]> {
   const { backend, call } = context
-  const loads = await leadingLoads(context, actions)
+  const { loads, captures: early } = await readAhead(context, (read) => leadingLoads(context, actions, read))
   try {
-    const captures = await backend.store.reset(call, loads)
+    const captures = early ?? (await backend.store.reset(call, loads))
     return loads.map((load, step) => ({ step, load, captures: captures[step]! }))
   } catch (error) {
     const isAboutRows = !hasCode(

@@ -1,6 +1,6 @@
 import { bindNames, keysOnly } from '../rows/bind/bind.js'
 import type { Load } from '../rows/bind/model.js'
-import type { Dataset } from '../dataset/model.js'
+import type { Source } from '../dataset/source.js'
 import { CucumberDbError } from '../errors.js'
 import { HIDDEN_CAPTURE } from '../rows/fill/fill.js'
 import type { Table } from '../rows/schema/model.js'
@@ -8,6 +8,7 @@ import type { Captures } from '../store/write/context.js'
 import { findOperation } from '../store/write/operation-names.js'
 import { bindContext, type StepContext, readInput, readSql, setVariable } from './context.js'
 import { prepareLoad } from './prepare.js'
+import { readAhead } from './read-ahead.js'
 import type { Action } from './requests.js'
 
 export function remember({ vars }: StepContext, captures: Captures = []): void {
@@ -15,12 +16,12 @@ export function remember({ vars }: StepContext, captures: Captures = []): void {
 }
 
 /** Empties the database and loads the dataset, as one write. */
-export async function seed(context: StepContext, dataset: Dataset): Promise<void> {
-  const load = await prepareLoad(context, dataset, {
-    inserts: true,
-    isEmptied: (table) => context.scope.isManaged(table),
-  })
-  remember(context, (await context.backend.store.reset(context.call, [load]))[0])
+export async function seed(context: StepContext, source: Source): Promise<void> {
+  const preparation = { inserts: true, isEmptied: (table: Table) => context.scope.isManaged(table) }
+  const { loads, captures } = await readAhead(context, async (read) => [
+    await prepareLoad(context, await read(source), preparation),
+  ])
+  remember(context, (captures ?? (await context.backend.store.reset(context.call, loads)))[0])
 }
 
 async function load(

@@ -6,12 +6,13 @@ import type { Session } from '../session/session.js'
 import { Vacuum } from '../vacuum.js'
 import type { Captures } from '../write/context.js'
 import { runWrite } from '../write/run-write.js'
+import { canSendAhead, type Reader, sendAhead } from '../write/send-ahead.js'
 import { ResetMemory } from './memory.js'
 import { sameParts } from './parts.js'
 import { type Receipt, reinstateLoad } from './reinstate.js'
 import { type ResetResult, resetTables } from './reset.js'
 import { RestoreFailed } from './restore.js'
-import { chooseTargets } from './targets.js'
+import { chooseTargets, type Targets } from './targets.js'
 
 /** The ways to reset, fastest first. Each is tried if the one before it fails. */
 const METHODS = ['repair', 'rewrite', 'load'] as const
@@ -29,16 +30,13 @@ export class Resetter {
 
   /** Leaves the managed tables holding exactly these loads. Returns what was captured by the end of each. */
   async reset(call: Call, scope: ManagedSchema, loads: Load[]): Promise<Captures[]> {
-    const { reuse, timeZone, disableConstraints, triggers, sequences } = call.rules
-    const rules = JSON.stringify([reuse, timeZone, disableConstraints, triggers, sequences])
-    const memories = this.memories.get(scope) ?? new Map<string, ResetMemory>()
-    this.memories.set(scope, memories)
+    const { reuse } = call.rules
     let obstacle: string | undefined
     for (const method of METHODS) {
       // In a scenario's transaction ids do not restart, so a load gives other rows than usual.
       const memory =
         reuse && !this.session.scenario
-          ? (method !== 'load' && memories.get(rules)) || new ResetMemory()
+          ? (method !== 'load' && this.memories.get(scope)?.get(memoryKey(call))) || new ResetMemory()
           : undefined
       const result = await this.attempt(call, scope, loads, memory, method === 'rewrite').catch(
         (error: unknown) => {
@@ -48,13 +46,34 @@ export class Resetter {
       )
       if (!result) continue
       if (obstacle) warnOfFallback(call, obstacle)
-      memory?.remember(result.images, result.snapshots)
-      if (memory) memories.set(rules, memory)
-      this.last = { scope, loads, receipt: result.receipt }
-      await this.vacuum.after(call, result.dead)
-      return result.captures
+      return this.finish(call, scope, loads, memory, result)
     }
     throw new Error('A reset without remembered rows restores none.')
+  }
+
+  /** Whether `resetWhileReading` can be used. It keeps no row, so not where the last reset left some. */
+  canStartEarly({ rules }: Call, scope: ManagedSchema): boolean {
+    const mayKeepRows = rules.reuse && this.last?.scope === scope && this.last.loads.flat().length > 0
+    return !mayKeepRows && !rules.disableConstraints && !this.session.scenario && canSendAhead(scope)
+  }
+
+  /** As `reset`, for loads that are still being read. It makes one attempt, and cannot say which row was refused. */
+  async resetWhileReading(call: Call, scope: ManagedSchema, read: Reader): Promise<Captures[]> {
+    const { reuse, triggers } = call.rules
+    const memory = reuse ? (this.memories.get(scope)?.get(memoryKey(call)) ?? new ResetMemory()) : undefined
+    let loads: Load[] = []
+    let hasBegunReading = false
+    const result = await runWrite(this.session, call, scope, [], (context) => {
+      if (hasBegunReading) throw new Error('The rows cannot be offered twice.')
+      const awaitTargets = async (): Promise<Targets> => {
+        hasBegunReading = true
+        loads = await sendAhead(context, read)
+        return chooseTargets(scope, loads, undefined, triggers)
+      }
+      const options = { rewritesAll: false, mayCommit: false, learns: !!memory, awaitTargets }
+      return resetTables(context, chooseTargets(scope, [], undefined, triggers), options)
+    })
+    return this.finish(call, scope, loads, memory, result)
   }
 
   /** Makes sure that one load of the last reset is still in place. */
@@ -98,10 +117,32 @@ export class Resetter {
     return run(false, commitsEarly)
   }
 
+  private async finish(
+    call: Call,
+    scope: ManagedSchema,
+    loads: Load[],
+    memory: ResetMemory | undefined,
+    result: ResetResult,
+  ): Promise<Captures[]> {
+    memory?.remember(result.images, result.snapshots)
+    if (memory)
+      this.memories.set(
+        scope,
+        (this.memories.get(scope) ?? new Map<string, ResetMemory>()).set(memoryKey(call), memory),
+      )
+    this.last = { scope, loads, receipt: result.receipt }
+    await this.vacuum.after(call, result.dead)
+    return result.captures
+  }
+
   private isKnownToLoad(scope: ManagedSchema, loads: Load[]): boolean {
     const { last } = this
     return last?.scope === scope && loads.every((load, step) => sameParts(load, last.loads[step] ?? []))
   }
+}
+
+function memoryKey({ rules: { reuse, timeZone, disableConstraints, triggers, sequences } }: Call): string {
+  return JSON.stringify([reuse, timeZone, disableConstraints, triggers, sequences])
 }
 
 function warnOfFallback(call: Call, obstacle: string): void {
