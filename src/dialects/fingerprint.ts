@@ -29,8 +29,11 @@ export interface Heap {
 
 /** How a reset finds out what has changed. */
 export interface Fingerprinting {
-  /** In a write transaction. Waits for other sessions' unfinished writes to these tables. */
-  fingerprints(runner: Runner, probes: readonly Probe[]): Promise<Fingerprint[]>
+  /**
+   * In a write transaction. Waits for other sessions' unfinished writes to these tables. `isOneOff`: these probes
+   * follow a write of ours, so there is no need to wait, nor to prepare a statement that may never be used again.
+   */
+  fingerprints(runner: Runner, probes: readonly Probe[], isOneOff?: boolean): Promise<Fingerprint[]>
   /** Whether what a write transaction reads stays locked. If not, reading needs no transaction. */
   readonly readsTakeLocks: boolean
   /** Whether a fingerprint tells of every write. If not, it depends only on the values in the probed columns. */

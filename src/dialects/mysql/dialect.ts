@@ -41,7 +41,7 @@ export function mysqlDialect(): Dialect {
       return rows.map(([name, sql]) => ({ name: name!, sql: sql! }))
     },
     typesOf: (_, fields) => Promise.resolve(fields.map(({ type }) => type as ColumnType)),
-    fingerprints: (runner, probes) => readFingerprints(runner, probes, version.altered),
+    fingerprints: (runner, probes, isOneOff) => readFingerprints(runner, probes, version.altered, isOneOff),
     blockers,
     takeRunLock,
     rightsNeeded: 'The user needs SELECT, INSERT, UPDATE, DELETE, ALTER and TRIGGER on the database',

@@ -36,7 +36,7 @@ function hashOf(probe: Probe): string {
     return `SUM(CAST(CONV(LEFT(SHA2(${row}, 256), 16), 16, 10) AS UNSIGNED))`
   // One hash of all rows is faster, and also sees their order. Rows that outgrow the limit are cut off, but
   // are then still longer than the expected ones. With a lower limit than ours, nothing counts as unchanged.
-  const isSafe = `LEAST(@@group_concat_max_len, @@max_allowed_packet) > ${bytes}`
+  const isSafe = `LEAST(@@group_concat_max_len, @@max_allowed_packet) > ${Math.max(bytes, LONGEST_CONCAT / 4)}`
   return `IF(${isSafe}, SHA2(GROUP_CONCAT(${row}), 256), NULL)`
 }
 
@@ -58,14 +58,19 @@ export async function readFingerprints(
   runner: Runner,
   probes: readonly Probe[],
   altered: ReadonlySet<string>,
+  isOneOff = false,
 ): Promise<Fingerprint[]> {
   const fingerprints = probes.map((): Fingerprint => ({ rows: 0, hash: '' }))
-  for (const group of groupBy(probes.keys(), (at) => altered.has(probes[at]!.table.id)).values()) {
+  for (const group of groupBy(
+    probes.keys(),
+    (at) => !isOneOff && altered.has(probes[at]!.table.id),
+  ).values()) {
     for (const chunk of chunksOf(group, PER_STATEMENT)) {
       const sql = chunk
         .map((at) => `SELECT ${at} AS a, ${selectFor(probes[at]!)} HAVING n > 0`)
         .join(' UNION ALL ')
-      for (const [position, count, hash] of (await runner.queryRepeated(sql)).rows) {
+      for (const [position, count, hash] of (await (isOneOff ? runner.query(sql) : runner.queryRepeated(sql)))
+        .rows) {
         // A hash that could not be computed must equal no other.
         fingerprints[Number(position)] = { rows: Number(count), hash: `${count} ${hash ?? randomUUID()}` }
       }

@@ -15,19 +15,19 @@ const WRITERS_ROW = -1
 async function read(
   runner: Runner,
   probes: readonly Probe[],
+  isOneOff = false,
 ): Promise<{ fingerprints: Fingerprint[]; hasWriters: boolean }> {
   const fingerprints = probes.map((): Fingerprint => ({ rows: 0, hash: '' }))
   let hasWriters = false
   let at = 0
   for (const chunk of chunksOf(probes, PER_STATEMENT)) {
-    const writers = at ? [] : [`SELECT ${WRITERS_ROW}, count(*), NULL ${ANY_WRITERS}`]
+    const writers = at || isOneOff ? [] : [`SELECT ${WRITERS_ROW}, count(*), NULL ${ANY_WRITERS}`]
     const selects = chunk.map(
       ({ table, where }) =>
         `SELECT ${at++}, ${FINGERPRINT} FROM ${tableOnly(table)}${where ? ` WHERE ${where}` : ''}`,
     )
-    const { rows } = await runner.queryRepeated(
-      [...writers, ...selects].map((sql) => `${sql} HAVING count(*) > 0`).join(' UNION ALL '),
-    )
+    const sql = [...writers, ...selects].map((each) => `${each} HAVING count(*) > 0`).join(' UNION ALL ')
+    const { rows } = await (isOneOff ? runner.query(sql) : runner.queryRepeated(sql))
     for (const [position, count, sum] of rows) {
       if (Number(position) === WRITERS_ROW) hasWriters = true
       else fingerprints[Number(position)] = { rows: Number(count), hash: `${count} ${sum}` }
@@ -36,8 +36,12 @@ async function read(
   return { fingerprints, hasWriters }
 }
 
-export async function readFingerprints(runner: Runner, probes: readonly Probe[]): Promise<Fingerprint[]> {
-  const { fingerprints, hasWriters } = await read(runner, probes)
+export async function readFingerprints(
+  runner: Runner,
+  probes: readonly Probe[],
+  isOneOff?: boolean,
+): Promise<Fingerprint[]> {
+  const { fingerprints, hasWriters } = await read(runner, probes, isOneOff)
   if (!hasWriters) return fingerprints
   await awaitWriters(runner, [...new Set(probes.map(({ table }) => table))])
   return (await read(runner, probes)).fingerprints

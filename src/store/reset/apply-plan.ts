@@ -1,4 +1,3 @@
-import type { Fingerprint } from '../../dialects/fingerprint.js'
 import type { BoundTable } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import { OMITTED } from '../../rows/values/value.js'
@@ -6,11 +5,11 @@ import { isTangled, type WriteContext } from '../write/context.js'
 import { insertRows } from '../write/insert.js'
 import { removeRows } from '../write/remove.js'
 import { byKeys, type Selection } from '../write/selection.js'
-import { updateRows } from '../write/update.js'
-import { suppressTriggers } from '../write/without-triggers.js'
+import { updateStored } from '../write/update-stored.js'
+import { suppressTriggers, switchOff } from '../write/without-triggers.js'
 import { type ChangedRow, keyCells } from './changes.js'
 import { emptyTables } from './empty.js'
-import { asPart, type Image, partsOf, PLACE } from './image.js'
+import { asPart, type Image, partsOf, PLACE, type Segment } from './image.js'
 import type { ResetPlan, TableState } from './plan.js'
 
 /** Moving rows into order uses up a page. */
@@ -20,14 +19,16 @@ const DEAD_ROWS_OF_MOVE = 100
 export interface Restoration extends ResetPlan {
   images: ReadonlyMap<Table, Image>
   states: ReadonlyMap<Table, TableState>
+  /** The segments whose rows differ from their image's. */
+  differing: ReadonlySet<Segment>
 }
 
 /** How many rows each table holds, or will hold once `isFilled`. */
-export function rowCounts(states: Restoration['states'], isFilled = false): Map<Table, Fingerprint> {
+export function rowCounts(states: Restoration['states'], isFilled = false): Map<Table, { rows: number }> {
   return new Map(
     [...states].map(([table, { storedRows, wantedRows }]) => [
       table,
-      { rows: Math.max(storedRows, isFilled ? wantedRows : 0), hash: '' },
+      { rows: Math.max(storedRows, isFilled ? wantedRows : 0) },
     ]),
   )
 }
@@ -54,7 +55,7 @@ async function deleteRows(
     .inOrder(tables.filter((table) => deletesLast.has(table) === isLast))
     .reverse()) {
     const isOrdered = !exact.tx.dialect.deferringSkipsChecks
-    const isByRow = (table: Table): boolean => !rewrites.has(table) || table.triggers.includes('delete')
+    const isByRow = (table: Table): boolean => !rewrites.has(table)
     const byRow = isOrdered && group.some(isByRow) ? group : group.filter(isByRow)
     whole.push(...group.filter((table) => !byRow.includes(table)))
     if (!byRow.length) continue
@@ -94,7 +95,7 @@ async function writeRows(exact: WriteContext, { rewrites, repairs, images }: Res
     }
     // Updates come first, to free the unique values that they change, unless they may refer to the new rows.
     if (isTangled(exact, group)) await insertRows(exact, inserts.splice(0))
-    await updateRows(exact, updates)
+    for (const part of updates) await updateStored(exact, inserts, part, part.rows)
     await insertRows(exact, inserts)
   }
 }
@@ -119,6 +120,13 @@ export function redrawnImages({ images, rewrites }: Restoration): Image[] {
 
 /** `exact` fires no triggers. Returns how many dead rows each table gained. */
 export async function applyPlan(exact: WriteContext, plan: Restoration): Promise<Map<Table, number>> {
+  // One statement for all costs less than one for each.
+  await switchOff(
+    exact,
+    redrawnImages(plan)
+      .map(({ table }) => table)
+      .filter(({ triggers }) => triggers.includes('update')),
+  )
   const dead = new Map(await deleteRows(exact, plan, false))
   await writeRows(exact, plan)
   for (const [table, rows] of await deleteRows(exact, plan, true)) dead.set(table, rows)

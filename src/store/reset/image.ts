@@ -40,6 +40,8 @@ export interface Image {
   segments: Segment[]
   nextIds: ReadonlyMap<string, bigint>
   recipe: Recipe | undefined
+  /** A trigger that cannot be switched off has refused a repair, so the table is rewritten instead. */
+  refusesRepair?: boolean
 }
 
 /** What all managed tables held after a sequence of loads, with `reuse: 'snapshot'`. */

@@ -80,7 +80,7 @@ export async function inspectTables(
       storedRows: totalRows(found),
       wantedRows,
       changes: all && joinChanges(all),
-      isRepairable: image !== undefined && hasKey(image) && !table.lacksTransactions,
+      isRepairable: image !== undefined && hasKey(image) && !table.lacksTransactions && !image.refusesRepair,
       order,
     })
   }

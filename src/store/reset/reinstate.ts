@@ -20,22 +20,22 @@ export interface Receipt {
   segments: Map<Table, Pick<Segment, 'probe' | 'hash'>[]>
 }
 
-/** `unknown`: the tables that may hold other rows than their image. */
+/** `altered`: the tables that may hold other rows than their image. */
 export async function receiptFor(
   { tx, scope }: WriteContext,
   loads: Load[],
   images: ReadonlyMap<Table, Image>,
-  unknown: ReadonlySet<Table>,
+  altered: ReadonlySet<Table>,
 ): Promise<Receipt> {
   const segments: Receipt['segments'] = new Map()
   const probes: Probe[] = []
   for (const table of partsByTable(scope, loads.flat()).keys()) {
     if (table.kind === 'view') continue
-    if (unknown.has(table) || !images.get(table)?.segments.length)
+    if (altered.has(table) || !images.get(table)?.segments.length)
       probes.push({ table, columns: table.columns })
     else segments.set(table, images.get(table)!.segments)
   }
-  for (const [at, { hash }] of (await tx.dialect.fingerprints(tx, probes)).entries())
+  for (const [at, { hash }] of (await tx.dialect.fingerprints(tx, probes, true)).entries())
     segments.set(probes[at]!.table, [{ probe: probes[at]!, hash }])
   return { loads, segments }
 }

@@ -5,7 +5,7 @@ import type { Column, Table } from '../../rows/schema/model.js'
 import { isKnown } from '../../rows/values/value.js'
 import type { CounterBook } from '../write/counter-book.js'
 import { hasLateValues } from '../write/late-values.js'
-import { insertTargetsOf } from '../write/trigger-reach.js'
+import { insertTargetsOf, reachOf } from '../write/trigger-reach.js'
 import { withChildren } from './parts.js'
 
 /** Functions that read the clock or draw at random, and change nothing. */
@@ -36,6 +36,10 @@ export function volatileColumns(table: Table, parts: readonly BoundTable[]): Col
   return table.columns.filter((column) => column.default?.volatile && anyRow(parts, column, false))
 }
 
+function hasUnknownEffects(table: Table, parts: readonly BoundTable[]): boolean {
+  return table.kind === 'view' || !volatileColumns(table, parts).every(isHarmless)
+}
+
 /**
  * The tables of a load that are written last, and never skipped: those whose inserts run the user's code, which
  * may read or write any table, and those that have to wait for them.
@@ -48,13 +52,22 @@ export function lateTables(
   const late = new Set<Table>()
   for (const [table, own] of parts) {
     const isTriggered = firesTriggers && table.triggers.includes('insert')
-    if (isTriggered || table.kind === 'view' || !volatileColumns(table, own).every(isHarmless))
-      late.add(table)
+    if (isTriggered || hasUnknownEffects(table, own)) late.add(table)
     for (const target of isTriggered ? insertTargetsOf(scope, table) : []) late.add(scope.rootOf(target))
   }
   // Nothing tells us which tables a view's rows refer to, or which rows refer to those that it stores.
   if ([...late].some(({ kind }) => kind === 'view')) return new Set(parts.keys())
   return withChildren(scope, late, () => true)
+}
+
+/** The tables that inserting the `late` ones may write. */
+export function tablesAltered(
+  scope: ManagedSchema,
+  parts: ReadonlyMap<Table, BoundTable[]>,
+  late: ReadonlySet<Table>,
+): Table[] {
+  if ([...parts].some(([table, own]) => hasUnknownEffects(table, own))) return [...scope.managed]
+  return [...late, ...reachOf(scope, [...late], ['insert'])].map((table) => scope.rootOf(table))
 }
 
 /** Whether these parts give the same rows each time, apart from their volatile columns. */

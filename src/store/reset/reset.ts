@@ -1,14 +1,9 @@
 import type { Load } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { Captures, WriteContext } from '../write/context.js'
-import { type Restoration, rowCounts } from './apply-plan.js'
-import { emptyTables } from './empty.js'
 import type { Image, Snapshot } from './image.js'
-import { inspectTables } from './inspect.js'
-import { restartCounters } from './next-ids.js'
-import { planReset } from './plan.js'
 import { type Receipt, receiptFor } from './reinstate.js'
-import { firesTriggers, restoreImages } from './restore.js'
+import { restoreTargets } from './restore.js'
 import { type LoadOptions, StageLoader } from './stages.js'
 import type { Targets } from './targets.js'
 
@@ -29,27 +24,6 @@ export interface ResetResult {
   receipt: Receipt | undefined
 }
 
-/** Brings the tables to their images and the others to empty. Returns how many dead rows each table gained. */
-async function restore(
-  context: WriteContext,
-  { images }: Targets,
-  rewritesAll: boolean,
-): Promise<Map<Table, number>> {
-  const { tx, scope, counters } = context
-  const { states, differing } = await inspectTables(context, images, rewritesAll)
-  // Read now, so that the deletes and inserts can share a round trip.
-  await counters.read(counters.managedIds)
-  const plan: Restoration = { ...planReset(scope, states, tx.dialect.deferringSkipsChecks), images, states }
-  const mayDraw = images.size
-    ? firesTriggers(context, plan)
-    : [...plan.rewrites].some(({ triggers }) => triggers.includes('delete'))
-  const dead = images.size
-    ? await restoreImages(context, plan, differing)
-    : await emptyTables(context, plan.rewrites, rowCounts(states))
-  if (mayDraw) counters.noteDraws('kept')
-  return dead
-}
-
 /** Leaves the managed tables holding exactly the loads for which `targets` were chosen. */
 export async function resetTables(
   context: WriteContext,
@@ -57,8 +31,7 @@ export async function resetTables(
   options: ResetOptions,
 ): Promise<ResetResult> {
   for (const table of context.scope.managed) context.tx.touched.add(table)
-  const dead = await restore(context, targets, options.rewritesAll)
-  await restartCounters(context, targets)
+  const dead = await restoreTargets(context, targets, options.rewritesAll)
   const wanted = (await options.awaitTargets?.()) ?? targets
   const loader = new StageLoader(context, wanted, options)
   for (const stage of wanted.stages) await loader.run(stage)
@@ -68,6 +41,6 @@ export async function resetTables(
     dead,
     images: loader.used,
     snapshots: loader.snapshots,
-    receipt: options.learns ? await receiptFor(context, written, loader.images, loader.unknown) : undefined,
+    receipt: options.learns ? await receiptFor(context, written, loader.images, loader.altered) : undefined,
   }
 }

@@ -41,7 +41,7 @@ export class Resetter {
       const result = await this.attempt(call, scope, loads, memory, method === 'rewrite').catch(
         (error: unknown) => {
           if (!(error instanceof RestoreFailed)) throw error
-          obstacle ??= error.message
+          if (!error.isLearntFrom) obstacle ??= error.message
         },
       )
       if (!result) continue

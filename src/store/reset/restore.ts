@@ -4,21 +4,27 @@ import type { Table } from '../../rows/schema/model.js'
 import { quote } from '../../words.js'
 import type { WriteContext } from '../write/context.js'
 import { canSwitchOffTriggers, withoutTriggers } from '../write/without-triggers.js'
-import { applyPlan, redrawnImages, type Restoration } from './apply-plan.js'
-import { isReadBack, partsOf, type Segment, sizeOf } from './image.js'
-import { fingerprintSegments, MOST_ROWS_TO_READ_BACK, newSegment, readSegments } from './segments.js'
+import { applyPlan, redrawnImages, type Restoration, rowCounts } from './apply-plan.js'
+import { emptyTables } from './empty.js'
+import { refreshViews, staleViews } from './empty-views.js'
+import { inspectTables } from './inspect.js'
+import { restartCounters } from './next-ids.js'
+import { planReset } from './plan.js'
+import type { Targets } from './targets.js'
+import { verifyRestored } from './verify.js'
+import { isReadBack, partsOf, sizeOf } from './image.js'
+import { fingerprintSegments, MOST_ROWS_TO_READ_BACK, readSegments } from './segments.js'
 import { MOST_ORDERED_ROWS, putInOrder, type Written } from './storage-order.js'
 
 /** Remembered rows could not be put back. The reset is rolled back, and tried in a slower way. */
-export class RestoreFailed extends Error {}
-
-function writtenTables({ rewrites, repairs }: Restoration): Table[] {
-  return [...rewrites, ...repairs.keys()]
+export class RestoreFailed extends Error {
+  /** The next reset will avoid the cause, so there is no need to warn of it. */
+  isLearntFrom = false
 }
 
-/** Whether the plan fires a trigger that cannot be switched off. */
-export function firesTriggers(context: WriteContext, plan: Restoration): boolean {
-  return writtenTables(plan).some((table) => {
+/** The tables on which the plan fires a trigger that cannot be switched off. */
+function firingTables(context: WriteContext, plan: Restoration): Table[] {
+  return [...plan.rewrites, ...plan.repairs.keys()].filter((table) => {
     const [repair, state] = [plan.repairs.get(table), plan.states.get(table)!]
     const counts = {
       delete: repair?.deletes.length ?? state.storedRows,
@@ -44,36 +50,6 @@ function tablesToOrder(plan: Restoration): Map<Table, Written> {
   return written
 }
 
-/** Checks what was written against the images, and notes the new fingerprints. */
-async function verify(
-  context: WriteContext,
-  plan: Restoration,
-  differing: ReadonlySet<Segment>,
-): Promise<void> {
-  const { fingerprintSeesEveryWrite: seesWrites } = context.tx.dialect
-  // Where triggers had to fire, their effects were undone afterwards.
-  const checksAll = firesTriggers(context, plan)
-  const known: Segment[] = []
-  for (const { table, segments, redrawn } of plan.images.values()) {
-    const isWhole = checksAll || plan.rewrites.has(table) || (seesWrites && redrawn.length > 0)
-    known.push(...segments.filter((segment) => isWhole || differing.has(segment)))
-  }
-  const empty = checksAll ? context.scope.managed.filter((table) => !plan.states.get(table)!.wantedRows) : []
-  const fresh = [
-    ...known.map(({ probe, rowCount }) => newSegment(probe, rowCount)),
-    ...empty.map((table) => newSegment({ table, columns: [] }, 0)),
-  ]
-  const [miscounted] = await fingerprintSegments(context, fresh)
-  const wrong =
-    miscounted ?? known.find(({ hash }, at) => !seesWrites && hash !== fresh[at]!.hash)?.probe.table
-  if (wrong) throw new RestoreFailed(`table ${quote(wrong.label)} did not come out as it was first loaded`)
-  for (const [at, segment] of seesWrites ? known.entries() : []) {
-    segment.hash = fresh[at]!.hash
-    // The rows that a repair leaves alone are not locked, so the next reset reads them once more.
-    segment.isVerified = plan.rewrites.has(segment.probe.table) || !(checksAll || differing.has(segment))
-  }
-}
-
 /** A large table that has now been loaded twice will probably be changed again, so its rows are worth reading. */
 async function readLargeTables(context: WriteContext, { rewrites, images }: Restoration): Promise<void> {
   for (const image of images.values()) {
@@ -92,28 +68,68 @@ async function readLargeTables(context: WriteContext, { rewrites, images }: Rest
   }
 }
 
-/** Brings every managed table to its image, or empties it. Returns how many dead rows each table gained. */
-export async function restoreImages(
+async function restoreImages(
   context: WriteContext,
   plan: Restoration,
-  differing: ReadonlySet<Segment>,
+  firing: Table[],
 ): Promise<Map<Table, number>> {
-  if (!writtenTables(plan).length && !redrawnImages(plan).length) return new Map()
+  if (!plan.rewrites.size && !plan.repairs.size && !redrawnImages(plan).length) return new Map()
   try {
     const dead = await withoutTriggers(context, async (exact) => {
       const deadRows = await applyPlan(exact, plan)
       await putInOrder(exact, tablesToOrder(plan))
       return deadRows
     })
-    await verify(context, plan, differing)
+    const wrong = await verifyRestored(context, plan, firing.length > 0)
+    if (wrong) throw new RestoreFailed(`table ${quote(wrong.label)} did not come out as it was first loaded`)
     await readLargeTables(context, plan)
     await context.tx.flush()
     return dead
   } catch (error) {
     const isRefusal =
       error instanceof CucumberDbError || failedWith(error, 'foreign-key', 'permission', 'other')
-    throw isRefusal && !context.tx.call.signal.aborted
-      ? new RestoreFailed(messageOf(error), { cause: error })
-      : error
+    if (!isRefusal || context.tx.call.signal.aborted) throw error
+    const suspects = firing.filter((table) => plan.repairs.has(table))
+    for (const table of suspects) plan.images.get(table)!.refusesRepair = true
+    throw Object.assign(new RestoreFailed(messageOf(error), { cause: error }), {
+      isLearntFrom: suspects.length > 0,
+    })
   }
+}
+
+/** Brings the tables to their images, the others to empty, and the counters to match. Returns the dead rows that each table gained. */
+export async function restoreTargets(
+  context: WriteContext,
+  targets: Targets,
+  rewritesAll: boolean,
+): Promise<Map<Table, number>> {
+  const { tx, scope, counters } = context
+  const { images, stages } = targets
+  const views = await staleViews(context)
+  const { states, differing } = await inspectTables(context, images, rewritesAll || views.length > 0)
+  // Set now, the counters share a round trip with the deletes and inserts.
+  await restartCounters(context, targets)
+  const dead = new Map<Table, number>()
+  let mayHaveDrawn = false
+  // A materialized view is refreshed over empty tables.
+  if (!images.size || views.length) {
+    const filled = scope.managed.filter((table) => states.get(table)!.storedRows)
+    for (const [table, rows] of await emptyTables(context, new Set(filled), rowCounts(states)))
+      dead.set(table, rows)
+    for (const table of filled) states.get(table)!.storedRows = 0
+    await refreshViews(context, views)
+    mayHaveDrawn = filled.some(({ triggers }) => triggers.includes('delete'))
+  }
+  const plan = { ...planReset(scope, states, tx.dialect.deferringSkipsChecks), images, states, differing }
+  const firing = firingTables(context, plan)
+  mayHaveDrawn ||= firing.length > 0
+  if (!mayHaveDrawn && stages.every(({ parts, reused }) => parts.size === reused.size) && images.size)
+    await counters.settle()
+  for (const [table, rows] of await restoreImages(context, plan, firing))
+    dead.set(table, (dead.get(table) ?? 0) + rows)
+  if (mayHaveDrawn) {
+    counters.noteDraws('kept')
+    await restartCounters(context, targets)
+  }
+  return dead
 }

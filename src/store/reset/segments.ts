@@ -25,11 +25,11 @@ export async function readProbed(
   return rows
 }
 
-/** Whatever the encoding, and with room for what separates the cells. Rounded up, so that few statements differ by it. */
+/** Whatever the encoding, and with room for what separates the cells. */
 function mostBytes(rows: readonly TextRow[]): number {
   let bytes = 1
   for (const row of rows) for (const cell of row) bytes += 32 + 4 * (cell?.length ?? 0)
-  return 2 ** Math.ceil(Math.log2(bytes))
+  return bytes
 }
 
 /** It has no fingerprint yet. */
@@ -87,7 +87,7 @@ export async function fingerprintSegments(
 ): Promise<Set<Table>> {
   const unexpected = new Set<Table>()
   const probes = segments.map(({ probe }) => probe)
-  for (const [at, { rows, hash }] of (await tx.dialect.fingerprints(tx, probes)).entries()) {
+  for (const [at, { rows, hash }] of (await tx.dialect.fingerprints(tx, probes, true)).entries()) {
     segments[at]!.hash = hash
     if (rows !== segments[at]!.rowCount) unexpected.add(probes[at]!.table)
   }

@@ -5,6 +5,7 @@ import { writeRows } from '../write/operations.js'
 import type { Image, Snapshot } from './image.js'
 import { learnRepeatable } from './learn.js'
 import { parentsOf, partsByTable, withChildren } from './parts.js'
+import { tablesAltered } from './repeatable.js'
 import { takeSnapshot } from './snapshot.js'
 import { insertInOrder } from './storage-order.js'
 import type { Stage, Targets } from './targets.js'
@@ -27,6 +28,8 @@ export class StageLoader {
   readonly images: Map<Table, Image>
   /** The tables that may now hold other rows than their image. */
   readonly unknown = new Set<Table>()
+  /** Those of them that the load or its triggers have written, as far as the triggers' source shows. */
+  readonly altered = new Set<Table>()
   private readonly captured: Map<string, string | null>
 
   constructor(
@@ -65,6 +68,7 @@ export class StageLoader {
     this.snapshots.push(snapshot)
     for (const [table, image] of snapshot.images) this.images.set(table, image)
     this.unknown.clear()
+    this.altered.clear()
   }
 
   private async insert(stage: Stage, load: BoundTable[], before: ReadonlyMap<Table, Image>): Promise<void> {
@@ -79,6 +83,7 @@ export class StageLoader {
     if (this.options.mayCommit) await context.counters.rewindNow()
     await insertInOrder(context, load.filter(isLate))
     for (const table of context.scope.managed) this.unknown.add(table)
+    for (const table of tablesAltered(context.scope, stage.parts, stage.late)) this.altered.add(table)
   }
 
   private async learn(
@@ -94,6 +99,7 @@ export class StageLoader {
     const learnt = await learnRepeatable(this.context, new Map(candidates), before)
     const failed = [...written.keys()].filter((table) => !learnt.some((image) => image.table === table))
     for (const table of withChildren(scope, failed, (child) => written.has(child))) this.unknown.add(table)
+    for (const table of written.keys()) if (!isKnown(table)) this.altered.add(table)
     const sound = learnt.filter(({ table }) => isKnown(table))
     for (const image of sound) this.adopt(image)
     for (const { table, recipe } of sound)

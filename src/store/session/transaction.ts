@@ -19,7 +19,7 @@ export class Transaction implements Runner {
   private queued: string[] = []
   private queuedLength = 0
   /** The batch that the server is working on while the next is being built. */
-  private underWay: Promise<unknown> | undefined
+  private underWay: Promise<Result> | undefined
 
   /** `opening` begins the transaction, unless it is part of a scenario's. It is sent only when needed. */
   constructor(
@@ -55,7 +55,14 @@ export class Transaction implements Runner {
   }
 
   async query(sql: string): Promise<Result> {
-    return (await this.connection()).query(sql)
+    if (this.isCareful || this.queuedLength + sql.length > BATCH_LENGTH)
+      return (await this.connection()).query(sql)
+    // It shares a round trip with the statements that wait, since a batch gives the result of its last one.
+    this.queued.push(sql)
+    await this.dispatch()
+    const result = this.underWay!
+    this.underWay = undefined
+    return result
   }
 
   /** Only for statements that change nothing. */

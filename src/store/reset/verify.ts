@@ -1,0 +1,45 @@
+import type { Table } from '../../rows/schema/model.js'
+import type { WriteContext } from '../write/context.js'
+import type { Restoration } from './apply-plan.js'
+import type { Image, Segment } from './image.js'
+import { fingerprintSegments, newSegment } from './segments.js'
+
+/** Types whose text, written again, is certain to give the same value. */
+const PLAIN = new Set(['integer', 'decimal', 'text', 'date', 'time', 'timestamp', 'uuid', 'binary'])
+
+function isPlain({ columns }: Image): boolean {
+  return columns.every(({ type }) => PLAIN.has(type.kind) && !type.loose)
+}
+
+/**
+ * Checks what a plan wrote against the images, and notes the new fingerprints. Returns a table that differs.
+ * `checksAll`: triggers have fired, and may have written anywhere.
+ */
+export async function verifyRestored(
+  context: WriteContext,
+  plan: Restoration,
+  checksAll: boolean,
+): Promise<Table | undefined> {
+  const { fingerprintSeesEveryWrite: seesWrites, deferringSkipsChecks } = context.tx.dialect
+  const known: Segment[] = []
+  for (const image of plan.images.values()) {
+    // Nothing can have cascaded, and the same values have the same fingerprint.
+    if (!checksAll && !seesWrites && deferringSkipsChecks && isPlain(image)) continue
+    const isWhole = checksAll || plan.rewrites.has(image.table) || (seesWrites && image.redrawn.length > 0)
+    known.push(...image.segments.filter((segment) => isWhole || plan.differing.has(segment)))
+  }
+  const empty = checksAll ? context.scope.managed.filter((table) => !plan.states.get(table)!.wantedRows) : []
+  const fresh = [
+    ...known.map(({ probe, rowCount }) => newSegment(probe, rowCount)),
+    ...empty.map((table) => newSegment({ table, columns: [] }, 0)),
+  ]
+  const [miscounted] = await fingerprintSegments(context, fresh)
+  if (miscounted || !seesWrites)
+    return miscounted ?? known.find(({ hash }, at) => hash !== fresh[at]!.hash)?.probe.table
+  for (const [at, segment] of known.entries()) {
+    segment.hash = fresh[at]!.hash
+    // The rows that a repair leaves alone are not locked, so the next reset reads them once more.
+    segment.isVerified = plan.rewrites.has(segment.probe.table) || !(checksAll || plan.differing.has(segment))
+  }
+  return undefined
+}
