@@ -139,7 +139,9 @@ describe.skipIf(!servers.length)('with one worker', { timeout: LONG_ENOUGH }, ()
   test.each([
     [
       'vitest',
-      { 'a.test.mjs': `import { test } from 'cucumber-db/vitest'\ntest('a', ({ db }) => ${body})` },
+      {
+        'a.test.mjs': `import { test } from 'cucumber-db/vitest'\ntest.extend({ own: 1 })('a', ({ db }) => ${body})`,
+      },
       '--maxWorkers=1',
     ],
     ['jest', { 'a.test.js': `${JEST_DOCBLOCK}\ntest('a', () => ${body})` }, '--runInBand'],

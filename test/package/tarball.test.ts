@@ -44,20 +44,18 @@ const LANGUAGE_SERVICE = `
     console.log(JSON.stringify({ errors: errors.map(String), patterns }))
   })`
 
-describe('installed from npm pack, with Cucumber 12 on Node 20', { timeout: LONG_ENOUGH }, () => {
+describe('installed from npm pack, with Cucumber 12', { timeout: LONG_ENOUGH }, () => {
   let folder, tarball, project
 
   beforeAll(async () => {
     folder = temporaryFolder()
     tarball = await pack(await copyRepository(join(folder, 'repository')))
-    const runtime = process.version.startsWith('v20.') ? [] : ['node@20']
     project = await install(
       join(folder, 'project'),
       tarball,
       '@cucumber/cucumber@12',
       'tsx@4',
       '@types/node@20',
-      ...runtime,
     )
   }, LONG_ENOUGH)
   afterAll(() => rmSync(folder, { recursive: true, force: true }))

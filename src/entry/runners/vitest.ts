@@ -30,15 +30,27 @@ function workerConfig(): { root?: string; maxWorkers?: number } {
   return (globalThis as { __vitest_worker__?: { config?: object } }).__vitest_worker__?.config ?? {}
 }
 
+/** Vitest sets a worker fixture up again for each `test.extend`, and all of those must share one run. */
+function sharedRun(): (use: (run: Run) => Promise<void>) => Promise<void> {
+  let started: Promise<Run> | undefined
+  let users = 0
+  return async (use) => {
+    const { root = process.cwd(), maxWorkers } = workerConfig()
+    const run = await (started ??= startRun({ root, workers: maxWorkers }))
+    users++
+    await use(run)
+    if (--users > 0) return
+    started = undefined
+    await run.close()
+  }
+}
+
+const withRun = sharedRun()
+
 const extended = base.extend<Fixtures>({
   $databaseRun: [
     // eslint-disable-next-line no-empty-pattern -- Vitest reads a fixture's dependencies from this pattern.
-    async ({}, use) => {
-      const { root = process.cwd(), maxWorkers } = workerConfig()
-      const run = await startRun({ root, workers: maxWorkers })
-      await use(run)
-      await run.close()
-    },
+    ({}, use) => withRun(use),
     { scope: 'worker' },
   ],
   databaseUrl: [async ({ $databaseRun }, use) => use(await $databaseRun.url()), { scope: 'worker' }],
