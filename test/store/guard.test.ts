@@ -1,7 +1,7 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { looksLikeTestDatabase } from '../../src/store/guard.js'
 import { connect } from '../../src/index.js'
-import { runOnce, servers } from '../support/servers.js'
+import { runOnce, databases } from '../support/servers.js'
 import { refusal, runScript } from './write/support.js'
 
 test.each([
@@ -33,7 +33,7 @@ test.each([
   '',
 ])('"%s" is not', (name) => expect(looksLikeTestDatabase(name)).toBe(false))
 
-describe.each(servers)('the guard on $name', (server) => {
+describe.each(databases)('the guard on $name', (server) => {
   async function precious() {
     const made = await server.createDatabase({ suffix: 'latest' })
     const opened = []

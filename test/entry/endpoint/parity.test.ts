@@ -53,9 +53,9 @@ describe.each(targets)('through an endpoint on $name', (target) => {
 
   test('values arrive exactly, with captures, references and defaults', async () => {
     const { url, sql } = await fresh(SCHEMA)
-    const db = await (
-      await serve(url)
-    ).client({ defaults: { car: { price: '12345678901234567890.0123456789' } } })
+    // SQLite keeps 15 digits of a decimal.
+    const price = target.dialect === 'sqlite' ? '12345.0123456789' : '12345678901234567890.0123456789'
+    const db = await (await serve(url)).client({ defaults: { car: { price } } })
     const model = `'); \\ "é😀" --`
     const rows = {
       owner: [{ id: '[capture:ada]', name: 'Ada' }],
@@ -69,7 +69,7 @@ describe.each(targets)('through an endpoint on $name', (target) => {
     expect(
       await sql('select id, model, price, sold_at, owner_id, octet_length(photo) from car order by id'),
     ).toEqual([
-      ['1', model, '12345678901234567890.0123456789', '2024-01-31 13:45:10.123456', '1', '2'],
+      ['1', model, price, '2024-01-31 13:45:10.123456', '1', '2'],
       ['2', null, null, null, '1', null],
     ])
     await db.expect(rows)

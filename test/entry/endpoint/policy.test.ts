@@ -2,7 +2,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { engineOf } from '../../../src/engine/database.js'
 import { OPERATIONS } from '../../../src/store/write/operation-names.js'
 import { makeProject } from '../../support/project.js'
-import { runOnce, servers } from '../../support/servers.js'
+import { runOnce, databases } from '../../support/servers.js'
 import { failure, targets, useTarget } from '../../support/targets.js'
 import { expectNoRows, PLACE, post, RULES, SCHEMA, script, serve, taskMessage } from './support.js'
 
@@ -105,10 +105,14 @@ describe.each(targets)("an endpoint's own rules on $name", (target) => {
     }
     const texts = ['[FILE]package.json', 'js:1 + 1', `a'), ('b`]
     for (const text of texts) expect((await write(car, 'model', text)).status).toBe(200)
-    expect((await write(car, 'price', '1 + 1')).status).toBe(422)
+    // A server refuses this text, and SQLite stores it.
+    await write(car, 'price', '1 + 1')
+    expect(await sql('select price from car where model is null')).toEqual(
+      target.dialect === 'sqlite' ? [['1 + 1']] : [],
+    )
     expect((await write(car, 'model, price', 'a')).error.code).toBe('UNKNOWN_COLUMN')
     expect((await write(`${car} as c`, 'model', 'a')).error.code).toBe('UNKNOWN_TABLE')
-    expect((await sql('select model from car order by id')).flat()).toEqual(texts)
+    expect((await sql('select model from car where price is null order by id')).flat()).toEqual(texts)
   })
 
   if (target.dialect === 'postgres') {
@@ -146,7 +150,7 @@ describe.each(targets)("an endpoint's own rules on $name", (target) => {
   }
 })
 
-test.each(servers)("on $name, only the endpoint's own options pass the guard", async (server) => {
+test.each(databases)("on $name, only the endpoint's own options pass the guard", async (server) => {
   const { url, name, drop } = await server.createDatabase({ suffix: 'live' })
   onTestFinished(drop)
   await runOnce(url, 'create table car (id int)', 'insert into car values (1)')

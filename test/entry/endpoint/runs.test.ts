@@ -3,7 +3,7 @@ import { openDatabase } from '../../../src/store/open/open.js'
 import { settingsFrom } from '../../../src/config/settings.js'
 import { withCall } from '../../../src/store/session/call.js'
 import { makeProject } from '../../support/project.js'
-import { servers } from '../../support/servers.js'
+import { databases } from '../../support/servers.js'
 import { failure, targets, useTarget } from '../../support/targets.js'
 import { PLACE, post, RULES, SCHEMA, script, serve, taskMessage, TOKEN } from './support.js'
 
@@ -33,7 +33,7 @@ describe.each(targets)('runs on $name', (target) => {
   })
 })
 
-describe.each(servers)('on the server $name', (server) => {
+describe.each(databases)('beside direct runs on $name', (server) => {
   const fresh = useTarget(server)
   const isPostgres = server.dialect === 'postgres'
   const SLOW = `select ${isPostgres ? 'pg_sleep' : 'sleep'}(60); insert into car (model) values ('Late')`
@@ -64,6 +64,8 @@ describe.each(servers)('on the server $name', (server) => {
     await (await startRun(address, 10_000)).clean()
     expect(await sql('select count(*) from car')).toEqual([['0']])
   })
+
+  if (!server.isServer) return
 
   test.each([
     ["the client's", {}, { timeout: 1500 }, 'raise the option "timeout"'],
@@ -106,8 +108,8 @@ describe('with two endpoints', () => {
   const twoDatabases = async () => [await freshOnes[0](SCHEMA), await freshOnes[1](SCHEMA)]
 
   test('a silent run loses its lease and is told, while an idle one keeps its own', async () => {
-    const databases = await twoDatabases()
-    const [one, other] = [await serve(databases[0].url), await serve(databases[1].url)]
+    const both = await twoDatabases()
+    const [one, other] = [await serve(both[0].url), await serve(both[1].url)]
     const idle = await startRun(other.address)
     const silent = taskMessage(
       { method: 'reset', loads: [] },
@@ -124,12 +126,12 @@ describe('with two endpoints', () => {
   })
 
   test('parallel workers need {worker} in the URL, and with it each has its own endpoint', async () => {
-    const databases = await twoDatabases()
+    const both = await twoDatabases()
     let second
-    await serve(databases[1].url, {}, (endpoint) => (second = endpoint))
+    await serve(both[1].url, {}, (endpoint) => (second = endpoint))
     const mount = (first) => (request, response) =>
       (request.url.endsWith('/1') ? second : first)(request, response)
-    const { address } = await serve(databases[0].url, {}, mount)
+    const { address } = await serve(both[0].url, {}, mount)
     const scenario =
       'Scenario: s\nGiven 2 rows in table "car":\n| model |\n| Fiat |\nThen table "car" has 2 rows\n'
     const project = makeProject({ 'features/a.feature': `Feature: f\n${scenario.repeat(8)}` })
