@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { SERVER_SQL, until } from '../store/session/server-sql.js'
-import { runOnce, servers } from '../support/servers.js'
+import { databases, runOnce, servers } from '../support/servers.js'
 import { targets } from '../support/targets.js'
 import { databaseOf, expectOutcomes, SCHEMA, suiteOn } from './suite.js'
 
@@ -42,6 +42,7 @@ describe.each(targets)('on $name', (target) => {
       postgres: /table "car".*session \d+.*update car/,
       mysql: /table "car"/,
       embedded: /update car/,
+      sqlite: /waiting for a lock.*left open/,
     }
     expectOutcomes(await suite.cucumber(), { blocked: named[target.name] })
   })
@@ -136,9 +137,9 @@ describe.each(servers)('on $name', (server) => {
   })
 })
 
-test('a scenario uses the embedded database and every server at once', async () => {
-  const made = await Promise.all(servers.map((server) => databaseOf(server)))
-  const names = servers.map(({ name }) => name)
+test('a scenario uses the embedded database and every other at once', async () => {
+  const made = await Promise.all(databases.map((server) => databaseOf(server)))
+  const names = databases.map(({ name }) => name)
   const each = (lines) => names.map(lines).join('\n')
   const suite = await suiteOn(
     targets.at(-1),

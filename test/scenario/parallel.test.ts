@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { SERVER_SQL, until } from '../store/session/server-sql.js'
-import { runOnce, servers } from '../support/servers.js'
+import { runOnce, databases } from '../support/servers.js'
 import { ddl, targets } from '../support/targets.js'
 import { expectOutcomes, SCHEMA, suiteOn } from './suite.js'
 
@@ -41,7 +41,7 @@ function generated(count, more = '', first = 0) {
   return `Feature: Generated${Array.from({ length: count }, (_, n) => scenario(first + n)).join('')}`
 }
 
-describe.each(servers)('on $name', (server) => {
+describe.each(databases)('on $name', (server) => {
   test('1,000 scenarios on the same keys pass in random order on 4 copies, and leave nothing behind', async () => {
     // Cucumber sends a worker the whole feature file with each scenario, so one long file would be slow.
     const files = Object.fromEntries(
@@ -54,8 +54,10 @@ describe.each(servers)('on $name', (server) => {
     expect(run.scenarios).toHaveLength(1000)
     expect(new Set([suite.url, ...urlsOf(suite)]).size).toBe(5)
     expect(await suite.databases()).toEqual([suite.name])
-    const { sessionsOf } = SERVER_SQL[server.dialect]
-    await until(async () => !(await runOnce(server.adminUrl, sessionsOf(suite.role))).length)
+    if (server.isServer) {
+      const { sessionsOf } = SERVER_SQL[server.dialect]
+      await until(async () => !(await runOnce(server.adminUrl, sessionsOf(suite.role))).length)
+    }
     expect(await suite.sql('select body from note')).toEqual([['source']])
   }, 600_000)
 
@@ -73,6 +75,8 @@ describe.each(servers)('on $name', (server) => {
     })
     expectOutcomes(await suite.cucumber(['--parallel', '2']))
   })
+
+  if (!server.isServer) return
 
   test('a role that may not create databases is told both ways out, and {worker} is one', async () => {
     const suite = await suiteOn(server, generated(2), { suffix: 'test_0' })

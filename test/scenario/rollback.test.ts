@@ -9,7 +9,7 @@ const code = `
   })
   When('the code abandons {string}', function (model) {
     const work = async (tx) => { await add(tx, model); await add(tx, model) }
-    return assert.rejects(database(this).kysely.transaction().execute(work), (error) => /^(23505|ER_DUP)/.test(error.code))
+    return assert.rejects(database(this).kysely.transaction().execute(work), (error) => /^(23505|ER_DUP|SQLITE_CONSTRAINT_UNIQUE)/.test(error.code))
   })
   When('the code commits A and abandons B at once', function () {
     const { kysely } = database(this)
@@ -110,6 +110,15 @@ const LEAKS = (sleep) =>
     .join('')
 
 const OWN = {
+  sqlite: {
+    schema: 'select 1',
+    scenarios: `
+      Scenario: commits
+        Given the dataset "cars"
+        When the code runs "create table extra (id int)"
+        And the code runs "/* hidden */ commit"`,
+    failures: { commits: /could not be rolled back: a statement ended its transaction/ },
+  },
   postgres: {
     schema: 'create table part (car_id int references car deferrable initially deferred)',
     scenarios: `

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { makeProject } from '../support/project.js'
-import { servers } from '../support/servers.js'
+import { databases } from '../support/servers.js'
 import { targets } from '../support/targets.js'
 import { CARS, databaseOf, expectOutcomes, suiteOn } from './suite.js'
 
@@ -176,7 +176,7 @@ describe.each(targets)('on $name', (target) => {
   })
 })
 
-describe.each(servers)('on $name', (server) => {
+describe.each(databases)('on $name', (server) => {
   test('the hooks serve another language, steps of its own and a World without attach', async () => {
     const { url, sql } = await databaseOf(server)
     await sql("insert into note values ('old')")
