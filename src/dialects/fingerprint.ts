@@ -9,6 +9,8 @@ export interface Probe {
   where?: string | undefined
   /** No less than the size of the rows that are expected there. It lets a dialect choose a faster hash. */
   bytes?: number | undefined
+  /** The table has a key and is repaired by row, so a hash of values must not depend on where the rows are stored. */
+  ignoresOrder?: boolean | undefined
 }
 
 export interface Fingerprint {
@@ -41,4 +43,6 @@ export interface Fingerprinting {
   /** Whether a plain SELECT returns this table's rows in key order. By default, if it has a key and there is no `heap`. */
   storesInKeyOrder?(table: Table): boolean
   readonly heap?: Heap
+  /** SQL that fires now the triggers that would wait for the commit. */
+  readonly fireDeferredTriggers?: string
 }

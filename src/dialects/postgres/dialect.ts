@@ -57,6 +57,7 @@ export function postgresDialect(): Dialect {
     },
     fingerprints: readFingerprints,
     heap,
+    fireDeferredTriggers: 'SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED',
     blockers,
     takeRunLock,
     rightsNeeded:

@@ -50,6 +50,10 @@ export class ResetMemory {
   private readonly images = new Map<Table, Recent<Image>>()
   private readonly snapshots = new Recent<Snapshot>(MOST_SNAPSHOTS, MOST_SNAPSHOT_ROWS)
 
+  get hasSnapshots(): boolean {
+    return this.snapshots.items().length > 0
+  }
+
   /** The images that loading `parts` on top of `previous` has given, the latest first. */
   imagesFor(table: Table, previous: Image | undefined, parts: readonly BoundTable[]): Image[] {
     return (this.images.get(table)?.items() ?? [])

@@ -8,19 +8,22 @@ import { hasLateValues } from '../write/late-values.js'
 import { insertTargetsOf, reachOf } from '../write/trigger-reach.js'
 import { withChildren } from './parts.js'
 
-/** Functions that read the clock or draw at random, and change nothing. */
-const CLOCK_OR_RANDOM = new Set(
+/** Functions that read the clock, draw at random or only compute, and change nothing. */
+const HARMLESS = new Set(
   `now current_timestamp current_date current_time localtimestamp localtime clock_timestamp statement_timestamp
    transaction_timestamp timezone curdate curtime sysdate utc_timestamp utc_date unix_timestamp
    date time datetime strftime unixepoch julianday date_trunc extract
    random rand randomblob uuid sys_guid gen_random_uuid uuid_generate_v1 uuid_generate_v1mc uuid_generate_v4 uuidv4
-   uuidv7 uuid_to_bin gen_random_bytes md5 hex encode lower upper replace`.split(/\s+/),
+   uuidv7 uuid_to_bin gen_random_bytes md5 hex encode lower upper replace
+   concat substr substring left floor cast coalesce json_array json_object json_build_object jsonb_build_object`.split(
+    /\s+/,
+  ),
 )
 
 /** Whether a default calls only functions that we know to change nothing. */
 function isHarmless({ default: fallback }: Column): boolean {
   const sql = fallback!.sql.replace(/'(?:[^']|'')*'/g, '').replace(/::[a-z ]+\([\d, ]+\)/g, '')
-  return [...sql.matchAll(/([\w$"`]+)\s*\(/g)].every(([, name]) => CLOCK_OR_RANDOM.has(name!.toLowerCase()))
+  return [...sql.matchAll(/([\w$"`]+)\s*\(/g)].every(([, name]) => HARMLESS.has(name!.toLowerCase()))
 }
 
 /** Whether any row gives the column a value or, with `isGiven` false, leaves it to the database. */

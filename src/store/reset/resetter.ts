@@ -52,7 +52,10 @@ export class Resetter {
   }
 
   /** Whether `resetWhileReading` can be used. It keeps no row, so not where the last reset left some. */
-  canStartEarly({ rules }: Call, scope: ManagedSchema): boolean {
+  canStartEarly(call: Call, scope: ManagedSchema): boolean {
+    const { rules } = call
+    // A fresh load would give other generated values than a snapshot has.
+    if (this.memories.get(scope)?.get(memoryKey(call))?.hasSnapshots) return false
     const mayKeepRows = rules.reuse && this.last?.scope === scope && this.last.loads.flat().length > 0
     return !mayKeepRows && !rules.disableConstraints && !this.session.scenario && canSendAhead(scope)
   }

@@ -5,6 +5,7 @@ import type { WriteContext } from '../write/context.js'
 import { selectList } from '../write/lookup.js'
 import { hasKey } from './changes.js'
 import type { Segment } from './image.js'
+import { MOST_ORDERED_ROWS } from './storage-order.js'
 
 /** Beyond this a table is never read back, so any change to it means a rewrite. */
 export const MOST_ROWS_TO_READ_BACK = 100_000
@@ -61,7 +62,8 @@ export async function readSegments(
   const column = rowCount > 2 * FEWEST_PER_SEGMENT ? rangeColumn(table, columns) : undefined
   const { identifier, value } = context.tx.dialect
   const rows = await readProbed(context, { table, columns }, column && table.key.map(identifier).join())
-  if (!column) return [newSegment({ table, columns }, rows.length, rows)]
+  const ignoresOrder = rows.length > MOST_ORDERED_ROWS && hasKey({ table, columns })
+  if (!column) return [newSegment({ table, columns, ignoresOrder }, rows.length, rows)]
 
   const [name, at] = [identifier(column.name), columns.indexOf(column)]
   const size = Math.max(FEWEST_PER_SEGMENT, Math.ceil(rows.length / MOST_SEGMENTS))
@@ -74,7 +76,11 @@ export async function readSegments(
       ...(end < rows.length ? [`${name} < ${value(column.type, rows[end]![at]!)}`] : []),
     ]
     segments.push(
-      newSegment({ table, columns, where: bounds.join(' AND ') }, end - start, rows.slice(start, end)),
+      newSegment(
+        { table, columns, ignoresOrder, where: bounds.join(' AND ') },
+        end - start,
+        rows.slice(start, end),
+      ),
     )
   }
   return segments

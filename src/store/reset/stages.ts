@@ -17,6 +17,15 @@ export interface LoadOptions {
   mayCommit: boolean
 }
 
+/** What they write belongs to this load: a snapshot must have it, and it must not depend on later loads. */
+async function fireDeferredTriggers({ tx, scope }: WriteContext): Promise<void> {
+  const sql = tx.dialect.fireDeferredTriggers
+  const mayWait = scope.watched.some(({ triggerDetails }) =>
+    triggerDetails?.some(({ deferrable }) => deferrable),
+  )
+  if (sql && mayWait) await tx.send(sql)
+}
+
 /** Runs, on top of the restored images, the parts of the loads that those do not cover. */
 export class StageLoader {
   /** For each load so far: its rows with their late values, and what had been captured by its end. */
@@ -82,6 +91,7 @@ export class StageLoader {
 
     if (this.options.mayCommit) await context.counters.rewindNow()
     await insertInOrder(context, load.filter(isLate))
+    await fireDeferredTriggers(context)
     for (const table of context.scope.managed) this.unknown.add(table)
     for (const table of tablesAltered(context.scope, stage.parts, stage.late)) this.altered.add(table)
   }

@@ -31,6 +31,8 @@ function triggers(dialect) {
     create trigger doc_rev before update on doc for each row execute function revised();
     create trigger doc_log after update on doc for each statement execute function logged();
     create constraint trigger team_log after update on team initially deferred for each row execute function logged();
+    ${routine('visited', "insert into visit (page) values ('sale')")}
+    create constraint trigger sale_late after insert on sale initially deferred for each row execute function visited();
     create rule city_log as on update to city do also ${audit('city')};`
 }
 

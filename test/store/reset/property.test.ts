@@ -2,6 +2,7 @@ import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { targets, useTarget } from '../../support/targets.js'
 import { anyWork, hubSchema, open, openings, stateOf, workOn } from './hub.js'
+import { collectWarnings } from './warnings.js'
 
 describe.each(targets)('on $name', (target) => {
   const { dialect } = target
@@ -21,6 +22,7 @@ describe.each(targets)('on $name', (target) => {
       }
       expect(wanted[5].audit).toEqual(['["1","sale"]', '["2","sale"]', '["3","sale"]'])
 
+      const warnings = collectWarnings()
       const firstDocs = new Map()
       const check = async (opening, statements) => {
         for (const statement of statements) await sql(statement).catch(() => sql('rollback').catch(() => {}))
@@ -39,6 +41,8 @@ describe.each(targets)('on $name', (target) => {
         await check(opening, [])
         for (const statement of work) await check(opening, [statement])
       }
+      // A fallback would give the right rows too, and hide a wrong plan.
+      expect(await warnings()).toEqual([])
       const [opening, statements] = [fc.noBias(fc.nat(all.length - 1)), anyWork(dialect)]
       const property = fc.asyncProperty(opening, statements, statements, statements, async (at, ...works) => {
         for (const each of works) await check(at, each)

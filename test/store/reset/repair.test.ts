@@ -1,8 +1,8 @@
-import { setTimeout as sleep } from 'node:timers/promises'
-import { describe, expect, onTestFinished, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { failure, targets, useTarget } from '../../support/targets.js'
 import { lines, trigger } from '../write/support.js'
 import { open } from './hub.js'
+import { collectWarnings } from './warnings.js'
 
 const range = (count, row) => Array.from({ length: count }, (_, at) => row(at + 1))
 
@@ -16,14 +16,6 @@ const hub = (accounts, invoices) => ({
   account: range(accounts, (id) => ({ id, email: `e${id}`, name: 'x'.repeat((id * 37) % 300) })),
   invoice: range(invoices, (id) => ({ id, account_id: 1, note: 'x'.repeat((id * 37) % 100) })),
 })
-
-function collectWarnings() {
-  const warnings = []
-  const listener = ({ code, message }) => warnings.push(`${code} ${message}`)
-  process.on('warning', listener)
-  onTestFinished(() => void process.off('warning', listener))
-  return async () => (await sleep(5), warnings)
-}
 
 describe.each(targets)('on $name', (target) => {
   const { dialect } = target
