@@ -9,11 +9,11 @@ export interface Source {
 }
 
 const NAME = String.raw`(?:"(?:[^"]|"")+"|\x60(?:[^\x60]|\x60\x60)+\x60|[\p{L}\p{N}_$]+)`
-const PLAIN_INSERT = new RegExp(
-  String.raw`\binsert\s+(?:(?:low_priority|high_priority|delayed|into)\s+)*(?:${NAME}\s*\.\s*)?(${NAME})`,
+const INSERT = new RegExp(
+  String.raw`\b(?:insert|replace|merge)\s+(?:(?:low_priority|high_priority|delayed|ignore|or\s+\w+|into)\s+)*(?:${NAME}\s*\.\s*)?(${NAME})`,
   'giu',
 )
-const UPSERT = /\bon\s+(?:conflict|duplicate)\b/i
+const UPSERT = /\bon\s+(?:conflict|duplicate)\b|\binsert\s+(?:or\s+)?ignore\b|\b(?:replace|merge)\s+[^\s(]/i
 /** The part of a statement in which it names the tables that it writes. */
 const WRITTEN_PART = /\b(?:insert|replace)\b[^;(]*|\b(?:update|delete|merge|truncate)\b[^;]*/gi
 const IS_QUERY = /^[\s(]*(?:select|with)\b/i
@@ -33,7 +33,7 @@ export function mentionsIn(sql: string): (name: string) => boolean {
 export function effectReader(
   tables: readonly Table[],
   callable: readonly Source[],
-): (body: string | null) => Pick<TriggerEffect, 'writes' | 'inserts'> {
+): (body: string | null) => Pick<TriggerEffect, 'writes' | 'inserts' | 'upserts'> {
   const stored = tables.filter(({ kind }) => kind === 'table' || kind === 'partitioned')
   const byName = groupBy(stored, ({ name }) => name.toLowerCase())
   const callees = new Map<string | null, (string | null)[]>([[null, []]])
@@ -47,23 +47,26 @@ export function effectReader(
     }
     return callees.get(sql)!
   }
+  const targetsOf = (statements: readonly string[]): string[] => {
+    const names = statements.flatMap((statement) => [...statement.matchAll(INSERT)])
+    const found = names.flatMap(([, name]) => byName.get(unquoted(name!).toLowerCase()) ?? [])
+    return [...new Set(found.map(({ id }) => id))]
+  }
   return (body) => {
     const sources = new Set([body])
     for (const sql of sources) for (const callee of calledBy(sql)) sources.add(callee)
     const sql = [...sources].join(';')
-    const inserted = sql
-      .split(';')
-      .filter((statement) => !UPSERT.test(statement))
-      .flatMap((statement) => [...statement.matchAll(PLAIN_INSERT)])
-      .flatMap(([, name]) => byName.get(unquoted(name!).toLowerCase()) ?? [])
-    const inserts = [...new Set(inserted.map(({ id }) => id))]
-    if (sources.has(null)) return { inserts }
+    const statements = sql.split(';')
+    const inserts = targetsOf(statements)
+    const plain = targetsOf(statements.filter((statement) => !UPSERT.test(statement)))
+    const upserts = inserts.filter((id) => !plain.includes(id))
+    if (sources.has(null)) return { inserts, upserts }
     const parts = sql.match(WRITTEN_PART) ?? []
     // A write to a view goes to the tables in its query.
     const views = parts.length
       ? [...sources].filter((source) => source !== body && IS_QUERY.test(source!))
       : []
     const mentions = mentionsIn([...parts, ...views].join(';'))
-    return { inserts, writes: stored.filter(({ name }) => mentions(name)).map(({ id }) => id) }
+    return { inserts, upserts, writes: stored.filter(({ name }) => mentions(name)).map(({ id }) => id) }
   }
 }

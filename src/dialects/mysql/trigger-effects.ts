@@ -25,13 +25,13 @@ export async function addTriggerEffects(runner: Runner, tables: readonly Table[]
   for (const [tableName, name, event, timing, body] of (await runner.query(TRIGGERS)).rows) {
     const table = byName.get(tableName!)
     if (!table) continue
-    const { inserts, writes } = effectOf(body || null)
+    const { writes, ...inserted } = effectOf(body || null)
     const isMentioned = body ? mentionsIn(body) : () => true
     const mayAssign = timing === 'BEFORE' && event !== 'delete'
     ;(table.triggerEffects ??= []).push({
       name: name!,
       events: [event as TriggerEvent],
-      inserts,
+      ...inserted,
       // The server lets no trigger write to its own table.
       ...(writes ? { writes: writes.filter((id) => id !== table.id) } : {}),
       ...(mayAssign && event === 'insert' ? { fills: filledColumns(body ?? '', table) } : {}),

@@ -40,6 +40,7 @@ export async function addTriggerEffects(runner: Runner, tables: readonly Table[]
   for (const [schema, relation, name, bits, routine, body] of (await runner.query(TRIGGERS)).rows) {
     const table = byId.get(`${identifier(schema!)}.${identifier(relation!)}`)
     if (!table) continue
+    const { inserts, upserts = [] } = effectOf(body!)
     ;(table.triggerEffects ??= []).push({
       name: name!,
       events: EVENT_BITS.filter(([, bit]) => Number(bits) & bit).map(([event]) => event),
@@ -47,7 +48,8 @@ export async function addTriggerEffects(runner: Runner, tables: readonly Table[]
       ...((Number(bits) & BEFORE_EACH_INSERT) === BEFORE_EACH_INSERT
         ? { fills: filledColumns(body!, table) }
         : {}),
-      inserts: effectOf(body!).inserts,
+      inserts,
+      upserts,
     })
   }
 }

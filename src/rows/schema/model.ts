@@ -113,8 +113,10 @@ export interface TriggerEffect {
   routine?: string
   /** The ids of the tables that it may write. Absent where any is possible. */
   writes?: string[]
-  /** The ids of the tables that it inserts into with a plain INSERT. */
+  /** The ids of the tables that it inserts into. */
   inserts: string[]
+  /** Those of `inserts` in which it allows for a row that is there already, as with ON CONFLICT. */
+  upserts?: string[]
   /** The columns of its own row that it may set. Absent where any is possible. */
   assigns?: string[]
   /** The columns to which its source plainly gives a value of its own, before a row is inserted. */

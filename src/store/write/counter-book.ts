@@ -1,14 +1,10 @@
-import { chunksOf, groupBy } from '../../collections.js'
-import { failedWith, type Runner } from '../../dialects/connection.js'
+import { groupBy } from '../../collections.js'
 import type { Counters } from '../../dialects/counters.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { Transaction } from '../session/transaction.js'
+import { alterCounters, furthestValues, neededAlterations } from './counter-sql.js'
 import { type CounterUse, type CounterUses, counterUses } from './counter-uses.js'
-
-export { usersOf } from './counter-uses.js'
-
-const COLUMNS_PER_STATEMENT = 200
 
 interface CounterState {
   step: bigint
@@ -140,7 +136,7 @@ export class CounterBook {
     const next = await this.alterations()
     if (!next.size) return
     await this.tx.query('COMMIT')
-    await this.alter(this.tx, next)
+    await alterCounters(this.tx, this.tx, next)
     await this.tx.send(this.tx.dialect.sessions.begin.write)
     for (const [id, value] of next) Object.assign(this.states.get(id)!, { actual: value, wanted: value })
   }
@@ -150,7 +146,7 @@ export class CounterBook {
     await this.fetch([...this.states].filter(([, { drawn }]) => drawn === 'undone').map(([id]) => id))
     await this.settle()
     const next = await this.alterations()
-    if (next.size) this.tx.afterCommit.push((runner) => this.alter(runner, next))
+    if (next.size) this.tx.afterCommit.push((runner) => alterCounters(this.tx, runner, next))
   }
 
   private async fetch(ids: readonly string[]): Promise<void> {
@@ -165,56 +161,18 @@ export class CounterBook {
     }
   }
 
-  /** The counters that need a commit to be set, without those that the stored ids would put where they are anyway. */
-  private async alterations(): Promise<Map<string, bigint>> {
-    const moved = this.mayGoBack
-      ? this.moved().filter(([id, state]) => !this.isSetAtOnce(id) && (goesBack(state) || state.isSetAhead))
-      : []
-    const next = new Map<string, bigint>()
-    for (const [id, last] of await this.furthestValues(
-      moved.flatMap(([id]) => this.uses.byCounter.get(id)!),
-    )) {
-      const state = this.states.get(id)!
-      const atLeast = (value: bigint): bigint =>
-        last !== null && BigInt(last) >= value ? BigInt(last) + 1n : value
-      if (atLeast(state.wanted) !== atLeast(state.actual)) next.set(id, atLeast(state.wanted))
-    }
-    return next
-  }
-
-  private async alter(runner: Runner, next: Map<string, bigint>): Promise<void> {
-    try {
-      await this.tx.dialect.counters.set((sql) => runner.query(sql), next)
-    } catch (error) {
-      if (!failedWith(error, 'lock-timeout')) throw error
-      this.tx.call.warn(
-        'IDS_NOT_RESTARTED',
-        `Ids could not restart in all of ${[...next.keys()].join(', ')}: another session has read there in a transaction that is still open.`,
-      )
-    }
+  /** The counters that need a commit to be set, and their values. */
+  private alterations(): Promise<Map<string, bigint>> {
+    const moved = this.moved().filter(
+      ([id, state]) => this.mayGoBack && !this.isSetAtOnce(id) && (goesBack(state) || state.isSetAhead),
+    )
+    return neededAlterations(this.tx, this.uses, new Map(moved))
   }
 
   private async passValuesOf(uses: readonly CounterUse[]): Promise<void> {
-    for (const [id, value] of await this.furthestValues(uses)) if (value !== null) this.pass(id, value)
-  }
-
-  private async furthestValues(
-    uses: readonly CounterUse[],
-  ): Promise<[counter: string, value: string | null][]> {
-    const { identifier, tableOnly } = this.tx.dialect
-    const values: [string, string | null][] = []
-    for (const chunk of chunksOf(
-      uses.filter(({ counter, column }) => column && this.states.has(counter)),
-      COLUMNS_PER_STATEMENT,
-    )) {
-      const selects = chunk.map(
-        ({ counter, table, column }) =>
-          `(SELECT ${this.isAscending(counter) ? 'max' : 'min'}(${identifier(column!.name)}) FROM ${tableOnly(table)})`,
-      )
-      const [row] = (await this.tx.query(`SELECT ${selects.join()}`)).rows
-      for (const [at, { counter }] of chunk.entries()) values.push([counter, row![at] ?? null])
-    }
-    return values
+    const known = uses.filter(({ counter }) => this.states.has(counter))
+    for (const [id, value] of await furthestValues(this.tx, this.uses, known))
+      if (value !== null) this.pass(id, value)
   }
 
   private usesIn(tables: readonly Table[]): CounterUse[] {

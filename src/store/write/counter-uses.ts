@@ -97,14 +97,3 @@ export function counterUses(scope: ManagedSchema, sequences: Sequences): Counter
   known.set(scope, byOption.set(option, uses))
   return uses
 }
-
-/** The tables that draw on a counter. */
-export function usersOf(scope: ManagedSchema, counter: string, sequences: Sequences = {}): Table[] {
-  return [
-    ...new Set(
-      counterUses(scope, sequences)
-        .byCounter.get(counter)
-        ?.map(({ table }) => table),
-    ),
-  ]
-}

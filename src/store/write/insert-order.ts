@@ -2,19 +2,23 @@ import type { BoundTable } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { groupsOf, type WriteContext, tableOf } from './context.js'
-import { insertTargetsOf, reachOf } from './trigger-reach.js'
+import { effectsOf, insertTargetsOf, reachOf } from './trigger-reach.js'
 import { tablesBeneath } from './views.js'
 import { canSwitchOffTriggers } from './without-triggers.js'
 
-/** The tables whose listed rows have to wait for the triggers of `table`, lest a trigger's insert meet a duplicate key. */
+/** The tables whose listed rows have to wait for the triggers of `table`, or a trigger's insert would meet a duplicate key. */
 function tablesWaitingFor(context: WriteContext, table: Table): Table[] {
   const { scope, suppression } = context
   if (!table.triggers.includes('insert') || (suppression && canSwitchOffTriggers(context, table))) return []
   if (suppression) return [...reachOf(scope, [table], ['insert'])]
+  const targets = [...insertTargetsOf(scope, table)]
+  const effects = [table, ...targets].flatMap((source) => effectsOf(source, 'insert'))
+  const insertsPlainly = ({ id }: Table): boolean =>
+    effects.some(({ inserts, upserts }) => inserts.includes(id) && !upserts?.includes(id))
   // Where a counter gives the only key, the trigger's rows take ids above the listed ones instead.
-  return [...insertTargetsOf(scope, table)].filter((target) =>
-    target.uniqueKeys.some((key) => !columnsOf(target, key).some(({ counter }) => counter)),
-  )
+  const hasOwnKey = (target: Table): boolean =>
+    target.uniqueKeys.some((key) => !columnsOf(target, key).some(({ counter }) => counter))
+  return targets.filter((target) => insertsPlainly(target) && hasOwnKey(target))
 }
 
 /** A load's groups with parents first. A view stands for the tables beneath it. */

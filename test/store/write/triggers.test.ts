@@ -85,7 +85,7 @@ describe.each(targets)('triggers on $name', (target) => {
           dialect,
           'makes_profile',
           'after insert on login',
-          'insert into profile (login_id, nick) values (new.id, new.name)',
+          `insert into profile (login_id, nick) values (new.id, new.name) ${dialect === 'mysql' ? 'on duplicate key update nick = nick' : 'on conflict do nothing'}`,
         ),
         trigger(
           dialect,
