@@ -91,7 +91,7 @@ async function importConfig(path: string): Promise<{ exported: unknown; beside: 
   }
   const config = module.default ?? { ...module }
   // CommonJS compiled from `export default` arrives wrapped once more.
-  const exported: unknown = await ((config as { default?: unknown }).default ?? config)
+  const exported: unknown = await Promise.resolve((config as { default?: unknown }).default ?? config)
   return { exported, beside: [...Object.keys(module), ...Object.keys(config)] }
 }
 

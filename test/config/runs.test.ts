@@ -3,7 +3,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { connect } from '../../src/index.js'
 import { databaseOf, expectOutcomes, suiteOn } from '../scenario/suite.js'
 import { makeProject } from '../support/project.js'
-import { servers } from '../support/servers.js'
+import { databases } from '../support/servers.js'
 import { failure, targets } from '../support/targets.js'
 
 const FEATURE = 'Feature: Config\nScenario: seeds\nGiven the dataset "cars"'
@@ -65,20 +65,22 @@ test('DATABASE_URL is never read, and an unknown table says that no url is set',
   expect(sockets).toEqual([])
 })
 
-describe.each(servers)('on $name', (server) => {
+describe.each(databases)('on $name', (server) => {
   test('a profile overrides the file, and CUCUMBER_DB_URL the profile', async () => {
     const suite = await suiteOn(server, FEATURE)
-    const databases = [suite, await databaseOf(server), await databaseOf(server)]
+    const made = [suite, await databaseOf(server), await databaseOf(server)]
     const counts = async () =>
-      (await Promise.all(databases.map(({ sql }) => sql('select count(*) from car')))).join()
+      (await Promise.all(made.map(({ sql }) => sql('select count(*) from car')))).join()
     suite.write({
-      'cucumber.json': { default: {}, own: { worldParameters: { db: { url: databases[1].url } } } },
+      'cucumber.json': { default: {}, own: { worldParameters: { db: { url: made[1].url } } } },
     })
-    expectOutcomes(await suite.cucumber(['-p', 'own'], { CUCUMBER_DB_URL: databases[2].url }))
+    expectOutcomes(await suite.cucumber(['-p', 'own'], { CUCUMBER_DB_URL: made[2].url }))
     expect(await counts()).toBe('0,0,2')
     expectOutcomes(await suite.cucumber(['-p', 'own']))
     expect(await counts()).toBe('0,2,2')
   })
+
+  if (!server.isServer) return
 
   test('a server that is down, a wrong password and the guard each give one message', async () => {
     const { port, close } = await silentServer()

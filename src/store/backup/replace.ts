@@ -22,7 +22,7 @@ async function tablesReferredTo(
   const childrenOf = (table: Table): Table[] =>
     scope.referencesTo(table).map(({ child }) => scope.rootOf(child))
   const others = [...new Set(tables.flatMap(childrenOf))].filter((child) => !changing.has(child))
-  const readable = others.filter(({ kind }) => kind !== 'external')
+  const readable = others.filter(({ kind, unreadable }) => kind !== 'external' && !unreadable)
   const counts = await countRows(tx, tx.dialect, readable)
   const staying = new Set(others.filter((child) => counts[readable.indexOf(child)] !== 0))
   for (const { foreignKeys } of staying) {

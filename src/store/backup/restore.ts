@@ -1,3 +1,4 @@
+import { join } from 'node:path'
 import type { BoundTable } from '../../rows/bind/model.js'
 import { CucumberDbError, hasCode } from '../../errors.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
@@ -54,7 +55,7 @@ async function readLoad(
     const columns = saved.columns.filter(isWritable)
     const positions = columns.map((name) => saved.columns.indexOf(name))
     missing.push(...saved.columns.filter((name) => !isWritable(name)).map((name) => `${saved.label}.${name}`))
-    const place = { file: `table ${quote(saved.label)} in backup ${backup.id}` }
+    const place = { file: join(folder, backup.id, saved.file) }
     const rows = (await readSavedRows(folder, backup, saved)).map((row, at) => ({
       values: positions.map((position) => row[position] ?? null),
       source: place,
@@ -98,10 +99,13 @@ export async function restoreBackup(
   }
   const tables = load.map(({ table }) => scope.byId(table))
   const exactly = { ...call, rules: { ...call.rules, triggers: false } }
+  // Tables that cannot roll back go last, and apart: with GTIDs, MySQL refuses to mix the two kinds.
+  const apart = load.filter((_, at) => tables[at]!.lacksTransactions)
+  const main = load.filter((bound) => !apart.includes(bound))
   const attempt = async (emptied: Table[]): Promise<Table[]> => {
     const removals = [...tables, ...emptied].map((table) => ({ table }))
     if (call.rules.backup) await run.save(call, scope, removals, 'restore')
-    await runWrite(session, exactly, scope, load, (context) => replaceRows(context, load, emptied))
+    await runWrite(session, exactly, scope, main, (context) => replaceRows(context, main, emptied))
     return emptied
   }
   // Other tables stay as they are, unless their test rows are in the way.
@@ -113,6 +117,8 @@ export async function restoreBackup(
     if (!filled.length) throw error
     return attempt(filled)
   })
+  if (apart.length)
+    await runWrite(session, exactly, scope, apart, (context) => replaceRows(context, apart, []))
   // These rows are the user's again, even if a run once left the very same ones.
   const forgotten = tables.map(({ id }) => [id, undefined] as const)
   const leftEmpty = emptied.map(({ id }) => [id, { left: { rows: 0, hash: '' } }] as const)

@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { makeProject, ROOT, start } from '../../support/project.js'
-import { runOnce, servers } from '../../support/servers.js'
+import { runOnce, databases } from '../../support/servers.js'
 import { useTarget } from '../../support/targets.js'
 
 const SHOP = `create table owner (id $id, name varchar(20));
@@ -40,7 +40,7 @@ test('help, version and mistakes in the command line', async () => {
   }
 })
 
-describe.each(servers)('on $name', (target) => {
+describe.each(databases)('on $name', (target) => {
   const fresh = useTarget(target)
 
   test('seed, verify and clean, with --url beating the environment and the config', async () => {

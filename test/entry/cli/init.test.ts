@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { placeFeature, placeSupport } from '../../../src/entry/cli/init/placement.js'
 import { makeProject, ROOT } from '../../support/project.js'
-import { databases, runOnce, servers } from '../../support/servers.js'
+import { databases, runOnce } from '../../support/servers.js'
 import { command } from '../../store/backup/support.js'
 import { useTarget } from '../../support/targets.js'
 
@@ -82,7 +82,7 @@ const KINDS = {
   },
 }
 
-describe.each(servers)('init on $name', (target) => {
+describe.each(databases)('init on $name', (target) => {
   const fresh = useTarget(target)
   const SHOP = `create table "driver's" (id int); create table car (id int); create table knex_migrations (id int);
     insert into "driver's" values (1); insert into knex_migrations values (1)`

@@ -2,14 +2,14 @@ import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { readTags } from '../../../src/scenario/gherkin/tags.js'
 import { makeProject, ROOT, start } from '../../support/project.js'
-import { servers } from '../../support/servers.js'
+import { databases } from '../../support/servers.js'
 import { failure, useTarget } from '../../support/targets.js'
 
 const SCHEMA =
   "create table country (code char(2)); create table car (id int); insert into country values ('no'); insert into car values (1)"
 const COUNTS = 'select (select count(*) from country), (select count(*) from car)'
 
-describe.each(servers)('kept tables on $name', (server) => {
+describe.each(databases)('kept tables on $name', (server) => {
   const fresh = useTarget(server)
 
   test('are not emptied from a subfolder, or with a misnamed config', async () => {
@@ -27,6 +27,18 @@ describe.each(servers)('kept tables on $name', (server) => {
     expect(await sql(COUNTS)).toEqual([['1', '1']])
   })
 
+  test("are not emptied by a run from a monorepo's root", async () => {
+    const { url, sql } = await fresh(SCHEMA)
+    const { cucumber } = makeProject({
+      'packages/api/cucumber-db.config.json': { keep: 'country' },
+      'packages/api/features/support/db.js': "import 'cucumber-db/steps'",
+      'packages/api/features/a.feature': 'Feature: A\n  Scenario: B\n    Then table "car" is empty',
+    })
+    const { scenarios } = await cucumber(['packages/api/features'], { CUCUMBER_DB_URL: url })
+    expect(scenarios[0].error).toContain('"packages/api/cucumber-db.config.json" would not be read')
+    expect(await sql(COUNTS)).toEqual([['1', '1']])
+  })
+
   test("include those of Cucumber's default profile", async () => {
     const { url, sql } = await fresh(SCHEMA)
     const { command } = makeProject({
@@ -38,7 +50,7 @@ describe.each(servers)('kept tables on $name', (server) => {
 
   test('cannot be named by their schema alone, or in the wrong schema', async () => {
     const { open, name, sql } = await fresh(SCHEMA)
-    const schema = server.dialect === 'postgres' ? 'public' : name
+    const schema = { postgres: 'public', mysql: name, sqlite: 'main' }[server.dialect]
     const refusal = async (keep) => (await failure((await open({ keep })).clean())).message
     expect(await refusal(schema)).toContain(`write "${schema}.*"`)
     expect(await refusal('other.country')).toContain(`write "${schema}.country"`)

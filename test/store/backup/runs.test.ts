@@ -45,6 +45,20 @@ describe.each(databases)('backups of runs on $name', (target) => {
     expect(await dump()).toEqual(wanted)
   })
 
+  test('a scenario that is rolled back deletes nothing, so it saves nothing and makes no rows ours', async () => {
+    const { url, run, dump } = await fresh(`${SHOP}; ${WANTED}`)
+    const wanted = await dump()
+    const project = makeProject({
+      'features/a.feature':
+        '@db:no-clean @db:rollback\nFeature: A\n  Scenario: B\n    Given an empty database',
+    })
+    expect(await project.cucumber([], { CUCUMBER_DB_URL: url })).toMatchObject({ code: 0, stderr: '' })
+    expect(await dump()).toEqual(wanted)
+    expect(await run((db) => db.clean())).toEqual([
+      expect.stringContaining('"country", "owner", "car" before'),
+    ])
+  })
+
   test('a script that never calls close() leaves rows that are ours', async () => {
     const { url, run } = await fresh(SHOP)
     const { folder } = makeProject({

@@ -29,7 +29,7 @@ function isExactInExcel(type: ColumnType, text: string): boolean {
   return String(Number(text)) === text || (type.kind === 'decimal' && type.precision !== undefined)
 }
 
-/** A table's or column's name as XML. Unlike a cell, it has no token to hide Excel's escapes in. */
+/** A table's or column's name as XML. Unlike a cell, it cannot use a token to protect text that looks like Excel's escapes. */
 export function workbookName(name: string): string {
   if (!/_x[\da-f]{4}_/i.test(name)) return escapeName(name)
   throw refusal(`Excel would read an escape in the name ${quote(name)}. Export as CSV or YAML.`)

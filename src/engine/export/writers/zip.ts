@@ -5,7 +5,7 @@ import type { Content } from './model.js'
 // Fixed, so that the same rows give the same file.
 const STAMP = { mtime: new Date(2000, 0, 1), forceDosTimestamp: true }
 
-/** A zip archive whose entries are read one after another, as fast as the archive is. */
+/** A zip archive whose entries are read one after another, no faster than the archive is consumed. */
 export async function* zipOf(entries: { path: string; content: Content | string[] }[]): Content {
   const zip = new ZipFile()
   const archive = zip.outputStream as Readable
@@ -22,7 +22,7 @@ export async function* zipOf(entries: { path: string; content: Content | string[
   try {
     yield* archive
   } finally {
-    // The caller may close its connection next, so the table's rows must have let go of it.
+    // The caller may close its connection next, so the stream of rows must have ended first.
     const source = current
     if (source && !source.closed) await new Promise((resolve) => source.destroy().once('close', resolve))
   }
