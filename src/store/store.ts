@@ -22,6 +22,8 @@ export interface ReadRequest {
   /** Each row then ends with its rank, which rows that tie share. Otherwise rows come in the order of their key. */
   orderBy?: Ordering[] | undefined
   limit?: number | undefined
+  /** For a table that routes its inserts to inheritance children: their rows too. */
+  withChildren?: boolean | undefined
 }
 
 export interface NormalizeRequest {

@@ -63,6 +63,7 @@ const readRequest = v.object({
   place: v.optional(place),
   orderBy: v.optional(v.array(ordering)),
   limit: v.optional(whole),
+  withChildren: v.optional(v.boolean()),
 })
 
 const sql = v.object({ text, place })
