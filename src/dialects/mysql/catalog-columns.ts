@@ -85,7 +85,8 @@ export async function addColumns(
     const counters = table.columns.flatMap(
       (column) => column.counter ?? linkSequences(column, (name) => sequenceIds.get(tables.fold(name))),
     )
-    table.counters = [...new Set(counters)]
+    // A view shows the defaults of its tables, but the values are in those tables' rows.
+    table.counters = table.kind === 'view' ? [] : [...new Set(counters)]
     if (rows.some((row) => !row[12]?.includes('select'))) table.unreadable = true
   }
 }

@@ -39,6 +39,7 @@ export interface KeyRow {
   isPrimary: boolean
   isPlain: boolean
   nullsNotDistinct: boolean
+  hasPeriod: boolean
   condition: string | null
   columns: string[]
 }

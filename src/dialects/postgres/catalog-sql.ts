@@ -35,7 +35,7 @@ const COLUMNS = `
 
 const keys = (version: number): string => `
   SELECT indrelid AS relation, indisprimary AS "isPrimary", indpred IS NULL AND indexprs IS NULL AS "isPlain",
-    ${version >= 15 ? 'indnullsnotdistinct' : 'false'} AS "nullsNotDistinct",
+    ${version >= 15 ? 'indnullsnotdistinct' : 'false'} AS "nullsNotDistinct", indisexclusion AS "hasPeriod",
     CASE WHEN indexprs IS NULL THEN pg_get_expr(indpred, indrelid) END AS condition,
     ${columnNames('indrelid', '(indkey::int2[])[0:indnkeyatts - 1]')} AS columns
   FROM pg_catalog.pg_index WHERE indrelid >= ${FIRST_USER_OID} AND indisunique AND indisvalid

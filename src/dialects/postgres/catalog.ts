@@ -64,6 +64,7 @@ function tablesOf(found: CatalogRows, types: TypeRows): Table[] {
         .filter(fits)
         .map((key) => key.columns)
     const nullsNotDistinctKeys = keysThat((key) => key.nullsNotDistinct)
+    const periodColumns = keysThat((key) => key.hasPeriod).map((columns) => columns.at(-1)!)
     const keyConditions = keysAt(oid).flatMap((key) =>
       key.condition ? { columns: key.columns, sql: key.condition } : [],
     )
@@ -106,13 +107,14 @@ function tablesOf(found: CatalogRows, types: TypeRows): Table[] {
       ),
       uniqueKeys: keysThat(() => true),
       partialKeys: keysThat((key) => !key.isPlain),
+      ...(periodColumns.length > 0 && { periodColumns }),
       ...(keyConditions.length > 0 && { keyConditions }),
       ...(nullsNotDistinctKeys.length > 0 && { nullsNotDistinctKeys }),
       foreignKeys: foreignKeysAt(oid).map((key) => foreignKeyOf(key, idAt(rootOf(key.parent)))),
       ...(checks.length > 0 && { checks }),
       triggers: eventsOf(triggers),
       ...(triggers.length > 0 && { triggerDetails: triggers }),
-      counters: [...new Set(sequencesAt(oid).map(idOf))],
+      counters: kind === 'view' ? [] : [...new Set(sequencesAt(oid).map(idOf))],
     }
   })
   const byId = new Map(tables.map((table) => [table.id, table]))

@@ -194,6 +194,8 @@ export interface Table {
   keyConditions?: { columns: string[]; sql: string }[]
   /** Those of `uniqueKeys` in which two NULLs count as equal. */
   nullsNotDistinctKeys?: string[][]
+  /** The range columns of its keys WITHOUT OVERLAPS. */
+  periodColumns?: string[]
   /** Only those that the server enforces. */
   foreignKeys: ForeignKey[]
   checks?: CheckConstraint[]
