@@ -25,6 +25,7 @@ function orderTerms(dialect: Dialect, table: Table, orderBy: readonly Ordering[]
 function selectFor(dialect: Dialect, scope: ManagedSchema, request: ReadRequest, condition?: string): string {
   const { orderBy = [], limit } = request
   const table = scope.byId(request.table)
+  const from = request.withChildren && table.routesInserts ? table.id : dialect.tableOnly(table)
   const selected = selectList(dialect, columnsOf(table, request.columns))
   if (orderBy.length) selected.push(`DENSE_RANK() OVER (ORDER BY ${orderTerms(dialect, table, orderBy)})`)
   const order = orderTerms(dialect, table, [
@@ -32,7 +33,7 @@ function selectFor(dialect: Dialect, scope: ManagedSchema, request: ReadRequest,
     ...table.key.map((column) => ({ column, isDescending: false })),
   ])
   return (
-    `SELECT ${selected.join(', ') || '1'} FROM ${dialect.tableOnly(table)} THIS${condition ? ` WHERE ${condition}` : ''}` +
+    `SELECT ${selected.join(', ') || '1'} FROM ${from} THIS${condition ? ` WHERE ${condition}` : ''}` +
     `${order && ` ORDER BY ${order}`}${limit === undefined ? '' : ` LIMIT ${Number(limit)}`}`
   )
 }

@@ -30,7 +30,11 @@ function namesOf(table: Table): string[] {
 
 /** The tables that "the database" means. A kept one that the role cannot read is left out, with a warning. */
 export function watchedTables({ scope, settings }: StepContext): Table[] {
+  // A parent that routes its inserts already shows the rows of a child that has no further columns.
+  const isSeenThrough = (parent: Table, child: Table): boolean =>
+    scope.watched.includes(parent) && !parent.unreadable && parent.columns.length === child.columns.length
   return scope.watched.filter((table) => {
+    if (table.routedFrom?.some((id) => isSeenThrough(scope.byId(id), table))) return false
     if (!table.unreadable || scope.isManaged(table)) return true
     settings.warn(
       'TABLE_NOT_WATCHED',
@@ -61,7 +65,7 @@ export class ChangeWatch {
     const tables = [...new Set([...named, ...(alsoAll ? watchedTables(context) : [])])]
     const rows = await backend.store.read(
       call,
-      tables.map((table) => ({ table: table.id, columns: namesOf(table) })),
+      tables.map((table) => ({ table: table.id, columns: namesOf(table), withChildren: true })),
     )
     this.snapshots = new Map(
       tables.map((table, at) => [table.id, { label: table.label, columns: namesOf(table), rows: rows[at]! }]),
@@ -86,7 +90,7 @@ export class ChangeWatch {
     const before = tables.map((table) => this.snapshotOf(table, scope.watched.includes(table)))
     const after = await backend.store.read(
       call,
-      tables.map((table) => ({ table: table.id, columns: namesOf(table) })),
+      tables.map((table) => ({ table: table.id, columns: namesOf(table), withChildren: true })),
     )
     return tables.map((table, at) => {
       const columns = gridColumns(table, namesOf(table), settings.timeZone)

@@ -14,7 +14,9 @@ export async function withFirstRows(
   total: number,
 ): Promise<Difference> {
   const names = table.columns.map(({ name }) => name)
-  const [rows = []] = await backend.store.read(call, [{ table: table.id, columns: names, limit: MOST_SHOWN }])
+  const [rows = []] = await backend.store.read(call, [
+    { table: table.id, columns: names, limit: MOST_SHOWN, withChildren: true },
+  ])
   const columns = gridColumns(table, names, settings.timeZone)
   return differenceOf(
     title,
@@ -29,7 +31,12 @@ export async function checkCount(
   { table: name, rows, place }: Check & { kind: 'count' },
 ): Promise<Difference[]> {
   const table = context.scope.find(name, place)
-  const [found = 0] = await context.backend.store.count(context.call, [table.id])
+  const children = context.scope.catalog.tables.filter(({ routedFrom }) => routedFrom?.includes(table.id))
+  const counts = await context.backend.store.count(
+    context.call,
+    [table, ...children].map(({ id }) => id),
+  )
+  const found = counts.reduce((sum, each) => sum + each, 0)
   if (found === rows) return []
   const wanted = rows ? `should have ${count(rows, 'row')}` : 'should be empty'
   return [

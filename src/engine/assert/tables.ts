@@ -63,7 +63,7 @@ export async function checkRows(
   const columns = [
     ...new Set([...columnsToRead(table, expectation), ...(orderBy ?? []).map(({ column }) => column)]),
   ]
-  const request = { table: table.id, columns, orderBy }
+  const request = { table: table.id, columns, orderBy, withChildren: true }
   const [rows = []] = await backend.store.read(call, [request])
   const name = describeTable(table)
   const compare: Subject['compare'] = (grid) => {
@@ -114,6 +114,8 @@ export async function checkDataset(
     columns,
     range,
     place,
+    // A dataset that lists a child too, as an export does, has each row under the table that stores it.
+    withChildren: !order.some(({ routedFrom }) => routedFrom?.includes(table)),
   }))
   const rows = await backend.store.read(call, requests)
   const rowMode = mode === 'contains' ? mode : 'exact'
