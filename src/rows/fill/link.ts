@@ -114,7 +114,7 @@ export class Linker {
       const agrees = (value: Value, at: number): boolean =>
         value !== null && (isLeftOut(given[at]) || JSON.stringify(value) === JSON.stringify(given[at]))
       if (!values.every(agrees) || (mustDiffer && sheet.holds(key.columns, values))) return false
-      if (mustDiffer && repeatsKey(draft, key, values)) return false
+      if (repeatsKey(draft, key, values)) return false
       const column = (name: string): Datum => parent.datumOf(name, values[key.parentColumns.indexOf(name)]!)
       if (isOrdered && conditions.length && key.parentColumns.map(column).some(isUnknown)) return false
       return conditions.every(

@@ -1,5 +1,6 @@
 import type { ManagedSchema } from '../schema/managed-schema.js'
 import type { Column, Table } from '../schema/model.js'
+import { columnsOf } from '../schema/names.js'
 import { isTagged } from './sql/datum.js'
 import { evaluate } from './sql/evaluate.js'
 import { call, columnsIn, type Expression, literal, partsOf } from './sql/expression.js'
@@ -65,6 +66,17 @@ function partitionConditions(scope: ManagedSchema, table: Table): Expression[] {
   return options.length ? [...own, call('or', ...options)] : own
 }
 
+/** A temporal key refuses an empty range, and a parent's must cover its child's. All of time meets both demands. */
+function periodConditions(table: Table): Expression[] {
+  const names = [
+    ...(table.periodColumns ?? []),
+    ...table.foreignKeys.flatMap(({ period }) => period?.column ?? []),
+  ]
+  return columnsOf(table, names).map(({ name, type }) =>
+    call('=', { kind: 'column', name }, literal(type.sql.includes('multirange') ? '{(,)}' : '(,)')),
+  )
+}
+
 function uniquesOf(table: Table): UniqueRule[] {
   const has = (keys: string[][] | undefined, key: string[]): boolean =>
     !!keys?.some((each) => each.join() === key.join())
@@ -81,6 +93,20 @@ function uniquesOf(table: Table): UniqueRule[] {
   ]
 }
 
+/** A partition may have unique keys of its own. */
+function partitionUniques(scope: ManagedSchema, table: Table): UniqueRule[] {
+  const shared = new Set(table.uniqueKeys.map(String))
+  const partitions = table.partitioning ? scope.catalog.tables.filter(({ root }) => root === table.id) : []
+  return partitions.flatMap((part) =>
+    uniquesOf(part)
+      .filter(({ columns }) => !shared.has(String(columns)))
+      .map((rule) => ({
+        ...rule,
+        where: call('and', rule.where ?? literal(true), parseFor(part, part.bound?.condition ?? 'true')),
+      })),
+  )
+}
+
 function orderedPairs(part: Expression): [string, string][] {
   if (part.kind !== 'call' || (part.name !== '<' && part.name !== '>')) return []
   const [a, b] = part.args.map((arg) => columnsIn(arg)[0])
@@ -91,13 +117,18 @@ function readRules(scope: ManagedSchema, table: Table): Rules {
   const domainChecks = table.columns.flatMap((column) =>
     (column.domainChecks ?? []).map(({ sql }) => parseFor(table, sql, column)),
   )
-  const conditions = [...domainChecks, ...checksOf(table), ...partitionConditions(scope, table)]
+  const conditions = [
+    ...domainChecks,
+    ...checksOf(table),
+    ...partitionConditions(scope, table),
+    ...periodConditions(table),
+  ]
   const defaults = table.columns.flatMap(({ name, default: fallback, computedSql = fallback?.sql }) =>
     computedSql === undefined ? [] : [[name, parseFor(table, computedSql)] as const],
   )
   return {
     conditions,
-    uniques: uniquesOf(table),
+    uniques: [...uniquesOf(table), ...partitionUniques(scope, table)],
     defaults: new Map(defaults),
     ordered: conditions.flatMap(partsOf).flatMap(orderedPairs),
   }

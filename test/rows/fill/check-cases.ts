@@ -45,7 +45,7 @@ const COMMON = [
   },
   {
     ddl: `kind varchar(9) not null check (kind in ('box', 'tube')), side int, radius int,
-      check (case kind when 'box' then side is not null and side > 3 else radius is not null end)`,
+      check (case kind when 'box' then side is not null and side > 3 else radius is not null end = true)`,
   },
   { ddl: 'n int not null, twice int generated always as (n * 2) stored, check (twice > 50)' },
   {
@@ -135,12 +135,17 @@ const OWN = {
       ddl: 'a box not null, b circle not null, c polygon not null, d int4multirange not null, e tsquery not null, f couple not null',
       since: 14,
     },
+    {
+      ddl: 'id int4range check (not isempty(id)), valid daterange, up int4range not null, primary key (id, valid without overlaps), foreign key (up, period valid) references $table (id, period valid)',
+      since: 18,
+    },
     { ddl: 'code int, unique nulls not distinct (code)', first: 'NULL', since: 15 },
     {
       ddl: 'day date not null default now(), region text not null',
       options: 'partition by range (day)',
       after: `create table $table_a partition of $table for values from ('2022-03-01') to ('2022-04-01') partition by list (region);
-        create table $table_b partition of $table_a for values in ('eu', 'us')`,
+        create table $table_b partition of $table_a for values in ('eu', 'us');
+        create unique index on $table_b (day, region)`,
       first: '2022-03-01 eu',
     },
   ],
@@ -186,7 +191,7 @@ export function checkCases(dialect, serverVersion) {
     .filter(({ since = 0 }) => since <= serverVersion)
     .map((each, at) => ({ ...each, table: `t${at}` }))
   const tables = cases.flatMap(({ table, ddl, options = '', after }) => [
-    `create table ${table} (${ddl}) ${options}`,
+    `create table ${table} (${ddl}) ${options}`.replaceAll('$table', table),
     ...(after ? [after.replaceAll('$table', table)] : []),
   ])
   return {

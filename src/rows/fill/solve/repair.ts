@@ -84,7 +84,8 @@ function problemOf(draft: Draft, columns: string[], parentSource: ParentSource):
 /** Changes what `fill` may change until the row breaks no check and no unique key. Returns whether it changed any. */
 export function repair(draft: Draft, parentSource: ParentSource): boolean {
   const { sheet } = draft
-  if (sheet.defeats >= MOST_DEFEATS) return false
+  if (sheet.defeats >= MOST_DEFEATS || (!draft.conditions.length && !sheet.uniqueIndexes().length))
+    return false
   if (
     problemOf(draft, [], parentSource)
       .costs(new Map())

@@ -16,6 +16,8 @@ export interface Attempt<Option> {
   cost: number
   /** How many rules are still broken. */
   broken: number
+  /** How many may or may not be. */
+  unsure: number
   /** The columns of the rules that are broken and can be mended. */
   suspects: Set<string>
 }
@@ -30,6 +32,7 @@ function attempt<Option>(problem: Problem<Option>, changes: Changes<Option>): At
     changes,
     cost: costs.reduce((sum, { cost }) => sum + cost, 0),
     broken: broken.length,
+    unsure: costs.filter(({ cost }) => cost > 0 && cost < VIOLATED).length,
     suspects: new Set(broken.flatMap(({ cost, columns }) => (cost < STUCK ? columns : []))),
   }
 }
@@ -44,25 +47,45 @@ function pruned<Option>(problem: Problem<Option>, found: Attempt<Option>): Attem
   return best
 }
 
-/**
- * A best-first search that changes one column at a time. It gives the changes that leave the fewest rules
- * broken, and none if nothing helps. The result depends on nothing but the problem.
- */
-export function search<Option>(problem: Problem<Option>): Attempt<Option> {
-  let best = attempt(problem, new Map())
-  const open = [best]
+/** Each row that differs from this one in one more column. */
+function* neighbours<Option>(
+  problem: Problem<Option>,
+  { changes, suspects }: Attempt<Option>,
+): Generator<Attempt<Option>> {
+  for (const column of problem.columns.filter((name) => suspects.has(name) && !changes.has(name))) {
+    for (const option of problem.options(column, changes))
+      yield attempt(problem, new Map(changes).set(column, option))
+  }
+}
+
+/** Takes the first change that surely mends a rule, again and again. This is enough for most rows. */
+function greedy<Option>(problem: Problem<Option>, start: Attempt<Option>): Attempt<Option> {
+  for (const next of neighbours(problem, start)) {
+    if (next.broken < start.broken && next.unsure <= start.unsure) return greedy(problem, next)
+  }
+  return start
+}
+
+function bestFirst<Option>(problem: Problem<Option>, start: Attempt<Option>): Attempt<Option> {
+  let best = start
+  const open = [start]
   for (let left = MOST_ATTEMPTS; best.suspects.size && open.length && left > 0;) {
-    const { changes, suspects } = open.shift()!
-    for (const column of problem.columns.filter((name) => suspects.has(name) && !changes.has(name))) {
-      for (const option of problem.options(column, changes)) {
-        const next = attempt(problem, new Map(changes).set(column, option))
-        if (!next.cost) return pruned(problem, next)
-        if (next.broken < best.broken || (!next.broken && next.cost < best.cost)) best = next
-        open.push(next)
-        left--
-      }
+    for (const next of neighbours(problem, open.shift()!)) {
+      if (!next.cost) return next
+      if (next.broken < best.broken || (!next.broken && next.cost < best.cost)) best = next
+      open.push(next)
+      left--
     }
     open.sort((a, b) => a.cost - b.cost || a.changes.size - b.changes.size)
   }
-  return pruned(problem, best)
+  return best
+}
+
+/** The changes that leave the fewest rules broken, and none if nothing helps. They depend only on the problem. */
+export function search<Option>(problem: Problem<Option>): Attempt<Option> {
+  const start = attempt(problem, new Map())
+  const quick = greedy(problem, start)
+  if (!quick.suspects.size) return pruned(problem, quick)
+  const thorough = bestFirst(problem, start)
+  return pruned(problem, thorough.broken < quick.broken ? thorough : quick)
 }

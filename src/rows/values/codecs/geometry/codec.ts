@@ -45,7 +45,7 @@ const SRID_THEN_WKB: StoredForm = {
 export function isGeometry(type: ColumnType): boolean {
   return type.kind === 'binary'
     ? type.geometry === true
-    : type.kind === 'other' && /^geo(?:metry|graphy)\b/.test(type.base ?? '')
+    : type.kind === 'other' && /^geo(?:metry|graphy)(?:\(.*\))?$/.test(type.base ?? '')
 }
 
 function formOf(type: ColumnType): StoredForm {
@@ -85,7 +85,7 @@ export function geometryCodec(type: ColumnType): Codec {
     const geometry = form.read(text)
     const own = geometry.srid ?? 0
     const wkt = writeWkt({ ...geometry, srid: own === srid ? undefined : own })
-    // WKT cannot spell everything, such as a coordinate that is NaN.
+    // WKT cannot spell everything, such as a coordinate that is infinite.
     return parse(wkt) === text ? wkt : undefined
   }
   return {

@@ -3,7 +3,7 @@ import { Misfit } from '../codec.js'
 import { type Geometry, type Shape, SHAPE_TYPES } from './shape.js'
 
 const TYPE_NAME = new RegExp(`^(${[...SHAPE_TYPES.keys()].join('|')}|GEOMCOLLECTION)(Z?M?)$`)
-const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:E[+-]?\d+)?$/
+const NUMBER = /^(?:[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:E[+-]?\d+)?|NAN)$/
 const START = /^\s*(?:SRID\s*=|[a-z]+(?:\s+[zm]{1,2})?(?:\s*\(|\s+EMPTY\b))/i
 
 export const NOT_WKT = 'is not a geometry; write it as WKT, such as POINT(1 2) or SRID=4326;POINT(1 2)'
@@ -33,7 +33,8 @@ export function readWkt(text: string): Geometry {
   function point(): number[] {
     const coordinates: number[] = []
     while (NUMBER.test(peek())) coordinates.push(Number(tokens.pop()))
-    if (coordinates.length < 2 || !coordinates.every(Number.isFinite)) throw new Misfit(NOT_WKT)
+    if (coordinates.length < 2 || coordinates.some((each) => Math.abs(each) === Infinity))
+      throw new Misfit(NOT_WKT)
     if (axes?.length !== coordinates.length - 2) settleAxes(['', 'Z', 'ZM'][coordinates.length - 2])
     return coordinates
   }
