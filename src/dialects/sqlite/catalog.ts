@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto'
 import type { Catalog, Table } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
 import { readForeignKeys } from './catalog-keys.js'
@@ -14,16 +13,6 @@ const TABLES = `
   JOIN sqlite_master master ON master.name = list.name AND master.type <> 'trigger'
   WHERE schema = 'main' AND list.type <> 'shadow' AND list.name NOT GLOB 'sqlite_*' AND list.name NOT GLOB 'libsql_*'
   ORDER BY list.name`
-
-/** SQLite's own number also changes when we switch triggers off and on, and starts again in a new file. */
-export async function schemaVersion(runner: Runner): Promise<string> {
-  const { rows } = await runner.queryRepeated(
-    'SELECT group_concat(sql, char(10)) FROM (SELECT sql FROM sqlite_master ORDER BY name)',
-  )
-  return createHash('sha1')
-    .update(rows[0]![0] ?? '')
-    .digest('hex')
-}
 
 /** Without a virtual table's module, SQLite does not know its shadow tables. They are named after it. */
 function spareShadowTables(all: readonly SqliteTable[]): void {

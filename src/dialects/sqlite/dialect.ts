@@ -1,6 +1,6 @@
-import type { ColumnType } from '../../rows/schema/model.js'
+import type { ColumnType, Table } from '../../rows/schema/model.js'
 import type { Dialect } from '../dialect.js'
-import { readCatalog, schemaVersion } from './catalog.js'
+import { readCatalog } from './catalog.js'
 import type { SqliteTable } from './catalog-table.js'
 import type { SqliteConnection } from './connection.js'
 import { rowidCounters } from './counters.js'
@@ -8,6 +8,7 @@ import { takeRunLock } from './file-lock.js'
 import { readFingerprints } from './fingerprint.js'
 import type { Library } from './libraries.js'
 import { identifier } from './quote.js'
+import { schemaVersion } from './schema-version.js'
 import { sessions } from './sessions.js'
 import { sqliteSyntax } from './syntax.js'
 import { triggerSwitch } from './triggers.js'
@@ -18,6 +19,7 @@ const LONGEST_STATEMENT = 500_000_000
 
 export function sqliteDialect(library: Library, database: string, timeFormOf: TimeFormOf): Dialect {
   const known = new Map<string, SqliteTable>()
+  const storesInKeyOrder = ({ id }: Table): boolean => known.get(id)!.storesInKeyOrder
   return {
     ...sqliteSyntax((id) => known.get(id)?.definition?.resolvesConflicts ?? false),
     name: 'sqlite',
@@ -35,7 +37,7 @@ export function sqliteDialect(library: Library, database: string, timeFormOf: Ti
     // Only the write lock makes a reset wait for a transaction that the application has left open.
     readsTakeLocks: true,
     fingerprintSeesEveryWrite: false,
-    storesInKeyOrder: ({ id }) => known.get(id)!.storesInKeyOrder,
+    storesInKeyOrder,
     triggers: triggerSwitch(({ id }) => known.get(id)!.indexTriggers ?? []),
     schemaVersion,
     async readCatalog(runner) {
@@ -45,7 +47,7 @@ export function sqliteDialect(library: Library, database: string, timeFormOf: Ti
     },
     checkClauses: (_, table) => Promise.resolve(table.checks ?? []),
     typesOf: (_, fields) => Promise.resolve(fields.map(({ type }) => type as ColumnType)),
-    fingerprints: readFingerprints,
+    fingerprints: (runner, probes) => readFingerprints(runner, probes, storesInKeyOrder),
     takeRunLock: (connection, waitMs) => takeRunLock(library, connection as SqliteConnection, waitMs),
     rightsNeeded: 'This process has to be able to write the file and its folder',
   }

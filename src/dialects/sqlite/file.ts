@@ -66,7 +66,7 @@ export class SqliteFile {
     this.handle.close()
   }
 
-  private get inTransaction(): boolean {
+  get inTransaction(): boolean {
     return !this.isClosed && this.handle.inTransaction
   }
 

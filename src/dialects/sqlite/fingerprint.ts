@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { chunksOf } from '../../collections.js'
-import type { Column } from '../../rows/schema/model.js'
+import type { Column, Table } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
 import type { Fingerprint, Probe } from '../fingerprint.js'
 import { identifier } from './quote.js'
@@ -8,30 +8,59 @@ import { identifier } from './quote.js'
 const PER_STATEMENT = 200
 const COLUMNS_PER_TEXT = 200
 
-/** quote() tells every value from every other, but stops at a NUL. */
+/** JSON is the fastest way to spell texts and integers, but it rounds a real. quote() does not, but stops at a NUL. */
 function spell({ name, type }: Column): string {
   const column = identifier(name)
-  const mayHoldNul = type.kind === 'text' || type.kind === 'other' || type.kind === 'binary'
-  return mayHoldNul ? `iif(instr(${column}, char(0)), hex(${column}), quote(${column}))` : `quote(${column})`
+  switch (type.kind) {
+    case 'decimal':
+    case 'float':
+      return `group_concat(quote(${column}))`
+    case 'binary':
+    case 'json':
+    case 'other':
+      return `group_concat(iif(instr(${column}, char(0)), typeof(${column}) || hex(${column}), quote(${column})))`
+    default:
+      // Only a blob sorts here, and JSON would refuse it.
+      return `json_group_array(iif(${column} COLLATE BINARY >= X'', json_array(hex(${column})), ${column}))`
+  }
 }
 
-function selectFor({ table, columns = [], where }: Probe, at: number): string {
-  const texts = Array.from(
-    chunksOf(columns, COLUMNS_PER_TEXT),
-    (chunk) => `group_concat(${chunk.map(spell).join(" || ',' || ")})`,
-  )
+function rowsOf({ table, columns, where, ignoresOrder }: Probe, isInKeyOrder: boolean): string {
   // An index would hide the order in which the rows are stored.
-  const rows = where ? ` WHERE ${where}` : columns.length ? ' NOT INDEXED' : ''
-  return `SELECT ${at}, count(*), CAST(${texts.join(' || ') || 'NULL'} AS BLOB) FROM ${table.id}${rows} HAVING count(*) > 0`
+  if (!ignoresOrder || isInKeyOrder || !table.key.length || !columns?.length)
+    return table.id + (where ? ` WHERE ${where}` : columns?.length ? ' NOT INDEXED' : '')
+  // Without a LIMIT, SQLite may drop the order of a subquery.
+  return `(SELECT * FROM ${table.id}${where ? ` WHERE ${where}` : ''} ORDER BY ${table.key.map(identifier).join()} LIMIT -1)`
+}
+
+const selects = new WeakMap<Probe, string>()
+
+function selectFor(probe: Probe, isInKeyOrder: boolean): string {
+  if (!selects.has(probe)) {
+    const texts = Array.from(
+      chunksOf(probe.columns ?? [], COLUMNS_PER_TEXT),
+      (chunk) => `(${chunk.map(spell).join(" || ';' || ")})`,
+    )
+    selects.set(
+      probe,
+      `count(*), ${texts.join(" || ';' || ") || 'NULL'} FROM ${rowsOf(probe, isInKeyOrder)} HAVING count(*) > 0`,
+    )
+  }
+  return selects.get(probe)!
 }
 
 /** SQLite has no hash function, so it spells the rows out and we hash that. */
-export async function readFingerprints(runner: Runner, probes: readonly Probe[]): Promise<Fingerprint[]> {
+export async function readFingerprints(
+  runner: Runner,
+  probes: readonly Probe[],
+  storesInKeyOrder: (table: Table) => boolean,
+): Promise<Fingerprint[]> {
   const fingerprints = probes.map((): Fingerprint => ({ rows: 0, hash: '' }))
-  for (const chunk of chunksOf(probes.map(selectFor), PER_STATEMENT)) {
+  const all = probes.map((probe, at) => `SELECT ${at}, ${selectFor(probe, storesInKeyOrder(probe.table))}`)
+  for (const chunk of chunksOf(all, PER_STATEMENT)) {
     for (const [at, count, text] of (await runner.queryRepeated(chunk.join(' UNION ALL '))).rows) {
       const hash = createHash('sha1')
-        .update(text ?? '', 'latin1')
+        .update(text ?? '')
         .digest('base64')
       fingerprints[Number(at)] = { rows: Number(count), hash: `${count} ${hash}` }
     }
