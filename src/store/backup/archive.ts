@@ -49,7 +49,7 @@ export function newBackup(reason: Backup['reason']): Backup {
 }
 
 export function writeManifest(folder: string, backup: Backup): Promise<void> {
-  return writeJson(join(folder, backup.id, MANIFEST_FILE), backup)
+  return writeJson(join(folder, backup.id, MANIFEST_FILE), backup, { flush: true })
 }
 
 async function idsIn(folder: string): Promise<string[]> {

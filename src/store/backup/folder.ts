@@ -23,12 +23,12 @@ export async function makePrivateFolder(folder: string): Promise<void> {
   await mkdir(folder, { recursive: true, mode: PRIVATE_FOLDER })
 }
 
-/** Replaces the file in one step, so that a killed process never leaves half of it. */
-export async function writeJson(path: string, content: object): Promise<void> {
+/** Replaces the file in one step, so that a killed process never leaves half of it. `flush` waits for the disk. */
+export async function writeJson(path: string, content: object, { flush = false } = {}): Promise<void> {
   await makePrivateFolder(dirname(path))
   const temporary = `${path}.${randomUUID()}.part`
   try {
-    await writeFile(temporary, JSON.stringify(content), { mode: PRIVATE_FILE, flush: true })
+    await writeFile(temporary, JSON.stringify(content), { mode: PRIVATE_FILE, flush })
     await rename(temporary, path)
   } finally {
     await rm(temporary, { force: true })
