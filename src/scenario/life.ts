@@ -7,7 +7,7 @@ import { isSqlFile } from '../words.js'
 
 const BASELINE = { file: 'the option "baseline"' }
 
-/** Gives an error that names no place of its own the place of the step or tag. */
+/** Adds the place of the step or tag to an error that has none. */
 export async function at<T>(place: Place, work: Promise<T>): Promise<T> {
   try {
     return await work
@@ -31,7 +31,7 @@ export function baselineActions(names: readonly string[]): Tagged<Action>[] {
   return actions.map((request) => ({ request, place: BASELINE }))
 }
 
-/** Where nothing was cleaned, the baseline's rows are probably there already. */
+/** Without cleaning, the baseline's rows are probably there already, so check before writing. */
 async function restoreBaseline(engine: Engine, action: Action): Promise<LoadReport | undefined> {
   if (action.kind !== 'load' || action.input.kind !== 'source') return engine.perform(action)
   const check = { kind: 'dataset', source: action.input.source, mode: 'contains', ignore: [] } as const
@@ -48,7 +48,7 @@ async function restoreBaseline(engine: Engine, action: Action): Promise<LoadRepo
   })
 }
 
-/** Brings one database to the state that a scenario opens with. `steps` are those that will be performed first. */
+/** Resets one database and loads its baseline and tagged datasets. `steps` are the scenario's opening loads. */
 export async function openScenario(
   engine: Engine,
   tagged: readonly Tagged<Action>[],

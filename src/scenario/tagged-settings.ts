@@ -25,7 +25,7 @@ function cleaning({ switches }: Tags, configured: Settings['clean']): Settings['
   return switches.has('@db:no-clean') ? 'never' : configured
 }
 
-/** Works out a scenario's options. Equal options are the same object, so that what is cached for them is found. */
+/** Works out a scenario's options. Equal options are the same object, because caches are keyed by it. */
 export class TaggedSettings {
   private readonly known = new Map<string, Settings>()
 
@@ -42,7 +42,7 @@ export class TaggedSettings {
       (expression) => meets(expression, tags.names) && met.push(expression) > 0,
     )
     const isBlackbox = tags.switches.has('@blackbox')
-    // Rollback for the whole suite gives way to @blackbox. Asked for by a tag, it contradicts it.
+    // @blackbox overrides a suite-wide rollback, but contradicts one that a tag asks for.
     if (isBlackbox && tagged.rollback && project.tagged(name, (each) => met.includes(each)).rollback)
       throw rollbackInBlackbox(place)
     const clean = cleaning(tags, tagged.clean)

@@ -111,7 +111,8 @@ describe.each(targets)('on $name', { timeout: LONG_ENOUGH }, (target) => {
 
 test('Playwright shows a failure at its line, with pictures', { timeout: LONG_ENOUGH }, async () => {
   const database = await databaseOn(targets[0])
-  const run = await programs.playwright(suite(targets[0], PLAYWRIGHT), database.env)
+  const cwd = suite(targets[0], PLAYWRIGHT)
+  const run = await programs.playwright(cwd, database.env)
   expectOutcomes(run, 4, {
     'fails at a step': /table "car" has changed: 1 row lost/,
     'fails at its end': /table "car"[^]*Fiat/,
@@ -129,6 +130,14 @@ test('Playwright shows a failure at its line, with pictures', { timeout: LONG_EN
     'Loaded',
   ])
   expect(run.output).toContain('[WEB_SERVER_ELSEWHERE]')
+
+  write(cwd, { 'b.feature': `${PLAYWRIGHT['b.feature']}\n    Then table "car" is empty` })
+  const stale = await node(
+    cwd,
+    [join(project, 'node_modules/@playwright/test/cli.js'), 'test', 'b.feature'],
+    database.env,
+  )
+  expect(stale.output).toContain('b.feature: The feature has changed since its tests were generated.')
   await database.expectNothingLeft()
 })
 

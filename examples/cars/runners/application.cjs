@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-require-imports */
 // CommonJS, so that Jest can load it too.
 const { fork } = require('node:child_process')
 const { once } = require('node:events')

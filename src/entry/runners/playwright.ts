@@ -1,6 +1,5 @@
-import type { test as bddTest } from 'playwright-bdd'
-import { createBdd } from 'playwright-bdd'
 import { dirname } from 'node:path'
+import { createBdd, type test as bddTest } from 'playwright-bdd'
 import type { Database } from '../../engine/database.js'
 import { databaseOff } from '../../scenario/database-off.js'
 import type { StepReader } from '../../scenario/gherkin/step.js'
@@ -22,13 +21,15 @@ interface WorkerFixtures {
   databaseUrl: string
 }
 
+type ExtendedTest = ReturnType<typeof bddTest.extend<TestFixtures, WorkerFixtures>>
+
 /** Our option `timeout` applies instead of Playwright's. `box` keeps a fixture out of reports. */
 const UNTIMED = { timeout: 0, box: true }
 
 const WEB_SERVER_ELSEWHERE =
   'Playwright starts a "webServer", but this worker has a database of its own, which that server does not use. If it is the application under test, give both the same "url" and set workers to 1, or start an application in each worker on the fixture databaseUrl.'
 
-function withFixtures(base: typeof bddTest, readStep: StepReader) {
+function withFixtures(base: typeof bddTest, readStep: StepReader): ExtendedTest {
   return base.extend<TestFixtures, WorkerFixtures>({
     $databaseRun: [
       // eslint-disable-next-line no-empty-pattern -- Playwright reads a fixture's dependencies from this pattern.

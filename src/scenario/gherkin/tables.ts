@@ -68,7 +68,7 @@ export function docStringOf(step: WrittenStep): NonNullable<WrittenStep['docStri
   return step.docString
 }
 
-/** A table that nothing reads would pass for being checked. */
+/** A table that the step ignores would look as if it had been checked. */
 export function refuseArgument(step: WrittenStep): void {
   if (step.table || step.docString)
     throw misuse(step, 'no table or doc string; remove it, or use a step that takes one')

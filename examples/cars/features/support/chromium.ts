@@ -4,7 +4,7 @@ import type { Browser } from 'playwright-core'
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable']
 
-/** The browser has no business anywhere but with the application. */
+/** The browser may reach only the application. */
 export const OFFLINE = [
   '--disable-background-networking',
   '--disable-component-update',

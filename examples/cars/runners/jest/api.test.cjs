@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-require-imports */
 const { startApplication } = require('../application.cjs')
 
 let application
