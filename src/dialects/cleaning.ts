@@ -7,6 +7,11 @@ export interface Cleaning {
   deleteHistory?(table: Table): string
   /** Empties tables without firing their triggers or following foreign keys. It commits. */
   truncateAndCommit?(runner: Runner, tables: readonly Table[]): Promise<void>
+  /** Makes constraint triggers fire after each statement, or wait for the commit. */
+  setTriggerTiming?(
+    triggers: readonly { schema: string; name: string }[],
+    timing: 'immediate' | 'deferred',
+  ): string
   readonly materializedViews?: {
     /** The ids of those that cannot be read until they are refreshed. */
     unpopulated(runner: Runner): Promise<string[]>

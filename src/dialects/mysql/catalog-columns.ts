@@ -18,6 +18,13 @@ export function unescaped(expression: string): string {
   return expression.replace(/\\(.)/gs, '$1')
 }
 
+/** Under ANSI_QUOTES the server prints names in double quotes, and MySQL stores some expressions that way. */
+export function backquoted(sql: string): string {
+  return sql.replace(/'(?:[^'\\]|''|\\.)*'|`(?:[^`]|``)*`|"((?:[^"]|"")*)"/gs, (whole, name?: string) =>
+    name === undefined ? whole : identifier(name.replaceAll('""', '"')),
+  )
+}
+
 /** MariaDB reports a default as SQL. MySQL reports a constant bare, and marks an expression in `extra`. */
 export function defaultOf(
   reported: string | null,
@@ -59,7 +66,7 @@ function columnOf(table: Table, row: (string | null)[], isMariaDb: boolean): Col
 
 /** Makes a sequence the counter of a number column whose default is just its next value. Returns all that it uses. */
 function linkSequences(column: Column, sequenceOf: (name: string) => string | undefined): string[] {
-  const sql = column.default?.volatile ? column.default.sql : ''
+  const sql = column.default?.volatile ? backquoted(column.default.sql) : ''
   const calls = [...sql.matchAll(NEXT_VALUE)]
   const used = calls.flatMap(([, name]) => sequenceOf(name!) ?? [])
   if (used[0] && calls[0]![0] === sql && ['integer', 'decimal'].includes(column.type.kind)) {

@@ -8,7 +8,7 @@ import {
 } from '../../rows/schema/model.js'
 import { failedWith } from '../connection.js'
 import type { Runner } from '../dialect.js'
-import { unescaped } from './catalog-columns.js'
+import { backquoted, unescaped } from './catalog-columns.js'
 import { tableId, type TableIndex } from './catalog-index.js'
 import { identifier } from './quote.js'
 
@@ -72,7 +72,7 @@ export async function addChecks(runner: Runner, tables: TableIndex, isMariaDb: b
     await rowsIfAllowed(runner, isMariaDb ? MARIADB_CHECKS : MYSQL_CHECKS),
   )) {
     for (const [, name, reported] of rows) {
-      const sql = isMariaDb ? reported! : unescaped(reported!)
+      const sql = backquoted(isMariaDb ? reported! : unescaped(reported!))
       const columns = columnsNamedIn(table, sql)
       // MariaDB's JSON is LONGTEXT with this check.
       if (isMariaDb && columns[0] && sql === `json_valid(${identifier(columns[0].name)})`)
@@ -88,7 +88,7 @@ export async function addViewDetails(runner: Runner, tables: TableIndex): Promis
     const table = tables.named(name!)
     if (!table) continue
     table.view = {
-      reads: namesIn(definition ?? '', 2).flatMap((id) => tables.withId(id)?.id ?? []),
+      reads: namesIn(backquoted(definition ?? ''), 2).flatMap((id) => tables.withId(id)?.id ?? []),
       writable: isUpdatable === 'YES' ? ['insert', 'update', 'delete'] : [],
     }
   }

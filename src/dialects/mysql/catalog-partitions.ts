@@ -1,5 +1,6 @@
 import type { Partitioning } from '../../rows/schema/model.js'
 import type { Runner } from '../dialect.js'
+import { backquoted } from './catalog-columns.js'
 import { columnsNamedIn } from './catalog-details.js'
 import type { TableIndex } from './catalog-index.js'
 
@@ -21,7 +22,7 @@ function conditionOf(
 export async function addPartitioning(runner: Runner, tables: TableIndex): Promise<void> {
   for (const [table, rows] of tables.group((await runner.query(PARTITIONS)).rows)) {
     const method = rows[0]![1]!
-    const expression = rows[0]![2] ?? ''
+    const expression = backquoted(rows[0]![2] ?? '')
     const strategy =
       (['range', 'list'] as const).find((name) => method.toLowerCase().startsWith(name)) ?? 'hash'
     const condition = conditionOf(

@@ -63,7 +63,10 @@ export function foreignKeyOf(row: ForeignKeyRow, parent: string): ForeignKey {
   }
 }
 
-export function triggerOf({ name, kind, bits, state, deferrable }: TriggerRow, table: string): Trigger {
+export function triggerOf(
+  { name, kind, bits, state, deferrable, initiallyDeferred }: TriggerRow,
+  table: string,
+): Trigger {
   const has = (bit: keyof typeof TRIGGER_BITS): boolean => (bits & TRIGGER_BITS[bit]) > 0
   return {
     name,
@@ -73,7 +76,7 @@ export function triggerOf({ name, kind, bits, state, deferrable }: TriggerRow, t
     timing: (['before', 'instead'] as const).find(has) ?? 'after',
     level: has('row') ? 'row' : 'statement',
     state: TRIGGER_STATES[state],
-    ...(deferrable && { deferrable }),
+    ...(deferrable && { deferrable, initiallyDeferred }),
   }
 }
 

@@ -65,6 +65,7 @@ export interface TriggerRow {
   bits: number
   state: 'O' | 'D' | 'A' | 'R'
   deferrable: boolean
+  initiallyDeferred: boolean
 }
 
 /** `relation` and `number` name a column that uses it, if there is one. */

@@ -72,11 +72,11 @@ const VIEW_SOURCES = `
 // A rule is given the bits that tgtype would have. Before version 15, a partition's copy of a trigger is internal.
 const TRIGGERS = `
   SELECT tgrelid AS relation, tgname AS name, 'trigger' AS kind, tgtype AS bits, tgenabled AS state,
-    tgdeferrable AS deferrable
+    tgdeferrable AS deferrable, tginitdeferred AS "initiallyDeferred"
   FROM pg_catalog.pg_trigger WHERE NOT tgisinternal OR tgfoid >= ${FIRST_USER_OID} OR tgconstraint = 0
   UNION ALL
   SELECT ev_class, rulename, 'rule', CASE ev_type WHEN '3' THEN 4 WHEN '4' THEN 8 ELSE 16 END + is_instead::int * 64,
-    ev_enabled, false
+    ev_enabled, false, false
   FROM pg_catalog.pg_rewrite WHERE ev_type <> '1' AND ev_class >= ${FIRST_USER_OID}
   ORDER BY 1, 3, 2`
 

@@ -103,6 +103,7 @@ export interface Trigger {
   state: 'enabled' | 'disabled' | 'always' | 'replica'
   /** A constraint trigger that may wait for the commit. */
   deferrable?: boolean
+  initiallyDeferred?: boolean
 }
 
 /** What an enabled trigger or rule may do, as far as its source shows. */

@@ -34,9 +34,23 @@ function deleteOnce(context: WriteContext, tables: readonly Table[], isFirst = t
   )
 }
 
+function deferredTriggers({ scope }: WriteContext): { schema: string; name: string }[] {
+  return scope.watched
+    .flatMap(({ triggerDetails = [] }) => triggerDetails)
+    .filter(({ initiallyDeferred }) => initiallyDeferred)
+    .map(({ table, name }) => ({ schema: scope.byId(table).schema, name }))
+}
+
 /** Deletes again whatever the triggers wrote into managed tables. Returns all the tables that it emptied. */
 async function deleteWithTriggers(context: WriteContext, tables: readonly Table[]): Promise<Table[]> {
   const { tx, scope } = context
+  const setTiming = async (timing: 'immediate' | 'deferred'): Promise<void> => {
+    const triggers = context.suppression ? [] : deferredTriggers(context)
+    const sql = triggers.length && tx.dialect.cleaning?.setTriggerTiming?.(triggers, timing)
+    if (sql) await tx.send(sql)
+  }
+  // At the commit, they would act on the rows that are loaded next.
+  await setTiming('immediate')
   const emptied: Table[] = []
   for (let round = 0, filled = tables; filled.length; round++) {
     await deleteOnce(context, filled, round === 0)
@@ -49,6 +63,7 @@ async function deleteWithTriggers(context: WriteContext, tables: readonly Table[
       throw cannotEmpty(left, 'a trigger or rule keeps rows there')
     filled = left
   }
+  await setTiming('deferred')
   await tx.flush()
   return emptied
 }

@@ -55,8 +55,8 @@ create trigger append_only before delete on ledger for each row
   signal sqlstate '45000' set message_text = 'append only';
 
 -- Ids from a sequence, and a history of its rows.
-/*M! create sequence note_ids */;
-/*M! create sequence receipt_no start with 500 */;
+/*!80000 do 0 */ /*M! create sequence note_ids */;
+/*!80000 do 0 */ /*M! create sequence receipt_no start with 500 */;
 create table case_note (
   id int /*!80000 auto_increment */ /*M! default nextval(note_ids) */ primary key,
   body varchar(80) not null,
