@@ -16,7 +16,7 @@ export function guard(name: string, allowed: readonly string[]): void {
   throw new CucumberDbError(
     'GUARD_REFUSED',
     `Refusing to write to the database ${quote(name)}: scenarios empty it, and its name does not hold the word ` +
-      `test, tests, testing, ci or e2e. Use a database such as ${quote(`${name}_test`)}. If its data may ` +
+      `test, tests, testing, ci or e2e. Use a database such as ${quote(name.replace(/(\.[a-z]\w*)?$/i, '_test$1'))}. If its data may ` +
       `really be lost, add the name to the option "dangerouslyAllow" or to CUCUMBER_DB_ALLOW.`,
   )
 }
