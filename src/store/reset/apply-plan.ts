@@ -9,8 +9,9 @@ import { updateStored } from '../write/update-stored.js'
 import { suppressTriggers, switchOff } from '../write/without-triggers.js'
 import { type ChangedRow, keyCells } from './changes.js'
 import { emptyTables } from './empty.js'
-import { asPart, type Image, partsOf, PLACE, type Segment } from './image.js'
+import { asPart, type Image, isRefreshed, partsOf, PLACE, type Segment } from './image.js'
 import type { ResetPlan, TableState } from './plan.js'
+import { timeOfEachRow } from './times.js'
 
 /** Moving rows into order uses up a page. */
 const DEAD_ROWS_OF_MOVE = 100
@@ -100,12 +101,15 @@ async function writeRows(exact: WriteContext, { rewrites, repairs, images }: Res
   }
 }
 
-/** Evaluates defaults such as `now()` again, as a fresh load would. */
-async function redraw(exact: WriteContext, { table, redrawn }: Image): Promise<void> {
+/** Evaluates defaults such as `now()` again, as a fresh load would, and sets this scenario's times. */
+async function refresh(exact: WriteContext, image: Image): Promise<void> {
+  const { table, redrawn, times } = image
   const { identifier, tableOnly, defaultOf } = exact.tx.dialect
   const assignments = table.columns.flatMap((column) => {
     const name = identifier(column.name)
     if (redrawn.includes(column.name)) return [`${name} = ${defaultOf(column)}`]
+    if (times?.columns.includes(column.name))
+      return [`${name} = ${timeOfEachRow(exact.tx.dialect, image, column)}`]
     // Naming a column that the server stamps on every update keeps its value.
     return column.stampedOnUpdate ? [`${name} = ${name}`] : []
   })
@@ -114,8 +118,8 @@ async function redraw(exact: WriteContext, { table, redrawn }: Image): Promise<v
   )
 }
 
-export function redrawnImages({ images, rewrites }: Restoration): Image[] {
-  return [...images.values()].filter(({ table, redrawn }) => redrawn.length && !rewrites.has(table))
+export function refreshedImages({ images, rewrites }: Restoration): Image[] {
+  return [...images.values()].filter((image) => isRefreshed(image) && !rewrites.has(image.table))
 }
 
 /** `exact` fires no triggers. Returns how many dead rows each table gained. */
@@ -123,7 +127,7 @@ export async function applyPlan(exact: WriteContext, plan: Restoration): Promise
   // One statement for all costs less than one for each.
   await switchOff(
     exact,
-    redrawnImages(plan)
+    refreshedImages(plan)
       .map(({ table }) => table)
       .filter(({ triggers }) => triggers.includes('update')),
   )
@@ -132,8 +136,8 @@ export async function applyPlan(exact: WriteContext, plan: Restoration): Promise
   for (const [table, rows] of await deleteRows(exact, plan, true)) dead.set(table, rows)
   for (const [table, { deletes, updates, reorders }] of plan.repairs)
     dead.set(table, deletes.length + updates.length + (reorders ? DEAD_ROWS_OF_MOVE : 0))
-  for (const image of redrawnImages(plan)) {
-    await redraw(exact, image)
+  for (const image of refreshedImages(plan)) {
+    await refresh(exact, image)
     dead.set(image.table, (dead.get(image.table) ?? 0) + plan.states.get(image.table)!.wantedRows)
   }
   return dead

@@ -1,5 +1,6 @@
 import type { Probe } from '../../dialects/fingerprint.js'
 import { type BoundTable, boundRows, type Load } from '../../rows/bind/model.js'
+import { valueIn } from '../../rows/bind/reshape.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
 import type { Captures } from '../write/context.js'
@@ -33,10 +34,14 @@ export interface Recipe {
 /** What one table held after a load. */
 export interface Image {
   table: Table
-  /** The columns that are compared and restored: all but computed and redrawn ones. */
+  /** The columns that are compared and restored: all but computed ones, `redrawn` and `times`. */
   columns: Column[]
   /** Columns whose default, such as `now()`, is evaluated again for each scenario. */
   redrawn: string[]
+  /** Columns whose listed times differ by scenario, and each row's place in `recipe.written`, which has them. */
+  times?: { columns: string[]; places: ReadonlyMap<TextRow, number> }
+  /** The remembered image, if this is a copy with one scenario's times. */
+  origin?: Image
   segments: Segment[]
   nextIds: ReadonlyMap<string, bigint>
   recipe: Recipe | undefined
@@ -63,10 +68,29 @@ export function isReadBack({ segments }: Image): boolean {
   return segments.every(({ rows }) => rows)
 }
 
+export function originOf<Given extends Image | undefined>(image: Given): Image | Given {
+  return image?.origin ?? image
+}
+
+/** Whether every reset has to update all its rows. */
+export function isRefreshed({ redrawn, times }: Image): boolean {
+  return redrawn.length > 0 || times !== undefined
+}
+
 /** Some rows of an image, ready to be written. */
-export function asPart({ table, columns }: Pick<Image, 'table' | 'columns'>, rows: TextRow[]): BoundTable {
+export function asPart({ table, columns, times, recipe }: Image, rows: TextRow[]): BoundTable {
   const names = columns.map(({ name }) => name)
-  return boundRows(table, names, rows, PLACE)
+  if (!times) return boundRows(table, names, rows, PLACE)
+  const listed = recipe!.written[0]!
+  const readers = times.columns.map((name) => valueIn(listed, name))
+  const timesOf = (row: TextRow): TextRow =>
+    readers.map((read) => read(listed.rows[times.places.get(row)!]!) as string | null)
+  return boundRows(
+    table,
+    [...names, ...times.columns],
+    rows.map((row) => [...row, ...timesOf(row)]),
+    PLACE,
+  )
 }
 
 /** All rows of an image, ready to be written. */

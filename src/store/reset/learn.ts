@@ -5,7 +5,7 @@ import type { WriteContext } from '../write/context.js'
 import { compareRows } from './changes.js'
 import { type Image, isReadBack, type Segment, sizeOf } from './image.js'
 import { fingerprintTables, totalRows } from './inspect.js'
-import { rowCountOf } from './parts.js'
+import { isKeyedIn, rowCountOf } from './parts.js'
 import { canRedraw, isRepeatable, volatileColumns } from './repeatable.js'
 import {
   fingerprintSegments,
@@ -15,12 +15,13 @@ import {
   readSegments,
 } from './segments.js'
 import { updatesQuietly } from './storage-order.js'
+import { listedPlaces } from './times.js'
 
 /** A larger load is not read back at once: that would slow down the suites that load it only once. */
 const MOST_ROWS_TO_READ_AT_ONCE = 2000
 
-function storedColumns(table: Table, redrawn: readonly string[]): Column[] {
-  return table.columns.filter(({ name, computed }) => !computed && !redrawn.includes(name))
+function storedColumns(table: Table, leftOut: readonly string[]): Column[] {
+  return table.columns.filter(({ name, computed }) => !computed && !leftOut.includes(name))
 }
 
 /** The segments of a table that held `previous` before. Of a divided table, only the changed ranges are read. */
@@ -86,16 +87,18 @@ function redrawnColumns(
 /** Makes images of the tables that have just received these parts, where the same parts would give the same rows again. */
 export async function learnRepeatable(
   context: WriteContext,
-  inserted: ReadonlyMap<Table, { parts: BoundTable[]; written: BoundTable[] }>,
+  inserted: ReadonlyMap<Table, { parts: BoundTable[]; written: BoundTable[]; times: string[] }>,
   before: ReadonlyMap<Table, Image>,
 ): Promise<Image[]> {
   const { counters, tx } = context
   const drafts: Image[] = []
-  for (const [table, { parts, written }] of inserted) {
+  for (const [table, { parts, written, times: varying }] of inserted) {
     const previous = before.get(table)
     const redrawn = isRepeatable(counters, table, parts) && redrawnColumns(context, table, parts, previous)
-    if (!redrawn) continue
-    const columns = storedColumns(table, redrawn)
+    if (!redrawn || previous?.times) continue
+    const isKeyed = written.every((part) => isKeyedIn(table, part))
+    const times = isKeyed && updatesQuietly(context, table) ? varying : []
+    const columns = storedColumns(table, [...redrawn, ...times])
     const size = rowCountOf(parts) + (previous ? sizeOf(previous) : 0)
     // What a default has drawn can be had again only from the stored rows.
     const mustRead = tx.call.rules.reuse === 'snapshot' && volatileColumns(table, parts).length > 0
@@ -112,6 +115,9 @@ export async function learnRepeatable(
       nextIds: new Map(counters.idsOf([table]).map((id) => [id, counters.next(id)!])),
       recipe: { previous, parts, written, parents: new Map() },
     }
+    const places = times.length ? listedPlaces(image) : undefined
+    if (places) image.times = { columns: times, places }
+    else if (times.length) continue
     if (sizeOf(image) === size && onlyAdds(previous, image)) drafts.push(image)
   }
   return sealed(context, drafts, before)
@@ -132,7 +138,8 @@ export async function learnStored(
     const isSame = previous?.segments.length
       ? previous.segments.every(({ hash }, at) => hash === found[at]!.hash)
       : !size
-    if (isSame) continue
+    // A trigger may have changed the times, which the fingerprint leaves out.
+    if (isSame && !previous?.times) continue
     if (size > MOST_ROWS_TO_READ_BACK) return { obstacle: table }
     const columns = storedColumns(table, [])
     const segments = (await segmentsAfter(context, { table, columns }, previous, size)).filter(

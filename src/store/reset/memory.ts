@@ -1,6 +1,6 @@
-import type { BoundTable, Load } from '../../rows/bind/model.js'
+import type { Load } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
-import { type Image, sizeOf, type Snapshot } from './image.js'
+import { type Image, originOf, type Segment, type Snapshot } from './image.js'
 import { sameParts } from './parts.js'
 
 const MOST_IMAGES_PER_TABLE = 16
@@ -37,12 +37,16 @@ class Recent<Item> {
   }
 }
 
-/** The rows that an image does not share with the one before it. */
-function addedRows(image: Image, previous: Image | undefined): number {
-  if (!previous) return sizeOf(image)
-  return image.segments
-    .filter((segment) => !previous.segments.includes(segment))
-    .reduce((sum, { rowCount }) => sum + rowCount, 0)
+/** How many rows these images have in segments that are not yet `counted`. */
+function countNew(images: Iterable<Image>, counted: WeakSet<Segment>): number {
+  let rows = 0
+  for (const { segments } of images) {
+    for (const segment of segments) {
+      if (!counted.has(segment)) rows += segment.rowCount
+      counted.add(segment)
+    }
+  }
+  return rows
 }
 
 /** What earlier resets have shown loads to produce, for one schema and one set of options. */
@@ -50,14 +54,17 @@ export class ResetMemory {
   private readonly images = new Map<Table, Recent<Image>>()
   private readonly snapshots = new Recent<Snapshot>(MOST_SNAPSHOTS, MOST_SNAPSHOT_ROWS)
 
+  /** Snapshots share most of their segments, which count only once. */
+  private readonly inSnapshots = new WeakSet<Segment>()
+
   get hasSnapshots(): boolean {
     return this.snapshots.items().length > 0
   }
 
-  /** The images that loading `parts` on top of `previous` has given, the latest first. */
-  imagesFor(table: Table, previous: Image | undefined, parts: readonly BoundTable[]): Image[] {
+  /** The images that loads on top of `previous` have given, the latest first. */
+  imagesOn(table: Table, previous: Image | undefined): Image[] {
     return (this.images.get(table)?.items() ?? [])
-      .filter(({ recipe }) => recipe!.previous === previous && sameParts(recipe!.parts, parts))
+      .filter(({ recipe }) => recipe!.previous === previous)
       .reverse()
   }
 
@@ -76,16 +83,13 @@ export class ResetMemory {
   /** Keeps what a reset used or made. Both lists are in the order of the loads. */
   remember(images: readonly Image[], snapshots: readonly Snapshot[]): void {
     // In reverse, so that an entry is never forgotten before those that build on it.
-    for (const image of images.toReversed()) {
+    for (const image of images.map(originOf).toReversed()) {
       if (!image.recipe) continue
       const recent = this.images.get(image.table) ?? new Recent(MOST_IMAGES_PER_TABLE, MOST_ROWS_PER_TABLE)
       this.images.set(image.table, recent)
-      recent.use(image, () => addedRows(image, image.recipe!.previous))
+      recent.use(image, () => countNew([image], new WeakSet(image.recipe!.previous?.segments)))
     }
-    for (const snapshot of snapshots.toReversed()) {
-      this.snapshots.use(snapshot, ({ images: all, previous }) =>
-        [...all].reduce((sum, [table, image]) => sum + addedRows(image, previous?.images.get(table)), 0),
-      )
-    }
+    for (const snapshot of snapshots.toReversed())
+      this.snapshots.use(snapshot, () => countNew(snapshot.images.values(), this.inSnapshots))
   }
 }

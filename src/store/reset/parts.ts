@@ -2,7 +2,9 @@ import { groupBy } from '../../collections.js'
 import type { BoundTable } from '../../rows/bind/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
+import { columnsOf } from '../../rows/schema/names.js'
 import type { Value } from '../../rows/values/value.js'
+import { tupleReader } from '../write/tuples.js'
 
 /** A load's rows by table. Rows of a partition count for its root. */
 export function partsByTable(scope: ManagedSchema, load: readonly BoundTable[]): Map<Table, BoundTable[]> {
@@ -44,17 +46,30 @@ function sameValue(a: Value, b: Value | undefined): boolean {
   )
 }
 
-function sameRows(a: BoundTable, b: BoundTable): boolean {
+function sameRows(a: BoundTable, b: BoundTable, ignored: readonly string[]): boolean {
   if (a === b) return true
+  const isIgnored = a.columns.map((name) => ignored.includes(name))
   return (
     a.table === b.table &&
     a.rows.length === b.rows.length &&
     a.columns.length === b.columns.length &&
     a.columns.every((name, at) => name === b.columns[at]) &&
-    a.rows.every(({ values }, row) => values.every((value, at) => sameValue(value, b.rows[row]!.values[at])))
+    a.rows.every(({ values }, row) =>
+      values.every((value, at) => isIgnored[at] || sameValue(value, b.rows[row]!.values[at])),
+    )
   )
 }
 
-export function sameParts(a: readonly BoundTable[], b: readonly BoundTable[]): boolean {
-  return a.length === b.length && a.every((part, at) => sameRows(part, b[at]!))
+export function sameParts(
+  a: readonly BoundTable[],
+  b: readonly BoundTable[],
+  ignoredColumns: readonly string[] = [],
+): boolean {
+  return a.length === b.length && a.every((part, at) => sameRows(part, b[at]!, ignoredColumns))
+}
+
+/** Whether every row gives the table's key. */
+export function isKeyedIn(table: Table, part: BoundTable): boolean {
+  const keyIn = tupleReader(table.key, columnsOf(table, table.key))
+  return table.key.length > 0 && part.rows.every((row) => keyIn(part, row))
 }

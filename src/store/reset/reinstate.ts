@@ -2,16 +2,14 @@ import type { Probe } from '../../dialects/fingerprint.js'
 import type { BoundTable, Load } from '../../rows/bind/model.js'
 import { withColumns } from '../../rows/bind/reshape.js'
 import type { Table } from '../../rows/schema/model.js'
-import { columnsOf } from '../../rows/schema/names.js'
 import { DEFAULT, isKind } from '../../rows/values/value.js'
 import { groupsOf, tableOf, type WriteContext } from '../write/context.js'
 import { passIds } from '../write/ids.js'
 import { insertRows } from '../write/insert.js'
-import { tupleReader } from '../write/tuples.js'
 import { refreshRows } from '../write/update.js'
 import type { Image, Segment } from './image.js'
 import { matchRows } from './match.js'
-import { partsByTable } from './parts.js'
+import { isKeyedIn, partsByTable } from './parts.js'
 import { readProbed } from './segments.js'
 
 /** What a reset wrote for each load, and the fingerprints that it left. */
@@ -31,18 +29,14 @@ export async function receiptFor(
   const probes: Probe[] = []
   for (const table of partsByTable(scope, loads.flat()).keys()) {
     if (table.kind === 'view') continue
-    if (altered.has(table) || !images.get(table)?.segments.length)
+    const image = images.get(table)
+    if (altered.has(table) || !image?.segments.length || image.times)
       probes.push({ table, columns: table.columns })
-    else segments.set(table, images.get(table)!.segments)
+    else segments.set(table, image.segments)
   }
   for (const [at, { hash }] of (await tx.dialect.fingerprints(tx, probes, true)).entries())
     segments.set(probes[at]!.table, [{ probe: probes[at]!, hash }])
   return { loads, segments }
-}
-
-function isKeyed(table: Table, part: BoundTable): boolean {
-  const keyIn = tupleReader(table.key, columnsOf(table, table.key))
-  return table.key.length > 0 && part.rows.every((row) => keyIn(part, row))
 }
 
 /** A refresh leaves an omitted column alone, but the insert that it replaces would give the column its default. */
@@ -78,7 +72,7 @@ export async function reinstateLoad(
   const load = [...changed].flatMap((table) => parts.get(table)!)
   await passIds(context, load)
   for (const group of groupsOf(context, load)) {
-    const keyed = group.filter((part) => isKeyed(tableOf(context, part), part))
+    const keyed = group.filter((part) => isKeyedIn(tableOf(context, part), part))
     await refreshRows(
       context,
       keyed.map((part) => withConstantDefaults(tableOf(context, part), part)),

@@ -80,7 +80,7 @@ export function isRepeatable(counters: CounterBook, table: Table, parts: readonl
   return !parts.some(hasLateValues) && counters.idsOf([table]).every(isOwn)
 }
 
-function isInKey(scope: ManagedSchema, table: Table, { name }: Column): boolean {
+export function isInKey(scope: ManagedSchema, table: Table, { name }: Column): boolean {
   const keys = [
     ...table.foreignKeys.map(({ columns }) => columns),
     ...scope.referencesTo(table).map(({ key }) => key.parentColumns),

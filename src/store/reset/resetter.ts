@@ -23,6 +23,7 @@ export class Resetter {
   /** By the options that decide what a load gives. A change of schema makes a new scope. */
   private readonly memories = new WeakMap<ManagedSchema, Map<string, ResetMemory>>()
   private last: { scope: ManagedSchema; loads: Load[]; receipt: Receipt | undefined } | undefined
+  private hasWarned = false
 
   constructor(private readonly session: Session) {
     this.vacuum = new Vacuum(session)
@@ -45,7 +46,9 @@ export class Resetter {
         },
       )
       if (!result) continue
-      if (obstacle) warnOfFallback(call, obstacle)
+      // The server's reason may quote other rows each time, so the text alone would not make this a repeat.
+      if (obstacle && !this.hasWarned) warnOfFallback(call, obstacle)
+      this.hasWarned ||= obstacle !== undefined
       return this.finish(call, scope, loads, memory, result)
     }
     throw new Error('A reset without remembered rows restores none.')

@@ -4,7 +4,7 @@ import type { Table } from '../../rows/schema/model.js'
 import { quote } from '../../words.js'
 import type { WriteContext } from '../write/context.js'
 import { canSwitchOffTriggers, withoutTriggers } from '../write/without-triggers.js'
-import { applyPlan, redrawnImages, type Restoration, rowCounts } from './apply-plan.js'
+import { applyPlan, refreshedImages, type Restoration, rowCounts } from './apply-plan.js'
 import { emptyTables } from './empty.js'
 import { refreshViews, staleViews } from './empty-views.js'
 import { inspectTables } from './inspect.js'
@@ -12,7 +12,7 @@ import { restartCounters } from './next-ids.js'
 import { planReset } from './plan.js'
 import type { Targets } from './targets.js'
 import { verifyRestored } from './verify.js'
-import { isReadBack, partsOf, sizeOf } from './image.js'
+import { isReadBack, isRefreshed, originOf, partsOf, sizeOf } from './image.js'
 import { fingerprintSegments, MOST_ROWS_TO_READ_BACK, readSegments } from './segments.js'
 import { MOST_ORDERED_ROWS, putInOrder, type Written } from './storage-order.js'
 
@@ -43,7 +43,7 @@ function tablesToOrder(plan: Restoration): Map<Table, Written> {
     if (
       size > 1 &&
       size <= MOST_ORDERED_ROWS &&
-      (isComplete || plan.rewrites.has(table) || image.redrawn.length)
+      (isComplete || plan.rewrites.has(table) || isRefreshed(image))
     )
       written.set(table, { parts: partsOf(image), isComplete })
   }
@@ -73,7 +73,7 @@ async function restoreImages(
   plan: Restoration,
   firing: Table[],
 ): Promise<Map<Table, number>> {
-  if (!plan.rewrites.size && !plan.repairs.size && !redrawnImages(plan).length) return new Map()
+  if (!plan.rewrites.size && !plan.repairs.size && !refreshedImages(plan).length) return new Map()
   try {
     const dead = await withoutTriggers(context, async (exact) => {
       const deadRows = await applyPlan(exact, plan)
@@ -90,7 +90,7 @@ async function restoreImages(
       error instanceof CucumberDbError || failedWith(error, 'foreign-key', 'permission', 'other')
     if (!isRefusal || context.tx.call.signal.aborted) throw error
     const suspects = firing.filter((table) => plan.repairs.has(table))
-    for (const table of suspects) plan.images.get(table)!.refusesRepair = true
+    for (const table of suspects) originOf(plan.images.get(table)!).refusesRepair = true
     throw Object.assign(new RestoreFailed(messageOf(error), { cause: error }), {
       isLearntFrom: suspects.length > 0,
     })

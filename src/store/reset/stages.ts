@@ -2,7 +2,7 @@ import type { BoundTable, Load } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import { type Captures, tableOf, type WriteContext } from '../write/context.js'
 import { writeRows } from '../write/operations.js'
-import type { Image, Snapshot } from './image.js'
+import { type Image, originOf, type Snapshot } from './image.js'
 import { learnRepeatable } from './learn.js'
 import { parentsOf, partsByTable, withChildren } from './parts.js'
 import { tablesAltered } from './repeatable.js'
@@ -105,7 +105,13 @@ export class StageLoader {
     const isKnown = (table: Table): boolean => !this.unknown.has(table)
     const candidates = [...written]
       .filter(([table]) => isKnown(table) && parentsOf(scope, table).every(isKnown))
-      .map(([table, rows]) => [table, { parts: stage.parts.get(table)!, written: rows }] as const)
+      .map(
+        ([table, rows]) =>
+          [
+            table,
+            { parts: stage.parts.get(table)!, written: rows, times: stage.times.get(table) ?? [] },
+          ] as const,
+      )
     const learnt = await learnRepeatable(this.context, new Map(candidates), before)
     const failed = [...written.keys()].filter((table) => !learnt.some((image) => image.table === table))
     for (const table of withChildren(scope, failed, (child) => written.has(child))) this.unknown.add(table)
@@ -113,7 +119,8 @@ export class StageLoader {
     const sound = learnt.filter(({ table }) => isKnown(table))
     for (const image of sound) this.adopt(image)
     for (const { table, recipe } of sound)
-      for (const parent of parentsOf(scope, table)) recipe!.parents.set(parent, this.images.get(parent))
+      for (const parent of parentsOf(scope, table))
+        recipe!.parents.set(parent, originOf(this.images.get(parent)))
   }
 
   private adopt(image: Image): void {

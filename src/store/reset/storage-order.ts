@@ -10,7 +10,7 @@ import { orderRows } from '../write/row-order.js'
 import { reachOf } from '../write/trigger-reach.js'
 import { canSwitchOffTriggers, suppressTriggers, withoutTriggers } from '../write/without-triggers.js'
 import { matchRows } from './match.js'
-import { partsByTable, rowCountOf } from './parts.js'
+import { isKeyedIn, partsByTable, rowCountOf } from './parts.js'
 import type { TableState } from './plan.js'
 
 /** A plain SELECT returns a table of up to this many rows in the order in which they were written. */
@@ -21,6 +21,8 @@ export interface Written {
   parts: readonly BoundTable[]
   /** `parts` list every row, in the wanted order. Otherwise rows stay in the order of the statements that wrote them. */
   isComplete?: boolean
+  /** The ids from this one on were generated for rows that triggers inserted. */
+  firstNewId?: bigint | undefined
 }
 
 /** Whether an UPDATE of this table can be made to have no other effect. */
@@ -41,7 +43,7 @@ async function wantedOrder(
   context: WriteContext,
   heap: Heap,
   table: Table,
-  { parts, isComplete }: Written,
+  { parts, isComplete, firstNewId }: Written,
 ): Promise<string[] | undefined> {
   const { tx, areChecksOff } = context
   const list = [...selectList(tx.dialect, table.columns), heap.statement, heap.position].join()
@@ -54,12 +56,15 @@ async function wantedOrder(
   // Rows that refer to each other were inserted parents first.
   const batches = !isComplete && !areChecksOff && isTangled(context, [table]) && orderRows(context, parts)
   const listed = batches ? batches.map(({ bound, rows: some }) => ({ ...bound, rows: some })) : parts
-  const fresh = rows.filter((row) => statementOf(row) >= 0)
+  // Without a key, a listed row may equal one that an earlier statement wrote, so only the latest rows compete.
+  const latest = rows.map(statementOf).sort((a, b) => b - a)[rowCountOf(parts) - 1] ?? 0
+  const first = parts.every((part) => isKeyedIn(table, part)) ? 0 : Math.max(latest, 0)
+  const fresh = rows.filter((row) => statementOf(row) >= first)
   const ranks = new Map([...matchRows(table, fresh, listed).values()].map((at, rank) => [fresh[at]!, rank]))
-  // One statement of a trigger numbers its rows as it writes them.
+  // One statement of a trigger numbers its rows as it writes them. Any other rows stay as they are.
   const counted = table.columns.findIndex(({ counter }) => counter)
-  const rankOf = (row: TextRow): number =>
-    statementOf(row) < 0 ? 0 : (ranks.get(row) ?? ranks.size + Math.abs(Number(row[counted]) || 0))
+  const placeOfId = (row: TextRow): number => Math.max(-1, Number(row[counted]) - Number(firstNewId)) + 1 || 0
+  const rankOf = (row: TextRow): number => ranks.get(row) ?? ranks.size + placeOfId(row)
   const wanted = rows.toSorted((a, b) => statementOf(a) - statementOf(b) || rankOf(a) - rankOf(b))
   return wanted.every((row, at) => row === rows[at]) ? undefined : wanted.map((row) => row.at(-1)!)
 }
@@ -96,18 +101,22 @@ export async function putInOrder(context: WriteContext, written: ReadonlyMap<Tab
 
 /** Inserts a load, then orders its managed tables and those that its triggers may have written. */
 export async function insertInOrder(context: WriteContext, load: readonly BoundTable[]): Promise<void> {
-  const { tx, scope } = context
-  await insertRows(context, load)
-  if (!tx.dialect.heap) return
+  const { tx, scope, counters } = context
+  if (!tx.dialect.heap) return insertRows(context, load)
   const parts = partsByTable(scope, load)
   const reached = context.suppression ? [] : [...reachOf(scope, [...parts.keys()], ['insert'])]
   const others = reached.filter(
     (table) => scope.isManaged(table) && scope.rootOf(table) === table && !parts.has(table),
   )
-  const counts = await countRows(tx, tx.dialect, others)
+  const idOf = ({ columns }: Table): string | undefined => columns.find(({ counter }) => counter)?.counter
+  await counters.read(others.flatMap((table) => idOf(table) ?? []))
+  const firstNewIds = others.map((table) => counters.next(idOf(table) ?? ''))
+  await insertRows(context, load)
+
   const written = new Map<Table, Written>()
   for (const [table, own] of parts) if (scope.isManaged(table)) written.set(table, { parts: own })
-  for (const [at, table] of others.entries())
-    if (counts[at]! > 1 && counts[at]! <= MOST_ORDERED_ROWS) written.set(table, { parts: [] })
+  for (const [at, count] of (await countRows(tx, tx.dialect, others)).entries())
+    if (count > 1 && count <= MOST_ORDERED_ROWS)
+      written.set(others[at]!, { parts: [], firstNewId: firstNewIds[at] })
   await putInOrder(context, written)
 }

@@ -1,10 +1,11 @@
 import type { BoundTable, Load } from '../../rows/bind/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
-import type { Image, Snapshot } from './image.js'
+import { type Image, originOf, type Snapshot } from './image.js'
 import type { ResetMemory } from './memory.js'
 import { parentsOf, partsByTable } from './parts.js'
 import { lateTables } from './repeatable.js'
+import { findImage, varyingTimes } from './times.js'
 
 /** One of the loads that no snapshot covers. */
 export interface Stage {
@@ -13,6 +14,8 @@ export interface Stage {
   late: Set<Table>
   /** The tables whose rows come from an image, instead of being inserted. */
   reused: Map<Table, Image>
+  /** For other tables: the columns whose times alone differ from an earlier load. */
+  times: Map<Table, string[]>
 }
 
 /** The state to bring back, and the loads to run on top of it. */
@@ -38,20 +41,25 @@ export function chooseTargets(
   const held = new Set<Table>()
   let usable = memory
 
-  const reusedOf = (parts: Stage['parts'], late: Stage['late']): Stage['reused'] => {
+  const reusedOf = (parts: Stage['parts'], late: Stage['late'], times: Stage['times']): Stage['reused'] => {
     const reused = new Map<Table, Image>()
     for (const group of scope.inOrder(parts.keys())) {
       const hasSameParents = ({ recipe }: Image, skipped: readonly Table[]): boolean =>
         [...recipe!.parents].every(
           ([parent, image]) =>
             skipped.includes(parent) ||
-            (!pending.has(parent) && image === (parts.has(parent) ? reused : images).get(parent)),
+            (!pending.has(parent) && image === originOf((parts.has(parent) ? reused : images).get(parent))),
         )
       for (const table of group) {
         if (late.has(table) || pending.has(table) || held.has(table)) continue
-        const known = usable?.imagesFor(table, images.get(table), parts.get(table)!)
-        const image = known?.find((each) => hasSameParents(each, group))
+        const known = usable?.imagesOn(table, images.get(table)) ?? []
+        const image = findImage(
+          scope,
+          known.filter((each) => hasSameParents(each, group)),
+          parts.get(table)!,
+        )
         if (image) reused.set(table, image)
+        else times.set(table, varyingTimes(scope, known, parts.get(table)!))
       }
       // Tables in a cycle are reused together or not at all.
       if (!group.every((table) => reused.has(table) && hasSameParents(reused.get(table)!, [])))
@@ -63,7 +71,8 @@ export function chooseTargets(
   const stages = loads.slice(snapshots.length).map((load): Stage => {
     const parts = partsByTable(scope, load)
     const late = lateTables(scope, parts, firesTriggers)
-    const reused = reusedOf(parts, late)
+    const times: Stage['times'] = new Map()
+    const reused = reusedOf(parts, late, times)
     for (const table of parts.keys()) {
       if (reused.has(table)) images.set(table, reused.get(table)!)
       else {
@@ -73,7 +82,7 @@ export function chooseTargets(
     }
     // The user's code must not see the rows of later loads.
     if (late.size) usable = undefined
-    return { load, parts, late, reused }
+    return { load, parts, late, reused, times }
   })
   return { images, snapshots, stages }
 }

@@ -1,7 +1,7 @@
 import type { Table } from '../../rows/schema/model.js'
 import type { WriteContext } from '../write/context.js'
 import type { Restoration } from './apply-plan.js'
-import type { Image, Segment } from './image.js'
+import { type Image, isRefreshed, type Segment } from './image.js'
 import { fingerprintSegments, newSegment } from './segments.js'
 
 /** Types whose text, written again, is certain to give the same value. */
@@ -25,7 +25,7 @@ export async function verifyRestored(
   for (const image of plan.images.values()) {
     // Nothing can have cascaded, and the same values have the same fingerprint.
     if (!checksAll && !seesWrites && deferringSkipsChecks && isPlain(image)) continue
-    const isWhole = checksAll || plan.rewrites.has(image.table) || (seesWrites && image.redrawn.length > 0)
+    const isWhole = checksAll || plan.rewrites.has(image.table) || (seesWrites && isRefreshed(image))
     known.push(...image.segments.filter((segment) => isWhole || plan.differing.has(segment)))
   }
   const empty = checksAll ? context.scope.managed.filter((table) => !plan.states.get(table)!.wantedRows) : []

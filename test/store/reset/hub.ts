@@ -46,7 +46,8 @@ export function hubSchema(dialect) {
   const toMember = 'foreign key (lead_id) references member (id)'
   const isAlterable = dialect !== 'sqlite'
   return `
-    create table account (id $id, code varchar(20) unique, email varchar(20) unique, name varchar(300), score int default 0);
+    create table account (id $id, code varchar(20) unique, email varchar(20) unique, name varchar(300), score int default 0,
+      seen $timestamp null);
     ${children.join('')}
     create table by_code (id $id, code varchar(20), foreign key (code) references account (code) on delete cascade on update cascade);
     create table profile (id $id, account_id int unique, nick varchar(20) unique, ${toAccount});
@@ -137,6 +138,13 @@ export function openings(dialect) {
     doc: [{ account_id: 2, title: 'added' }],
     tag: [{ a: 'added' }],
   }
+  const seen = (rows, day) => ({
+    ...rows,
+    account: rows.account.map((row) => ({
+      ...row,
+      seen: row.id % 3 ? `2024-01-0${day} 10:00:00.5` : row.id % 2 ? null : `2020-02-0${day}`,
+    })),
+  })
   const all = { ...medium, ...rest(55) }
   return [
     [{ ...small, ...rest(5) }],
@@ -149,6 +157,7 @@ export function openings(dialect) {
     [{ account: medium.account.map((row) => ({ ...row, score: 1 })), profile: medium.profile }],
     [hub(dialect, 1100, 5)],
     [],
+    ...[1, 2, 3].flatMap((day) => [[seen(medium, day)], [seen({ ...small, ...sales }, day), more]]),
   ]
 }
 
@@ -173,6 +182,7 @@ export function workOn(dialect, a, b) {
     `update account set name = 'changed' where id = ${a}`,
     `update account set name = upper(name), score = 1 - score where id in (${a}, ${b}, 1050)`,
     `update account set score = 7`,
+    `update account set seen = '2001-01-01 00:00:00' where id = ${a}`,
     `update account set name = name where id = ${a}`,
     `update account set id = ${3000 + b} where id = ${a}`,
     `update account set code = 'other' where id = ${a}`,

@@ -43,6 +43,7 @@ describe.each(targets)('on $name', (target) => {
       }
       // A fallback would give the right rows too, and hide a wrong plan.
       expect(await warnings()).toEqual([])
+      for (const opening of all.keys()) await check(opening, work.slice(opening, opening + 1))
       const [opening, statements] = [fc.noBias(fc.nat(all.length - 1)), anyWork(dialect)]
       const property = fc.asyncProperty(opening, statements, statements, statements, async (at, ...works) => {
         for (const each of works) await check(at, each)

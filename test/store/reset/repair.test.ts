@@ -102,6 +102,31 @@ describe.each(targets)('on $name', (target) => {
     expect(await sql('select account_id from invoice')).toEqual([['500']])
   })
 
+  test.each([true, 'snapshot'])(
+    "with reuse: %s, rows that differ only in their times get each scenario's",
+    async (reuse) => {
+      const { db, sql } = await fresh(`${HUB} alter table account add seen $timestamp null`, { reuse })
+      const rows = hub(60, 60)
+      const versions = () => sql(`select ${dialect === 'postgres' ? 'xmin' : 'id'} from invoice where id = 1`)
+      let before
+      for (const year of [2001, 2002, 2003, 2004, 2002]) {
+        const account = rows.account.map((row) => ({
+          ...row,
+          seen: row.id === 5 ? null : `${year + (row.id % 2) * 10}-01-01`,
+        }))
+        await open(db, [{ ...rows, account }])
+        const seen = await sql('select seen from account where id in (2, 3, 4, 5, 60) order by id')
+        expect(seen.map(([time]) => time && parseInt(time))).toEqual([year, year + 10, year, null, year])
+        // Once the load has been seen to vary, the tables that refer to this one stay.
+        if (year > 2002) expect(await versions()).toEqual(before)
+        before = await versions()
+        await sql(
+          "delete from account where id = 3; update account set seen = '1999-01-01 00:00:00' where id in (4, 5)",
+        )
+      }
+    },
+  )
+
   test('a later load does not supply the parent that an earlier one lacks', async () => {
     const { db } = await fresh(HUB)
     const [first, second] = [{ account: [{ id: 1 }] }, { account: [{ id: 2 }] }]
