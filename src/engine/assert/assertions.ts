@@ -3,17 +3,17 @@ import { differenceOf } from '../../rows/compare/difference.js'
 import type { StepContext } from '../context.js'
 import type { Check } from '../requests.js'
 import { ChangeWatch } from './change-watch.js'
-import type { Attempt, Verdict } from './context.js'
+import type { AttemptOptions, Verdict } from './context.js'
 import { verify } from './verify.js'
 import { within } from './within.js'
 
-type Run = <T>(age: 'fresh' | 'cached', work: (context: StepContext) => Promise<T>) => Promise<T>
+type StepRunner = <T>(age: 'fresh' | 'cached', work: (context: StepContext) => Promise<T>) => Promise<T>
 
 /** The assertions of one engine, and the mark that their changes count from. */
 export class Assertions {
   private readonly watch = new ChangeWatch()
 
-  constructor(private readonly run: Run) {}
+  constructor(private readonly run: StepRunner) {}
 
   mark(tables: readonly string[], alsoAll: boolean): Promise<void> {
     return this.run('fresh', (context) => this.watch.mark(context, tables, alsoAll))
@@ -30,7 +30,7 @@ export class Assertions {
     })
   }
 
-  private attempt(check: Check, attempt: Attempt): Promise<Verdict> {
+  private attempt(check: Check, attempt: AttemptOptions): Promise<Verdict> {
     const run = (age: 'fresh' | 'cached'): Promise<Verdict> =>
       this.run(age, (context) => verify({ ...context, ...attempt }, check, this.watch))
     const readsUnnamed =

@@ -1,4 +1,4 @@
-import { type Changes, changesBetween, spellerOf } from '../../rows/compare/changes.js'
+import { type RowChanges, changesBetween, spellerOf } from '../../rows/compare/changes.js'
 import type { GridColumn } from '../../rows/compare/grid.js'
 import type { TextRow } from '../../rows/values/value.js'
 import type { StepContext } from '../context.js'
@@ -8,14 +8,14 @@ import { describeTable } from '../../rows/schema/names.js'
 import { gridColumns } from './expectation.js'
 import { ignoring } from './ignore.js'
 
-interface Snapshot {
+interface MarkedTable {
   label: string
   columns: string[]
   rows: TextRow[]
 }
 
 /** What has happened to one table since the mark. Rows are laid out as `columns`. */
-export interface TableChanges extends Changes {
+export interface TableChanges extends RowChanges {
   table: Table
   columns: GridColumn[]
   /** Positions of the columns that are not ignored. */
@@ -46,7 +46,7 @@ export function watchedTables({ scope, settings }: StepContext): Table[] {
 
 /** Remembers tables as they were at a mark, and which of their changes have been asserted since. */
 export class ChangeWatch {
-  private snapshots: Map<string, Snapshot> | undefined
+  private snapshots: Map<string, MarkedTable> | undefined
   private coversAll = false
   /** By table and kind of change, the rows as last asserted. */
   private readonly asserted = new Map<string, Map<string, number>>()

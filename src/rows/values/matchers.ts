@@ -5,7 +5,7 @@ import { secondsOfMoment, secondsOfTime } from './codecs/temporal.js'
 import { containment } from './containment.js'
 import { compilePattern } from './pattern.js'
 
-type Test = (actual: string) => boolean
+type MatcherTest = (actual: string) => boolean
 
 /** The column that a matcher is for. */
 export interface MatcherSubject {
@@ -37,7 +37,7 @@ const SECONDS_OF: Partial<Record<ColumnType['kind'], (key: string) => string>> =
   interval: (key) => key,
 }
 
-function pattern(source: string, { codec, type, isNegative }: MatcherSubject): Test {
+function pattern(source: string, { codec, type, isNegative }: MatcherSubject): MatcherTest {
   // `.*secret.*` means "anywhere". If it stopped at a line break, a negative assertion would miss the row.
   const fits = compilePattern(isNegative ? source.replace(OUTER_WILDCARD, '[^]*') : source)
   return (actual) => {
@@ -54,7 +54,7 @@ function boundOf(text: string, subject: MatcherSubject): string {
   return isFraction ? plainDecimal(text) : subject.codec.key(subject.operand(text))
 }
 
-function comparison(operator: string, operand: string, subject: MatcherSubject): Test {
+function comparison(operator: string, operand: string, subject: MatcherSubject): MatcherTest {
   const { key, compare } = subject.codec
   if (operator === '!=' && NULL_OPERAND.test(operand)) return () => true
   if (operator !== '!=' && !compare) throw new Misfit('compares by order, which this type does not have')
@@ -64,7 +64,7 @@ function comparison(operator: string, operand: string, subject: MatcherSubject):
   return (actual) => key(actual) !== bound && compare?.(key(actual), bound) !== 0
 }
 
-function tolerance(centre: string, margin: string, subject: MatcherSubject): Test {
+function tolerance(centre: string, margin: string, subject: MatcherSubject): MatcherTest {
   const { kind } = subject.type
   const secondsOf = SECONDS_OF[kind]
   if (!secondsOf && kind !== 'integer' && kind !== 'decimal' && kind !== 'float') {
@@ -92,7 +92,7 @@ export function unequalOperand(text: string): string | undefined {
 }
 
 /** The builder of the built-in matcher that a cell spells, if it spells one. It is never given NULL. */
-export function builtInMatcher(text: string): ((subject: MatcherSubject) => Test) | undefined {
+export function builtInMatcher(text: string): ((subject: MatcherSubject) => MatcherTest) | undefined {
   if (text.startsWith('regex:')) return (subject) => pattern(text.slice('regex:'.length), subject)
   if (!text.startsWith('[') || !text.endsWith(']')) return undefined
   const inside = text.slice(1, -1)

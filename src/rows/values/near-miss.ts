@@ -33,7 +33,18 @@ const MATCHER_WITH_ARGUMENT =
   /^(?:(?:doesnot|not|!)?(?:contains?|includes?|i?like|regexp?|matches|starts?with|ends?with|equals?)|not|between|oneof|[gl]te?|js)$/
 const TOKEN_WITH_ARGUMENT = /^(?:var|variable|capture|text|uuid)$/
 
-const WHOLE_CELLS: [pattern: RegExp, reason: string, isEvident: boolean][] = [
+type NearMissRule = [pattern: RegExp, reason: string, isEvident: boolean]
+
+/** A longer cell is nobody's matcher, and some of the patterns for whole cells would be slow on it. */
+const LONGEST_MATCHER = 500
+
+const INSIDE_TEXT: NearMissRule[] = [
+  [/\[\s*var\s*:[^\]]{1,200}\]/i, MISSPELT_TOKEN, true],
+  [/\[(?:any|not null|now(?:[+-]\d\w{1,10})?|(?:capture|contains):[^\]]{1,200})\]/, NOT_INLINE, true],
+  [/\[(?:uuid|row|today|yesterday|tomorrow)\]/i, MISSPELT_TOKEN, false],
+]
+
+const WHOLE_CELLS: NearMissRule[] = [
   [RESPELT_MATCHER, MISSPELT, true],
   [/^\[(?=.*\w)\s*(?:[<>=]{1,2}|[≠≤≥]|!=)\s*(?![\s<>=]).*[^<>=]\]$|^\[\s*[<>=≠≤≥]\s*\w\]$/s, MISSPELT, true],
   [/^\[\s*(?:-?\.?\d|now).{0,60}(?:±|\+\s*\/?\s*-).*\]$/is, MISSPELT, true],
@@ -41,12 +52,9 @@ const WHOLE_CELLS: [pattern: RegExp, reason: string, isEvident: boolean][] = [
   [/^\[\s*(?:now\s*[+-]\s*\d.*|(?:day|hour|min|sec),\s*[a-z]\w*|ref\s*:[^=]+=.*)\]$/is, MISSPELT_TOKEN, true],
   [/^\[(?:not null|(?:contains|regex|var|capture):[^\]]*)$/s, 'lacks its closing bracket', true],
   [/^reg(?:exp?|x)\s*:(?:\S|.*[*+\\^$[])|^(?:js|javascript)\s*:\s*\(.*\bvalue\b/is, MISSPELT, true],
-  [/\[\s*var\s*:[^\]]{1,200}\]/i, MISSPELT_TOKEN, true],
-  [/\[(?:any|not null|now(?:[+-]\d\w{1,10})?|(?:capture|contains):[^\]]{1,200})\]/, NOT_INLINE, true],
   [/^regexp?\s*:|^(?:contains|like):\S|^not null$/i, MISSPELT, false],
   [/^\[[a-z]\w{0,40}:[^\s/].*\]$/s, MISSPELT, false],
   [/^\[(?:contains|matches|starts with|ends with|var|capture) .*\]$/is, MISSPELT, false],
-  [/\[(?:uuid|row|today|yesterday|tomorrow)\]/i, MISSPELT_TOKEN, false],
 ]
 
 /** Tests of escaping look for these, so they are no placeholders. */
@@ -84,7 +92,9 @@ function misspeltName(text: string, { tokens, matchers }: CustomNames): NearMiss
 export function nearMissIn(text: string, custom: CustomNames): NearMiss | undefined {
   const named = misspeltName(text, custom)
   if (named) return named
-  const [, reason, isEvident = false] = WHOLE_CELLS.find(([pattern]) => pattern.test(text)) ?? []
+  const rules = text.length > LONGEST_MATCHER ? INSIDE_TEXT : [...WHOLE_CELLS, ...INSIDE_TEXT]
+  const fitting = rules.filter(([pattern]) => pattern.test(text))
+  const [, reason, isEvident = false] = fitting.find(([, , evident]) => evident) ?? fitting[0] ?? []
   if (reason) return { reason, isEvident }
   const [, name] = /^<([\p{L}_][\p{L}\d _-]{0,60})>$/u.exec(text) ?? []
   return name && !isHtmlTag(name) ? { reason: PLACEHOLDER, isEvident: false } : undefined

@@ -172,6 +172,9 @@ describe.each(targets)('on $name', (target) => {
     await expect(db).to.containRows('car', [{ model: "js:const value = 'Fi'; value + 'at'" }])
   })
 
+  // What follows is about Gherkin, and the same on every database.
+  if (target !== targets[0]) return
+
   test("an Outline's unfilled placeholder is refused where it would pass, and check finds the same", async () => {
     const UNFILLED = 'was not filled in and would match no row.'
     const cases = [

@@ -194,6 +194,9 @@ describe.each(targets)('on $name', (target) => {
       expect.soft(status, `${pasted[at]}\n\n${error}`).toBe('passed')
   })
 
+  // What follows is about Gherkin, and the same on every database.
+  if (target !== targets[0]) return
+
   test('they say what happened, in the words of the feature, and fail on anything else', async () => {
     const sale = (model) => [
       { table: 'owner', insert: { name: 'Bob' } },
@@ -222,7 +225,8 @@ describe.each(targets)('on $name', (target) => {
       `Angenommen the writes start on default\nWenn the writes ${script} on default\n`
     const inGerman = (scenarios) =>
       run(project, scenarios, '# language: de\nFunktionalität: Autos', 'Szenario')
-    const [all, rest, one, flood] = await inGerman([
+    const [known, all, rest, one, flood] = await inGerman([
+      'Angenommen this row in table "ticket":\n| id | [uuid] |\nUnd table "ticket" contains:\n| id |\n| [capture:mine] |\nWenn an empty table "ticket"\nDann nothing else changed',
       `${opening('sale')}Dann within 0.01 seconds the database is unchanged`,
       `${opening('sale')}Dann table "log" lost:\n| level |\n| info |\nUnd nothing else changed`,
       `${opening('sale')}Dann table "log" is unchanged`,
@@ -245,6 +249,7 @@ describe.each(targets)('on $name', (target) => {
     expect(stepsIn(one.error).replace(/\s+/g, ' ')).toBe(
       ' Dann table "log" lost: | level | message | | info | [empty] |',
     )
+    expect(stepsIn(known.error)).toContain('| [var:mine] |')
     expect(flood.error).toMatch(/No step is written for table "log" \(101 rows gained\)\. The limits .*$/)
 
     const [same, other] = await inGerman(

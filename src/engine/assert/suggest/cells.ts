@@ -4,7 +4,7 @@ import type { Column } from '../../../rows/schema/model.js'
 import { codecFor } from '../../../rows/values/codecs/index.js'
 import { cellWriter } from '../../export/writers/cells.js'
 import {
-  type Clock,
+  type FailureClock,
   holdsUuid,
   isEpoch,
   isGeneratedMoment,
@@ -23,7 +23,7 @@ const UNPRINTABLE = /(?![\n\u200c\u200d])[\p{C}\p{Zl}\p{Zp}]/u
 const GHERKIN = { isSheet: true, misread: /^\s|\s$|^null$/i, lost: UNPRINTABLE }
 const VARYING = new RegExp(`${UUID.source}|${MOMENT.source}|\\b1\\d{9}(?:\\d{3})?\\b`, 'gi')
 
-function varies(part: string, clock: Clock): boolean {
+function varies(part: string, clock: FailureClock): boolean {
   if (part.search(UUID) === 0) return isRandomUuid(part)
   return isEpoch(part, clock) || isGeneratedMoment(part, clock)
 }
@@ -37,7 +37,7 @@ function escapePattern(text: string): string {
 }
 
 /** A pattern for a text, with a wildcard for each UUID or time in it that another run would change. */
-function patternFor(text: string, clock: Clock): { source: string; hasWildcard: boolean } {
+function patternFor(text: string, clock: FailureClock): { source: string; hasWildcard: boolean } {
   let [source, end] = ['', 0]
   for (const { 0: part, index } of text.matchAll(VARYING)) {
     if (!varies(part, clock)) continue
@@ -51,7 +51,7 @@ function patternFor(text: string, clock: Clock): { source: string; hasWildcard: 
 export function cellSuggester(
   column: Column,
   settings: Settings,
-  clock: Clock,
+  clock: FailureClock,
 ): (value: string | null, isNew: boolean) => SuggestedCell {
   const { kind } = column.type
   const codec = codecFor(column.type, settings.timeZone)

@@ -4,7 +4,7 @@ import { offsetAt, parseOffset } from '../../../rows/values/time-zone.js'
 // Which values would be different in another run: those that came from a clock or from a random source.
 
 /** In seconds since 1970. */
-export interface Clock {
+export interface FailureClock {
   /** What `[now]` stands for. */
   scenario: number
   /** The real time of the failure. */
@@ -35,14 +35,14 @@ export function holdsUuid({ type }: Column, value: string): boolean {
 }
 
 /** Whether a time is a whole number of periods away from some moment of the scenario. */
-function isInStep(seconds: number, period: number, { scenario, present }: Clock): boolean {
+function isInStep(seconds: number, period: number, { scenario, present }: FailureClock): boolean {
   const start = Math.abs(present - scenario) < QUARTER_HOUR ? Math.min(scenario, present) : present
   const sinceStart = (((seconds - start + SLACK) % period) + period) % period
   return sinceStart <= Math.max(present - start, 0) + 2 * SLACK
 }
 
 /** Near the present, or some days or hours from it, as an expiry date is. Zones shift that by quarters of an hour. */
-function isFromClock(seconds: number, clock: Clock): boolean {
+function isFromClock(seconds: number, clock: FailureClock): boolean {
   const distance = Math.abs(seconds - clock.present)
   // A round time in another year was written by hand, even if the scenario happens to run at one too.
   const isHandWritten = distance > 400 * DAY && seconds % MINUTE === 0
@@ -57,12 +57,12 @@ function instantIn(text: string, timeZone: string): number {
   return wall - (zone ? parseOffset(zone) : offsetAt(wall, timeZone))
 }
 
-export function isGeneratedMoment(text: string, clock: Clock): boolean {
+export function isGeneratedMoment(text: string, clock: FailureClock): boolean {
   return isFromClock(instantIn(text, clock.timeZone), clock)
 }
 
 /** Seconds or milliseconds since 1970, near the present. */
-export function isEpoch(text: string, { present }: Clock): boolean {
+export function isEpoch(text: string, { present }: FailureClock): boolean {
   return [1, 1000].some((unit) => Math.abs(Number(text) / unit - present) < 2 * DAY)
 }
 
@@ -70,7 +70,12 @@ export function isEpoch(text: string, { present }: Clock): boolean {
  * A matcher for a time that a clock gave. `value` is the codec's key. `isNew`: it was written since the mark.
  * An older one may date from an earlier scenario, whose rows were reused.
  */
-export function timeMatcher(column: Column, value: string, isNew: boolean, clock: Clock): string | undefined {
+export function timeMatcher(
+  column: Column,
+  value: string,
+  isNew: boolean,
+  clock: FailureClock,
+): string | undefined {
   switch (column.type.kind) {
     case 'timestamp': {
       const instant = instantIn(value, clock.timeZone)

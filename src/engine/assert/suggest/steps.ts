@@ -6,7 +6,7 @@ import type { StepContext } from '../../context.js'
 import type { ChangeKind, StepWording } from '../../requests.js'
 import type { TableChanges } from '../change-watch.js'
 import { cellSuggester } from './cells.js'
-import type { Clock } from './generated.js'
+import type { FailureClock } from './generated.js'
 import { gherkinLines } from './gherkin.js'
 import { linkGeneratedIds } from './links.js'
 import type { SuggestedCell, SuggestedStep } from './model.js'
@@ -16,13 +16,13 @@ const MOST_ROWS = 100
 const MOST_STEPS = 50
 const KINDS = ['gained', 'changed', 'lost'] as const
 
-interface ChangedRow {
+interface RowToSuggest {
   row: TextRow
   /** Whether the value at this position was written since the mark. */
   isNew(at: number): boolean
 }
 
-function changedRows({ gained, lost, updated }: TableChanges, change: ChangeKind): ChangedRow[] {
+function changedRows({ gained, lost, updated }: TableChanges, change: ChangeKind): RowToSuggest[] {
   if (change === 'changed')
     return updated.map(({ after, changed }) => ({ row: after, isNew: (at) => changed.includes(at) }))
   return (change === 'gained' ? gained : lost).map((row) => ({ row, isNew: () => change === 'gained' }))
@@ -46,7 +46,7 @@ function updatedPositions(
 
 function stepFor(
   { settings }: StepContext,
-  clock: Clock,
+  clock: FailureClock,
   changes: TableChanges,
   change: ChangeKind,
 ): SuggestedStep {
