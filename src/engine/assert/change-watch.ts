@@ -1,4 +1,4 @@
-import { type RowChanges, changesBetween, spellerOf } from '../../rows/compare/changes.js'
+import { type RowsChanged, changesBetween, spellerOf } from '../../rows/compare/changes.js'
 import type { GridColumn } from '../../rows/compare/grid.js'
 import type { TextRow } from '../../rows/values/value.js'
 import type { StepContext } from '../context.js'
@@ -15,7 +15,7 @@ interface MarkedTable {
 }
 
 /** What has happened to one table since the mark. Rows are laid out as `columns`. */
-export interface TableChanges extends RowChanges {
+export interface TableChanges extends RowsChanged {
   table: Table
   columns: GridColumn[]
   /** Positions of the columns that are not ignored. */

@@ -9,7 +9,7 @@ export interface Update {
   changed: number[]
 }
 
-export interface RowChanges {
+export interface RowsChanged {
   gained: TextRow[]
   lost: TextRow[]
   updated: Update[]
@@ -56,13 +56,13 @@ export function changesBetween(
   compared: readonly number[],
   allBefore: readonly TextRow[],
   allAfter: readonly TextRow[],
-): RowChanges {
+): RowsChanged {
   // First, so that a new row is not taken for an old one that differs from it only in ignored columns.
   const [before, after] = withoutIdentical(allBefore, allAfter)
   const key = [...columns.keys()].filter((at) => columns[at]!.isKey)
   const identify = spellerOf(columns, key.length ? key : compared)
   const earlier = groupBy(before, identify)
-  const changes: RowChanges = { gained: [], lost: [], updated: [] }
+  const changes: RowsChanged = { gained: [], lost: [], updated: [] }
   for (const row of after) {
     const old = earlier.get(identify(row))?.pop()
     const changed = old ? changedPositions(columns, compared, old, row) : []
