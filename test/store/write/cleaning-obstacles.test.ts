@@ -14,14 +14,17 @@ function collectWarnings() {
   return warnings
 }
 
-const onServers = targets.filter(({ dialect }) => dialect === 'postgres' || dialect === 'mysql')
+const REFUSE = {
+  postgres: "raise 'append only'",
+  mysql: "signal sqlstate '45000' set message_text = 'append only'",
+  sqlite: "select raise(abort, 'append only')",
+}
 
-describe.each(onServers)('cleaning what resists it, on $name', (target) => {
+describe.each(targets)('cleaning what resists it, on $name', (target) => {
   const freshDatabase = useTarget(target)
   const fresh = (schema, options) => freshDatabase(schema, { backup: false, ...options })
   const { dialect } = target
-  const refuse =
-    dialect === 'mysql' ? "signal sqlstate '45000' set message_text = 'append only'" : "raise 'append only'"
+  const refuse = REFUSE[dialect]
   const counts = async (sql, ...tables) =>
     (await lines(sql(`select ${tables.map((name) => `(select count(*) from ${name})`)}`)))[0]
   /** With binary logging on, MySQL lets only an administrator make a trigger. */
@@ -93,8 +96,8 @@ describe.each(onServers)('cleaning what resists it, on $name', (target) => {
         await sql('insert into price (v) values (5); delete from price where v = 5')
       }
     })
-    return
   }
+  if (dialect !== 'postgres') return
 
   test('soft deletes by rule and by trigger are passed by, and write to no kept table', async () => {
     const { db, sql } = await fresh(
