@@ -3,7 +3,7 @@ import type { TextRow } from '../rows/values/value.js'
 import type { Connection, Runner, ServerError } from './connection.js'
 
 /** What an error tells of why a row was refused, so that a trigger can be blamed for it. */
-export interface Refusal {
+export interface RefusalDetails {
   /** `duplicate`: a unique key. `raised`: the user's own code. */
   reason?: 'duplicate' | 'raised' | undefined
   /** The name of the table that refused. */
@@ -37,7 +37,7 @@ export interface Syntax {
   setClock?(moment?: string): string
   /** Hides a table from this session behind an empty one of the same name, without ending the transaction. */
   shadow?(table: Table): { create: string; drop: string }
-  refusalOf?(error: ServerError): Refusal
+  refusalOf?(error: ServerError): RefusalDetails
 }
 
 /** Ways to move many rows that only some servers have. */

@@ -2,7 +2,7 @@ import { groupBy } from '../collections.js'
 import type { Table, TriggerEffect } from '../rows/schema/model.js'
 
 /** Code that a trigger may run: its own body, a routine, or a view that it writes through. */
-export interface Source {
+export interface RoutineSource {
   name: string
   /** Null if this role may not read it. */
   sql: string | null
@@ -22,29 +22,40 @@ function unquoted(name: string): string {
   return /^["`]/.test(name) ? name.slice(1, -1).replaceAll(name[0]! + name[0]!, name[0]!) : name
 }
 
+function wordsOf(text: string): string[] {
+  return text.toLowerCase().match(/[\p{L}\p{N}_$]+/gu) ?? []
+}
+
 /** Tests for a name in `sql`, ignoring case. It may also be found in a comment or a string. */
 export function mentionsIn(sql: string): (name: string) => boolean {
-  const text = sql.toLowerCase()
-  const words = new Set(text.match(/[\p{L}\p{N}_$]+/gu))
-  return (name) => (name.toLowerCase().match(/[\p{L}\p{N}_$]+/gu) ?? []).every((word) => words.has(word))
+  const words = new Set(wordsOf(sql))
+  return (name) => wordsOf(name).every((word) => words.has(word))
+}
+
+/** As `mentionsIn`, for asking many texts about the same items. */
+function mentionFinder<Item extends { name: string }>(items: readonly Item[]): (sql: string) => Item[] {
+  const names = items.map(({ name }) => wordsOf(name))
+  return (sql) => {
+    const words = new Set(wordsOf(sql))
+    return items.filter((_, at) => names[at]!.every((word) => words.has(word)))
+  }
 }
 
 /** Gives a function that tells from a trigger's body, and from all that it calls, which tables it may write. */
 export function effectReader(
   tables: readonly Table[],
-  callable: readonly Source[],
+  callable: readonly RoutineSource[],
 ): (body: string | null) => Pick<TriggerEffect, 'writes' | 'inserts' | 'upserts'> {
   const stored = tables.filter(({ kind }) => kind === 'table' || kind === 'partitioned')
   const byName = groupBy(stored, ({ name }) => name.toLowerCase())
+  const [tablesIn, callablesIn] = [mentionFinder(stored), mentionFinder(callable)]
   const callees = new Map<string | null, (string | null)[]>([[null, []]])
   const calledBy = (sql: string | null): (string | null)[] => {
-    if (!callees.has(sql)) {
-      const mentions = mentionsIn(sql!)
+    if (!callees.has(sql))
       callees.set(
         sql,
-        callable.filter(({ name }) => mentions(name)).map((source) => source.sql),
+        callablesIn(sql!).map((source) => source.sql),
       )
-    }
     return callees.get(sql)!
   }
   const targetsOf = (statements: readonly string[]): string[] => {
@@ -66,7 +77,6 @@ export function effectReader(
     const views = parts.length
       ? [...sources].filter((source) => source !== body && IS_QUERY.test(source!))
       : []
-    const mentions = mentionsIn([...parts, ...views].join(';'))
-    return { inserts, upserts, writes: stored.filter(({ name }) => mentions(name)).map(({ id }) => id) }
+    return { inserts, upserts, writes: tablesIn([...parts, ...views].join(';')).map(({ id }) => id) }
   }
 }

@@ -1,11 +1,11 @@
 import type { ColumnType } from '../../rows/schema/model.js'
-import type { Refusal, Syntax } from '../syntax.js'
+import type { RefusalDetails, Syntax } from '../syntax.js'
 import { identifier, literal } from './quote.js'
 
 const NUMBER = /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/
 const LONG_HEX = 4096
 /** By error number. 1442 is a trigger that writes to a table which its statement uses. */
-const REASONS: Record<string, Refusal['reason']> = {
+const REASONS: Record<string, RefusalDetails['reason']> = {
   1062: 'duplicate',
   1586: 'duplicate',
   1442: 'raised',

@@ -1,7 +1,7 @@
 import { filledColumns } from '../../rows/fill/trigger-source.js'
 import type { Table, TriggerEvent } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
-import { effectReader, mentionsIn, type Source } from '../trigger-effects.js'
+import { effectReader, mentionsIn, type RoutineSource } from '../trigger-effects.js'
 
 const TRIGGERS = `
   SELECT event_object_table, trigger_name, LOWER(event_manipulation), action_timing, action_statement
@@ -19,7 +19,7 @@ export async function addTriggerEffects(runner: Runner, tables: readonly Table[]
   const callable = [...(await runner.query(ROUTINES)).rows, ...(await runner.query(VIEWS)).rows]
   const effectOf = effectReader(
     tables,
-    callable.map(([name, sql]): Source => ({ name: name!, sql: sql || null })),
+    callable.map(([name, sql]): RoutineSource => ({ name: name!, sql: sql || null })),
   )
   const byName = new Map(tables.filter(({ triggers }) => triggers.length).map((table) => [table.name, table]))
   for (const [tableName, name, event, timing, body] of (await runner.query(TRIGGERS)).rows) {

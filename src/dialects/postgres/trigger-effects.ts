@@ -1,7 +1,7 @@
 import { filledColumns } from '../../rows/fill/trigger-source.js'
 import type { Table, TriggerEvent } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
-import { effectReader, type Source } from '../trigger-effects.js'
+import { effectReader, type RoutineSource } from '../trigger-effects.js'
 import { identifier } from './quote.js'
 
 // In tgtype, 1 is FOR EACH ROW, 2 BEFORE, 4 INSERT, 8 DELETE and 16 UPDATE.
@@ -31,7 +31,7 @@ const EVENT_BITS: [TriggerEvent, number][] = [
 /** Gives the tables their `triggerEffects`, in place. A function may build SQL as it runs, so it may write anywhere. */
 export async function addTriggerEffects(runner: Runner, tables: readonly Table[]): Promise<void> {
   if (!tables.some(({ triggers }) => triggers.length)) return
-  const routines = (await runner.query(ROUTINES)).rows.map(([name, sql]): Source => ({
+  const routines = (await runner.query(ROUTINES)).rows.map(([name, sql]): RoutineSource => ({
     name: name!,
     sql: sql!,
   }))

@@ -41,3 +41,14 @@ export function isTangled({ scope }: WriteContext, tables: readonly Table[]): bo
   const ids = new Set([...roots].map(({ id }) => id))
   return [...roots].some(({ foreignKeys }) => foreignKeys.some(({ parent }) => ids.has(parent)))
 }
+
+/** Runs statements on a table so that their failure leaves the transaction usable. */
+export async function attemptOn(
+  { tx }: WriteContext,
+  table: Table,
+  statements: readonly string[],
+): Promise<void> {
+  if (!table.lacksTransactions) return tx.attempt(statements)
+  // A savepoint would undo nothing here, and MySQL with GTIDs refuses to write such a table after one.
+  for (const sql of statements) await tx.query(sql)
+}

@@ -4,7 +4,7 @@ import { copierFor } from './copy.js'
 import { refuseDangling } from './dangling.js'
 import { insertCycle } from './insert-cycle.js'
 import { insertStatements, statementsOf } from './insert-sql.js'
-import { isTangled, type WriteContext, tableOf } from './context.js'
+import { attemptOn, isTangled, type WriteContext, tableOf } from './context.js'
 import { refuseMissingKey } from './missing-key.js'
 import { refuseRow } from './rejection.js'
 import { orderRows, type RowBatch } from './row-order.js'
@@ -45,7 +45,7 @@ async function insertCarefully(
 ): Promise<void> {
   if (rows.length === 1 || !tableOf(context, bound).lacksTransactions) {
     try {
-      return await context.tx.attempt(statementsOf(context, bound, rows))
+      return await attemptOn(context, tableOf(context, bound), statementsOf(context, bound, rows))
     } catch (error) {
       if (rows.length === 1) return refuseRow(context, load, bound, rows[0]!, error, 'insert')
       if (!failedWith(error, 'foreign-key', 'other')) throw error

@@ -1,5 +1,5 @@
 import type { ServerError } from '../../dialects/connection.js'
-import type { Refusal } from '../../dialects/syntax.js'
+import type { RefusalDetails } from '../../dialects/syntax.js'
 import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
 import type { Table, TriggerEffect, TriggerEvent } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
@@ -28,7 +28,7 @@ export function namesIn({ message }: ServerError): (name: string) => boolean {
 function blameAsReported(
   { scope }: WriteContext,
   effects: TriggerEffect[],
-  refusal: Refusal,
+  refusal: RefusalDetails,
 ): Blame | undefined {
   const triggers = effects.filter(({ routine }) => routine && refusal.routines!.includes(routine))
   const targets = scope.catalog.tables

@@ -1,7 +1,7 @@
 import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { isKind, isKnown } from '../../rows/values/value.js'
-import { type WriteContext, tableOf } from './context.js'
+import { attemptOn, type WriteContext, tableOf } from './context.js'
 import { refuseDangling } from './dangling.js'
 import { refuseOversized } from './insert-sql.js'
 import { equalTo } from './lookup.js'
@@ -40,7 +40,9 @@ export async function updateStored(
     const sql = `UPDATE ${dialect.tableOnly(table)} SET ${assignments.join(', ')} WHERE ${equalTo(dialect, key, keyIn(bound, row)!.values)}`
     refuseOversized(context, bound, row, sql)
     if (!tx.isCareful) return tx.send(sql)
-    await tx.attempt([sql]).catch((error: unknown) => refuseRow(context, load, bound, row, error, 'update'))
+    await attemptOn(context, table, [sql]).catch((error: unknown) =>
+      refuseRow(context, load, bound, row, error, 'update'),
+    )
   }
   if (!rows.length) return
   await applyChange(context, { tables: [table], event: 'update', rows: [{ ...bound, rows }] }, async () => {

@@ -1,0 +1,21 @@
+import { expect, test } from 'vitest'
+import { effectReader } from '../../../src/dialects/trigger-effects.js'
+
+const tables = ['log', 'total', 'rate', 'odd name'].map((name) => ({ id: name, name, kind: 'table' }))
+const effectOf = effectReader(tables, [
+  { name: 'note', sql: 'INSERT INTO app."odd name" VALUES (1)' },
+  { name: 'sums', sql: 'select n from total' },
+  { name: 'hidden', sql: null },
+])
+
+test.each([
+  ['set new.n = (select n from rate)', [], [], []],
+  ['insert into `log` (n) select n from rate', ['log'], [], ['log']],
+  ['insert ignore log values (1); delete from total', ['log'], ['log'], ['log', 'total']],
+  ['INSERT INTO log VALUES (1) ON CONFLICT DO NOTHING', ['log'], ['log'], ['log']],
+  ['call note()', ['odd name'], [], ['odd name']],
+  ['update sums set n = 1', [], [], ['total']],
+  ['call hidden()', [], [], undefined],
+])('reads what a trigger writes: %s', (body, inserts, upserts, writes) => {
+  expect(effectOf(body)).toEqual({ inserts, upserts, writes })
+})
