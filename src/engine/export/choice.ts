@@ -27,9 +27,9 @@ export interface QueryChoice {
   query: string
 }
 
-export type Choice = TableChoice | QueryChoice
+export type ExportChoice = TableChoice | QueryChoice
 
-export function nameOf(choice: Choice): string {
+export function nameOf(choice: ExportChoice): string {
   return 'query' in choice ? choice.name : choice.table.label
 }
 
@@ -69,7 +69,7 @@ function queriesOf(
 }
 
 /** Parents first, then queries that stand for no table. */
-export function inLoadOrder(scope: ManagedSchema, choices: readonly Choice[]): Choice[] {
+export function inLoadOrder(scope: ManagedSchema, choices: readonly ExportChoice[]): ExportChoice[] {
   const tables = scope.catalog.tables.filter((table) => choices.some((choice) => choice.table === table))
   return [...scope.inOrder(tables).flat(), undefined].flatMap((table) =>
     choices.filter((choice) => choice.table === table),
@@ -77,7 +77,7 @@ export function inLoadOrder(scope: ManagedSchema, choices: readonly Choice[]): C
 }
 
 /** What the options of an export ask for. */
-export function choicesOf(scope: ManagedSchema, file: string, options: ExportOptions): Choice[] {
+export function choicesOf(scope: ManagedSchema, file: string, options: ExportOptions): ExportChoice[] {
   const { tables = [], where = {}, query } = options
   const named = listOf(tables)
   const queries = queriesOf(scope, file, options, named)

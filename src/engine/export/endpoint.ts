@@ -1,7 +1,7 @@
 import type { TextRow } from '../../rows/values/value.js'
 import type { Call } from '../../store/session/call.js'
 import type { ReadRequest, Store } from '../../store/store.js'
-import { type Choice, nameOf, type TableChoice } from './choice.js'
+import { type ExportChoice, nameOf, type TableChoice } from './choice.js'
 import { misuse } from '../arguments.js'
 import { placeOfChoice, resultColumns } from './snapshot.js'
 import type { ExportTable } from './writers/model.js'
@@ -23,7 +23,7 @@ function requestFor(choice: TableChoice): ReadRequest {
   }
 }
 
-function tableInMemory(choice: Choice, columns: ExportTable['columns'], rows: TextRow[]): ExportTable {
+function tableInMemory(choice: ExportChoice, columns: ExportTable['columns'], rows: TextRow[]): ExportTable {
   return {
     name: nameOf(choice),
     columns,
@@ -42,7 +42,7 @@ function sorted(rows: TextRow[]): TextRow[] {
 export async function readThroughEndpoint(
   store: Store,
   call: Call,
-  choices: Choice[],
+  choices: ExportChoice[],
 ): Promise<ExportTable[]> {
   const [first] = choices
   if (choices.length === 1 && first && 'query' in first) {

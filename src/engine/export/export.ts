@@ -6,7 +6,7 @@ import { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { type Call, withCall } from '../../store/session/call.js'
 import { quote } from '../../words.js'
 import { misuse } from '../arguments.js'
-import { type Choice, choicesOf, inLoadOrder } from './choice.js'
+import { type ExportChoice, choicesOf, inLoadOrder } from './choice.js'
 import { needsDirectConnection, readThroughEndpoint } from './endpoint.js'
 import { withParents } from './follow.js'
 import { type ExportOptions, validateExport } from './options.js'
@@ -20,9 +20,9 @@ import { type ExportTable, writeDataset, writeRanges } from './writers/index.js'
 export type Exported = { name: string; rows: number }[]
 
 interface ExportPlan {
-  choices: Choice[]
+  choices: ExportChoice[]
   /** The final choices, in the order of writing. `addParents` is called for `follow`. */
-  complete(addParents: () => Promise<Choice[]>): Promise<Choice[]>
+  complete(addParents: () => Promise<ExportChoice[]>): Promise<ExportChoice[]>
   /** `hasRows` tells whether any row has been read so far. */
   write(tables: ExportTable[], hasRows: () => boolean): Promise<void>
 }

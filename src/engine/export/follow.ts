@@ -8,7 +8,7 @@ import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { quote, quoteAll } from '../../words.js'
 import { anyOf } from '../../store/write/lookup.js'
 import { tupleKey } from '../../store/write/tuples.js'
-import type { Choice, QueryChoice, TableChoice } from './choice.js'
+import type { ExportChoice, QueryChoice, TableChoice } from './choice.js'
 import { misuse } from '../arguments.js'
 import type { ExportSnapshot } from './snapshot.js'
 
@@ -18,13 +18,13 @@ const KEYS_PER_CONDITION = 1000
 class Follower {
   private readonly needed = new Map<Table, string[]>()
   private readonly seen = new Map<string, Set<string>>()
-  private readonly unread: Choice[]
+  private readonly unread: ExportChoice[]
 
   constructor(
     private readonly dialect: Dialect,
     private readonly scope: ManagedSchema,
     private readonly snapshot: ExportSnapshot,
-    private readonly choices: readonly Choice[],
+    private readonly choices: readonly ExportChoice[],
   ) {
     this.unread = [...choices]
   }
@@ -37,7 +37,7 @@ class Follower {
     return this.needed
   }
 
-  private async follow(child: Choice, key: ForeignKey): Promise<void> {
+  private async follow(child: ExportChoice, key: ForeignKey): Promise<void> {
     const parent = this.scope.parentOf(key)
     // A kept table's rows stay in the database, and seeding it is an error.
     if (!parent || !this.scope.isManaged(parent)) return
@@ -75,7 +75,7 @@ class Follower {
 
   /** The values of these columns that hold no NULL and are not in `seen` yet. A query may not return them at all. */
   private async newTuples(
-    choice: Choice,
+    choice: ExportChoice,
     names: string[],
     like: Column[],
     seen: Set<string>,
@@ -104,8 +104,8 @@ export async function withParents(
   dialect: Dialect,
   scope: ManagedSchema,
   snapshot: ExportSnapshot,
-  choices: readonly Choice[],
-): Promise<Choice[]> {
+  choices: readonly ExportChoice[],
+): Promise<ExportChoice[]> {
   const needed = await new Follower(dialect, scope, snapshot, choices).run()
   const widened = [...needed].map(([table, conditions]): TableChoice => {
     if (conditions.reduce((sum, sql) => sum + Buffer.byteLength(sql), 0) > dialect.longestStatement / 2) {

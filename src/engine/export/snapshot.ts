@@ -5,15 +5,15 @@ import type { Place } from '../../errors.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { explained } from '../../store/session/failure.js'
 import { onlyStatement } from '../../store/query.js'
-import { type Choice, nameOf } from './choice.js'
+import { type ExportChoice, nameOf } from './choice.js'
 import { selectOf } from './select.js'
 import { type QueryStream, streamerOn } from '../../dialects/stream.js'
 import type { ExportTable } from './writers/model.js'
 
 /** Gives a choice's columns, and its rows as often as they are asked for. */
-export type ExportSnapshot = (choice: Choice) => Promise<ExportTable>
+export type ExportSnapshot = (choice: ExportChoice) => Promise<ExportTable>
 
-export function placeOfChoice(choice: Choice): Place {
+export function placeOfChoice(choice: ExportChoice): Place {
   if ('query' in choice) return { file: `the query for ${JSON.stringify(choice.name)}` }
   return choice.place ?? { file: `table ${JSON.stringify(choice.table.label)}` }
 }
@@ -29,8 +29,8 @@ export async function snapshotOn(
   scope: ManagedSchema,
 ): Promise<ExportSnapshot> {
   const streamer = await streamerOn(connection, dialect)
-  const opened = new Map<Choice, QueryStream>()
-  const streamOf = async (choice: Choice, place: Place): Promise<QueryStream> => {
+  const opened = new Map<ExportChoice, QueryStream>()
+  const streamOf = async (choice: ExportChoice, place: Place): Promise<QueryStream> => {
     if ('query' in choice) return streamer.query(onlyStatement({ text: choice.query, place }, dialect.name))
     return {
       columns: choice.columns,

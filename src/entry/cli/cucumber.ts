@@ -18,7 +18,7 @@ interface Api {
   loadSources(sources: object): Promise<Record<'plan' | 'errors', { uri: string }[]>>
 }
 
-interface Gherkin {
+interface GherkinModule {
   generateMessages(
     text: string,
     uri: string,
@@ -73,7 +73,7 @@ export async function readFeatures({ sources }: CucumberConfig): Promise<Feature
   const path = locateApi()
   const [api, gherkin] = await Promise.all([
     load<Api>(path),
-    load<Gherkin>(createRequire(path).resolve('@cucumber/gherkin')),
+    load<GherkinModule>(createRequire(path).resolve('@cucumber/gherkin')),
   ])
   const { paths, defaultDialect } = sources
   const { plan, errors } = await api

@@ -95,7 +95,8 @@ export class Backups {
 
   private record({ folder, ownership }: RunBackup, call: Call, marks: LedgerEntry): Promise<void> {
     return briefly(call, async (brief) => {
-      const ids = new Set(ownership.deletedFrom)
+      const ledger = await readLedger(folder)
+      const ids = new Set(ownership.deletedFrom.filter((id) => !ledger.get(id)?.isRestored))
       const tables = (await this.catalogs.get(brief, 'fresh')).tables.filter(({ id }) => ids.has(id))
       const found = await fingerprintsOf(this.session, brief, tables)
       await updateLedger(

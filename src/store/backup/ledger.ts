@@ -9,6 +9,8 @@ const ENTRY = v.object({
   left: v.optional(v.object({ rows: v.number(), hash: v.string() })),
   /** The run that last deleted rows here has not ended, or was killed. */
   isUnfinished: v.optional(v.boolean()),
+  /** `restore` has filled the table since, perhaps while that run was still open. */
+  isRestored: v.optional(v.boolean()),
   /** Set if the table was not cleaned: the selections of rows that operations deleted from it. */
   selections: v.optional(v.array(v.string())),
 })

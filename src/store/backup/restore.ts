@@ -120,9 +120,9 @@ export async function restoreBackup(
   if (apart.length)
     await runWrite(session, exactly, scope, apart, (context) => replaceRows(context, apart, []))
   // These rows are the user's again, even if a run once left the very same ones.
-  const forgotten = tables.map(({ id }) => [id, undefined] as const)
+  const restored = tables.map(({ id }) => [id, { isRestored: true }] as const)
   const leftEmpty = emptied.map(({ id }) => [id, { left: { rows: 0, hash: '' } }] as const)
-  await updateLedger(run.folder, [...forgotten, ...leftEmpty]).catch(() => {})
+  await updateLedger(run.folder, [...restored, ...leftEmpty]).catch(() => {})
   return {
     restored: load.map(({ rows }, at) => ({ label: tables[at]!.label, rows: rows.length })),
     emptied: emptied.map(({ label }) => label),

@@ -53,6 +53,13 @@ describe.each(databases)('saving rows on $name', (target) => {
     expect(await dump()).toEqual(edited)
   })
 
+  test('rows that are restored while a connection is still open do not become ours', async () => {
+    const { run, restore } = await fresh(`${SHOP}; ${WANTED}`)
+    await run((db) => db.clean().then(() => restore()))
+    expect(await run(seed)).toEqual(saved('"country", "owner", "car"'))
+    expect(await run(seed)).toEqual([])
+  })
+
   test('a table that an earlier run kept is not ours, even if we filled it', async () => {
     const { run } = await fresh(SHOP)
     const countries = { country: TEST_ROWS.country }
