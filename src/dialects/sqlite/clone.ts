@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, realpathSync } from 'node:fs'
+import { existsSync, mkdirSync, readdirSync, realpathSync } from 'node:fs'
 import { basename, dirname, extname, join } from 'node:path'
 import { asCloneFailure, type CloneDatabase, cloneFailed, cloneName } from '../clone.js'
 import { openFile, refuseMissing } from './driver.js'
@@ -53,6 +53,7 @@ export const cloneDatabase: CloneDatabase = async (url, worker, { lockTimeout, a
   const library = findLibrary()
   const name = cloneName(basename(source, extname(source)), worker) + extname(source)
   const path = join(dirname(source), name)
+  if (isMissing) mkdirSync(dirname(path), { recursive: true })
   const unlock = tryFileLock(library, path + MARKER)
   if (!unlock) throw cloneFailed(basename(source), `${name} is in use. Run again.`)
   const drop = (): Promise<void> => {

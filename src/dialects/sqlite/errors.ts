@@ -1,4 +1,4 @@
-import { messageOf } from '../../errors.js'
+import { CucumberDbError, messageOf } from '../../errors.js'
 import { type FailureKind, ServerError } from '../connection.js'
 import type { Refusal } from '../syntax.js'
 
@@ -42,4 +42,8 @@ export function serverError(error: unknown): ServerError {
     cause: error,
     ...(constraint === undefined ? {} : { condition: 'check', constraint }),
   })
+}
+
+export function rethrow(error: unknown): never {
+  throw error instanceof CucumberDbError ? error : serverError(error)
 }

@@ -8,6 +8,9 @@ export const DEFAULT_WAIT_MS = 5000
 const LONGEST_PAUSE_MS = 20
 const LONGEST_TURN_MS = 50
 
+/** SQLite's own wait would block the process, so this statement sets ours. */
+const SETS_WAIT = /^PRAGMA\s+busy_timeout\s*[=(]\s*(\d+)/i
+
 /** Statements that take a lock and change nothing. The first also reads the schema again if it has changed. */
 const TAKE_LOCK = { read: 'SELECT 1 FROM sqlite_master LIMIT 1', write: 'PRAGMA incremental_vacuum(1)' }
 
@@ -26,7 +29,9 @@ export class SqliteFile {
 
   /** Runs a statement that returns no rows. */
   async exec(sql: string): Promise<void> {
-    if (this.abortedBy !== undefined && /^ROLLBACK\s*$/i.test(sql)) this.abortedBy = undefined
+    const waitMs = SETS_WAIT.exec(sql)?.[1]
+    if (waitMs !== undefined) this.waitMs = Number(waitMs)
+    else if (this.abortedBy !== undefined && /^ROLLBACK\s*$/i.test(sql)) this.abortedBy = undefined
     else await this.whenFree(() => this.handle.exec(sql))
   }
 

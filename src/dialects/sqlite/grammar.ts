@@ -46,9 +46,9 @@ export const grammar: ScriptGrammar = {
     )
   },
   unclosedAdvice: 'End it with ; END;',
-  // A transaction would ignore PRAGMA foreign_keys, and a migration that rebuilds a table would then cascade.
+  // A transaction would ignore foreign_keys = OFF, and a migration that rebuilds a table would then cascade.
   needsNoTransaction:
-    /^(?:VACUUM|PRAGMA (?:\w+\.)?(?:FOREIGN_KEYS|JOURNAL_MODE|SYNCHRONOUS|WAL_CHECKPOINT))\b/,
+    /^(?:VACUUM|PRAGMA (?:\w+\.)?(?:FOREIGN_KEYS(?! ?= ?(?:ON|1|TRUE)$)|JOURNAL_MODE|SYNCHRONOUS|WAL_CHECKPOINT))\b/,
   switchesTo: ({ head, sql }) =>
     /^ATTACH\b/.test(head) ? sql.replace(/^attach\s*(?:database\b\s*)?/i, '') : undefined,
 }

@@ -19,13 +19,14 @@ const require = createRequire(import.meta.url)
 
 /** The SQLite libraries that this process has loaded, each with what `require` takes to get it. */
 function loadedLibraries(): [name: string, id: string][] {
-  const loaded: [string, string][] = []
+  const byId = new Map<string, string>()
   for (const file of Object.keys(require.cache)) {
     const name = ENTRY_FILE.exec(file.replaceAll(sep, '/'))?.slice(1).find(Boolean)
-    if (name) loaded.push([name, name === 'libsql' ? join(dirname(file), 'index.js') : file])
+    if (name) byId.set(name === 'libsql' ? join(dirname(file), 'index.js') : file, name)
   }
   const { moduleLoadList = [] } = process as { moduleLoadList?: string[] }
-  return moduleLoadList.includes('NativeModule sqlite') ? [...loaded, [BUILT_IN, BUILT_IN]] : loaded
+  if (moduleLoadList.includes('NativeModule sqlite')) byId.set(BUILT_IN, BUILT_IN)
+  return [...byId].map(([id, name]) => [name, id])
 }
 
 function resolved(name: string, from: string): string | undefined {

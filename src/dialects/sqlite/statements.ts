@@ -41,13 +41,13 @@ export function statementsIn(sql: string): string[] {
   return statements
 }
 
-/** `write` is a change to rows. `other` returns no rows and takes no parameters, as DDL and COMMIT. */
+/** `write` is a change to rows. A `pragma` asks for a value. `other` has no rows or parameters, as DDL and COMMIT. */
 export type StatementKind = 'read' | 'write' | 'pragma' | 'other'
 
 export function kindOfStatement(sql: string): StatementKind {
   if (/^(?:SELECT|VALUES|EXPLAIN)\b|^\(/i.test(sql)) return 'read'
   if (/^(?:INSERT|UPDATE|DELETE|REPLACE)\b/i.test(sql)) return 'write'
-  if (/^PRAGMA\b/i.test(sql)) return 'pragma'
+  if (/^PRAGMA\b(?!\s*busy_timeout\s*\()[^=]*$/i.test(sql)) return 'pragma'
   if (!/^WITH\b/i.test(sql)) return 'other'
   return /\b(?:INSERT|UPDATE|DELETE|INTO)\b/i.test(sql.replace(QUOTED_OR_COMMENT, ' ')) ? 'write' : 'read'
 }

@@ -62,6 +62,23 @@ describe('the file on sqlite', () => {
     )
   })
 
+  test('a query cannot write a file', async () => {
+    const { db, path } = await fresh()
+    const query = `select writefile('${path}.txt', 'x')`
+    expect(await refusal(db.export(`${path}.yml`, { query }))).toMatch(/read-only/)
+    expect(existsSync(`${path}.txt`)).toBe(false)
+  })
+
+  test('workers of a missing file each get a new one, and "migrate" fills it', async () => {
+    const { folder } = makeProject({ 'schema.sql': SCHEMA })
+    const settings = settingsFrom({ url: `file:${folder}/data/test.db`, migrate: join(folder, 'schema.sql') })
+    const clone = await openDatabase(settings, { worker: '0' })
+    expect(await clone.url()).toMatch(/^file:.*test_w0_\w+\.db$/)
+    expect(await runOnce(await clone.url(), 'select count(*) from t')).toEqual([['0']])
+    await clone.close()
+    expect(readdirSync(join(folder, 'data'))).toEqual([])
+  })
+
   test('a file that is replaced is opened again', async () => {
     const { db, path, url } = await fresh(SCHEMA)
     await db.seed(ROWS)

@@ -150,6 +150,14 @@ describe('tables on sqlite', () => {
 })
 
 describe('scripts on sqlite', () => {
+  test('switching foreign keys on leaves a script one transaction', async () => {
+    const { db, sql } = await fresh('create table t (v int)')
+    expect(
+      await refusal(runScript(db, 'pragma foreign_keys = on; insert into t values (1); nonsense')),
+    ).toMatch(/^SQL_FAILED/)
+    expect(await sql('select * from t')).toEqual([])
+  })
+
   test('a migration that rebuilds a table with the keys off cascades nowhere', async () => {
     const { db, sql } = await fresh(`create table p (id integer primary key); insert into p values (1);
       create table c (p int references p on delete cascade); insert into c values (1)`)
