@@ -48,5 +48,3 @@ export interface Bulk {
   /** Frees the space of deleted rows. Outside a transaction. */
   vacuum(tables: readonly Table[]): string
 }
-
-export type { RefusalDetails as Refusal }

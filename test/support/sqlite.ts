@@ -28,6 +28,8 @@ export function plainSqlite(url) {
   database.exec('pragma synchronous = off')
   let isOpen = true
   async function run(sql) {
+    // The servers take this too.
+    if (/^rollback$/i.test(sql) && !database.inTransaction) return []
     for (const deadline = Date.now() + PATIENCE_MS; ; await sleep(5)) {
       try {
         if (!/^(?:select|with|values|pragma [^=]*$)|\breturning\b/i.test(sql)) return database.exec(sql) ?? []

@@ -1,6 +1,6 @@
 import { CucumberDbError, messageOf } from '../../errors.js'
 import { type FailureKind, ServerError } from '../connection.js'
-import type { Refusal } from '../syntax.js'
+import type { RefusalDetails } from '../syntax.js'
 
 /** The transaction reads an older state than another one wrote, so waiting does not help. */
 const BUSY_SNAPSHOT = 517
@@ -21,7 +21,7 @@ function hasCode(error: unknown, name: string, number: number): boolean {
   return code === name || (rawCode ?? errcode) === number
 }
 
-export function refusalOf({ message, cause }: ServerError): Refusal {
+export function refusalOf({ message, cause }: ServerError): RefusalDetails {
   if (message.startsWith('UNIQUE constraint failed')) return { reason: 'duplicate' }
   return hasCode(cause, 'SQLITE_CONSTRAINT_TRIGGER', CONSTRAINT_TRIGGER) ? { reason: 'raised' } : {}
 }
