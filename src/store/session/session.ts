@@ -1,4 +1,4 @@
-import { type Connection, type Driver, failedWith, ServerError } from '../../dialects/connection.js'
+import { type Connection, type Driver, failedWith } from '../../dialects/connection.js'
 import type { Blocker, Dialect } from '../../dialects/dialect.js'
 import { CucumberDbError, hasCode } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
@@ -8,6 +8,7 @@ import { explained, isUnattributedWait, lockedBy } from './failure.js'
 import { OwnConnection } from './own-connection.js'
 import { Mutex } from './mutex.js'
 import type { ScenarioTransaction } from './scenario-transaction.js'
+import { readOnly, transact } from './transact.js'
 import { Transaction } from './transaction.js'
 
 const MOST_DEADLOCKS = 8
@@ -51,7 +52,7 @@ export class Session {
     const attempt = (isIsolated: boolean): Promise<T> =>
       this.retryingLoss(() =>
         this.use(call, 'undo', (connection) =>
-          isIsolated ? this.readOnly(connection, work) : work(connection),
+          isIsolated ? readOnly(this, connection, work) : work(connection),
         ),
       )
     return this.exclusive(call, () =>
@@ -62,24 +63,6 @@ export class Session {
         return attempt(true)
       }),
     )
-  }
-
-  private async readOnly<T>(
-    connection: Connection,
-    work: (connection: Connection) => Promise<T>,
-  ): Promise<T> {
-    const { sessions, policyBypass } = this.dialect
-    if (this.scenario) {
-      if (policyBypass) await connection.query(policyBypass.start)
-      if (sessions.forbidWrites) await connection.query(sessions.forbidWrites)
-      return work(connection)
-    }
-    try {
-      await connection.query(policyBypass?.beginRead ?? sessions.begin.read)
-      return await work(connection)
-    } finally {
-      await connection.query('ROLLBACK').catch(() => {})
-    }
   }
 
   /** All of it or none. `work` may run more than once. With `undo`, it is only a rehearsal. */
@@ -94,7 +77,8 @@ export class Session {
         try {
           return await this.retryingLoss(() =>
             this.use(call, outcome, (connection) =>
-              this.transact(
+              transact(
+                this,
                 new Transaction(
                   connection,
                   this.dialect,
@@ -103,7 +87,10 @@ export class Session {
                   this.scenario ? undefined : this.dialect.sessions.begin.write,
                 ),
                 connection,
-                work,
+                (transaction) => {
+                  this.touched = transaction.touched
+                  return work(transaction)
+                },
                 outcome,
               ),
             ),
@@ -208,51 +195,5 @@ export class Session {
         connection.query(sessions.settings(call.rules)).then(() => work(connection))
       return scenario.protect(run, outcome).finally(() => connection.query(restore).catch(() => {}))
     })
-  }
-
-  private async transact<T>(
-    transaction: Transaction,
-    connection: Connection,
-    work: (transaction: Transaction) => Promise<T>,
-    outcome: 'keep' | 'undo',
-  ): Promise<T> {
-    const isOwn = !this.scenario
-    this.touched = transaction.touched
-    let result: T
-    try {
-      const { policyBypass } = this.dialect
-      if (policyBypass) await transaction.send(policyBypass.start)
-      result = await work(transaction)
-      if (policyBypass) await transaction.send(policyBypass.end)
-      await transaction.flush()
-      if (isOwn && transaction.hasBegun) await this.finish(connection, outcome)
-    } catch (error) {
-      await transaction.abandon()
-      if (!isOwn || connection.isLost) throw error
-      // The failure may have come between switching a check off and on again.
-      this.ownConnection.forgetSettings()
-      await connection.query('ROLLBACK').catch(() => connection.destroy())
-      for (const followUp of transaction.afterRollback) await followUp(connection).catch(() => {})
-      throw error
-    }
-    try {
-      if (isOwn && outcome === 'keep')
-        for (const followUp of transaction.afterCommit) await followUp(connection)
-    } catch (error) {
-      // Wrap the error so that the retry loop ignores it: the commit has succeeded.
-      throw explained(error, this.dialect)
-    }
-    return result
-  }
-
-  private async finish(connection: Connection, outcome: 'keep' | 'undo'): Promise<void> {
-    try {
-      await connection.query(outcome === 'keep' ? 'COMMIT' : 'ROLLBACK')
-    } catch (error) {
-      // Nobody knows whether a commit that went unanswered took place, so it is not attempted again.
-      throw error instanceof ServerError && error.kind === 'connection'
-        ? explained(error, this.dialect)
-        : error
-    }
   }
 }
