@@ -1,14 +1,24 @@
 import { chunksOf } from '../../collections.js'
+import type { Table } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
 import type { Fingerprint, Probe } from '../fingerprint.js'
 import { ANY_WRITERS, awaitWriters } from './locks.js'
+import { literal } from './quote.js'
 import { tableOnly } from './syntax.js'
 
 const PER_STATEMENT = 300
 
-/** Every insert and update gives its row a new position and transaction id, and every delete lowers the count. */
-const FINGERPRINT =
-  'count(*), sum(pg_catalog.hashtidextended(ctid, pg_catalog.hashtextextended(xmin::text, tableoid::int8)))'
+/** The difference of two ages is the fastest way to a transaction id as a number. */
+const VERSION = "pg_catalog.age(xmin)::int8 - pg_catalog.age('3'::xid) + (tableoid::int8 << 32)"
+
+/**
+ * Every insert and update gives its row a new position and transaction id, and every delete lowers the count.
+ * CLUSTER may only exchange the positions of rows, but it makes a new file.
+ */
+function fingerprintOf({ id }: Table): string {
+  const file = `coalesce(pg_catalog.pg_relation_filenode(${literal(id)}::regclass)::int8, 0)`
+  return `count(*), sum(pg_catalog.hashtidextended(ctid, ${VERSION})) + ${file}`
+}
 
 const WRITERS_ROW = -1
 
@@ -24,7 +34,7 @@ async function read(
     const writers = at || isOneOff ? [] : [`SELECT ${WRITERS_ROW}, count(*), NULL ${ANY_WRITERS}`]
     const selects = chunk.map(
       ({ table, where }) =>
-        `SELECT ${at++}, ${FINGERPRINT} FROM ${tableOnly(table)}${where ? ` WHERE ${where}` : ''}`,
+        `SELECT ${at++}, ${fingerprintOf(table)} FROM ${tableOnly(table)}${where ? ` WHERE ${where}` : ''}`,
     )
     const sql = [...writers, ...selects].map((each) => `${each} HAVING count(*) > 0`).join(' UNION ALL ')
     const { rows } = await (isOneOff ? runner.query(sql) : runner.queryRepeated(sql))

@@ -45,12 +45,23 @@ export function hasKey({ table, columns }: Pick<Image, 'table' | 'columns'>): bo
   return table.key.length > 0 && table.key.every((name) => columns.some((column) => column.name === name))
 }
 
+function sameCells(a: TextRow, b: TextRow): boolean {
+  return a.every((cell, at) => cell === b[at])
+}
+
 /** Compares the server's exact text, so that 'a' differs from 'A', and 1.0 from 1.00. */
 export function compareRows(
   image: Pick<Image, 'table' | 'columns'>,
-  wanted: readonly TextRow[],
-  stored: readonly TextRow[],
+  allWanted: readonly TextRow[],
+  allStored: readonly TextRow[],
 ): RowChanges {
+  // Most rows are usually where they were, and need no index.
+  const shorter = Math.min(allWanted.length, allStored.length)
+  let [head, tail] = [0, 0]
+  while (head < shorter && sameCells(allWanted[head]!, allStored[head]!)) head++
+  while (head + tail < shorter && sameCells(allWanted.at(-tail - 1)!, allStored.at(-tail - 1)!)) tail++
+  const wanted = allWanted.slice(head, allWanted.length - tail)
+  const stored = allStored.slice(head, allStored.length - tail)
   const cellsOf = hasKey(image) ? keyCells(image) : (row: TextRow): TextRow => row
   const unclaimed = new Map<string, number[]>()
   for (let at = wanted.length - 1; at >= 0; at--) {
@@ -70,7 +81,7 @@ export function compareRows(
     if (at < last) changes.isReordered = true
     last = at
     const own = wanted[at]!
-    if (own.every((cell, column) => cell === row[column])) continue
+    if (sameCells(own, row)) continue
     const columns = image.columns.filter((_, column) => own[column] !== row[column]).map(({ name }) => name)
     changes.changed.push({ stored: row, wanted: own, columns })
   }

@@ -1,5 +1,5 @@
 import type { BoundTable } from '../../rows/bind/model.js'
-import { valueIn } from '../../rows/bind/reshape.js'
+import { holdsKind, valueIn } from '../../rows/bind/reshape.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import { isKnown } from '../../rows/values/value.js'
@@ -34,9 +34,17 @@ function anyRow(parts: readonly BoundTable[], { name }: Column, isGiven: boolean
   })
 }
 
+function leavesOut(part: BoundTable, column: Column): boolean {
+  // What a table holds is cached, so the usual case needs no look at the rows.
+  const isComplete = !hasLateValues(part) && !holdsKind(part, 'omitted') && !holdsKind(part, 'default')
+  return isComplete ? !part.columns.includes(column.name) : anyRow([part], column, false)
+}
+
 /** The columns for which some of these rows get a default that is no constant. */
 export function volatileColumns(table: Table, parts: readonly BoundTable[]): Column[] {
-  return table.columns.filter((column) => column.default?.volatile && anyRow(parts, column, false))
+  return table.columns.filter(
+    (column) => column.default?.volatile && parts.some((part) => leavesOut(part, column)),
+  )
 }
 
 function hasUnknownEffects(table: Table, parts: readonly BoundTable[]): boolean {

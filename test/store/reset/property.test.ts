@@ -37,7 +37,7 @@ describe.each(targets)('on $name', (target) => {
 
       const runs = Number(process.env.FUZZ_RUNS ?? 8)
       const work = workOn(dialect, 2, 3)
-      for (const opening of process.env.FUZZ_RUNS ? all.keys() : [reuse === true ? 2 : 5]) {
+      for (const opening of process.env.FUZZ_OPENINGS?.split(',').map(Number) ?? [reuse === true ? 2 : 5]) {
         await check(opening, [])
         for (const statement of work) await check(opening, [statement])
       }
