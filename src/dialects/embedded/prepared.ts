@@ -1,7 +1,7 @@
 import type { PgliteSession } from './pglite-session.js'
 import { type WireMessage, message, readString } from './wire.js'
 
-interface Prepared {
+interface ParsedStatement {
   sql: string
   /** The Parse message, under the session's name for the statement. */
   parse: WireMessage
@@ -10,7 +10,7 @@ interface Prepared {
 
 /** One client's prepared statements. In the session they go by other names, so that clients cannot collide. */
 export class PreparedStatements {
-  private readonly statements = new Map<string, Prepared>()
+  private readonly statements = new Map<string, ParsedStatement>()
   private readonly aliases = new Map([['', '']])
   private made = 0
 
@@ -63,7 +63,7 @@ export class PreparedStatements {
     if (closes.length > 0) this.backend.send([...closes, message('S')])
   }
 
-  private reload(statement: Prepared): WireMessage[] {
+  private reload(statement: ParsedStatement): WireMessage[] {
     if (statement.isLoaded) return []
     const replies = this.backend.send(statement.parse)
     statement.isLoaded = replies.some(isParseComplete)

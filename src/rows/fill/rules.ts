@@ -14,7 +14,7 @@ export interface UniqueRule {
 }
 
 /** What the catalog says a new row of one table must satisfy. */
-export interface Rules {
+export interface TableRules {
   /** Checks of the table and its domains, and partition bounds. None may be false. */
   conditions: Expression[]
   uniques: UniqueRule[]
@@ -113,7 +113,7 @@ function orderedPairs(part: Expression): [string, string][] {
   return a && b ? [part.name === '<' ? [a, b] : [b, a]] : []
 }
 
-function readRules(scope: ManagedSchema, table: Table): Rules {
+function readRules(scope: ManagedSchema, table: Table): TableRules {
   const domainChecks = table.columns.flatMap((column) =>
     (column.domainChecks ?? []).map(({ sql }) => parseFor(table, sql, column)),
   )
@@ -134,9 +134,9 @@ function readRules(scope: ManagedSchema, table: Table): Rules {
   }
 }
 
-const known = new WeakMap<Table, Rules>()
+const known = new WeakMap<Table, TableRules>()
 
-export function rulesOf(scope: ManagedSchema, table: Table): Rules {
+export function rulesOf(scope: ManagedSchema, table: Table): TableRules {
   if (!known.has(table)) known.set(table, readRules(scope, table))
   return known.get(table)!
 }

@@ -7,12 +7,12 @@ import type { Defaults } from './defaults.js'
 import { Draft, type Foresight } from './draft.js'
 import { Inventor } from './invent.js'
 import { KeyIndex } from './key-index.js'
-import type { Rules } from './rules.js'
+import type { TableRules } from './rules.js'
 import { asType, type Datum } from './sql/datum.js'
 import { UniqueIndex } from './unique.js'
 
 export interface SheetContext {
-  rules: Rules
+  rules: TableRules
   defaults: Defaults | undefined
   foresight: Foresight
   counters: readonly Counter[]
@@ -24,7 +24,7 @@ export class Sheet {
   /** Those to be written: the listed ones, then those made for other rows to refer to. */
   readonly drafts: Draft[]
   readonly stored: Value[][]
-  readonly rules: Rules
+  readonly rules: TableRules
   readonly foresight: Foresight
   /** How many rows no search could mend. */
   defeats = 0

@@ -1,6 +1,6 @@
 import { asTruth, compare } from '../sql/datum.js'
 import { COMPARISONS, type Environment, evaluate } from '../sql/evaluate.js'
-import { type Call, columnsIn, type Expression } from '../sql/expression.js'
+import { type FunctionCall, columnsIn, type Expression } from '../sql/expression.js'
 
 /** The least cost of a condition that is false. */
 export const VIOLATED = 1
@@ -42,7 +42,7 @@ export class CostMeter {
   }
 
   /** For `if(test, a, b)` and `test = other test`: the cheaper of the two cases of the test. */
-  private costOfCases({ name, args: [test, a, b] }: Call, wanted: boolean): number | undefined {
+  private costOfCases({ name, args: [test, a, b] }: FunctionCall, wanted: boolean): number | undefined {
     if (!test || !a) return undefined
     const cheaper = (rest: (holds: boolean) => number): number =>
       Math.min(...[true, false].map((holds) => this.costOf(test, holds) + rest(holds)))

@@ -23,7 +23,7 @@ export type Datum =
   | { kind: 'json'; value: unknown }
   | { kind: 'label'; text: string; labels: readonly string[] }
 
-type Tagged = Extract<Datum, { kind: string }>
+type TaggedDatum = Extract<Datum, { kind: string }>
 
 /** No argument is NULL or unknown. */
 export type SqlFunction = (...args: Datum[]) => Datum
@@ -36,10 +36,10 @@ export const DAY_MS = 86_400_000
 
 const INTERVALS = intervalCodec({ kind: 'interval', sql: 'interval', precision: 6 })
 
-export function isTagged<Kind extends Tagged['kind']>(
+export function isTagged<Kind extends TaggedDatum['kind']>(
   datum: Datum,
   kind: Kind,
-): datum is Tagged & { kind: Kind } {
+): datum is TaggedDatum & { kind: Kind } {
   return typeof datum === 'object' && datum !== null && 'kind' in datum && datum.kind === kind
 }
 
@@ -66,7 +66,7 @@ export function asText(datum: Datum): string | undefined {
   return isTagged(datum, 'json') ? JSON.stringify(datum.value) : undefined
 }
 
-export function asInstant(datum: Datum): (Tagged & { kind: 'instant' }) | undefined {
+export function asInstant(datum: Datum): (TaggedDatum & { kind: 'instant' }) | undefined {
   if (typeof datum !== 'string') return isTagged(datum, 'instant') ? datum : undefined
   if (/^-?infinity$/.test(datum)) return { kind: 'instant', millis: datum[0] === '-' ? -Infinity : Infinity }
   const [, day, time = '00:00', hours = '+00', minutes = '00'] =
@@ -75,7 +75,7 @@ export function asInstant(datum: Datum): (Tagged & { kind: 'instant' }) | undefi
   return Number.isNaN(millis) ? undefined : { kind: 'instant', millis }
 }
 
-export function asSpan(datum: Datum): (Tagged & { kind: 'span' }) | undefined {
+export function asSpan(datum: Datum): (TaggedDatum & { kind: 'span' }) | undefined {
   if (typeof datum !== 'string') return isTagged(datum, 'span') ? datum : undefined
   const seconds = /^\d+:\d\d:\d\d/.test(datum)
     ? secondsOfTime(datum.replace(/[+-].*/, ''))
@@ -83,7 +83,7 @@ export function asSpan(datum: Datum): (Tagged & { kind: 'span' }) | undefined {
   return seconds === undefined ? undefined : { kind: 'span', millis: Number(seconds) * 1000 }
 }
 
-export function asJson(datum: Datum): (Tagged & { kind: 'json' }) | undefined {
+export function asJson(datum: Datum): (TaggedDatum & { kind: 'json' }) | undefined {
   if (typeof datum !== 'string') return isTagged(datum, 'json') ? datum : undefined
   try {
     return { kind: 'json', value: JSON.parse(datum) as unknown }

@@ -1,5 +1,5 @@
 import { asList, asText, asTruth, compare, type Datum, isTagged, isUnknown } from './datum.js'
-import { type Call, type Expression, literal } from './expression.js'
+import { type FunctionCall, type Expression, literal } from './expression.js'
 import { FUNCTIONS } from './functions.js'
 import { binary } from './operators.js'
 
@@ -79,7 +79,7 @@ function isConstant(expression: Expression): boolean {
     : expression.kind === 'literal'
 }
 
-function comparison({ name, args }: Call, [a, b]: Datum[]): Truth {
+function comparison({ name, args }: FunctionCall, [a, b]: Datum[]): Truth {
   if (a === null || b === null) return null
   const order = compare(a, b)
   if (order === undefined) return undefined

@@ -6,7 +6,7 @@ export type Expression =
   | { kind: 'column'; name: string }
   | { kind: 'call'; name: string; args: Expression[] }
 
-export type Call = Expression & { kind: 'call' }
+export type FunctionCall = Expression & { kind: 'call' }
 
 export const UNREADABLE: Expression = { kind: 'literal', value: undefined }
 

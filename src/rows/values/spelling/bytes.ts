@@ -10,9 +10,9 @@ const WORD = /^(?:[a-z]*(?:[A-Z][a-z]{2,})*|[A-Z]+)\d*$/
 const LONG = 24
 
 /** `word` and `either` are valid base64, but could as well be text. */
-type Reading = 'text' | 'base64' | 'word' | 'either'
+type BytesReading = 'text' | 'base64' | 'word' | 'either'
 
-function readingOf(cell: string): Reading {
+function readingOf(cell: string): BytesReading {
   const text = withoutLineBreaks(cell)
   if (!isBase64(text)) return 'text'
   if (WORD.test(text)) return 'word'
