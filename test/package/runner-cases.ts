@@ -61,7 +61,7 @@ const UNIT_TESTS = `
   test.concurrent('may be concurrent @db:off', async () => {})`
 
 export const UNIT_FAILURES = {
-  'fails a comparison': /table "car"[^]*Audi[^]*Ferrari/,
+  'fails a comparison': /^\w*AssertionError: table "car"[^]*Audi[^]*Ferrari/,
   'fails after its end @expect:two.yml': /table "car"[^]*Fiat/,
   'fails with an open transaction': /left a transaction of db\.kysely open/,
   'fails at its start @dataset:nowhere.yml': /nowhere\.yml/,

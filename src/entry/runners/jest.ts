@@ -1,4 +1,5 @@
 import { TestEnvironment } from 'jest-environment-node'
+import { isAssertionFailure } from '../../engine/assert/failure.js'
 import type { Database } from '../../engine/database.js'
 import { CucumberDbError } from '../../errors.js'
 import { databaseOff } from '../../scenario/database-off.js'
@@ -34,6 +35,7 @@ export default class DatabaseEnvironment extends TestEnvironment {
   readonly #settings: RunnerSettings
   readonly #path: string
   #run: Run | undefined
+  #hasBegunTest = false
   #current: { test: Test; scenario: Scenario | 'off' } | undefined
 
   constructor(...args: ConstructorParameters<typeof TestEnvironment>) {
@@ -61,11 +63,19 @@ export default class DatabaseEnvironment extends TestEnvironment {
   }
 
   /** Jest waits for this with no time limit, and runs no hook or body of a test that has errors. */
-  async handleTestEvent(event: { name: string; test?: unknown }): Promise<void> {
+  async handleTestEvent(event: { name: string; test?: unknown; error?: unknown }): Promise<void> {
     const test = event.test as Test
+    // Jest takes an error of this name for node:assert's, and would add a comparison of undefined with undefined.
+    if (isAssertionFailure(event.error))
+      Object.defineProperty(event.error, 'name', { value: 'DatabaseAssertionError' })
     try {
       if (event.name === 'test_started') await this.#begin(test)
       else if (event.name === 'test_done') await this.#end(test)
+      else if (event.name === 'test_fn_start' && !this.#hasBegunTest)
+        throw new CucumberDbError(
+          'USAGE_INVALID',
+          'This Jest is too old to let cucumber-db clean the database before a test. Upgrade to 29.7 or later.',
+        )
     } catch (error) {
       test.errors.push(error)
     }
@@ -86,6 +96,7 @@ export default class DatabaseEnvironment extends TestEnvironment {
   }
 
   async #begin(test: Test): Promise<void> {
+    this.#hasBegunTest = true
     const unitTest = { titles: titlesOf(test), path: this.#path, isConcurrent: test.concurrent }
     const scenario = scenarioOfTest(this.#run!, unitTest)
     this.#current = { test, scenario }
