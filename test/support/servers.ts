@@ -117,4 +117,4 @@ export const allServers = [server(postgres), server(mariadb)]
 export const servers = allServers.filter(({ adminUrl }) => adminUrl)
 
 /** The databases that have a URL of their own: the servers, and SQLite. Each has `createDatabase`. */
-export const databases = process.env.TEST_SQLITE ? [...servers, sqlite] : servers
+export const databases = [...servers, sqlite]

@@ -1,24 +1,29 @@
 import type { QueryResult } from 'kysely'
 import type { SqliteFile } from './file.js'
-import type { Cell } from './handle.js'
+import type { StoredValue } from './handle.js'
 import { kindOfStatement, statementsIn } from './statements.js'
 
 /** libsql ends the process at a parameter of any other type. */
-function asCell(parameter: unknown): Cell {
+function asCell(parameter: unknown): StoredValue {
   if (typeof parameter === 'boolean') return BigInt(parameter)
   if (parameter instanceof Uint8Array) return Buffer.from(parameter)
   if (parameter === null || ['string', 'number', 'bigint'].includes(typeof parameter))
-    return parameter as Cell
+    return parameter as StoredValue
   throw new TypeError('SQLite can only bind numbers, strings, bigints, booleans, buffers and null.')
 }
 
-async function runStatement(file: SqliteFile, sql: string, cells: Cell[]): Promise<QueryResult<unknown>> {
+async function runStatement(
+  file: SqliteFile,
+  sql: string,
+  cells: StoredValue[],
+): Promise<QueryResult<unknown>> {
   const kind = kindOfStatement(sql)
   if (kind === 'other') return file.exec(sql).then(() => ({ rows: [] }))
   const work = (): QueryResult<unknown> => {
     const statement = file.handle.prepare(sql, 'ordinary')
     const names = statement.columns().map(({ name }) => name)
-    const named = (row: Cell[]): unknown => Object.fromEntries(names.map((name, at) => [name, row[at]]))
+    const named = (row: StoredValue[]): unknown =>
+      Object.fromEntries(names.map((name, at) => [name, row[at]]))
     if (names.length) return { rows: statement.all(cells).map(named) }
     const { changes, lastInsertRowid } = statement.run(cells)
     return { rows: [], numAffectedRows: BigInt(changes), insertId: BigInt(lastInsertRowid) }

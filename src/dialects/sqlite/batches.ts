@@ -1,15 +1,15 @@
 import type { TextRow } from '../../rows/values/value.js'
 import { rethrow } from './errors.js'
 import type { SqliteFile } from './file.js'
-import type { Cell, Prepared } from './handle.js'
+import type { StoredValue, PreparedStatement } from './handle.js'
 import { textRow } from './results.js'
 
 const MOST_ROWS = 500
 const MOST_CHARACTERS = 1 << 20
 
 /** A statement's rows in batches. The connection is in a transaction, which keeps the lock between them. */
-export async function* batchesOf(file: SqliteFile, statement: Prepared): AsyncGenerator<TextRow[]> {
-  let cursor: Iterator<Cell[]> | undefined
+export async function* batchesOf(file: SqliteFile, statement: PreparedStatement): AsyncGenerator<TextRow[]> {
+  let cursor: Iterator<StoredValue[]> | undefined
   let isOpen = true
   const nextBatch = (): TextRow[] => {
     const batch: TextRow[] = []

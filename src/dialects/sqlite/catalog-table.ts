@@ -8,7 +8,7 @@ import type { TimeFormOf } from './types.js'
 
 export const SCHEMA = 'main'
 
-export interface Listed {
+export interface ListedTable {
   name: string
   /** `table`, `view` or `virtual`. */
   type: string
@@ -52,7 +52,7 @@ function finishVirtual(table: Table, sql: string): void {
 
 export async function readTable(
   runner: Runner,
-  listed: Listed,
+  listed: ListedTable,
   timeFormOf: TimeFormOf,
 ): Promise<SqliteTable> {
   const { name, type, sql, hasRowid } = listed

@@ -1,7 +1,7 @@
 import type { Catalog, Table } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
 import { readForeignKeys } from './catalog-keys.js'
-import { type Listed, readTable, SCHEMA, type SqliteTable } from './catalog-table.js'
+import { type ListedTable, readTable, SCHEMA, type SqliteTable } from './catalog-table.js'
 import { namesIn } from './definition.js'
 import { folded } from './quote.js'
 import { addTriggers } from './triggers.js'
@@ -36,7 +36,7 @@ export async function readCatalog(
   database: string,
   timeFormOf: TimeFormOf,
 ): Promise<{ catalog: Omit<Catalog, 'embedded'>; all: SqliteTable[] }> {
-  const listed = (await runner.query(TABLES)).rows.map(([name, type, sql, withoutRowid]): Listed => ({
+  const listed = (await runner.query(TABLES)).rows.map(([name, type, sql, withoutRowid]): ListedTable => ({
     name: name!,
     type: type!,
     sql: sql!,

@@ -3,7 +3,7 @@ import { basename, dirname, extname, join } from 'node:path'
 import { asCloneFailure, type CloneDatabase, cloneFailed, cloneName } from '../clone.js'
 import { openFile, refuseMissing } from './driver.js'
 import { removeQuietly, tryFileLock } from './file-lock.js'
-import { findLibrary, type Library } from './libraries.js'
+import { findLibrary, type SqliteLibrary } from './libraries.js'
 import { literal } from './quote.js'
 import { pathOf, withPath } from './url.js'
 
@@ -15,7 +15,7 @@ export function removeDatabase(path: string): void {
 }
 
 /** Removes the clones of runs that were killed. */
-function removeAbandoned(library: Library, folder: string): void {
+function removeAbandoned(library: SqliteLibrary, folder: string): void {
   for (const name of readdirSync(folder).filter((each) => each.endsWith(MARKER))) {
     const path = join(folder, name.slice(0, -MARKER.length))
     // A marker without its clone may be one that another worker is about to lock.
@@ -27,7 +27,7 @@ function removeAbandoned(library: Library, folder: string): void {
 }
 
 /** Copying the file would miss what is still in its write-ahead log. */
-async function copy(library: Library, source: string, path: string, waitMs: number): Promise<void> {
+async function copy(library: SqliteLibrary, source: string, path: string, waitMs: number): Promise<void> {
   const from = openFile(library, source)
   let isWal: boolean
   try {

@@ -6,7 +6,7 @@ import { queryAsApplication } from './application.js'
 import { batchesOf } from './batches.js'
 import { rethrow } from './errors.js'
 import type { SqliteFile } from './file.js'
-import type { Prepared } from './handle.js'
+import type { PreparedStatement } from './handle.js'
 import { describeFields, textRow } from './results.js'
 import { kindOfStatement, statementsIn } from './statements.js'
 import type { TimeFormOf } from './types.js'
@@ -32,7 +32,7 @@ export class SqliteConnection implements Connection {
   readonly id = ''
   /** Run when it closes. */
   readonly onClose: (() => void)[] = []
-  private readonly prepared = new Map<string, Prepared>()
+  private readonly prepared = new Map<string, PreparedStatement>()
   private readonly identity: string
 
   constructor(
@@ -112,7 +112,7 @@ export class SqliteConnection implements Connection {
     return { rows: [], fields: [], count: Number(count) }
   }
 
-  private repeated(sql: string): Prepared {
+  private repeated(sql: string): PreparedStatement {
     let statement = this.prepared.get(sql)
     if (statement) return statement
     if (this.prepared.size >= MOST_PREPARED) this.prepared.delete(this.prepared.keys().next().value!)
@@ -121,14 +121,14 @@ export class SqliteConnection implements Connection {
   }
 
   /** SQLite has no read-only transaction that would refuse a write. */
-  private prepareRead(sql: string): Prepared {
+  private prepareRead(sql: string): PreparedStatement {
     const statement = onlyStatement(sql)
     if (kindOfStatement(statement) !== 'read' || WRITES_FILE.test(statement))
       throw new ServerError('other', 'a read-only query cannot write')
     return this.file.handle.prepare(statement, 'exact')
   }
 
-  private resultOf(statement: Prepared): Result {
+  private resultOf(statement: PreparedStatement): Result {
     const cells = statement.all([])
     const { timeFormOf } = this
     let fields: Result['fields'] | undefined

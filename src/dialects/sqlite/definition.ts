@@ -5,7 +5,7 @@ import { folded, unquoted } from './quote.js'
 const TOKEN =
   /--[^\n]*|\/\*[^]*?(?:\*\/|$)|(?:'[^']*')+|(?:"[^"]*")+|(?:`[^`]*`)+|\[[^\]]*\]|[\w$\u0080-\uffff]+|\S/g
 
-interface Token {
+interface SqlToken {
   text: string
   /** In upper case. A quoted name keeps its quotes, so it never equals a keyword. */
   word: string
@@ -14,7 +14,7 @@ interface Token {
   depth: number
 }
 
-function tokensOf(sql: string): Token[] {
+function tokensOf(sql: string): SqlToken[] {
   let depth = 0
   return [...sql.matchAll(TOKEN)]
     .filter(([text]) => !/^(?:--|\/\*)/.test(text))

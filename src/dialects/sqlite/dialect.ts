@@ -6,7 +6,7 @@ import type { SqliteConnection } from './connection.js'
 import { rowidCounters } from './counters.js'
 import { takeRunLock } from './file-lock.js'
 import { readFingerprints } from './fingerprint.js'
-import type { Library } from './libraries.js'
+import type { SqliteLibrary } from './libraries.js'
 import { identifier } from './quote.js'
 import { schemaVersion } from './schema-version.js'
 import { sessions } from './sessions.js'
@@ -17,7 +17,7 @@ import type { TimeFormOf } from './types.js'
 /** What a JavaScript string can hold. SQLite itself takes twice as much. */
 const LONGEST_STATEMENT = 500_000_000
 
-export function sqliteDialect(library: Library, database: string, timeFormOf: TimeFormOf): Dialect {
+export function sqliteDialect(library: SqliteLibrary, database: string, timeFormOf: TimeFormOf): Dialect {
   const known = new Map<string, SqliteTable>()
   const storesInKeyOrder = ({ id }: Table): boolean => known.get(id)!.storesInKeyOrder
   return {

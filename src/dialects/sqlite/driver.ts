@@ -6,7 +6,7 @@ import type { Driver } from '../connection.js'
 import { SqliteConnection } from './connection.js'
 import { isBusy, serverError } from './errors.js'
 import { SqliteFile } from './file.js'
-import type { Library } from './libraries.js'
+import type { SqliteLibrary } from './libraries.js'
 import type { TimeFormOf } from './types.js'
 
 function cannotOpen(path: string, reason: string): CucumberDbError {
@@ -26,7 +26,7 @@ export function refuseMissing(path: string): void {
 }
 
 /** Creates the file if it is missing. */
-export function openFile(library: Library, path: string): SqliteFile {
+export function openFile(library: SqliteLibrary, path: string): SqliteFile {
   let file: SqliteFile | undefined
   try {
     file = new SqliteFile(library.open(path))
@@ -40,7 +40,7 @@ export function openFile(library: Library, path: string): SqliteFile {
   return file
 }
 
-export function sqliteDriver(library: Library, path: string, timeFormOf: TimeFormOf): Driver {
+export function sqliteDriver(library: SqliteLibrary, path: string, timeFormOf: TimeFormOf): Driver {
   return {
     async connect() {
       refuseMissing(path)

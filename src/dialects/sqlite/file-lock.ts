@@ -4,7 +4,7 @@ import { databaseInUse, pollForLock } from '../run-lock.js'
 import type { SqliteConnection } from './connection.js'
 import { openFile } from './driver.js'
 import { isBusy } from './errors.js'
-import type { Library } from './libraries.js'
+import type { SqliteLibrary } from './libraries.js'
 
 /** On Windows a file that is still open cannot be removed. The next run then finds it unlocked. */
 export function removeQuietly(path: string): void {
@@ -19,7 +19,7 @@ export function removeQuietly(path: string): void {
  * Locks an empty database at `path`, and gives the function that unlocks and removes it. Gives nothing if it
  * is locked already. Node has no file locks of its own, and the system frees this one if the process dies.
  */
-export function tryFileLock(library: Library, path: string): (() => void) | undefined {
+export function tryFileLock(library: SqliteLibrary, path: string): (() => void) | undefined {
   const inode = (): number | undefined => statSync(path, { throwIfNoEntry: false })?.ino
   const file = openFile(library, path)
   const opened = inode()
@@ -40,7 +40,7 @@ export function tryFileLock(library: Library, path: string): (() => void) | unde
 
 /** Claims the database for this run, until the connection closes. */
 export async function takeRunLock(
-  library: Library,
+  library: SqliteLibrary,
   connection: SqliteConnection,
   waitMs: number,
 ): Promise<void> {

@@ -1,5 +1,5 @@
 /** What SQLite stores. An INTEGER is a bigint if the statement was prepared as `exact`. */
-export type Cell = string | number | bigint | Uint8Array | null
+export type StoredValue = string | number | bigint | Uint8Array | null
 
 /** `table`, `column` and `type` are set where the result column is a table's column. */
 export interface ResultColumn {
@@ -9,19 +9,19 @@ export interface ResultColumn {
   type: string | null
 }
 
-export interface Prepared {
+export interface PreparedStatement {
   /** Empty if it returns no rows. */
   columns(): ResultColumn[]
-  all(parameters: readonly Cell[]): Cell[][]
-  iterate(): Iterator<Cell[]>
-  run(parameters: readonly Cell[]): { changes: number | bigint; lastInsertRowid: number | bigint }
+  all(parameters: readonly StoredValue[]): StoredValue[][]
+  iterate(): Iterator<StoredValue[]>
+  run(parameters: readonly StoredValue[]): { changes: number | bigint; lastInsertRowid: number | bigint }
 }
 
 /** An open database file, whichever library opened it. It never waits for a lock. */
 export interface Handle {
   readonly inTransaction: boolean
   exec(sql: string): void
-  prepare(sql: string, numbers: 'exact' | 'ordinary'): Prepared
+  prepare(sql: string, numbers: 'exact' | 'ordinary'): PreparedStatement
   close(): void
 }
 
@@ -29,9 +29,9 @@ export type OpenFile = (path: string) => Handle
 
 interface LibraryStatement {
   columns(): ResultColumn[]
-  all(...parameters: unknown[]): Cell[][]
-  iterate(): Iterator<Cell[]>
-  run(...parameters: unknown[]): ReturnType<Prepared['run']>
+  all(...parameters: unknown[]): StoredValue[][]
+  iterate(): Iterator<StoredValue[]>
+  run(...parameters: unknown[]): ReturnType<PreparedStatement['run']>
 }
 
 /** The API of better-sqlite3, which libsql follows. */

@@ -4,7 +4,7 @@ import { CucumberDbError, messageOf } from '../../errors.js'
 import type { Warn } from '../../warnings.js'
 import { type BetterDatabase, betterOpener, type NodeDatabase, nodeOpener, type OpenFile } from './handle.js'
 
-export interface Library {
+export interface SqliteLibrary {
   name: string
   open: OpenFile
 }
@@ -57,7 +57,7 @@ function load(name: string, id: string): OpenFile {
 }
 
 /** The library that the application has loaded, else one that its project has, else Node's own. */
-export function findLibrary(): Library {
+export function findLibrary(): SqliteLibrary {
   const problems = new Set<string>()
   const shared = loadedLibraries().filter(([name]) => name === BUILT_IN || USABLE.includes(name))
   for (const [name, id] of [...shared, ...installedLibraries(), [BUILT_IN, BUILT_IN] as const]) {
@@ -81,7 +81,7 @@ export function findLibrary(): Library {
 }
 
 /** File locks belong to a process, so two copies of SQLite in one process do not see each other's. */
-export function warnOfOtherLibraries({ name }: Library, warn: Warn): void {
+export function warnOfOtherLibraries({ name }: SqliteLibrary, warn: Warn): void {
   const others = loadedLibraries().map(([other]) => other)
   if (others.includes(name)) others.splice(others.indexOf(name), 1)
   if (!others.length) return

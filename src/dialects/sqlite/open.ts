@@ -5,7 +5,7 @@ import type { Catalog } from '../../rows/schema/model.js'
 import type { Access, AccessOptions } from '../kind.js'
 import { sqliteDialect } from './dialect.js'
 import { openFile, refuseMissing, sqliteDriver } from './driver.js'
-import { findLibrary, type Library, warnOfOtherLibraries } from './libraries.js'
+import { findLibrary, type SqliteLibrary, warnOfOtherLibraries } from './libraries.js'
 import { timeForms } from './types.js'
 import { isInMemory, pathOf, withPath } from './url.js'
 
@@ -31,7 +31,11 @@ function warnOfUnknownTimes({ tables }: Pick<Catalog, 'tables'>, { times, warn }
   )
 }
 
-function accessTo(library: Library, path: string, options: AccessOptions): Required<Omit<Access, 'url'>> {
+function accessTo(
+  library: SqliteLibrary,
+  path: string,
+  options: AccessOptions,
+): Required<Omit<Access, 'url'>> {
   const timeFormOf = timeForms(options.times)
   // The guard has to see the file's own name, not that of a link to it.
   const dialect = sqliteDialect(library, basename(realpathSync(path)), timeFormOf)
@@ -52,7 +56,7 @@ function accessTo(library: Library, path: string, options: AccessOptions): Requi
 }
 
 /** A database in memory belongs to one connection, and we need several. A temporary file stands in for it. */
-function openTemporary(library: Library, url: string, options: AccessOptions): Access {
+function openTemporary(library: SqliteLibrary, url: string, options: AccessOptions): Access {
   const folder = mkdtempSync(join(tmpdir(), 'cucumber-db-'))
   const path = join(folder, 'memory_test.db')
   const remove = (): void => {
