@@ -19,6 +19,9 @@ const DATABASES = {
 }
 const ALONE = { off: ['none', switchedOff], embedded: ['embedded', embeddedStart] } as const
 
+/** These take minutes, so they run only when named. */
+const SLOW = ['wide', 'million']
+
 const given = process.argv.slice(2)
 const [cases, databases] = [[...Object.keys(ON_SERVERS), ...Object.keys(ALONE)], Object.keys(DATABASES)]
 if (given.some((name) => !cases.includes(name) && !databases.includes(name))) {
@@ -27,9 +30,9 @@ if (given.some((name) => !cases.includes(name) && !databases.includes(name))) {
   )
   process.exit(2)
 }
-/** Naming none of a list chooses all of it. */
+/** Naming none of a list chooses all of it but the slow cases. */
 const isChosen = (name: string, list: string[]): boolean =>
-  given.includes(name) || !list.some((each) => given.includes(each))
+  given.includes(name) || (!SLOW.includes(name) && !list.some((each) => given.includes(each)))
 
 console.error(`${cpus().length} cores, ${cpus()[0]?.model}, Node ${process.version}`)
 for (const { label, url } of Object.values(DATABASES))

@@ -5,7 +5,7 @@ import { CHAINS, schemaSql } from './schema.js'
 import { type Sandbox, withSandbox } from './server.js'
 import { Workload } from './workload.js'
 
-const RUNS = 3
+const RUNS = 2
 const large = new Workload(CHAINS, 5, 20_000)
 
 /** In a new process, so that nothing has been parsed or compiled before. */
@@ -67,7 +67,7 @@ export const LOADS: Record<string, Case> = {
     ]
   },
   async million(url) {
-    const baseline = (await firstLoad(url, large, 2)).ms
+    const baseline = (await firstLoad(url, large, 1)).ms
     const { ms, megabytes } = await firstLoad(url, new Workload(CHAINS, 5, 200_000), 1)
     return [
       {

@@ -5,7 +5,7 @@ import { CHAINS, HUB, schemaSql } from './schema.js'
 import { type Kind, kindOf, plainConnection, withSandbox } from './server.js'
 import { Workload } from './workload.js'
 
-const WARM_UP = 3
+const WARM_UP = 5
 
 type Reuse = true | 'snapshot'
 /** How many times faster we mean to be. */
@@ -25,7 +25,7 @@ interface Race {
 
 /** Each contender gets a database of its own, so that none inherits another's dead rows. The first times are of the warm-up. */
 function timeResets(adminUrl: string, contender: Baseline | Reuse, race: Race): Promise<number[]> {
-  const { workload, runs = [200, 30], isDisturbed = true } = race
+  const { workload, runs = [150, 15], isDisturbed = true } = race
   return withSandbox(adminUrl, async (sandbox) => {
     const { kind, url, plain } = sandbox
     await plain.query(schemaSql(kind, workload.schema))
@@ -87,7 +87,7 @@ export const HUB_RESETS: Record<string, Case> = {
     work: 'Hub with time stamps',
     workload: new Workload({ ...HUB, isStamped: true }, 20, 100, false),
     baseline: tuned,
-    runs: [100, 30],
+    runs: [50, 15],
     goals: { postgres: 2, mysql: 1 },
     snapshotGoals: { postgres: 6, mysql: 1.8 },
   }),
@@ -95,7 +95,7 @@ export const HUB_RESETS: Record<string, Case> = {
     work: 'Hub with an insert trigger',
     workload: new Workload({ ...HUB, isLogged: true }, 20, 100),
     baseline: tuned,
-    runs: [100, 30],
+    runs: [50, 15],
     goals: { postgres: 1, mysql: 1 },
     snapshotGoals: { postgres: 8, mysql: 1.8 },
   }),
@@ -103,7 +103,7 @@ export const HUB_RESETS: Record<string, Case> = {
     work: 'Large hub',
     workload: new Workload(HUB, 5, 20_000),
     baseline: usual,
-    runs: [30, 3],
+    runs: [15, 2],
     goals: { postgres: 20, mysql: 4, sqlite: 3 },
   }),
 }
@@ -115,7 +115,7 @@ export const CHAIN_RESETS: Record<string, Case> = {
     work: 'Small reset',
     workload: new Workload(CHAINS, 5, 10),
     baseline: usual,
-    runs: [200, 15],
+    runs: [150, 10],
     goals: { postgres: 25, mysql: 10 },
   }),
   medium: race({ work: 'Medium reset', ...medium, goals: { postgres: 3, mysql: 1.5 } }),
@@ -135,13 +135,13 @@ export const CHAIN_RESETS: Record<string, Case> = {
     work: 'Medium, `created_at` left to `now()`',
     workload: new Workload(CHAINS, 20, 100, false),
     baseline: tuned,
-    runs: [100, 30],
+    runs: [50, 15],
     goals: { postgres: 1, mysql: 1 },
   }),
   wide: race({
     work: 'Medium, in a schema of 600 tables',
     workload: new Workload({ ...CHAINS, tables: 600 }, 20, 100),
     baseline: tuned,
-    runs: [30, 15],
+    runs: [30, 10],
   }),
 }

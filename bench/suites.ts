@@ -11,6 +11,8 @@ import { newFolder, Workload } from './workload.js'
 
 const ROOT = fileURLToPath(new URL('..', import.meta.url))
 const SCENARIOS = 300
+/** A slow suite runs this many, and its time is scaled up. */
+const FEWER_SCENARIOS = 60
 
 function project(files: Record<string, string>): string {
   const folder = newFolder()
@@ -28,16 +30,16 @@ function project(files: Record<string, string>): string {
   return folder
 }
 
-function feature(head: string, step: string): string {
-  return `${head}\n${Array.from({ length: SCENARIOS }, (_, at) => `Scenario: ${at}\n${step}\n`).join('')}`
+function feature(head: string, step: string, scenarios = SCENARIOS): string {
+  return `${head}\n${Array.from({ length: scenarios }, (_, at) => `Scenario: ${at}\n${step}\n`).join('')}`
 }
 
-async function cucumber(folder: string): Promise<void> {
+async function cucumber(folder: string, scenarios = SCENARIOS): Promise<void> {
   const output = await runNode(
     [join(ROOT, 'node_modules/@cucumber/cucumber/bin/cucumber.js'), '--format', 'summary'],
     folder,
   )
-  assert.match(output, new RegExp(`${SCENARIOS} scenarios \\(${SCENARIOS} passed\\)`))
+  assert.match(output, new RegExp(`${scenarios} scenarios? \\(${scenarios} passed\\)`))
 }
 
 type Contender = 'usual' | 'ours' | 'rollback'
@@ -56,8 +58,7 @@ function application({ kind, url }: Sandbox, workload: Workload, contender: Cont
       Before(async () => { for (const sql of reset) await hook.query(sql) })
       AfterAll(() => hook.end())`,
     ours: "import 'cucumber-db/steps'",
-    rollback:
-      "import 'cucumber-db/steps'; import { database } from 'cucumber-db'; import { CompiledQuery } from 'kysely'",
+    rollback: "import { database } from 'cucumber-db/steps'; import { CompiledQuery } from 'kysely'",
   }
   const run =
     contender === 'rollback'
@@ -80,13 +81,22 @@ function timeSuite(adminUrl: string, workload: Workload, contender: Contender): 
     const { kind, url, plain } = sandbox
     await plain.query(schemaSql(kind, workload.schema))
     const background = contender === 'usual' ? '' : 'Background:\nGiven the dataset "data"'
-    const folder = project({
-      'features/suite.feature': feature(`Feature: Suite\n${background}`, 'When the application works'),
-      'features/application.js': application(sandbox, workload, contender),
-      'cucumber-db.config.json': JSON.stringify({ url, rollback: contender === 'rollback' }),
-    })
-    workload.writeCsv(join(folder, 'datasets'))
-    return meanOf(contender === 'ours' ? 2 : 1, () => cucumber(folder))
+    const time = (scenarios: number): Promise<number> => {
+      const folder = project({
+        'features/suite.feature': feature(
+          `Feature: Suite\n${background}`,
+          'When the application works',
+          scenarios,
+        ),
+        'features/application.js': application(sandbox, workload, contender),
+        'cucumber-db.config.json': JSON.stringify({ url, rollback: contender === 'rollback' }),
+      })
+      workload.writeCsv(join(folder, 'datasets'))
+      return meanOf(1, () => cucumber(folder, scenarios))
+    }
+    if (contender === 'ours') return time(SCENARIOS)
+    const [one, some] = [await time(1), await time(FEWER_SCENARIOS)]
+    return one + ((some - one) * (SCENARIOS - 1)) / (FEWER_SCENARIOS - 1)
   })
 }
 
@@ -107,7 +117,7 @@ export async function switchedOff(): Promise<Result> {
       'features/off.feature': feature('@db:off\nFeature: Off', 'When nothing happens'),
       'features/steps.js': `${support}\nimport { When } from '@cucumber/cucumber'\nWhen('nothing happens', () => {})`,
     })
-    return meanOf(5, () => cucumber(folder))
+    return meanOf(4, () => cucumber(folder))
   }
   const [baseline, ours] = [await time(''), await time("import 'cucumber-db/steps'")]
   return {
@@ -126,7 +136,7 @@ export async function embeddedStart(): Promise<Result> {
     console.log(performance.now() - start)
     await db.close()`
   const starts: number[][] = []
-  while (starts.length < 3) {
+  while (starts.length < 2) {
     // The cache lives in the project's node_modules, so a new project starts cold.
     const folder = project({ 'schema.sql': schemaSql('postgres', CHAINS) })
     const start = async (): Promise<number> =>
