@@ -13,14 +13,12 @@ const { status } = spawnSync(
   { stdio: 'inherit' },
 )
 
-const skips = [
-  ...Object.entries(SERVERS).flatMap(([variable, server]) =>
-    process.env[variable] ? [] : [`every test on ${server}, because ${variable} is not set`],
-  ),
-  ...readResults().skipped.map((name) => `the test "${name}"`),
-]
-for (const skip of skips) console.log(`Skipped ${skip}.`)
+const { skipped } = readResults()
+const missing = Object.entries(SERVERS).filter(([variable]) => !process.env[variable])
+for (const [variable, server] of missing)
+  console.log(`Skipped every test on ${server}, because ${variable} is not set.`)
+if (!missing.length) for (const name of skipped) console.log(`Skipped the test "${name}".`)
 
-const isIncomplete = skips.length > 0 && process.env.CUCUMBER_DB_REQUIRE_ALL === '1'
+const isIncomplete = skipped.length + missing.length > 0 && process.env.CUCUMBER_DB_REQUIRE_ALL === '1'
 if (isIncomplete) console.error('CUCUMBER_DB_REQUIRE_ALL=1 allows no skips, so this run has failed.')
 process.exitCode = status === 0 && !isIncomplete ? 0 : 1

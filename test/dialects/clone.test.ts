@@ -6,7 +6,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { cloneName, withDatabase } from '../../src/dialects/clone.js'
 import * as mysql from '../../src/dialects/mysql/clone.js'
 import * as postgres from '../../src/dialects/postgres/clone.js'
-import { plainConnection, runOnce, servers } from '../support/servers.js'
+import { plainConnection, runOnce, allServers } from '../support/servers.js'
 
 const OPTIONS = { lockTimeout: 1000, timeout: 60_000, approve() {} }
 
@@ -38,7 +38,7 @@ const ROWS = [
   'INSERT INTO car (maker_id) VALUES (1)',
 ]
 
-describe.each(servers)('$name', (server) => {
+describe.each(allServers)('$name', (server) => {
   const { cloneDatabase } = { postgres, mysql }[server.dialect]
   const copyOf = async ({ url }, options = {}) => {
     const copy = await cloneDatabase(url, '0', { ...OPTIONS, ...options })

@@ -6,8 +6,7 @@ import { postgresDriver } from '../../src/dialects/postgres/driver.js'
 import * as postgres from '../../src/dialects/postgres/run-lock.js'
 import { allServers } from '../support/servers.js'
 
-test.for(allServers)('$name: one run at a time has a database', async (server, { skip }) => {
-  skip(!server.adminUrl)
+test.for(allServers)('$name: one run at a time has a database', async (server) => {
   const { takeRunLock } = { postgres, mysql }[server.dialect]
   const driver = { postgres: postgresDriver, mysql: mysqlDriver }[server.dialect]
   const [database, other] = [await server.createDatabase(), await server.createDatabase()]

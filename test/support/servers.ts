@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import mysql from 'mysql2/promise'
 import pg from 'pg'
+import { TestRunner } from 'vitest'
 import { plainSqlite, sqlite } from './sqlite.js'
 
 const PASSWORD = 'pa55-never-shown'
@@ -92,6 +93,7 @@ function server(sql) {
     adminUrl,
     /** A new database and an ordinary role that owns it. `drop` also removes databases named after it. */
     async createDatabase({ suffix = 'test', mayCreateDatabases = false } = {}) {
+      if (!adminUrl) TestRunner.getCurrentTest().context.skip(`${sql.variable} is not set`)
       const role = `cdb_${randomBytes(5)
         .toString('hex')
         .replace(/\d/g, (digit) => 'klmnopqrsu'[digit])}`
@@ -116,5 +118,8 @@ export const allServers = [server(postgres), server(mariadb)]
 /** The servers that this run was given. */
 export const servers = allServers.filter(({ adminUrl }) => adminUrl)
 
-/** The databases that have a URL of their own: the servers, and SQLite. Each has `createDatabase`. */
-export const databases = [...servers, sqlite]
+/**
+ * The databases that have a URL of their own: the servers, and SQLite. Each has `createDatabase`. Servers that this
+ * run was not given come last, and their tests count as skipped.
+ */
+export const databases = [...servers, sqlite, ...allServers.filter(({ adminUrl }) => !adminUrl)]

@@ -11,7 +11,7 @@ import { respelled } from './sqlite-sql.js'
 
 const embedded = { name: 'embedded', dialect: 'postgres' }
 
-/** The embedded database, SQLite, and the servers that this run was given. */
+/** The embedded database, SQLite, and the servers. */
 export const targets = [...databases, embedded]
 
 /** Lets one schema serve every database: `$id` is a generated key, and names may be double-quoted. */

@@ -1,6 +1,6 @@
 import { sql as raw } from 'kysely'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { plainConnection, runOnce, servers } from '../../support/servers.js'
+import { plainConnection, runOnce, allServers } from '../../support/servers.js'
 import { failure, targets, useTarget } from '../../support/targets.js'
 import { SERVER_SQL, until } from './server-sql.js'
 
@@ -33,7 +33,7 @@ describe.each(targets)('on $name', (target) => {
   })
 })
 
-describe.each(servers)('on $name', (server) => {
+describe.each(allServers)('on $name', (server) => {
   const fresh = useTarget(server)
   const { sessionsOf, kill, waiting, lockTable, sleepFor, sleeping } = SERVER_SQL[server.dialect]
   const admin = async (text) => (await runOnce(server.adminUrl, text)).flat()
