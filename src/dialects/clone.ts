@@ -26,7 +26,7 @@ export type CloneDatabase = (url: string, worker: string, options: CloneOptions)
 const LONGEST_NAME = 63
 
 export const READY_MADE =
-  'create a database for each worker yourself and write {worker} in "url", as in …/shop_test_{worker}'
+  'run with one worker, or create a database for each worker yourself and write {worker} in "url", as in …/shop_test_{worker}'
 
 /** Starts as the source's name does, so that a grant on a prefix covers it. */
 export function cloneName(source: string, worker: string): string {
@@ -37,7 +37,7 @@ export function cloneName(source: string, worker: string): string {
   return letters.join('') + suffix
 }
 
-/** The comment that makes a database ours to drop. It names the copy, so a user's clone of one is not ours. */
+/** The comment that makes a database ours to drop. It names the clone, so a user's copy of one is not ours. */
 export function markOf(source: string, name: string): string {
   return `cucumber-db made ${JSON.stringify(name)} as a temporary copy of ${JSON.stringify(source)}`
 }
@@ -49,7 +49,7 @@ export function withDatabase(url: string, name: string): string {
 export function cloneFailed(source: string, problem: string, cause?: unknown): CucumberDbError {
   return new CucumberDbError(
     'COPY_FAILED',
-    `Cannot copy the database ${quote(source)} for a parallel worker: ${problem}`,
+    `Cannot clone the database ${quote(source)} for a parallel worker: ${problem}`,
     { cause },
   )
 }

@@ -10,7 +10,7 @@ import { identifier, literal } from './quote.js'
 export const COPYING_MODE = 'NO_AUTO_VALUE_ON_ZERO,ALLOW_INVALID_DATES'
 const NEEDS_TRUST = '1419'
 
-/** Fills the connected database, which is the empty copy. `checkTime` throws when time is up. */
+/** Fills the connected database, which is the empty clone. `checkTime` throws when time is up. */
 export async function copyContents(
   connection: Connection,
   definitions: ObjectDefinition[],

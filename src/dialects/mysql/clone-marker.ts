@@ -3,7 +3,7 @@ import { markOf } from '../clone.js'
 import { identifier, literal } from './quote.js'
 import { lockName, tryLock } from './run-lock.js'
 
-/** An empty table in every copy. The mark is its comment, which no cleaning removes. */
+/** An empty table in every clone. The mark is its comment, which no cleaning removes. */
 export const MARKER = '_cucumber_db_copy'
 
 const MARKERS = `SELECT table_schema, table_comment FROM information_schema.tables WHERE table_name = '${MARKER}'`
@@ -12,7 +12,7 @@ export function createMarkerSql(source: string, name: string): string {
   return `CREATE TABLE ${identifier(name)}.${MARKER} (id INT PRIMARY KEY) COMMENT ${literal(markOf(source, name))}`
 }
 
-/** A copy's lock is held from before it exists until it is dropped, or its run is killed. */
+/** A clone's lock is held from before it exists until it is dropped, or its run is killed. */
 export function claim(connection: Connection, name: string): Promise<boolean> {
   return tryLock(connection, lockName('copy', name))
 }

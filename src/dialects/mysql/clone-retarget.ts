@@ -17,7 +17,7 @@ const DEFINER = new RegExp(`^(CREATE\\s+(?:ALGORITHM=\\w+\\s+)?)DEFINER=${NAME}(
 const BEFORE_TABLE = /^(?:TABLE|EXISTS|FROM|JOIN|INTO)$/i
 const QUALIFIED = /(?<![\w$.])(`[^`]+`|[\w$]+)(?=\.`?([\w$]*))/g
 
-/** A definition as the copy needs it: owned by the connected user, and naming the copy in place of the source. */
+/** A definition as the clone needs it: owned by the connected user, and naming the clone in place of the source. */
 export function retarget({ sql: original, sqlMode = '', name }: ObjectDefinition, move: Move): string {
   const sql = original.replace(DEFINER, '$1')
   const tokens = tokensOf(sql, sqlMode, name)

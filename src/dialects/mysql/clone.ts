@@ -20,14 +20,14 @@ import { identifier, literal } from './quote.js'
 /** In seconds, the most that every platform takes. */
 const LONGEST_IDLE = 2_147_483
 
-/** Gives a parallel worker a fresh copy of the database that `url` names. */
+/** Gives a parallel worker a fresh clone of the database that `url` names. */
 export async function cloneDatabase(
   url: string,
   worker: string,
   options: CloneOptions,
 ): Promise<DatabaseClone> {
   const deadline = monotonicNow() + options.timeout
-  // It stays open, holding the lock that tells other runs that the copy is alive.
+  // It stays open, holding the lock that tells other runs that the clone is alive.
   const keeper = await connect(url, options)
   try {
     const [source] = (await keeper.query('SELECT DATABASE()')).rows[0] ?? []
@@ -88,7 +88,7 @@ async function makeCopy(
     const objects = new Set(definitions.map((definition) => definition.name.toLowerCase()))
     await keeper.query(`${createMarkerSql(source, name)}; USE ${identifier(name)}`)
     await copyContents(keeper, definitions, { source, target: name, objects, ignoresCase }, checkTime)
-    // Away from the copy, whose sessions are ended when it is dropped.
+    // Away from the clone, whose sessions are ended when it is dropped.
     await keeper.query('USE information_schema')
     return name
   } catch (error) {

@@ -11,7 +11,7 @@ async function markedCopies(connection: Connection, source: string, condition: s
   return rows.flatMap(([name, comment]) => (name && comment === markOf(source, name) ? [name] : []))
 }
 
-/** Drops what killed runs left. Only in a worker's turn: a live copy has its first connection before that ends. */
+/** Drops what killed runs left. Only in a worker's turn: a live clone has its first connection before that ends. */
 export async function sweep(connection: Connection, source: string): Promise<void> {
   for (const name of await markedCopies(connection, source, UNUSED)) {
     // Without FORCE, the server itself refuses if someone has connected since. A leftover harms nobody.

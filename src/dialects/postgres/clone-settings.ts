@@ -23,7 +23,7 @@ export async function copyGrants(source: Connection, name: string): Promise<void
   if (grants.length > 0) await source.query([`REVOKE ALL ON ${database} FROM PUBLIC`, ...grants].join(';'))
 }
 
-/** Gives the copy's URL, which carries the settings that this role may use but not store, such as custom ones. */
+/** Gives the clone's URL, which carries the settings that this role may use but not store, such as custom ones. */
 export async function copySettings(source: Connection, name: string, url: string): Promise<string> {
   const switches: string[] = []
   for (const [setting, value, role, appliesToUs] of (await source.query(SETTINGS)).rows as string[][]) {

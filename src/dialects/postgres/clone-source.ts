@@ -48,7 +48,7 @@ export async function limitStatements(connection: Connection, deadline: number):
 
 /**
  * A connection to the source once nobody else is on it and it is this worker's turn, which lasts until it closes.
- * Workers wait outside, because one that waited inside would block the copy that it was waiting for.
+ * Workers wait outside, because one that waited inside would block the clone that it was waiting for.
  */
 export async function takeTurn(
   url: string,
@@ -73,7 +73,7 @@ export async function takeTurn(
       if (now >= deadline) {
         throw cloneFailed(
           source,
-          `other workers' copies took over ${options.timeout} ms. Raise "timeout", or ${READY_MADE}.`,
+          `other workers' clones took over ${options.timeout} ms. Raise "timeout", or ${READY_MADE}.`,
         )
       }
     } catch (error) {
@@ -96,7 +96,7 @@ function inUse(visitors: (string | null)[][]): string {
   })
   const more = visitors.length > MOST_NAMED ? ` and ${visitors.length - MOST_NAMED} more` : ''
   return (
-    `PostgreSQL copies only a database that nobody is connected to, and it is held by ${named.join(', ')}${more}. ` +
+    `PostgreSQL clones only a database that nobody is connected to, and it is held by ${named.join(', ')}${more}. ` +
     `Disconnect them (the application under test should connect to databaseUrl()), or ${READY_MADE}.`
   )
 }

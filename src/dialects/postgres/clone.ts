@@ -24,7 +24,7 @@ const ROLES = `
   FROM pg_catalog.pg_database WHERE datname = current_database()`
 const NEVER_IDLE_OUT = `SELECT set_config(name, '0', false) FROM pg_catalog.pg_settings WHERE name = 'idle_session_timeout'`
 
-/** Gives a parallel worker a fresh copy of the database that `url` names. */
+/** Gives a parallel worker a fresh clone of the database that `url` names. */
 export async function cloneDatabase(
   url: string,
   worker: string,
@@ -93,17 +93,17 @@ async function finish(
   try {
     await connection.query(`COMMENT ON DATABASE ${identifier(name)} IS ${literal(markOf(source, name))}`)
     await copyGrants(connection, name)
-    const copyUrl = await copySettings(connection, name, withDatabase(url, name))
-    // Other runs sweep away a copy that nobody is connected to.
-    keeper = await connectForCopying(copyUrl, 0)
+    const cloneUrl = await copySettings(connection, name, withDatabase(url, name))
+    // Other runs sweep away a clone that nobody is connected to.
+    keeper = await connectForCopying(cloneUrl, 0)
     await keeper.query(NEVER_IDLE_OUT)
     if ((await keeper.query('SELECT current_database()')).rows[0]?.[0] !== name) {
       throw cloneFailed(
         source,
-        `the copy's URL leads to another database. Connect without a proxy, or ${READY_MADE}.`,
+        `the clone's URL leads to another database. Connect without a proxy, or ${READY_MADE}.`,
       )
     }
-    return { url: copyUrl, name, drop: () => (dropping ??= drop()) }
+    return { url: cloneUrl, name, drop: () => (dropping ??= drop()) }
   } catch (error) {
     await keeper?.close()
     await connection.query(`DROP DATABASE ${identifier(name)}`).catch(() => {})
