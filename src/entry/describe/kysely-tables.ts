@@ -4,7 +4,7 @@ import { keyOf } from './typescript-names.js'
 
 /** Spelled out, so that the file compiles in a project that does not depend on Kysely. */
 const COLUMN = `/** Kysely's ColumnType: what a query gives, what an insert takes, and what an update takes. */
-type Column<Select, Insert, Update> = {
+type KyselyColumn<Select, Insert, Update> = {
   readonly __select__: Select
   readonly __insert__: Insert
   readonly __update__: Update
@@ -14,9 +14,9 @@ type Column<Select, Insert, Update> = {
 function columnType(column: Column, types: ResultType): string {
   const orNull = column.nullable ? ' | null' : ''
   const [read, write] = [types.read + orNull, (types.write ?? types.read) + orNull]
-  if (column.computed) return `Column<${read}, never, never>`
+  if (column.computed) return `KyselyColumn<${read}, never, never>`
   const insert = column.default || column.counter ? `${write} | undefined` : write
-  return insert === read ? read : `Column<${read}, ${insert}, ${write}>`
+  return insert === read ? read : `KyselyColumn<${read}, ${insert}, ${write}>`
 }
 
 /** The type `Tables`, for `Kysely<Tables>` and `Database<Tables>`. */

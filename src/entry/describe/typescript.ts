@@ -2,13 +2,15 @@ import type { Column, ColumnType, Table } from '../../rows/schema/model.js'
 import { summaryOf } from './summary.js'
 import { keyOf, literal } from './typescript-names.js'
 
-const PRELUDE = `// Written by \`cucumber-db schema\`.
-
-/** A token, a matcher or a script, which may stand in any column. */
-export type Token = \`\${string}[\${string}]\${string}\` | \`\${string}:\${string}\`
-
-export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json }
-`
+const PRELUDE = [
+  '// Written by `cucumber-db schema`.',
+  '',
+  '/** A token, a matcher or a script, which may stand in any column. */',
+  'export type Token = `${string}[${string}]${string}` | `${string}:${string}`',
+  '',
+  'export type Json = string | number | boolean | null | readonly Json[] | { readonly [key: string]: Json }',
+  '',
+].join('\n')
 
 /** Every object inherits a `constructor` and the like, which must fit a property of that name too. */
 function property(name: string, type: string): string {
