@@ -4,8 +4,8 @@ import type { Connection, Runner, ServerError } from './connection.js'
 
 /** What an error tells of why a row was refused, so that a trigger can be blamed for it. */
 export interface RefusalDetails {
-  /** `duplicate`: a unique key. `raised`: the user's own code. */
-  reason?: 'duplicate' | 'raised' | undefined
+  /** `duplicate`: a unique key. `null`: a NOT NULL column. `raised`: the user's own code. */
+  reason?: 'duplicate' | 'null' | 'raised' | undefined
   /** The name of the table that refused. */
   table?: string | undefined
   /** The names of the routines that were running, where the server reports them. */

@@ -8,6 +8,8 @@ const LONG_HEX = 4096
 const REASONS: Record<string, RefusalDetails['reason']> = {
   1062: 'duplicate',
   1586: 'duplicate',
+  1048: 'null',
+  1364: 'null',
   1442: 'raised',
   1644: 'raised',
 }

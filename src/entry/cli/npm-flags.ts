@@ -9,7 +9,7 @@ import { note } from './output.js'
  * also use such a flag for something else, so only those count that are unlikely to have another meaning.
  */
 export function refuseFlagTakenByNpm(
-  name: 'url' | 'connection' | 'operation' | 'list',
+  name: 'url' | 'connection' | 'operation' | 'list' | 'tables',
   given: unknown,
 ): void {
   const value = process.env[`npm_config_${name}`]

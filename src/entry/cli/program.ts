@@ -95,9 +95,14 @@ export function buildProgram(
     'bring back rows that were saved before cleaning; default: the latest backup',
     'restore',
     'restore --list',
-    'restore 20250131-134500-9f3c',
+    'restore 20250131-134500-9f3c --tables country,currency',
   )
     .option('--list', 'change nothing, and list the backups of this database')
+    .option(
+      '--tables <names>',
+      'only these tables, comma separated (default: all that were saved)',
+      collectNames,
+    )
     .action(async (id: string | undefined, _, self: Command) =>
       finish(await (await import('./restore.js')).restore(id, self.optsWithGlobals())),
     )

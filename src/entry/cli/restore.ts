@@ -1,9 +1,10 @@
 import { namesEndpoint } from '../../config/settings.js'
 import type { StepContext } from '../../engine/context.js'
 import { misuse } from '../../engine/arguments.js'
+import { CucumberDbError, hasCode } from '../../errors.js'
 import { type Backup, listBackups } from '../../store/backup/archive.js'
 import type { Backups } from '../../store/backup/backups.js'
-import { findBackup, restoreBackup } from '../../store/backup/restore.js'
+import { findBackup, narrowBackup, restoreBackup } from '../../store/backup/restore.js'
 import { count, quote, quoteAll } from '../../words.js'
 import { refuseFlagTakenByNpm } from './npm-flags.js'
 import { EXIT, listing, note, print } from './output.js'
@@ -43,14 +44,37 @@ async function list(context: StepContext): Promise<void> {
   }
 }
 
-async function putBack(context: StepContext, id: string | undefined): Promise<void> {
+/** One table that cannot be filled must not keep the user from the others. */
+function withWayOut(error: unknown, { id, tables }: Backup): unknown {
+  if (tables.length < 2 || !hasCode(error, 'ROW_REJECTED', 'ROWS_DEPEND', 'TRIGGER_INTERFERES')) return error
+  return new CucumberDbError(
+    error.code,
+    `${error.reason} To bring back only some tables, run: npx cucumber-db restore ${id} --tables <names>`,
+    { place: error.place, cause: error.cause },
+  )
+}
+
+async function putBack(
+  context: StepContext,
+  id: string | undefined,
+  names: string[] | undefined,
+): Promise<void> {
   const run = backupsOf(context).currentRun(context.scope.catalog)
   const { store } = context.backend.local!
   const scope = await store.approve(context.call)
   const { database } = scope.catalog
-  const backup = await findBackup(run.folder, database, id)
+  const whole = await findBackup(run.folder, database, id)
+  const backup = names ? narrowBackup(scope, whole, names) : whole
   const hasOthers = (await listBackups(run.folder)).length > 1
-  const { restored, emptied, missing } = await restoreBackup(store.session, run, context.call, scope, backup)
+  const { restored, emptied, missing } = await restoreBackup(
+    store.session,
+    run,
+    context.call,
+    scope,
+    backup,
+  ).catch((error: unknown) => {
+    throw withWayOut(error, backup)
+  })
   const lines = listing(restored.map(({ label, rows }) => [label, count(rows, 'row')]))
   print([`Restored backup ${backup.id} in the database ${quote(database)}:`, ...lines].join('\n'))
   const managed = scope.managed.filter((table) => backup.tables.some((saved) => saved.id === table.id))
@@ -69,10 +93,13 @@ async function putBack(context: StepContext, id: string | undefined): Promise<vo
 
 export async function restore(
   id: string | undefined,
-  flags: TargetFlags & { list?: boolean },
+  flags: TargetFlags & { list?: boolean; tables?: string[] },
 ): Promise<number> {
   refuseFlagTakenByNpm('list', flags.list)
+  refuseFlagTakenByNpm('tables', flags.tables)
   if (flags.list && id !== undefined) throw misuse('Give either an id to restore, or --list.')
+  if (flags.list && flags.tables) throw misuse('Give either --tables to restore, or --list.')
+  if (flags.tables?.length === 0) throw misuse('--tables names no table.')
   const settings = await (flags.list ? settingsOf(flags) : settingsForWriting(flags))
   if (settings.url === undefined)
     throw misuse(
@@ -85,7 +112,7 @@ export async function restore(
   }
   // The option `timeout` is meant for a scenario's few rows, and a backup may hold a million.
   await withEngine({ ...settings, timeout: NO_TIMEOUT }, flags.list ? 'read' : 'write', (engine) =>
-    engine.run('cached', (context) => (flags.list ? list(context) : putBack(context, id))),
+    engine.run('cached', (context) => (flags.list ? list(context) : putBack(context, id, flags.tables))),
   )
   return EXIT.ok
 }

@@ -3,7 +3,7 @@ import type { BoundTable } from '../../rows/bind/model.js'
 import { CucumberDbError, hasCode } from '../../errors.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
-import { quote, quoteAll } from '../../words.js'
+import { quote, quoteAll, suggest } from '../../words.js'
 import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
 import { countRows } from '../write/lookup.js'
@@ -34,6 +34,21 @@ export async function findBackup(folder: string, database: string, id: string | 
     'BACKUP_NOT_FOUND',
     `There is ${which} of the database ${quote(database)}. ${advice}`,
   )
+}
+
+/** The part of the backup that holds these tables. */
+export function narrowBackup(scope: ManagedSchema, backup: Backup, names: readonly string[]): Backup {
+  const labels = backup.tables.map(({ label }) => label)
+  const chosen = names.flatMap((name) => {
+    const ids = scope.matching(name).map(({ id }) => id)
+    const found = backup.tables.filter(({ id, label }) => label === name || ids.includes(id))
+    if (found.length) return found
+    throw new CucumberDbError(
+      'UNKNOWN_TABLE',
+      `Backup ${backup.id} has no table ${quote(name)}.${suggest(name, labels) || ` It has ${quoteAll(labels)}.`}`,
+    )
+  })
+  return { ...backup, tables: backup.tables.filter((table) => chosen.includes(table)), leftOut: [] }
 }
 
 /** The saved rows, as far as today's schema has a place for them. */

@@ -10,6 +10,7 @@ import { lookUp } from './lookup.js'
 import { effectsOf, reachOf } from './trigger-reach.js'
 import { tupleReader } from './tuples.js'
 import { tablesBeneath } from './views.js'
+import { canSwitchOffTriggers } from './without-triggers.js'
 
 interface Blame {
   /** One of these caused the error. */
@@ -69,10 +70,12 @@ async function blameByElimination(
   const reason = context.tx.dialect.refusalOf?.(error).reason
   if (reason === 'raised') return { triggers: effects, targets: [] }
   const isNamed = namesIn(error)
-  const isMeant = ({ name, columns, checks = [], foreignKeys }: Table): boolean =>
+  const suspectsIn = ({ columns, checks = [] }: Table): { name: string }[] =>
+    condition === 'check' ? checks : columns.filter(({ nullable }) => reason !== 'null' || !nullable)
+  const isMeant = (each: Table): boolean =>
     error.kind === 'foreign-key'
-      ? foreignKeys.some((key) => isNamed(key.name))
-      : isNamed(name) || (condition === 'check' ? checks : columns).some((each) => isNamed(each.name))
+      ? each.foreignKeys.some((key) => isNamed(key.name))
+      : isNamed(each.name) || suspectsIn(each).some(({ name }) => isNamed(name))
   const reach = [...reachOf(scope, tablesBeneath(scope, table), [event])].filter((other) => other !== table)
   const byName = reach.filter(
     ({ name }) => error.kind !== 'foreign-key' && isNamed(name) && !isNamed(table.name),
@@ -87,6 +90,17 @@ async function blameByElimination(
   }
   const writing = effects.filter(({ writes }) => targets.some(({ id }) => writes?.includes(id)))
   return targets.length ? { triggers: writing.length ? writing : effects, targets } : undefined
+}
+
+function remedyFor(context: WriteContext, table: Table, refusal: RefusalDetails | undefined): string {
+  const staysOn = !canSwitchOffTriggers(context, table)
+  if (context.suppression)
+    return staysOn
+      ? ' Triggers cannot be switched off here. To load this row, drop the trigger, and create it again afterwards.'
+      : ''
+  // A trigger that stays on fails before its work can be undone. Only a clash with its earlier work may go away.
+  if (staysOn && refusal?.reason !== 'duplicate') return ''
+  return ' To load rows as if no trigger fired, set the option "triggers" to false.'
 }
 
 /** The message for an error that a trigger caused while this row was written. Undefined if none did. */
@@ -119,8 +133,6 @@ export async function blamedTrigger(
   const deed = others.length
     ? `failed for this row, as table ${others.join(' or ')} refused what it wrote`
     : 'refused this row'
-  const remedy = suppression
-    ? ''
-    : ' To load rows as if no trigger fired, set the option "triggers" to false.'
+  const remedy = remedyFor(context, table, refusal)
   return `${trigger} on ${table.kind === 'view' ? 'view' : 'table'} ${quote(table.label)} ${deed}: ${serverText(error)}.${remedy}`
 }

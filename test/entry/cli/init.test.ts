@@ -149,6 +149,12 @@ describe.each(databases)('what init finds on $name', (target) => {
   const USERS = `create table account (id $id, name varchar(20)); create table car (id int);
     insert into account values (1, 'admin')`
 
+  test('tells a Vitest user how to run without clones', async () => {
+    const { url } = await fresh(USERS)
+    const project = bareProject({ 'package.json': { devDependencies: { vitest: '*' } } })
+    expect((await initIn(project, '--url', url)).stderr).toContain('run the tests with --maxWorkers=1.')
+  })
+
   test('--baseline saves the rows, which every scenario then starts with', async () => {
     const { url, sql } = await fresh(USERS)
     const project = bareProject({ 'datasets/baseline.json': '{}' })

@@ -154,6 +154,42 @@ describe.each(databases)('restore on $name', (target) => {
     expect(await dump('a', 'b')).toEqual(wanted)
   })
 
+  test('gives back only the tables under --tables, and the others later', async () => {
+    const { run, dump, restore } = await fresh(`${SHOP}; ${WANTED}`)
+    const wanted = await dump()
+    await run((db) => db.clean())
+    for (const [args, text] of [
+      [['--tables', 'country,ownr'], 'has no table "ownr". Did you mean "owner"?'],
+      [['--tables', ','], '--tables names no table'],
+      [['--tables', 'car', '--list'], 'Give either'],
+      [['--tables', 'car'], '[DANGLING_REFERENCE]'],
+    ])
+      expect(await restore(...args)).toMatchObject({ code: 2, stderr: expect.stringContaining(text) })
+    expect(await dump()).toEqual([[], [], []])
+    expect((await restore('--tables', 'Country')).code).toBe(0)
+    expect(await dump()).toEqual([wanted[0], [], []])
+    expect((await restore('--tables', 'car', '--tables', 'owner')).code).toBe(0)
+    expect(await dump()).toEqual(wanted)
+  })
+
+  if (target.dialect === 'mysql')
+    test('says how to go on when a trigger refuses a saved row', async () => {
+      const { run, sql, dump, restore } = await fresh(
+        `${SHOP}; ${WANTED}; create table audit (revision int not null);
+        create trigger audited after insert on car for each row insert into audit values (@revision)`,
+      )
+      const wanted = await dump()
+      await run((db) => db.clean())
+      const { code, stderr } = await restore()
+      expect(code).toBe(2)
+      expect(stderr).toMatch(/"audited".* drop the trigger.* restore \d{8}-\S+ --tables <names>/)
+      expect((await restore('--tables', 'country,owner')).code).toBe(0)
+      expect(await dump()).toEqual([wanted[0], wanted[1], []])
+      await sql('drop trigger audited')
+      expect((await restore()).code).toBe(0)
+      expect(await dump()).toEqual(wanted)
+    })
+
   test('says when there is no such backup', async () => {
     const { run, restore, ids } = await fresh(`${SHOP}; ${WANTED}`)
     expect(await restore('--list')).toMatchObject({ code: 0, stdout: expect.stringContaining('no backup') })

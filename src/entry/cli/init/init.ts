@@ -85,6 +85,9 @@ export async function init(flags: TargetFlags & { baseline?: boolean }): Promise
         ? 'The config file was there already, so --url is not saved in it.'
         : 'The URL holds a secret, so it is not saved. Set CUCUMBER_DB_URL to it; until then, scenarios run on the embedded database.'),
     ...runner.notes,
+    settings.url !== undefined &&
+      runner.serialFlag &&
+      `Parallel workers each get a clone of the database. On a server, that needs the right to create databases. To use the database itself, run the tests with ${runner.serialFlag}.`,
     runner.next && `Next: ${needsVariable ? 'set CUCUMBER_DB_URL, and run ' : ''}${runner.next}`,
   ]
   for (const text of notes) if (text) note(text)

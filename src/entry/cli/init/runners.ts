@@ -14,6 +14,8 @@ export interface RunnerSetup {
   notes: string[]
   /** The command that runs the first test. Undefined if the user has to change the runner's config first. */
   next: string | undefined
+  /** The flag for one worker, if the runner uses several by default. */
+  serialFlag?: string
   /** The options for cucumber-db in the runner's config. */
   profile?: unknown
 }
@@ -52,6 +54,7 @@ function playwright(): RunnerSetup {
       `Check that "steps" in defineBddConfig includes ${quote(steps)}, and "features" includes ${quote(FEATURE)}. Build your own fixtures and steps on the test that it exports.`,
     ],
     next: 'npx bddgen && npx playwright test',
+    serialFlag: '--workers=1',
   }
 }
 
@@ -72,6 +75,7 @@ function vitest(): RunnerSetup {
     files: (isExample) => ({ 'test/cucumber-db.test.mjs': templates.vitestFile(isExample) }),
     notes: [],
     next: 'npx vitest run',
+    serialFlag: '--maxWorkers=1',
   }
 }
 
@@ -80,6 +84,7 @@ function jest(): RunnerSetup {
     files: (isExample) => ({ 'test/cucumber-db.test.js': templates.jestFile(isExample) }),
     notes: ["To give every test file a database, set testEnvironment: 'cucumber-db/jest' in Jest's config."],
     next: 'npx jest',
+    serialFlag: '--runInBand',
   }
 }
 
