@@ -1,4 +1,5 @@
 import type { Column, Table } from '../rows/schema/model.js'
+import type { TextRow } from '../rows/values/value.js'
 import type { Runner } from './connection.js'
 
 /** Asks what a table holds. Without `columns`, only its number of rows matters. */
@@ -7,8 +8,8 @@ export interface Probe {
   columns?: readonly Column[] | undefined
   /** A condition on bare column names, which limits the probe to a range of keys. */
   where?: string | undefined
-  /** No less than the size of the rows that are expected there. It lets a dialect choose a faster hash. */
-  bytes?: number | undefined
+  /** The rows that should be there. Their number and size let a dialect choose a faster hash. */
+  expected?: readonly TextRow[] | undefined
   /** The table has a key and is repaired by row, so a hash of values must not depend on where the rows are stored. */
   ignoresOrder?: boolean | undefined
 }

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { chunksOf, groupBy } from '../../collections.js'
 import type { Column } from '../../rows/schema/model.js'
+import type { TextRow } from '../../rows/values/value.js'
 import type { Runner } from '../connection.js'
 import type { Fingerprint, Probe } from '../fingerprint.js'
 import { identifier } from './quote.js'
@@ -9,6 +10,8 @@ import { syntax } from './syntax.js'
 const PER_STATEMENT = 300
 /** Our sessions set `group_concat_max_len` to this. */
 const LONGEST_CONCAT = 2 ** 21
+/** GROUP_CONCAT of a value that may be longer makes a temporary table on disk. */
+const SHORT_ROW = 500
 /** Their text is never empty, and never holds a comma. */
 const PLAIN = new Set(['integer', 'decimal', 'float', 'date', 'time', 'timestamp', 'bit'])
 
@@ -27,17 +30,28 @@ function hasOneOrder({ table, columns, where }: Probe): boolean {
   return !where || columns!.some(({ name }) => !indexed.includes(name))
 }
 
+/** No less than the bytes of a row as `spell` writes it, whatever the character sets. */
+function mostBytes(columns: readonly Column[], row: TextRow): number {
+  return columns.reduce((sum, { type }, at) => {
+    const length = row[at]?.length ?? 0
+    return sum + 8 + (PLAIN.has(type.kind) ? Math.max(length, 20) : 4 * length)
+  }, 0)
+}
+
 /** SHA-256, since MySQL 9.6 has neither MD5() nor SHA1(). CHECKSUM TABLE adds up CRCs, in which two changes can cancel out. */
 function hashOf(probe: Probe): string {
-  const { columns, bytes = Infinity } = probe
+  const { columns, expected } = probe
   if (!columns?.length) return "''"
   const row = `CONCAT_WS('', ${columns.map(spell).join(', ')})`
-  if (bytes >= LONGEST_CONCAT || !hasOneOrder(probe))
+  const mostLength = ((expected?.length ?? Infinity) + 1) * (SHORT_ROW + 1)
+  if (mostLength >= LONGEST_CONCAT || !hasOneOrder(probe))
     return `SUM(CAST(CONV(LEFT(SHA2(${row}, 256), 16), 16, 10) AS UNSIGNED))`
-  // One hash of all rows is faster, and also sees their order. Rows that outgrow the limit are cut off, but
-  // are then still longer than the expected ones. With a lower limit than ours, nothing counts as unchanged.
-  const isSafe = `LEAST(@@group_concat_max_len, @@max_allowed_packet) > ${Math.max(bytes, LONGEST_CONCAT / 4)}`
-  return `IF(${isSafe}, SHA2(GROUP_CONCAT(${row}), 256), NULL)`
+  // One hash of all rows is faster, and also sees their order. A row or a list that outgrows its limit is cut
+  // off, but is then still longer than the expected one. With a lower limit than ours, nothing counts as unchanged.
+  const isShort = expected!.every((each) => mostBytes(columns, each) < SHORT_ROW)
+  const item = isShort ? `LEFT(${row}, ${SHORT_ROW})` : `SHA2(${row}, 256)`
+  const isSafe = `LEAST(@@group_concat_max_len, @@max_allowed_packet) > ${2 ** Math.ceil(Math.log2(mostLength)) - 1}`
+  return `IF(${isSafe}, SHA2(GROUP_CONCAT(${item}), 256), NULL)`
 }
 
 const selects = new WeakMap<Probe, string>()

@@ -26,17 +26,10 @@ export async function readProbed(
   return rows
 }
 
-/** Whatever the encoding, and with room for what separates the cells. */
-function mostBytes(rows: readonly TextRow[]): number {
-  let bytes = 1
-  for (const row of rows) for (const cell of row) bytes += 32 + 4 * (cell?.length ?? 0)
-  return bytes
-}
-
 /** It has no fingerprint yet. */
 export function newSegment(probe: Probe, rowCount: number, rows?: TextRow[]): Segment {
   return {
-    probe: rows ? { ...probe, bytes: mostBytes(rows) } : probe,
+    probe: rows ? { ...probe, expected: rows } : probe,
     rowCount,
     rows,
     hash: '',

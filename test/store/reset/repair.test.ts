@@ -127,6 +127,24 @@ describe.each(targets)('on $name', (target) => {
     },
   )
 
+  test.each([0, 100, 700])('a change at the end of a row is seen, after %i characters', async (length) => {
+    const { db, sql } = await fresh('create table note (id int primary key, body text, mark varchar(9))')
+    const body = 'é'.repeat(length)
+    const changes = [
+      "mark = 'b'",
+      "mark = 'A'",
+      'mark = null',
+      `body = '${body}a', mark = ''`,
+      `body = '${'x'.repeat(900)}'`,
+    ]
+    await db.seed({ note: [{ id: 1, body, mark: 'a' }] })
+    for (const change of changes) {
+      await sql(`update note set ${change}`)
+      await db.seed({ note: [{ id: 1, body, mark: 'a' }] })
+      expect(await sql('select body, mark from note'), change).toEqual([[body, 'a']])
+    }
+  })
+
   test('a later load does not supply the parent that an earlier one lacks', async () => {
     const { db } = await fresh(HUB)
     const [first, second] = [{ account: [{ id: 1 }] }, { account: [{ id: 2 }] }]
