@@ -5,7 +5,7 @@ import { folded, unquoted } from './quote.js'
 const TOKEN =
   /--[^\n]*|\/\*[^]*?(?:\*\/|$)|(?:'[^']*')+|(?:"[^"]*")+|(?:`[^`]*`)+|\[[^\]]*\]|[\w$\u0080-\uffff]+|\S/g
 
-interface SqlToken {
+interface DefinitionToken {
   text: string
   /** In upper case. A quoted name keeps its quotes, so it never equals a keyword. */
   word: string
@@ -14,7 +14,7 @@ interface SqlToken {
   depth: number
 }
 
-function tokensOf(sql: string): SqlToken[] {
+function tokensOf(sql: string): DefinitionToken[] {
   let depth = 0
   return [...sql.matchAll(TOKEN)]
     .filter(([text]) => !/^(?:--|\/\*)/.test(text))
