@@ -28,6 +28,8 @@ export interface StepWording {
   database?: string | undefined
   /** The step's keyword, with its space, in a feature that is not in English. */
   keyword?: string | undefined
+  /** The failing one is a chai assertion, not a step. */
+  isChai?: boolean
 }
 
 /** What an assertion step asks for. */

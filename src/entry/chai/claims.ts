@@ -79,16 +79,20 @@ export const CLAIMS: Record<string, Claimant> = {
   beUnchanged(name, given) {
     if (name === undefined || (typeof name === 'object' && given === undefined))
       return {
-        check: { kind: 'unchanged' },
+        check: { kind: 'unchanged', wording: { isChai: true } },
         negation: 'stay unchanged',
         within: optionsOf(given ?? name).within,
       }
     const table = textOf(name, 'table')
     const negation = `leave table ${quote(table)} unchanged`
-    return { check: { kind: 'unchanged', table }, negation, within: optionsOf(given).within }
+    return {
+      check: { kind: 'unchanged', table, wording: { isChai: true } },
+      negation,
+      within: optionsOf(given).within,
+    }
   },
   haveNoOtherChanges: (given) => ({
-    check: { kind: 'nothing-else' },
+    check: { kind: 'nothing-else', wording: { isChai: true } },
     negation: 'hold only the asserted changes',
     within: optionsOf(given).within,
   }),

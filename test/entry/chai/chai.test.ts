@@ -58,6 +58,19 @@ describe.each(targets)('on $name', (target) => {
     return { db, sql }
   }
 
+  test('a failure about changes suggests chai assertions, which hold until another row changes', async () => {
+    const { db, sql } = await changedCars()
+    const lines = ['', ' a|b ', '[null]', 'null', 'a\\n"\n', null].map((line) => ({ line }))
+    await db.kysely.insertInto('log').values(lines).execute()
+    const { message } = await failure(expect(db).to.haveNoOtherChanges())
+    const code = message.split('review these assertions and put them in place of the failing one:')[1]
+    expect(code).toContain('await expect(db).to.haveChangedTo("car", [')
+    const pasted = new Function('expect', 'db', `return (async () => { ${code} })()`)
+    await pasted(expect, db)
+    await sql("insert into log values ('more')")
+    expect((await failure(pasted(expect, db))).code).toBe('ASSERTION_FAILED')
+  })
+
   test('each assertion holds or fails, and its negation does the opposite', async () => {
     const { db } = await changedCars()
     await expect(db).not.to.haveNoOtherChanges()

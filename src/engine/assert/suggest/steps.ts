@@ -6,6 +6,7 @@ import type { StepContext } from '../../context.js'
 import type { ChangeKind, StepWording } from '../../requests.js'
 import type { TableChanges } from '../change-watch.js'
 import { cellSuggester } from './cells.js'
+import { chaiLines } from './chai.js'
 import type { FailureClock } from './generated.js'
 import { gherkinLines } from './gherkin.js'
 import { linkGeneratedIds } from './links.js'
@@ -102,10 +103,11 @@ export function suggestSteps(
     : []
   if (!steps.length) return apology[0]
   linkGeneratedIds(steps, context.vars)
-  const lines = gherkinLines(steps, wording, wording.isWholeDatabase)
+  const { isChai, isWholeDatabase } = wording
+  const lines = isChai ? chaiLines(steps, isWholeDatabase) : gherkinLines(steps, wording, isWholeDatabase)
   return [
     ...apology,
-    'If these changes are right, review these steps and put them in place of the failing one:',
+    `If these changes are right, review these ${isChai ? 'assertions' : 'steps'} and put them in place of the failing one:`,
     '',
     ...lines.map((line) => `    ${line}`),
   ].join('\n')
