@@ -13,6 +13,10 @@ const INSERT = new RegExp(
   String.raw`\b(?:insert|replace|merge)\s+(?:(?:low_priority|high_priority|delayed|ignore|or\s+\w+|into)\s+)*(?:${NAME}\s*\.\s*)?(${NAME})`,
   'giu',
 )
+const REVISION = new RegExp(
+  String.raw`\b(?:update\s+(?:or\s+\w+\s+)?|delete\s+(?:\w+\s+)?from\s+)(?:(?:low_priority|ignore|only)\s+)*(?:${NAME}\s*\.\s*)?(${NAME})`,
+  'giu',
+)
 const UPSERT = /\bon\s+(?:conflict|duplicate)\b|\binsert\s+(?:or\s+)?ignore\b|\b(?:replace|merge)\s+[^\s(]/i
 /** The part of a statement in which it names the tables that it writes. */
 const WRITTEN_PART = /\b(?:insert|replace)\b[^;(]*|\b(?:update|delete|merge|truncate)\b[^;]*/gi
@@ -45,7 +49,7 @@ function mentionFinder<Item extends { name: string }>(items: readonly Item[]): (
 export function effectReader(
   tables: readonly Table[],
   callable: readonly RoutineSource[],
-): (body: string | null) => Pick<TriggerEffect, 'writes' | 'inserts' | 'upserts'> {
+): (body: string | null) => Pick<TriggerEffect, 'writes' | 'inserts' | 'upserts' | 'revises'> {
   const stored = tables.filter(({ kind }) => kind === 'table' || kind === 'partitioned')
   const byName = groupBy(stored, ({ name }) => name.toLowerCase())
   const [tablesIn, callablesIn] = [mentionFinder(stored), mentionFinder(callable)]
@@ -58,8 +62,8 @@ export function effectReader(
       )
     return callees.get(sql)!
   }
-  const targetsOf = (statements: readonly string[]): string[] => {
-    const names = statements.flatMap((statement) => [...statement.matchAll(INSERT)])
+  const targetsOf = (statements: readonly string[], pattern = INSERT): string[] => {
+    const names = statements.flatMap((statement) => [...statement.matchAll(pattern)])
     const found = names.flatMap(([, name]) => byName.get(unquoted(name!).toLowerCase()) ?? [])
     return [...new Set(found.map(({ id }) => id))]
   }
@@ -71,12 +75,13 @@ export function effectReader(
     const inserts = targetsOf(statements)
     const plain = targetsOf(statements.filter((statement) => !UPSERT.test(statement)))
     const upserts = inserts.filter((id) => !plain.includes(id))
-    if (sources.has(null)) return { inserts, upserts }
+    const revises = targetsOf(statements, REVISION)
+    if (sources.has(null)) return { inserts, upserts, revises }
     const parts = sql.match(WRITTEN_PART) ?? []
     // A write to a view goes to the tables in its query.
     const views = parts.length
       ? [...sources].filter((source) => source !== body && IS_QUERY.test(source!))
       : []
-    return { inserts, upserts, writes: tablesIn([...parts, ...views].join(';')).map(({ id }) => id) }
+    return { inserts, upserts, revises, writes: tablesIn([...parts, ...views].join(';')).map(({ id }) => id) }
   }
 }

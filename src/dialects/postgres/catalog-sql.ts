@@ -80,7 +80,7 @@ const TRIGGERS = `
   FROM pg_catalog.pg_rewrite WHERE ev_type <> '1' AND ev_class >= ${FIRST_USER_OID}
   ORDER BY 1, 3, 2`
 
-// A column uses the sequences that it owns and those that its default names.
+// A column uses the sequences that it owns and those that its default names, or else its domain's.
 const SEQUENCES = `
   SELECT nspname AS schema, relname AS name, seqstart::text AS start, seqincrement::text AS step,
     (CASE WHEN seqincrement > 0 THEN seqmax ELSE seqmin END)::text AS last,
@@ -91,6 +91,10 @@ const SEQUENCES = `
     UNION
     SELECT refobjid, adrelid, adnum FROM pg_catalog.pg_depend JOIN pg_catalog.pg_attrdef d ON d.oid = objid
     WHERE classid = 'pg_attrdef'::regclass AND refclassid = 'pg_class'::regclass
+    UNION
+    SELECT refobjid, attrelid, attnum FROM pg_catalog.pg_depend JOIN pg_catalog.pg_attribute ON atttypid = objid
+    WHERE classid = 'pg_type'::regclass AND refclassid = 'pg_class'::regclass AND deptype = 'n'
+      AND NOT atthasdef AND attidentity = '' AND attrelid IN (SELECT oid FROM pg_catalog.pg_class WHERE relkind IN ('r', 'p'))
   ) AS used
   RIGHT JOIN pg_catalog.pg_sequence ON seqrelid = used.sequence
   JOIN pg_catalog.pg_class c ON c.oid = seqrelid JOIN pg_catalog.pg_namespace n ON n.oid = relnamespace

@@ -118,6 +118,8 @@ export interface TriggerEffect {
   inserts: string[]
   /** Those of `inserts` in which it allows for a row that is there already, as with ON CONFLICT. */
   upserts?: string[]
+  /** The ids of the tables that it updates or deletes from. */
+  revises?: string[]
   /** The columns of its own row that it may set. Absent where any is possible. */
   assigns?: string[]
   /** The columns to which its source plainly gives a value of its own, before a row is inserted. */

@@ -1,8 +1,9 @@
 import type { BoundTable } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import { OMITTED } from '../../rows/values/value.js'
-import { isTangled, type WriteContext } from '../write/context.js'
+import { isTangled, tableOf, type WriteContext } from '../write/context.js'
 import { insertRows } from '../write/insert.js'
+import { insertOrder } from '../write/insert-order.js'
 import { removeRows } from '../write/remove.js'
 import { byKeys, type Selection } from '../write/selection.js'
 import { updateStored } from '../write/update-stored.js'
@@ -84,10 +85,12 @@ function updatesOf(image: Image, updates: readonly ChangedRow[]): BoundTable {
   return { ...part, rows }
 }
 
-/** Parents first. */
+/** Parents first, and a table whose triggers cannot be switched off before those that they write. */
 async function writeRows(exact: WriteContext, { rewrites, repairs, images }: Restoration): Promise<void> {
   const tables = [...rewrites, ...repairs.keys()].filter((table) => images.has(table))
-  for (const group of exact.scope.inOrder(tables)) {
+  const headings = tables.map((table) => asPart(images.get(table)!, []))
+  for (const parts of insertOrder(exact, headings)) {
+    const group = parts.map((part) => tableOf(exact, part))
     const [inserts, updates]: [BoundTable[], BoundTable[]] = [[], []]
     for (const table of group) {
       const [image, repair] = [images.get(table)!, repairs.get(table)]

@@ -9,8 +9,8 @@ import { emptyTables } from './empty.js'
 import { refreshViews, staleViews } from './empty-views.js'
 import { inspectTables } from './inspect.js'
 import { restartCounters } from './next-ids.js'
-import { planReset } from './plan.js'
 import type { Targets } from './targets.js'
+import { needsDeleteTriggers, planAroundTriggers } from './trigger-plan.js'
 import { verifyRestored } from './verify.js'
 import { isReadBack, isRefreshed, originOf, partsOf, sizeOf } from './image.js'
 import { fingerprintSegments, MOST_ROWS_TO_READ_BACK, readSegments } from './segments.js'
@@ -103,7 +103,7 @@ export async function restoreTargets(
   targets: Targets,
   rewritesAll: boolean,
 ): Promise<Map<Table, number>> {
-  const { tx, scope, counters } = context
+  const { scope, counters } = context
   const { images, stages } = targets
   const views = await staleViews(context)
   const { states, differing } = await inspectTables(context, images, rewritesAll || views.length > 0)
@@ -112,15 +112,18 @@ export async function restoreTargets(
   const dead = new Map<Table, number>()
   let mayHaveDrawn = false
   // A materialized view is refreshed over empty tables.
-  if (!images.size || views.length) {
+  if (!images.size || views.length || needsDeleteTriggers(context, states)) {
     const filled = scope.managed.filter((table) => states.get(table)!.storedRows)
     for (const [table, rows] of await emptyTables(context, new Set(filled), rowCounts(states)))
       dead.set(table, rows)
-    for (const table of filled) states.get(table)!.storedRows = 0
+    for (const state of filled.map((table) => states.get(table)!)) {
+      state.storedRows = 0
+      if (state.wantedRows) state.changes = undefined
+    }
     await refreshViews(context, views)
     mayHaveDrawn = filled.some(({ triggers }) => triggers.includes('delete'))
   }
-  const plan = { ...planReset(scope, states, tx.dialect.deferringSkipsChecks), images, states, differing }
+  const plan = { ...planAroundTriggers(context, states), images, states, differing }
   const firing = firingTables(context, plan)
   mayHaveDrawn ||= firing.length > 0
   if (!mayHaveDrawn && stages.every(({ parts, reused }) => parts.size === reused.size) && images.size)

@@ -6,11 +6,8 @@ import { effectsOf, insertTargetsOf, reachOf } from './trigger-reach.js'
 import { tablesBeneath } from './views.js'
 import { canSwitchOffTriggers } from './without-triggers.js'
 
-/** The tables whose listed rows have to wait for the triggers of `table`, or a trigger's insert would meet a duplicate key. */
-function tablesWaitingFor(context: WriteContext, table: Table): Table[] {
-  const { scope, suppression } = context
-  if (!table.triggers.includes('insert') || (suppression && canSwitchOffTriggers(context, table))) return []
-  if (suppression) return [...reachOf(scope, [table], ['insert'])]
+/** The tables in which a row that the insert triggers of `table` add may have the key of a stored one. */
+export function collidingTargets({ scope }: WriteContext, table: Table): Table[] {
   const targets = [...insertTargetsOf(scope, table)]
   const effects = [table, ...targets].flatMap((source) => effectsOf(source, 'insert'))
   const insertsPlainly = ({ id }: Table): boolean =>
@@ -19,6 +16,14 @@ function tablesWaitingFor(context: WriteContext, table: Table): Table[] {
   const hasOwnKey = (target: Table): boolean =>
     target.uniqueKeys.some((key) => !columnsOf(target, key).some(({ counter }) => counter))
   return targets.filter((target) => insertsPlainly(target) && hasOwnKey(target))
+}
+
+/** The tables whose listed rows have to wait for the triggers of `table`, or a trigger's insert would meet a duplicate key. */
+function tablesWaitingFor(context: WriteContext, table: Table): Table[] {
+  const { scope, suppression } = context
+  if (!table.triggers.includes('insert') || (suppression && canSwitchOffTriggers(context, table))) return []
+  if (suppression) return [...reachOf(scope, [table], ['insert'])]
+  return collidingTargets(context, table)
 }
 
 /** A load's groups with parents first. A view stands for the tables beneath it. */

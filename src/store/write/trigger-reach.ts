@@ -45,6 +45,17 @@ export function insertTargetsOf(scope: ManagedSchema, table: Table): Set<Table> 
   return targets
 }
 
+/**
+ * The kept table that this table's delete triggers keep in step with it, such as a total or a search index.
+ * No reset repairs a kept table, so those triggers have to fire. A log that only gains rows does not count.
+ */
+export function keptInStepWith(scope: ManagedSchema, table: Table): Table | undefined {
+  return effectsOf(table, 'delete')
+    .flatMap(({ revises = [], upserts = [] }) => [...revises, ...upserts])
+    .map((id) => scope.byId(id))
+    .find((target) => !scope.isManaged(target))
+}
+
 /** Each table before those that its triggers write; otherwise children first. */
 export function sourcesFirst(scope: ManagedSchema, wanted: Iterable<Table>): Table[] {
   const tables = scope.inOrder(wanted).flat().reverse()

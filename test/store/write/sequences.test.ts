@@ -16,6 +16,18 @@ describe.each(withSequences)('sequences on $name', (target) => {
   const fresh = useTarget(target)
   const next = (name) => (target.dialect === 'mysql' ? `nextval(${name})` : `nextval('${name}')`)
 
+  if (target.dialect === 'postgres')
+    test("a domain's default that draws on a sequence is a generated id", async () => {
+      const { db, sql } = await fresh(
+        "create sequence s; create domain id as int default nextval('s'); create table t (id id primary key, v int)",
+      )
+      for (let round = 0; round < 2; round++) {
+        await db.seed({ t: [{ v: 1 }, { id: 5, v: 2 }] })
+        await sql('insert into t (v) values (3)')
+        expect(await lines(sql('select * from t order by v'))).toEqual(['1 1', '5 2', '6 3'])
+      }
+    })
+
   test('a default that draws on a sequence is a generated id', async () => {
     const { db, sql } = await fresh(
       `create sequence s start with 10 increment by 5; create table t (id int default ${next('s')} primary key, v int)`,

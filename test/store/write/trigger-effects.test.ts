@@ -17,5 +17,14 @@ test.each([
   ['update sums set n = 1', [], [], ['total']],
   ['call hidden()', [], [], undefined],
 ])('reads what a trigger writes: %s', (body, inserts, upserts, writes) => {
-  expect(effectOf(body)).toEqual({ inserts, upserts, writes })
+  expect(effectOf(body)).toMatchObject({ inserts, upserts })
+  expect(effectOf(body).writes).toEqual(writes)
+})
+
+test.each([
+  ["if tg_op = 'DELETE' then insert into log select n from rate; end if", []],
+  ['update only app.total set n = (select n from rate)', ['total']],
+  ['delete l from `log` l join rate; DELETE FROM "odd name"', ['log', 'odd name']],
+])('reads what a trigger updates or deletes: %s', (body, revises) => {
+  expect(effectOf(body).revises).toEqual(revises)
 })

@@ -1,0 +1,31 @@
+import type { Table } from '../../rows/schema/model.js'
+import type { WriteContext } from '../write/context.js'
+import { collidingTargets } from '../write/insert-order.js'
+import { keptInStepWith } from '../write/trigger-reach.js'
+import { canSwitchOffTriggers } from '../write/without-triggers.js'
+import { countOf } from './changes.js'
+import { planReset, type ResetPlan, type TableState } from './plan.js'
+
+type States = ReadonlyMap<Table, TableState>
+
+/** Whether rows have to go from a table whose delete triggers maintain a kept one. A repair would not fire them. */
+export function needsDeleteTriggers({ scope, suppression }: WriteContext, states: States): boolean {
+  if (suppression) return false
+  return [...states].some(
+    ([table, { storedRows, wantedRows, changes }]) =>
+      storedRows > 0 && (!wantedRows || !changes || countOf(changes) > 0) && keptInStepWith(scope, table),
+  )
+}
+
+/** Where an insert trigger cannot be switched off, the tables that hold its earlier rows are rewritten too. */
+export function planAroundTriggers(context: WriteContext, states: States): ResetPlan {
+  const plan = planReset(context.scope, states, context.tx.dialect.deferringSkipsChecks)
+  const inTheWay = [...plan.rewrites, ...plan.repairs.keys()]
+    .filter((table) => plan.repairs.get(table)?.inserts.length ?? states.get(table)!.wantedRows)
+    .filter((table) => table.triggers.includes('insert') && !canSwitchOffTriggers(context, table))
+    .flatMap((table) => collidingTargets(context, table))
+    .filter((target) => states.get(target)?.wantedRows && !plan.rewrites.has(target))
+  if (!inTheWay.length) return plan
+  const rewritten = inTheWay.map((table) => [table, { ...states.get(table)!, changes: undefined }] as const)
+  return planAroundTriggers(context, new Map([...states, ...rewritten]))
+}
