@@ -17,6 +17,11 @@ const REVISION = new RegExp(
   String.raw`\b(?:update\s+(?:or\s+\w+\s+)?|delete\s+(?:\w+\s+)?from\s+)(?:(?:low_priority|ignore|only)\s+)*(?:${NAME}\s*\.\s*)?(${NAME})`,
   'giu',
 )
+/** Captures a qualified table's name, and nothing where `format` or `||` supplies the name. */
+const FAR_DELETE = new RegExp(
+  String.raw`\bdelete\s+from\s+(?:(?:${NAME}\s*\.\s*)?[%']|${NAME}\s*\.\s*(${NAME}))`,
+  'giu',
+)
 const UPSERT = /\bon\s+(?:conflict|duplicate)\b|\binsert\s+(?:or\s+)?ignore\b|\b(?:replace|merge)\s+[^\s(]/i
 /** The part of a statement in which it names the tables that it writes. */
 const WRITTEN_PART = /\b(?:insert|replace)\b[^;(]*|\b(?:update|delete|merge|truncate)\b[^;]*/gi
@@ -49,9 +54,12 @@ function mentionFinder<Item extends { name: string }>(items: readonly Item[]): (
 export function effectReader(
   tables: readonly Table[],
   callable: readonly RoutineSource[],
-): (body: string | null) => Pick<TriggerEffect, 'writes' | 'inserts' | 'upserts' | 'revises'> {
+): (
+  body: string | null,
+) => Pick<TriggerEffect, 'writes' | 'inserts' | 'upserts' | 'revises' | 'deletesElsewhere'> {
   const stored = tables.filter(({ kind }) => kind === 'table' || kind === 'partitioned')
   const byName = groupBy(stored, ({ name }) => name.toLowerCase())
+  const known = new Set(tables.map(({ name }) => name.toLowerCase()))
   const [tablesIn, callablesIn] = [mentionFinder(stored), mentionFinder(callable)]
   const callees = new Map<string | null, (string | null)[]>([[null, []]])
   const calledBy = (sql: string | null): (string | null)[] => {
@@ -76,12 +84,16 @@ export function effectReader(
     const plain = targetsOf(statements.filter((statement) => !UPSERT.test(statement)))
     const upserts = inserts.filter((id) => !plain.includes(id))
     const revises = targetsOf(statements, REVISION)
-    if (sources.has(null)) return { inserts, upserts, revises }
+    const deletesElsewhere = [...sql.matchAll(FAR_DELETE)].some(
+      ([, name]) => !name || !known.has(unquoted(name).toLowerCase()),
+    )
+    const named = { inserts, upserts, revises, ...(deletesElsewhere && { deletesElsewhere }) }
+    if (sources.has(null)) return named
     const parts = sql.match(WRITTEN_PART) ?? []
     // A write to a view goes to the tables in its query.
     const views = parts.length
       ? [...sources].filter((source) => source !== body && IS_QUERY.test(source!))
       : []
-    return { inserts, upserts, revises, writes: tablesIn([...parts, ...views].join(';')).map(({ id }) => id) }
+    return { ...named, writes: tablesIn([...parts, ...views].join(';')).map(({ id }) => id) }
   }
 }

@@ -120,6 +120,8 @@ export interface TriggerEffect {
   upserts?: string[]
   /** The ids of the tables that it updates or deletes from. */
   revises?: string[]
+  /** It deletes from a table of another database, or from one whose name it builds as it runs. */
+  deletesElsewhere?: boolean
   /** The columns of its own row that it may set. Absent where any is possible. */
   assigns?: string[]
   /** The columns to which its source plainly gives a value of its own, before a row is inserted. */

@@ -1,7 +1,7 @@
 import type { Table } from '../../rows/schema/model.js'
 import { quote } from '../../words.js'
 import type { WriteContext } from '../write/context.js'
-import { insertTargetsOf, keptInStepWith } from '../write/trigger-reach.js'
+import { insertTargetsOf, maintainsKeptTable } from '../write/trigger-reach.js'
 import type { Image, Snapshot } from './image.js'
 import { learnStored } from './learn.js'
 import { countersAfter } from './next-ids.js'
@@ -17,7 +17,7 @@ function countedTable({ scope, suppression }: WriteContext, { parts }: Stage): T
   if (suppression) return undefined
   return [...parts.keys()]
     .flatMap((table) => [table, ...insertTargetsOf(scope, table)])
-    .find((table) => table.triggers.includes('insert') && keptInStepWith(scope, table))
+    .find((table) => table.triggers.includes('insert') && maintainsKeptTable(scope, table))
 }
 
 /** Records the state after one load. `unknown` are the tables that may hold other rows than their image in `known`. */
@@ -30,13 +30,11 @@ export async function takeSnapshot(
   result: Pick<Snapshot, 'written' | 'captures'>,
 ): Promise<Snapshot | undefined> {
   const counted = countedTable(context, stage)
-  if (counted) {
-    const kept = keptInStepWith(context.scope, counted)!
+  if (counted)
     return warnOfNoSnapshot(
       context,
-      `the triggers of table ${quote(counted.label)} maintain the kept table ${quote(kept.label)}`,
+      `the triggers of table ${quote(counted.label)} maintain a table that is not managed`,
     )
-  }
   const learnt = await learnStored(context, [...unknown], known)
   if ('obstacle' in learnt)
     return warnOfNoSnapshot(

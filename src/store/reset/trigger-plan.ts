@@ -1,7 +1,7 @@
 import type { Table } from '../../rows/schema/model.js'
 import type { WriteContext } from '../write/context.js'
 import { collidingTargets } from '../write/insert-order.js'
-import { keptInStepWith } from '../write/trigger-reach.js'
+import { maintainsKeptTable } from '../write/trigger-reach.js'
 import { canSwitchOffTriggers } from '../write/without-triggers.js'
 import { countOf } from './changes.js'
 import { planReset, type ResetPlan, type TableState } from './plan.js'
@@ -13,7 +13,7 @@ export function needsDeleteTriggers({ scope, suppression }: WriteContext, states
   if (suppression) return false
   return [...states].some(
     ([table, { storedRows, wantedRows, changes }]) =>
-      storedRows > 0 && (!wantedRows || !changes || countOf(changes) > 0) && keptInStepWith(scope, table),
+      storedRows > 0 && (!wantedRows || !changes || countOf(changes) > 0) && maintainsKeptTable(scope, table),
   )
 }
 

@@ -46,14 +46,14 @@ export function insertTargetsOf(scope: ManagedSchema, table: Table): Set<Table> 
 }
 
 /**
- * The kept table that this table's delete triggers keep in step with it, such as a total or a search index.
- * No reset repairs a kept table, so those triggers have to fire. A log that only gains rows does not count.
+ * Whether this table's delete triggers keep a table that is not managed in step with it, such as a total or a search
+ * index. No reset repairs such a table, so those triggers have to fire. A log that only gains rows does not count.
  */
-export function keptInStepWith(scope: ManagedSchema, table: Table): Table | undefined {
-  return effectsOf(table, 'delete')
-    .flatMap(({ revises = [], upserts = [] }) => [...revises, ...upserts])
-    .map((id) => scope.byId(id))
-    .find((target) => !scope.isManaged(target))
+export function maintainsKeptTable(scope: ManagedSchema, table: Table): boolean {
+  return effectsOf(table, 'delete').some(
+    ({ revises = [], upserts = [], deletesElsewhere }) =>
+      deletesElsewhere || [...revises, ...upserts].some((id) => !scope.isManaged(scope.byId(id))),
+  )
 }
 
 /** Each table before those that its triggers write; otherwise children first. */

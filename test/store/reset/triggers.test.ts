@@ -24,16 +24,20 @@ describe.each(targets)('on $name', (target) => {
       expect(await lines(sql('select id from account'))).toEqual(['1'])
       await sql("insert into item (name) values ('new')")
     }
-    expect(JSON.stringify(await warnings()).includes('maintain the kept table')).toBe(reuse === 'snapshot')
+    expect(JSON.stringify(await warnings()).includes('maintain a table')).toBe(reuse === 'snapshot')
   })
 
   if (dialect === 'postgres')
-    test.each([true, 'snapshot'])('a copy in another schema stays right with reuse: %s', async (reuse) => {
+    test.each([
+      [true, 'delete from search.doc where id = old.id'],
+      ['snapshot', 'delete from search.doc where id = old.id'],
+      ['snapshot', "execute format('delete from search.%I where id = %s', 'doc', old.id)"],
+    ])('a copy in another schema stays right with reuse: %s, after %s', async (reuse, removal) => {
       const { db, sql } = await fresh(
         `${ITEMS}; create schema search; create table search.doc (id int primary key);
         ${onItem('insert', 'insert into search.doc values (new.id)')};
-        ${onItem('delete', 'delete from search.doc where id = old.id')}`,
-        { reuse },
+        ${onItem('delete', removal)}`,
+        { reuse, schemas: ['public'] },
       )
       for (let round = 0; round < 3; round++) {
         await db.seed(dataset)

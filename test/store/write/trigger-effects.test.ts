@@ -28,3 +28,12 @@ test.each([
 ])('reads what a trigger updates or deletes: %s', (body, revises) => {
   expect(effectOf(body).revises).toEqual(revises)
 })
+
+test.each([
+  ['delete from app.log; delete from total', undefined],
+  ['delete from other.doc', true],
+  ["execute 'delete from ' || name", true],
+  ["execute format('DELETE FROM app.%I', name)", true],
+])('notices a delete from a table that it does not know: %s', (body, deletesElsewhere) => {
+  expect(effectOf(body).deletesElsewhere).toBe(deletesElsewhere)
+})
