@@ -97,6 +97,16 @@ function testTablesBelow(
   return [...family].slice(tables.length)
 }
 
+/** A partial dump leaves rows without their parents. The usual advice, to edit the file, would damage the backup. */
+function explainDangling(error: unknown): never {
+  if (!hasCode(error, 'DANGLING_REFERENCE')) throw error
+  throw new CucumberDbError(
+    error.code,
+    `${error.reason.replace(/ Add that row, .*$/, '')} To restore the rows as they were saved, set the option "disableConstraints" to true for this command.`,
+    { place: error.place, cause: error.cause },
+  )
+}
+
 /** Gives the backup's tables their saved rows, in one transaction. The caller has passed the guard. */
 export async function restoreBackup(
   session: Session,
@@ -120,7 +130,9 @@ export async function restoreBackup(
   const attempt = async (emptied: Table[]): Promise<Table[]> => {
     const removals = [...tables, ...emptied].map((table) => ({ table }))
     if (call.rules.backup) await run.save(call, scope, removals, 'restore')
-    await runWrite(session, exactly, scope, main, (context) => replaceRows(context, main, emptied))
+    await runWrite(session, exactly, scope, main, (context) => replaceRows(context, main, emptied)).catch(
+      explainDangling,
+    )
     return emptied
   }
   // Other tables stay as they are, unless their test rows are in the way.

@@ -1,4 +1,4 @@
-import { appendFileSync } from 'node:fs'
+import { appendFileSync, writeFileSync } from 'node:fs'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { connect } from '../../../src/index.js'
 import { databases, runOnce } from '../../support/servers.js'
@@ -47,6 +47,20 @@ const HARD_TABLES = {
 
 describe.each(databases)('restore on $name', (target) => {
   const fresh = useBackups(target)
+
+  if (target.dialect === 'mysql')
+    test('says how to give back rows that had no parent', async () => {
+      const { run, sql, restore, dump, cache } = await fresh(SHOP)
+      await sql(
+        "set foreign_key_checks = 0; insert into car values (1, 'Fiat', 9); set foreign_key_checks = 1",
+      )
+      const wanted = await dump()
+      await run((db) => db.clean())
+      expect((await restore()).stderr).toMatch(/no row with id = 9\. To restore .* "disableConstraints"/)
+      writeFileSync(cache.at('config.json'), '{ "disableConstraints": true }')
+      expect(await restore()).toMatchObject({ code: 0 })
+      expect(await dump()).toEqual(wanted)
+    })
 
   test('gives back the exact values', async () => {
     const { run, sql, restore } = await fresh(ODD_VALUES[target.dialect])
