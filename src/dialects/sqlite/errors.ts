@@ -23,6 +23,7 @@ function hasCode(error: unknown, name: string, number: number): boolean {
 
 export function refusalOf({ message, cause }: ServerError): RefusalDetails {
   if (message.startsWith('UNIQUE constraint failed')) return { reason: 'duplicate' }
+  if (message.startsWith('NOT NULL constraint failed')) return { reason: 'null' }
   return hasCode(cause, 'SQLITE_CONSTRAINT_TRIGGER', CONSTRAINT_TRIGGER) ? { reason: 'raised' } : {}
 }
 
