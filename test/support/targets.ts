@@ -22,6 +22,8 @@ export function ddl(dialect, sql) {
     sqlite: { $id: 'integer primary key autoincrement', $bytes: 'blob', $timestamp: 'datetime' },
   }[dialect]
   const text = sql.replace(/\$(?:id|bytes|timestamp)\b/g, (word) => words[word])
+  // MySQL wants a default of the column's own precision.
+  if (dialect === 'mysql') return text.replace(/datetime\(6\) default current_timestamp(?!\()/g, '$&(6)')
   return dialect === 'sqlite' ? respelled(text) : text
 }
 

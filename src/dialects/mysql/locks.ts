@@ -13,7 +13,8 @@ const OLDEST_WRITER = `
 export async function blockers(runner: Runner, tables: readonly Table[]): Promise<Blocker[]> {
   for (const table of tables) {
     try {
-      await runner.query(`SELECT COUNT(*) FROM ${table.id} FOR UPDATE NOWAIT`)
+      // MySQL answers COUNT(*) without locking the rows.
+      await runner.query(`SELECT SUM(1) FROM ${table.id} FOR UPDATE NOWAIT`)
     } catch (error) {
       if (!failedWith(error, 'lock-timeout')) continue
       const writers = await runner.query(OLDEST_WRITER).catch(() => undefined)
