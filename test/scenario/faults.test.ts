@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { SERVER_SQL, until } from '../store/session/server-sql.js'
-import { databases, runOnce, servers } from '../support/servers.js'
+import { databases, runOnce, allServers } from '../support/servers.js'
 import { targets } from '../support/targets.js'
 import { databaseOf, expectOutcomes, SCHEMA, suiteOn } from './suite.js'
 
@@ -48,7 +48,7 @@ describe.each(targets)('on $name', (target) => {
   })
 })
 
-describe.each(servers)('on $name', (server) => {
+describe.each(allServers)('on $name', (server) => {
   const { sleepFor, killSelf, sleeping, sessionsOf, kill } = SERVER_SQL[server.dialect]
   const admin = async (text) => (await runOnce(server.adminUrl, text)).flat()
 

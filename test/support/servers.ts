@@ -29,6 +29,8 @@ export async function plainConnection(url) {
   connection.on('error', () => {})
   // ANSI_QUOTES lets one test's SQL run on every database.
   await connection.query("SET time_zone = '+00:00', sql_mode = CONCAT(@@sql_mode, ',ANSI_QUOTES')")
+  // MySQL would report day-old auto-increment values.
+  await connection.query('SET @any = 0 /*!80003 , information_schema_stats_expiry = 0 */')
   return {
     rows: async (text) => {
       const [rows, fields] = await connection.query(text)
