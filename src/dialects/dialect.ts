@@ -6,11 +6,6 @@ import type { Fingerprinting } from './fingerprint.js'
 import type { Bulk, Syntax } from './syntax.js'
 import type { TriggerSwitch } from './triggers.js'
 
-export type { Runner } from './connection.js'
-export type { Counters } from './counters.js'
-export type { Fingerprint, Probe } from './fingerprint.js'
-export type { Bulk, Syntax } from './syntax.js'
-
 export interface SessionRules {
   timeZone: string
   lockTimeout: number
@@ -72,7 +67,6 @@ export interface Dialect extends Syntax, Fingerprinting {
   /** Cheap, and different after any change to the schema. */
   schemaVersion(runner: Runner): Promise<string>
   readCatalog(runner: Runner): Promise<Omit<Catalog, 'embedded'>>
-  checkClauses(runner: Runner, table: Table): Promise<{ name: string; sql: string }[]>
   typesOf(runner: Runner, fields: Result['fields']): Promise<ColumnType[]>
   /** Outside a transaction, after a wait on one of these tables ran out. */
   blockers?(runner: Runner, tables: readonly Table[]): Promise<Blocker[]>

@@ -11,7 +11,7 @@ import type { Input, SqlInput } from './requests.js'
 /** What one action or check works with. */
 export interface StepContext {
   call: Call
-  backend: OpenDatabase
+  opened: OpenDatabase
   scope: ManagedSchema
   settings: Settings
   loader: DatasetLoader

@@ -96,7 +96,7 @@ export function databaseOn(engine: Engine, close: () => Promise<void>): Database
     },
     async url(extra?: unknown) {
       refuseExtra(extra, 'db.url takes no argument. For another connection, use databaseUrl(name).')
-      return engine.backend.url(engine.settings.applicationUrl)
+      return engine.opened.url(engine.settings.applicationUrl)
     },
     close,
   }

@@ -25,7 +25,7 @@ export class Engine {
 
   /** `instant` is what `[now]` stands for. Without one, each call reads the clock. */
   constructor(
-    readonly backend: OpenDatabase,
+    readonly opened: OpenDatabase,
     readonly settings: Settings,
     readonly vars: Record<string, unknown>,
     private readonly instant?: number,
@@ -34,7 +34,7 @@ export class Engine {
   }
 
   get application(): AppConnections {
-    if (this.backend.local) return this.backend.local.application
+    if (this.opened.local) return this.opened.local.application
     throw new CucumberDbError(
       'USAGE_INVALID',
       'The option "url" names an endpoint, which shares no connection. db.kysely and rollback need the database\'s own URL.',
@@ -43,11 +43,11 @@ export class Engine {
 
   /** Runs `work` within the option `timeout`. */
   run<T>(age: 'fresh' | 'cached', work: (context: StepContext) => Promise<T>): Promise<T> {
-    const { backend, settings, loader, vars } = this
+    const { opened, settings, loader, vars } = this
     const now = settings.now ?? this.instant ?? Date.now()
     return withCall(settings, async (call) => {
-      const scope = ManagedSchema.of(await backend.store.catalog(call, age), settings)
-      return work({ call, backend, scope, settings, loader, now, vars })
+      const scope = ManagedSchema.of(await opened.store.catalog(call, age), settings)
+      return work({ call, opened, scope, settings, loader, now, vars })
     })
   }
 
@@ -69,7 +69,7 @@ export class Engine {
     this.preloaded.delete(action)
     if (action.kind === 'empty-database') this.preloaded.clear()
     return this.run(preloaded ? 'cached' : 'fresh', async (context) => {
-      if (preloaded && !isAtOnce) await this.backend.store.confirm(context.call, preloaded.step)
+      if (preloaded && !isAtOnce) await this.opened.store.confirm(context.call, preloaded.step)
       remember(context, preloaded?.captures)
       const load: Load = preloaded?.load ?? (await perform(context, action))
       return () => summarize(context.scope, this.settings.timeZone, load)

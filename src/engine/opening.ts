@@ -57,10 +57,10 @@ async function leadingLoads(
 
 /** Empties the database, and writes as many of the leading `actions` with it as can be. */
 export async function resetFor(context: StepContext, actions: readonly Action[]): Promise<Preloaded[]> {
-  const { backend, call } = context
+  const { opened, call } = context
   const { loads, captures: early } = await readAhead(context, (read) => leadingLoads(context, actions, read))
   try {
-    const captures = early ?? (await backend.store.reset(call, loads))
+    const captures = early ?? (await opened.store.reset(call, loads))
     return loads.map((load, step) => ({ step, load, captures: captures[step]! }))
   } catch (error) {
     const isAboutRows = !hasCode(
@@ -73,7 +73,7 @@ export async function resetFor(context: StepContext, actions: readonly Action[])
       'GUARD_REFUSED',
     )
     if (!loads.length || !isAboutRows) throw error
-    await backend.store.reset(call, [])
+    await opened.store.reset(call, [])
     // A fault in the rows fails their step, which says more than a warning would.
     if (!(error instanceof CucumberDbError) || hasCode(error, 'SQL_FAILED', 'PERMISSION_DENIED'))
       call.warn(

@@ -21,20 +21,20 @@ export async function seed(context: StepContext, source: Source): Promise<void> 
   const { loads, captures } = await readAhead(context, async (read) => [
     await prepareLoad(context, await read(source), preparation),
   ])
-  remember(context, (captures ?? (await context.backend.store.reset(context.call, loads)))[0])
+  remember(context, (captures ?? (await context.opened.store.reset(context.call, loads)))[0])
 }
 
 async function load(
   context: StepContext,
   { input, operation: named, unnamed }: Action & { kind: 'load' },
 ): Promise<Load> {
-  const { call, backend, scope, settings, loader } = context
+  const { call, opened, scope, settings, loader } = context
   const operation = findOperation(named ?? unnamed ?? 'insert', settings.operations)
   const dataset = await readInput(loader, input)
   if (operation === 'none') return []
   const names = bindNames(dataset, bindContext(context, 'seed'))
   if (operation === 'delete-all' || operation === 'truncate-table') {
-    await backend.store.write(call, names, operation, named !== undefined)
+    await opened.store.write(call, names, operation, named !== undefined)
     return names
   }
   const emptied = new Set(
@@ -50,27 +50,27 @@ async function load(
     isEmptied,
   })
   if (typeof operation === 'string') {
-    remember(context, await backend.store.write(call, rows, operation, named !== undefined))
+    remember(context, await opened.store.write(call, rows, operation, named !== undefined))
   } else {
-    if (!backend.local)
+    if (!opened.local)
       throw new CucumberDbError(
         'USAGE_INVALID',
         'Your own operations need a direct connection: an endpoint runs no code for a client.',
       )
-    remember(context, await backend.local.store.write(call, rows, operation, true))
+    remember(context, await opened.local.store.write(call, rows, operation, true))
   }
   return rows
 }
 
 /** Gives the rows that it wrote. */
 export async function perform(context: StepContext, action: Action): Promise<Load> {
-  const { call, backend, scope, loader } = context
+  const { call, opened, scope, loader } = context
   if (action.kind === 'load') return load(context, action)
-  if (action.kind === 'script') await backend.store.script(call, readSql(loader, action.sql))
-  if (action.kind === 'empty-database') await backend.store.reset(call, [])
+  if (action.kind === 'script') await opened.store.script(call, readSql(loader, action.sql))
+  if (action.kind === 'empty-database') await opened.store.reset(call, [])
   if (action.kind === 'empty-table') {
     const place = action.place ?? { file: 'the step' }
-    await backend.store.write(
+    await opened.store.write(
       call,
       [{ table: scope.find(action.table, place).id, place, columns: [], rows: [] }],
       'truncate-table',

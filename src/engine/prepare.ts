@@ -23,13 +23,13 @@ export interface Preparation {
 }
 
 async function storedRows(
-  { backend, call }: StepContext,
+  { opened, call }: StepContext,
   tables: Table[],
   isEmptied: (table: Table) => boolean,
 ): Promise<Map<Table, TextRow[]>> {
   const filled = tables.filter((table) => !isEmptied(table))
   const requests = filled.map(({ id, columns }) => ({ table: id, columns: columns.map(({ name }) => name) }))
-  const rows = requests.length ? await backend.store.read(call, requests) : []
+  const rows = requests.length ? await opened.store.read(call, requests) : []
   return new Map(tables.map((table) => [table, rows[filled.indexOf(table)] ?? []]))
 }
 

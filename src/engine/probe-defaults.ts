@@ -21,9 +21,9 @@ function mayGiveNull(expression: Expression | undefined): boolean {
 }
 
 /** Undefined if the default has no one value. The query is read-only, so it has no side effect on rows. */
-async function probe({ backend, call }: StepContext, sql: string): Promise<string | null | undefined> {
+async function probe({ opened, call }: StepContext, sql: string): Promise<string | null | undefined> {
   try {
-    const { rows } = await backend.store.query(call, {
+    const { rows } = await opened.store.query(call, {
       text: `SELECT (${sql}) AS a, (${sql}) AS b`,
       place: PLACE,
     })

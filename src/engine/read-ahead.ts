@@ -43,8 +43,8 @@ export async function readAhead(
   context: StepContext,
   prepare: (read: ReadSource) => Promise<Load[]>,
 ): Promise<PreparedLoads> {
-  const { backend, call, loader, settings } = context
-  const store = backend.local?.store
+  const { opened, call, loader, settings } = context
+  const store = opened.local?.store
   // `fill` and `defaults` add cells, and `fill` reads the database.
   if (!store || settings.fill || Object.keys(settings.defaults ?? {}).length)
     return { loads: await prepare((source) => loader.load(source)) }

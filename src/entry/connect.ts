@@ -63,14 +63,14 @@ export async function connect(options: Config = {}, extra?: unknown): Promise<Da
   const settings = settingsFrom(validateConfig(options, 'connect()'))
   refuseExtra(extra, 'connect takes one object of options. Merge yours, as in connect({ ...config, url }).')
   warnOfIgnoredOptions(options, settings.warn)
-  const backend = await openDatabase(settings)
-  const engine = new Engine(backend, settings, {})
+  const opened = await openDatabase(settings)
+  const engine = new Engine(opened, settings, {})
   await warnOfDroppedKeep(engine)
   // A script that never calls close() would leave rows that its next run takes for somebody else's.
-  const backups = backend.local?.store.backups
+  const backups = opened.local?.store.backups
   const cancel = backups && beforeExit(() => backups.endRun())
   return databaseOn(engine, () => {
     cancel?.()
-    return backend.close()
+    return opened.close()
   })
 }

@@ -77,7 +77,7 @@ export async function openScenario(
 /** Ends the scenario's transaction, if it has one. */
 export async function rollBack(engine: Engine): Promise<void> {
   const broken = await withCall(engine.settings, async (call) =>
-    engine.backend.local?.application.endScenario(call),
+    engine.opened.local?.application.endScenario(call),
   )
   if (!broken) return
   if (engine.settings.clean !== 'never') await engine.reset().catch(() => {})

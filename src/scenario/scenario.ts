@@ -90,9 +90,9 @@ export class Scenario {
     if (errors.length) throw first
   }
 
-  private async refuseLeak({ backend }: Engine): Promise<void> {
+  private async refuseLeak({ opened }: Engine): Promise<void> {
     const { name, place } = this.setup
-    const leak = await backend.local?.application.reclaim()
+    const leak = await opened.local?.application.reclaim()
     if (!leak) return
     throw new CucumberDbError(
       'CONNECTION_LEAKED',

@@ -1,4 +1,4 @@
-import type { Runner } from '../dialects/dialect.js'
+import type { Runner } from '../dialects/connection.js'
 import type { Catalog } from '../rows/schema/model.js'
 import type { Call } from './session/call.js'
 import type { Session } from './session/session.js'

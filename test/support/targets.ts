@@ -66,12 +66,12 @@ export function useTarget(target) {
   }
 }
 
-async function connectTo(backend, options) {
+async function connectTo(opened, options) {
   const db = databaseOn(
-    new Engine(backend, settingsFrom(validateConfig(options, 'connect()')), {}),
+    new Engine(opened, settingsFrom(validateConfig(options, 'connect()')), {}),
     async () => {},
   )
-  await withCall(settingsFrom({}), (call) => backend.store.catalog(call, 'fresh'))
+  await withCall(settingsFrom({}), (call) => opened.store.catalog(call, 'fresh'))
   return db
 }
 

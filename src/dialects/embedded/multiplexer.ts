@@ -23,11 +23,11 @@ export class Multiplexer implements Host {
   private farewell: WireMessage | undefined
 
   constructor(
-    private readonly backend: PgliteSession,
+    private readonly pglite: PgliteSession,
     private readonly lockTimeout: number,
   ) {
-    this.session = new SharedSession(backend)
-    this.reported = new Map(REPORTED.map((name) => [name, backend.run(`SHOW ${name}`).join()]))
+    this.session = new SharedSession(pglite)
+    this.reported = new Map(REPORTED.map((name) => [name, pglite.run(`SHOW ${name}`).join()]))
   }
 
   get hasClients(): boolean {
@@ -93,7 +93,7 @@ export class Multiplexer implements Host {
     this.stopWaiting(client)
     this.holder = client
     if (this.clients.has(client)) this.serve(client)
-    if (this.backend.isIdle || !this.clients.has(client)) return this.release()
+    if (this.pglite.isIdle || !this.clients.has(client)) return this.release()
     for (const [waiter, timer] of this.waiting) {
       if (!timer)
         this.waiting.set(
@@ -108,7 +108,7 @@ export class Multiplexer implements Host {
     try {
       for (let request; (request = client.inbox.take());) {
         replies.push(this.session.run(client, request))
-        if (this.backend.isIdle) break
+        if (this.pglite.isIdle) break
       }
       client.send(replies.flat())
     } catch (error) {
@@ -119,7 +119,7 @@ export class Multiplexer implements Host {
 
   private release(): void {
     const { holder } = this
-    this.backend.rollBack()
+    this.pglite.rollBack()
     this.holder = undefined
     // The queue has moved, and only the wait behind any one transaction is limited.
     for (const [waiter, timer] of this.waiting) {

@@ -15,26 +15,26 @@ export class PreparedStatements {
   private made = 0
 
   constructor(
-    private readonly backend: PgliteSession,
+    private readonly pglite: PgliteSession,
     private readonly clientId: number,
   ) {}
 
   /** Runs a message of the extended protocol. `sql` is the statement it is about. */
   send({ type, body }: WireMessage): { replies: WireMessage[]; sql?: string | undefined } {
     const start = nameStart(type, body)
-    if (start === undefined) return { replies: this.backend.send({ type, body }) }
+    if (start === undefined) return { replies: this.pglite.send({ type, body }) }
     const [name, end] = readString(body, start)
     const renamed = message(type, body.subarray(0, start), this.aliasOf(name), body.subarray(end))
     if (type === 'P') {
       const [sql] = readString(body, end)
-      const replies = this.backend.send(renamed)
+      const replies = this.pglite.send(renamed)
       if (replies.some(isParseComplete)) this.statements.set(name, { sql, parse: renamed, isLoaded: true })
       else if (!name) this.statements.delete(name)
       return { replies, sql }
     }
     const statement = this.statements.get(name)
     const reloading = statement && type !== 'C' ? this.reload(statement) : []
-    const replies = [...reloading, ...this.backend.send(renamed)]
+    const replies = [...reloading, ...this.pglite.send(renamed)]
     if (type === 'C' && replies.some((reply) => reply.type === '3')) {
       this.statements.delete(name)
       if (name) this.aliases.delete(name)
@@ -60,12 +60,12 @@ export class PreparedStatements {
 
   closeAll(): void {
     const closes = [...this.aliases.values()].filter(Boolean).map((alias) => message('C', `S${alias}`))
-    if (closes.length > 0) this.backend.send([...closes, message('S')])
+    if (closes.length > 0) this.pglite.send([...closes, message('S')])
   }
 
   private reload(statement: ParsedStatement): WireMessage[] {
     if (statement.isLoaded) return []
-    const replies = this.backend.send(statement.parse)
+    const replies = this.pglite.send(statement.parse)
     statement.isLoaded = replies.some(isParseComplete)
     return replies.filter((reply) => !isParseComplete(reply))
   }

@@ -26,22 +26,22 @@ export class SharedSession {
   private mustReinstall = false
   private mustListenAgain = false
 
-  constructor(private readonly backend: PgliteSession) {
-    this.hints = new SettingHints(backend)
+  constructor(private readonly pglite: PgliteSession) {
+    this.hints = new SettingHints(pglite)
   }
 
   lastSqlOf(client: Client): string {
     return this.states.get(client)?.lastSql ?? ''
   }
 
-  /** Runs a request, and gives the replies for its client. Clients may change only while the backend is idle. */
+  /** Runs a request, and gives the replies for its client. Clients may change only while the pglite is idle. */
   run(client: Client, request: Request): WireMessage[] {
     const state = this.stateOf(client)
-    if (this.backend.isIdle && (this.installed !== state || this.mustReinstall)) this.install(state)
+    if (this.pglite.isIdle && (this.installed !== state || this.mustReinstall)) this.install(state)
     const [first] = request
     const { replies, sql } =
       first.type === 'Q'
-        ? { replies: this.backend.send(request), sql: readString(first.body)[0] }
+        ? { replies: this.pglite.send(request), sql: readString(first.body)[0] }
         : state.prepared.send(first)
     if (sql !== undefined) {
       state.lastSql = sql
@@ -68,7 +68,7 @@ export class SharedSession {
     this.installed = undefined
     for (const { prepared } of this.departed.splice(0)) prepared.closeAll()
     if (this.mustListenAgain)
-      this.backend.run([...this.states.values()].map(({ channels }) => channels.sql).join(''))
+      this.pglite.run([...this.states.values()].map(({ channels }) => channels.sql).join(''))
     this.mustReinstall = this.mustListenAgain = false
   }
 
@@ -102,8 +102,8 @@ export class SharedSession {
   private stateOf(client: Client): SessionState {
     const state = this.states.get(client) ?? {
       client,
-      settings: new SessionSettings(this.backend, client.startupSettings),
-      prepared: new PreparedStatements(this.backend, client.id),
+      settings: new SessionSettings(this.pglite, client.startupSettings),
+      prepared: new PreparedStatements(this.pglite, client.id),
       channels: new Channels(),
       lastSql: '',
     }

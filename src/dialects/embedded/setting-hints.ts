@@ -23,12 +23,12 @@ export class SettingHints {
   private routineNames: string[] | undefined
   private areRoutinesKnown = false
 
-  constructor(private readonly backend: PgliteSession) {}
+  constructor(private readonly pglite: PgliteSession) {}
 
   /** Only to be asked between transactions. */
   get mayHaveChanged(): boolean {
     if (!this.areRoutinesKnown) {
-      const bodies = this.backend.run(SETTING_ROUTINES)
+      const bodies = this.pglite.run(SETTING_ROUTINES)
       this.routineNames = bodies.length > 0 ? [...new Set(bodies.flatMap(dottedNames))] : undefined
       this.areRoutinesKnown = true
     }

@@ -27,7 +27,7 @@ export class SessionSettings {
   private values: Values = new Map()
 
   constructor(
-    private readonly backend: PgliteSession,
+    private readonly pglite: PgliteSession,
     private readonly startup: Values,
   ) {}
 
@@ -45,7 +45,7 @@ export class SessionSettings {
   uninstall(hints: SettingHints): void {
     if (hints.mayHaveChanged) {
       const identity = this.read(currentValues(IDENTITY))
-      this.backend.run(BECOME_OWNER)
+      this.pglite.run(BECOME_OWNER)
       // pg_settings does not list custom settings such as app.user_id, so they are asked for by name.
       const known = [...(this.initial?.keys() ?? []), ...this.values.keys()]
       const custom = [...known, ...hints.takeNames()].filter((name) => name.includes('.'))
@@ -55,7 +55,7 @@ export class SessionSettings {
         this.values.delete('session_authorization')
       if (identity.get('role') === 'none') this.values.delete('role')
     }
-    this.backend.run(`${BECOME_OWNER}; RESET ALL`)
+    this.pglite.run(`${BECOME_OWNER}; RESET ALL`)
   }
 
   private apply(values: Values): void {
@@ -63,7 +63,7 @@ export class SessionSettings {
     const calls = [...values]
       .sort(([a], [b]) => IDENTITY.indexOf(a) - IDENTITY.indexOf(b))
       .map(([name, value]) => `pg_catalog.set_config(${literal(name)}, ${literal(value)}, false)`)
-    this.backend.run(`SELECT ${calls.join(', ')}`)
+    this.pglite.run(`SELECT ${calls.join(', ')}`)
   }
 
   /** A value can stop being valid: its role or text search configuration may have been dropped since. */
@@ -78,7 +78,7 @@ export class SessionSettings {
 
   /** As hex, because the client may have chosen any encoding. */
   private read(pairs: string): Values {
-    const rows = this.backend.run(`
+    const rows = this.pglite.run(`
       SELECT pg_catalog.encode(pg_catalog.convert_to(pg_catalog.json_build_array(k, v)::text, 'UTF8'), 'hex')
       FROM (${pairs}) AS pairs (k, v) WHERE v <> '' OR (v = '' AND pg_catalog.strpos(k, '.') = 0)`)
     return new Map(rows.map((row) => JSON.parse(Buffer.from(row, 'hex').toString()) as [string, string]))

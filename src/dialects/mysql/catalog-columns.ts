@@ -1,5 +1,5 @@
 import type { Column, Counter, Table } from '../../rows/schema/model.js'
-import type { Runner } from '../dialect.js'
+import type { Runner } from '../connection.js'
 import type { TableIndex } from './catalog-index.js'
 import { identifier, literal } from './quote.js'
 import { columnType } from './types.js'

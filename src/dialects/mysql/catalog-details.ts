@@ -6,8 +6,7 @@ import {
   type Trigger,
   type TriggerEvent,
 } from '../../rows/schema/model.js'
-import { failedWith } from '../connection.js'
-import type { Runner } from '../dialect.js'
+import { failedWith, type Runner } from '../connection.js'
 import { backquoted, unescaped } from './catalog-columns.js'
 import { tableId, type TableIndex } from './catalog-index.js'
 import { identifier } from './quote.js'

@@ -1,6 +1,6 @@
 import { groupBy } from '../../collections.js'
 import { chooseKey, type ReferentialAction, type Table } from '../../rows/schema/model.js'
-import type { Runner } from '../dialect.js'
+import type { Runner } from '../connection.js'
 import { tableId, type TableIndex } from './catalog-index.js'
 
 const KEYS = `

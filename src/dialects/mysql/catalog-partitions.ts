@@ -1,5 +1,5 @@
 import type { Partitioning } from '../../rows/schema/model.js'
-import type { Runner } from '../dialect.js'
+import type { Runner } from '../connection.js'
 import { backquoted } from './catalog-columns.js'
 import { columnsNamedIn } from './catalog-details.js'
 import type { TableIndex } from './catalog-index.js'

@@ -1,6 +1,6 @@
 import { CucumberDbError } from '../../errors.js'
 import type { Catalog, Counter } from '../../rows/schema/model.js'
-import type { Runner } from '../dialect.js'
+import type { Runner } from '../connection.js'
 import { addColumns } from './catalog-columns.js'
 import { addChecks, addTriggers, addViewDetails, readSequences } from './catalog-details.js'
 import { TableIndex } from './catalog-index.js'

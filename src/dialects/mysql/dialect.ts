@@ -34,12 +34,6 @@ export function mysqlDialect(): Dialect {
       longestStatement = packetBytes - PACKET_OVERHEAD
       return catalog
     },
-    async checkClauses(runner) {
-      const { rows } = await runner.query(
-        'SELECT constraint_name, check_clause FROM information_schema.check_constraints WHERE constraint_schema = DATABASE()',
-      )
-      return rows.map(([name, sql]) => ({ name: name!, sql: sql! }))
-    },
     typesOf: (_, fields) => Promise.resolve(fields.map(({ type }) => type as ColumnType)),
     fingerprints: (runner, probes, isOneOff) => readFingerprints(runner, probes, version.altered, isOneOff),
     blockers,

@@ -1,6 +1,6 @@
 import type { Table } from '../../rows/schema/model.js'
-import { failedWith } from '../connection.js'
-import type { Blocker, Runner } from '../dialect.js'
+import { failedWith, type Runner } from '../connection.js'
+import type { Blocker } from '../dialect.js'
 
 // Only a role with the PROCESS privilege may ask.
 const OLDEST_WRITER = `

@@ -1,4 +1,4 @@
-import type { Runner } from '../dialect.js'
+import type { Runner } from '../connection.js'
 
 const SCHEMA_COMMANDS =
   `create_table alter_table drop_table rename_table create_index drop_index create_view drop_view

@@ -1,4 +1,5 @@
-import type { Runner, SessionRules, Sessions } from '../dialect.js'
+import type { Runner } from '../connection.js'
+import type { SessionRules, Sessions } from '../dialect.js'
 import { literal } from './quote.js'
 
 /** Modes that would change what our literals mean or how text is read back. */

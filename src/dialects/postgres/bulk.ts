@@ -1,6 +1,6 @@
 import { failedWith } from '../connection.js'
 import type { TextRow } from '../../rows/values/value.js'
-import type { Bulk } from '../dialect.js'
+import type { Bulk } from '../syntax.js'
 import { identifier } from './quote.js'
 import { tableOnly } from './syntax.js'
 

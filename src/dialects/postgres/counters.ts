@@ -1,6 +1,6 @@
 import { chunksOf } from '../../collections.js'
 import type { Counter } from '../../rows/schema/model.js'
-import type { Counters } from '../dialect.js'
+import type { Counters } from '../counters.js'
 import { literal } from './quote.js'
 
 const PER_STATEMENT = 500

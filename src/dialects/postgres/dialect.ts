@@ -9,7 +9,6 @@ import { sequenceCounters } from './counters.js'
 import { heap } from './heap.js'
 import { blockers } from './locks.js'
 import { policyBypassFor } from './policy-bypass.js'
-import { literal } from './quote.js'
 import { takeRunLock } from './run-lock.js'
 import { sessions } from './sessions.js'
 import { readFingerprints } from './fingerprint.js'
@@ -43,12 +42,6 @@ export function postgresDialect(): Dialect {
       sequences = new Map(catalog.counters.map((counter) => [counter.id, counter]))
       policyBypass = policyBypassFor(catalog.tables)
       return catalog
-    },
-    async checkClauses(runner, { id }) {
-      const { rows } = await runner.query(
-        `SELECT conname, pg_get_constraintdef(oid) FROM pg_catalog.pg_constraint WHERE contype = 'c' AND conrelid = ${literal(id)}::regclass`,
-      )
-      return rows.map(([name, sql]) => ({ name: name!, sql: sql! }))
     },
     async typesOf(runner, fields) {
       const oids = fields.map(({ type }) => String(type as number))

@@ -1,5 +1,6 @@
 import type { Table } from '../../rows/schema/model.js'
-import type { Blocker, Runner } from '../dialect.js'
+import type { Runner } from '../connection.js'
+import type { Blocker } from '../dialect.js'
 import { identifier } from './quote.js'
 import { tableOnly } from './syntax.js'
 

@@ -1,4 +1,5 @@
-import type { Runner, Sessions } from '../dialect.js'
+import type { Runner } from '../connection.js'
+import type { Sessions } from '../dialect.js'
 import { literal } from './quote.js'
 
 const FIXED = {

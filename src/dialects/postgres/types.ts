@@ -1,5 +1,5 @@
 import type { ColumnType } from '../../rows/schema/model.js'
-import type { Runner } from '../dialect.js'
+import type { Runner } from '../connection.js'
 
 export interface TypeRow {
   oid: string

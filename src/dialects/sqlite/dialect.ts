@@ -45,7 +45,6 @@ export function sqliteDialect(library: SqliteLibrary, database: string, timeForm
       for (const each of all) known.set(each.table.id, each)
       return catalog
     },
-    checkClauses: (_, table) => Promise.resolve(table.checks ?? []),
     typesOf: (_, fields) => Promise.resolve(fields.map(({ type }) => type as ColumnType)),
     fingerprints: (runner, probes) => readFingerprints(runner, probes, storesInKeyOrder),
     takeRunLock: (connection, waitMs) => takeRunLock(library, connection as SqliteConnection, waitMs),

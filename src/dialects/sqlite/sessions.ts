@@ -1,4 +1,5 @@
-import type { Runner, SessionRules, Sessions } from '../dialect.js'
+import type { Runner } from '../connection.js'
+import type { SessionRules, Sessions } from '../dialect.js'
 import { DEFAULT_WAIT_MS } from './file.js'
 
 const SET_BY_SCRIPTS = ['defer_foreign_keys', 'ignore_check_constraints', 'recursive_triggers', 'query_only']

@@ -52,7 +52,7 @@ export class ChangeWatch {
   private readonly asserted = new Map<string, Map<string, number>>()
 
   async mark(context: StepContext, names: readonly string[], alsoAll: boolean): Promise<void> {
-    const { backend, call, scope } = context
+    const { opened, call, scope } = context
     const named = names.flatMap((name) => {
       try {
         return [scope.find(name)]
@@ -63,7 +63,7 @@ export class ChangeWatch {
       }
     })
     const tables = [...new Set([...named, ...(alsoAll ? watchedTables(context) : [])])]
-    const rows = await backend.store.read(
+    const rows = await opened.store.read(
       call,
       tables.map((table) => ({ table: table.id, columns: namesOf(table), withChildren: true })),
     )
@@ -76,7 +76,7 @@ export class ChangeWatch {
 
   /** `listed`: the columns that a step names, which are compared even if they are under `ignore`. */
   async changes(
-    { backend, call, scope, settings }: StepContext,
+    { opened, call, scope, settings }: StepContext,
     tables: readonly Table[],
     listed: readonly string[] = [],
   ): Promise<TableChanges[]> {
@@ -88,7 +88,7 @@ export class ChangeWatch {
     }
     const ignores = ignoring(settings.ignore)
     const before = tables.map((table) => this.snapshotOf(table, scope.watched.includes(table)))
-    const after = await backend.store.read(
+    const after = await opened.store.read(
       call,
       tables.map((table) => ({ table: table.id, columns: namesOf(table), withChildren: true })),
     )

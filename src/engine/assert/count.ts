@@ -8,13 +8,13 @@ import { gridColumns } from './expectation.js'
 
 /** A difference that shows the first of a table's `total` rows. */
 export async function withFirstRows(
-  { backend, call, settings }: StepContext,
+  { opened, call, settings }: StepContext,
   table: Table,
   title: string,
   total: number,
 ): Promise<Difference> {
   const names = table.columns.map(({ name }) => name)
-  const [rows = []] = await backend.store.read(call, [
+  const [rows = []] = await opened.store.read(call, [
     { table: table.id, columns: names, limit: MOST_SHOWN, withChildren: true },
   ])
   const columns = gridColumns(table, names, settings.timeZone)
@@ -32,7 +32,7 @@ export async function checkCount(
 ): Promise<Difference[]> {
   const table = context.scope.find(name, place)
   const children = context.scope.catalog.tables.filter(({ routedFrom }) => routedFrom?.includes(table.id))
-  const counts = await context.backend.store.count(
+  const counts = await context.opened.store.count(
     context.call,
     [table, ...children].map(({ id }) => id),
   )

@@ -38,8 +38,8 @@ export async function checkQuery(
   context: AssertContext,
   { sql, data, isOrdered }: Check & { kind: 'query' },
 ): Promise<Difference[]> {
-  const { backend, call, loader, settings } = context
-  const result = await backend.store.query(call, readSql(loader, sql))
+  const { opened, call, loader, settings } = context
+  const result = await opened.store.query(call, readSql(loader, sql))
   if (!data) {
     const columns = result.columns.map(({ name, type }) => ({
       name,

@@ -20,11 +20,11 @@ import type { Expectation } from './expectation.js'
 /** All that is known of a generated value. */
 const GENERATED: ValueMatcher = { kind: 'matcher', text: '[default]', test: (actual) => actual !== null }
 
-async function defaultOf({ backend, call }: StepContext, table: Table, column: Column): Promise<Expected> {
+async function defaultOf({ opened, call }: StepContext, table: Table, column: Column): Promise<Expected> {
   if (column.counter || column.computed || column.default?.volatile) return GENERATED
   if (!column.default) return null
   return (
-    (await backend.store.normalize(call, { table: table.id, column: column.name, texts: [null] }))[0] ?? null
+    (await opened.store.normalize(call, { table: table.id, column: column.name, texts: [null] }))[0] ?? null
   )
 }
 
@@ -35,7 +35,7 @@ function textToRespell(value: Expected | undefined): string | undefined {
 
 /** Replaces one column's values by the server's spelling of them. */
 async function respell(
-  { backend, call }: StepContext,
+  { opened, call }: StepContext,
   table: Table,
   bound: Expectation,
   position: number,
@@ -48,7 +48,7 @@ async function respell(
       place: bound.place,
     })
   const request = { table: table.id, column: name, texts, ...(table.id ? {} : { typeName: type.sql }) }
-  const spelled: TextRow = await backend.store.normalize(call, request).catch((error: unknown) => {
+  const spelled: TextRow = await opened.store.normalize(call, request).catch((error: unknown) => {
     // An older endpoint looks for a table, which a query's column does not have.
     if (!table.id && hasCode(error, 'UNKNOWN_TABLE')) return texts
     throw hasCode(error, 'SQL_FAILED') ? invalid(error.reason) : error
@@ -69,14 +69,14 @@ async function respell(
 }
 
 async function resolveReferences(
-  { backend, call, scope }: StepContext,
+  { opened, call, scope }: StepContext,
   table: Table,
   bound: Expectation,
   position: number,
 ): Promise<void> {
   for (const [by, referring] of groupBy(referenceCells(bound, position), (cell) => cell.by)) {
     const target = referenceTarget(scope, table, bound.columns[position]!)
-    const [stored = []] = await backend.store.read(call, [
+    const [stored = []] = await opened.store.read(call, [
       { table: target.parent.id, columns: [by, target.key.name] },
     ])
     const key = keyOf(columnOf(target.parent, by))

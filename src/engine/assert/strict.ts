@@ -35,7 +35,7 @@ export function unlistedColumns(
 
 /** Rows outside the named tables. Naming one partition says nothing of the others. */
 export async function unlistedTables(context: StepContext, named: readonly Table[]): Promise<Difference[]> {
-  const { scope, backend, call } = context
+  const { scope, opened, call } = context
   // A table that routes its inserts answers for its children, unless one of them is named too.
   const parents = named.filter(({ id }) => !named.some(({ routedFrom }) => routedFrom?.includes(id)))
   const others = scope.managed.filter(
@@ -43,7 +43,7 @@ export async function unlistedTables(context: StepContext, named: readonly Table
   )
   const partitions = named.filter(({ root }) => root !== undefined)
   const counted = [...others, ...partitions]
-  const counts = await backend.store.count(
+  const counts = await opened.store.count(
     call,
     counted.map(({ id }) => id),
   )

@@ -54,7 +54,7 @@ export async function checkRows(
   context: AssertContext,
   { data, mode, orderBy: order }: Check & { kind: 'rows' },
 ): Promise<Difference[]> {
-  const { backend, call, scope } = context
+  const { opened, call, scope } = context
   const table = scope.find(data.name, data.place)
   const expectation = bindExpected(context, data, table, mode === 'absent')
   refuseVacuous([expectation], 'the step', mode === 'exact')
@@ -64,7 +64,7 @@ export async function checkRows(
     ...new Set([...columnsToRead(table, expectation), ...(orderBy ?? []).map(({ column }) => column)]),
   ]
   const request = { table: table.id, columns, orderBy, withChildren: true }
-  const [rows = []] = await backend.store.read(call, [request])
+  const [rows = []] = await opened.store.read(call, [request])
   const name = describeTable(table)
   const compare: Subject['compare'] = (grid) => {
     if (mode === 'absent') return listed(compareAbsent(grid, name))
@@ -84,7 +84,7 @@ export async function checkDataset(
   context: AssertContext,
   { source, mode, ignore }: Check & { kind: 'dataset' },
 ): Promise<Difference[]> {
-  const { backend, call, scope, settings, loader } = context
+  const { opened, call, scope, settings, loader } = context
   refuseUnknownIgnores(scope, ignore)
   const patterns = [...settings.ignore, ...ignore]
   const ignores = ignoring(patterns)
@@ -117,7 +117,7 @@ export async function checkDataset(
     // A dataset that lists a child too, as an export does, has each row under the table that stores it.
     withChildren: !order.some(({ routedFrom }) => routedFrom?.includes(table)),
   }))
-  const rows = await backend.store.read(call, requests)
+  const rows = await opened.store.read(call, requests)
   const rowMode = mode === 'contains' ? mode : 'exact'
   const strict =
     mode === 'strict'

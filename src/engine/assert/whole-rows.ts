@@ -12,7 +12,7 @@ const MOST_ROWS_REREAD = 50_000
 
 /** An assertion reads only the columns that it compares. If it finds rows that it did not expect, this adds the rest. */
 export async function withWholeRows(
-  { backend, call, scope, settings }: StepContext,
+  { opened, call, scope, settings }: StepContext,
   request: ReadRequest | undefined,
   grid: Grid,
   difference: Difference,
@@ -22,7 +22,7 @@ export async function withWholeRows(
   const table = scope.byId(request.table)
   const others = table.columns.map(({ name }) => name).filter((name) => !request.columns.includes(name))
   if (!others.length) return difference
-  const [whole] = await backend.store
+  const [whole] = await opened.store
     .read(call, [{ ...request, columns: [...request.columns, ...others] }])
     .catch((error: unknown) => {
       // The role may lack a column, or a view may fail to compute one. The difference stands without them.

@@ -109,7 +109,7 @@ async function run(
 
 /** Writes rows from one snapshot. The option `timeout` does not apply: only `signal` ends it early. */
 export function exportDataset(
-  { backend, settings }: { backend: OpenDatabase; settings: Settings },
+  { opened, settings }: { opened: OpenDatabase; settings: Settings },
   file: string,
   options: ExportOptions = {},
   signal: AbortSignal = new AbortController().signal,
@@ -117,7 +117,7 @@ export function exportDataset(
   return withCall(settings, async ({ rules, warn }) => {
     validateExport(file, options)
     const call = { rules, warn, signal }
-    const scope = ManagedSchema.of(await backend.store.catalog(call, 'fresh'), settings)
-    return run(backend, call, scope, await planOf(scope, settings, file, options))
+    const scope = ManagedSchema.of(await opened.store.catalog(call, 'fresh'), settings)
+    return run(opened, call, scope, await planOf(scope, settings, file, options))
   })
 }

@@ -16,9 +16,9 @@ export interface Focus {
 }
 
 async function readCatalog(settings: Settings): Promise<Catalog> {
-  const backend = await openDatabase(settings, { isReadOnly: true })
-  const catalog = await withCall(settings, (call) => backend.store.catalog(call, 'fresh')).finally(() =>
-    backend.close(),
+  const opened = await openDatabase(settings, { isReadOnly: true })
+  const catalog = await withCall(settings, (call) => opened.store.catalog(call, 'fresh')).finally(() =>
+    opened.close(),
   )
   if (catalog.tables.length || catalog.embedded || settings.migrate === undefined) return catalog
   throw new CucumberDbError(

@@ -11,12 +11,12 @@ import { refuseConfigBelow, settingsForWriting, type TargetFlags, withEngine } f
 
 /** The managed tables that hold rows, and how many. Those that the role cannot read are left out. */
 export async function filledTables({
-  backend,
+  opened,
   call,
   scope,
 }: StepContext): Promise<{ table: Table; rows: number }[]> {
   const readable = scope.managed.filter(({ unreadable }) => !unreadable)
-  const counts = await backend.store.count(
+  const counts = await opened.store.count(
     call,
     readable.map(({ id }) => id),
   )
@@ -24,10 +24,10 @@ export async function filledTables({
 }
 
 /** Why the guard would refuse to write, if it would. */
-export function guardRefusal({ scope: { catalog }, settings, backend }: StepContext): string | undefined {
+export function guardRefusal({ scope: { catalog }, settings, opened }: StepContext): string | undefined {
   try {
     // An endpoint applies the guard with its own options.
-    if (backend.local && !catalog.embedded) guard(catalog.database, settings.dangerouslyAllow)
+    if (opened.local && !catalog.embedded) guard(catalog.database, settings.dangerouslyAllow)
     return undefined
   } catch (error) {
     return messageOf(error)

@@ -19,8 +19,8 @@ const REASONS: Record<Backup['reason'], string> = {
   restore: 'before a restore',
 }
 
-function backupsOf({ backend }: StepContext): Backups {
-  const backups = backend.local?.store.backups
+function backupsOf({ opened }: StepContext): Backups {
+  const backups = opened.local?.store.backups
   if (backups) return backups
   throw misuse(
     'This database ends with its process, so it has no backups. Pass --url with the URL of your database.',
@@ -60,7 +60,7 @@ async function putBack(
   names: string[] | undefined,
 ): Promise<void> {
   const run = backupsOf(context).currentRun(context.scope.catalog)
-  const { store } = context.backend.local!
+  const { store } = context.opened.local!
   const scope = await store.approve(context.call)
   const { database } = scope.catalog
   const whole = await findBackup(run.folder, database, id)

@@ -77,15 +77,15 @@ export async function withEngine<T>(
   access: 'read' | 'write',
   work: (engine: Engine) => Promise<T>,
 ): Promise<T> {
-  const backend: OpenDatabase = await openDatabase(
+  const opened: OpenDatabase = await openDatabase(
     settings,
     access === 'write' ? { isExclusive: true } : { isReadOnly: true },
   )
   try {
-    return await work(new Engine(backend, settings, {}))
+    return await work(new Engine(opened, settings, {}))
   } finally {
     // A failure to close must neither hide the work's own error, nor fail work that is committed.
-    await backend.close().catch(() => {})
+    await opened.close().catch(() => {})
   }
 }
 

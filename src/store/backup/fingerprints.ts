@@ -1,4 +1,4 @@
-import type { Fingerprint, Probe } from '../../dialects/dialect.js'
+import type { Fingerprint, Probe } from '../../dialects/fingerprint.js'
 import type { Table } from '../../rows/schema/model.js'
 import { type Call, withDeadline } from '../session/call.js'
 import type { Session } from '../session/session.js'

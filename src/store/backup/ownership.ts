@@ -1,4 +1,4 @@
-import type { Fingerprint } from '../../dialects/dialect.js'
+import type { Fingerprint } from '../../dialects/fingerprint.js'
 import type { Ledger, LedgerEntry } from './ledger.js'
 import type { Removal } from './removal.js'
 

@@ -1,4 +1,4 @@
-import type { Fingerprint } from '../../dialects/dialect.js'
+import type { Fingerprint } from '../../dialects/fingerprint.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { Call } from '../session/call.js'

@@ -1,5 +1,5 @@
-import type { Connection, Result } from '../../dialects/connection.js'
-import type { Dialect, Runner } from '../../dialects/dialect.js'
+import type { Connection, Result, Runner } from '../../dialects/connection.js'
+import type { Dialect } from '../../dialects/dialect.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { Call } from './call.js'
 

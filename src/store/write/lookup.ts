@@ -1,6 +1,7 @@
 import { chunksOf } from '../../collections.js'
 import type { TextRow } from '../../rows/values/value.js'
-import type { Runner, Syntax } from '../../dialects/dialect.js'
+import type { Runner } from '../../dialects/connection.js'
+import type { Syntax } from '../../dialects/syntax.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import type { WriteContext } from './context.js'
 

@@ -104,8 +104,8 @@ describe.each(targets)('export on $name', (target) => {
     const { db, at, read } = await setUp(`${DIGITS};
       create table pair (a int, b varchar(8), primary key (a, b)); insert into pair select n % 7, concat('k', n) from ${NUMBERS};
       create table loose (word varchar(8)); insert into loose select case n % 3 when 0 then 'a' when 1 then 'A' else 'a ' end from ${NUMBERS}`)
-    const { backend, settings } = engineOf(db)
-    await exportDataset({ backend, settings: { ...settings, timeout: 1 } }, at('out.json'))
+    const { opened, settings } = engineOf(db)
+    await exportDataset({ opened, settings: { ...settings, timeout: 1 } }, at('out.json'))
     const { pair, loose } = JSON.parse(read('out.json'))
     expect([pair.length, new Set(pair.map(({ b }) => b)).size]).toEqual([10_000, 10_000])
     expect(['a', 'A', 'a '].map((word) => loose.filter((row) => row.word === word).length)).toEqual([
@@ -207,8 +207,8 @@ describe.each(targets)('export on $name', (target) => {
       // Without WAL, SQLite lets nobody commit while we read.
       if (target.dialect === 'sqlite') await sql('pragma journal_mode = wal')
       // Another session commits just before the second table is read.
-      const { backend, settings } = engineOf(db)
-      const { ownConnection } = backend.local.store.session
+      const { opened, settings } = engineOf(db)
+      const { ownConnection } = opened.local.store.session
       const connection = await withCall(settings, ({ rules }) => ownConnection.open(rules))
       const method = connection.stream ? 'stream' : 'querySingle'
       const ask = connection[method].bind(connection)

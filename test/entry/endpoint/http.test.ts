@@ -123,7 +123,7 @@ describe('over HTTP', () => {
       code: 'ENDPOINT_REFUSED',
       message: expect.stringContaining('refused the token'),
     })
-    expect(inspect([error, engineOf(await client()).backend], { depth: 3, showHidden: true })).not.toContain(
+    expect(inspect([error, engineOf(await client()).opened], { depth: 3, showHidden: true })).not.toContain(
       'never-shown',
     )
   })

@@ -33,7 +33,7 @@ describe.each(databases)('a large folder on $name', (target) => {
       create table c (id $id, b int, foreign key (b) references b (id)); insert into b values (9999)`,
       { datasets, backup: false },
     )
-    const early = vi.spyOn(engineOf(db).backend.local.store, 'resetWhileReading')
+    const early = vi.spyOn(engineOf(db).opened.local.store, 'resetWhileReading')
     for (const [folder, files, message] of [
       ['unreadable', { c: 'b\n"1' }, /^DATASET_MALFORMED .*c\.csv:2/],
       ['misfit', { c: 'b\nx' }, /^VALUE_INVALID .*c\.csv:2/],

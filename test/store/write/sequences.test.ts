@@ -92,7 +92,7 @@ for (const target of targets.filter(({ dialect }) => dialect === 'mysql')) {
       const rows = { t: [{ at: '2020-01-01' }] }
       await db.seed({ t: [{ id: 50, at: '2020-01-01' }] })
       await db.seed(rows)
-      const alter = vi.spyOn(engineOf(db).backend.local.store.session.dialect.counters, 'set')
+      const alter = vi.spyOn(engineOf(db).opened.local.store.session.dialect.counters, 'set')
       // The trigger's row keeps the counter of "log" from going back.
       await db.apply({ ...rows, log: [] }, 'clean-insert')
       expect(alter).not.toHaveBeenCalled()
