@@ -22,7 +22,7 @@ export interface Attempt<Option> {
   suspects: Set<string>
 }
 
-/** How many rows one search may try. docs/limits.md lists it. */
+/** How many rows one search may try. docs/seeding.md states it. */
 const MOST_ATTEMPTS = 5000
 
 function attempt<Option>(problem: Problem<Option>, changes: Changes<Option>): Attempt<Option> {
