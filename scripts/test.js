@@ -1,9 +1,22 @@
 // Runs Vitest with the given arguments, then says what the run left out.
 import { spawnSync } from 'node:child_process'
 import { rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { resolve } from 'node:path'
 import { readResults, RESULTS } from './results.js'
 
 const SERVERS = { TEST_POSTGRES_URL: 'a PostgreSQL server', TEST_MYSQL_URL: 'a MySQL or MariaDB server' }
+
+// Each test's project would make its own blank embedded database, which takes seconds. All can read this one.
+const entry = JSON.stringify(new URL('../dist/src/index.js', import.meta.url))
+spawnSync(
+  process.execPath,
+  ['--eval', `import(${entry}).then(({ connect }) => connect()).then((db) => db.close())`],
+  {
+    cwd: tmpdir(),
+    env: { ...process.env, XDG_CACHE_HOME: resolve('reports/cache') },
+  },
+)
 
 rmSync(RESULTS, { force: true })
 const reporters = ['--reporter=default', '--reporter=json', `--outputFile.json=${RESULTS}`]

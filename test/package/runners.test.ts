@@ -79,7 +79,8 @@ function expectOutcomes({ tests, code, output }, count, failures = {}) {
   expect(code, output).toBe(failed.length ? 1 : 0)
 }
 
-describe.each(targets)('on $name', { timeout: LONG_ENOUGH }, (target) => {
+// The adapters know nothing of databases, so one with clones and the embedded one are enough.
+describe.each([targets[0], targets.at(-1)])('on $name', { timeout: LONG_ENOUGH }, (target) => {
   // The browser is slow, and knows nothing of the database.
   const hasBrowser = target === targets[0] && findChromium() !== undefined
 

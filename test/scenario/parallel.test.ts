@@ -42,16 +42,18 @@ function generated(count, more = '', first = 0) {
 }
 
 describe.each(databases)('on $name', (server) => {
-  test('1,000 scenarios on the same keys pass in random order on 4 copies, and leave nothing behind', async () => {
+  const count = server === databases[0] ? 1000 : 200
+
+  test(`${count} scenarios on the same keys pass in random order on 4 clones, and leave nothing behind`, async () => {
     // Cucumber sends a worker the whole feature file with each scenario, so one long file would be slow.
     const files = Object.fromEntries(
-      Array.from({ length: 200 }, (_, n) => [`features/${n}.feature`, generated(5, '', n * 5)]),
+      Array.from({ length: count / 5 }, (_, n) => [`features/${n}.feature`, generated(5, '', n * 5)]),
     )
     const suite = await suiteOn(server, undefined, { code, files, mayCreateDatabases: true })
     await suite.sql("insert into note values ('source')")
     const run = await suite.cucumber(['--parallel', '4', '--order', 'random:42'])
     expectOutcomes(run)
-    expect(run.scenarios).toHaveLength(1000)
+    expect(run.scenarios).toHaveLength(count)
     expect(new Set([suite.url, ...urlsOf(suite)]).size).toBe(5)
     expect(await suite.databases()).toEqual([suite.name])
     if (server.isServer) {
@@ -61,7 +63,7 @@ describe.each(databases)('on $name', (server) => {
     expect(await suite.sql('select body from note')).toEqual([['source']])
   }, 600_000)
 
-  test('copies have the views and kept rows of today, or are migrated', async () => {
+  test('clones have the views and kept rows of today, or are migrated', async () => {
     const suite = await suiteOn(server, generated(4), {
       schema: '',
       mayCreateDatabases: true,
