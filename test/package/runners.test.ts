@@ -209,7 +209,7 @@ describe('older Cucumber', { timeout: LONG_ENOUGH }, () => {
   }
 
   test('version 11 runs in parallel', async () => {
-    const own = await install(join(folder, 'eleven'), tarball, '@cucumber/cucumber@11')
+    const own = await install(join(folder, 'eleven'), tarball, '@cucumber/cucumber@11', 'libsql')
     const database = await databaseOn(targets[0])
     const args = [
       join(own, 'node_modules/.bin/cucumber-js'),
