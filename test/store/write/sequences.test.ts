@@ -7,7 +7,7 @@ import { lines, refusal, runScript } from './support.js'
 /** MariaDB has sequences, and MySQL has none. */
 async function hasSequences({ dialect, adminUrl }) {
   if (dialect !== 'mysql') return dialect === 'postgres'
-  return /mariadb/i.test(JSON.stringify(await runOnce(adminUrl, 'select version()')))
+  return !adminUrl || /mariadb/i.test(JSON.stringify(await runOnce(adminUrl, 'select version()')))
 }
 const withSequences = []
 for (const target of targets) if (await hasSequences(target)) withSequences.push(target)
