@@ -2,10 +2,10 @@ import { createHash, randomUUID } from 'node:crypto'
 import { existsSync, readFileSync } from 'node:fs'
 import { mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises'
 import { createRequire } from 'node:module'
-import { homedir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { promisify } from 'node:util'
 import { gunzip, gzip } from 'node:zlib'
+import { userCacheFolder } from '../../user-cache.js'
 import { vectorEntry } from './vector.js'
 
 // Archives of data directories. The cache only saves time, so nothing here ever fails.
@@ -85,7 +85,7 @@ function folders(): string[] {
     let folder = process.cwd()
     while (!existsSync(join(folder, 'node_modules')) && dirname(folder) !== folder) folder = dirname(folder)
     if (existsSync(join(folder, 'node_modules'))) found.push(join(folder, 'node_modules', '.cache'))
-    found.push(process.env.XDG_CACHE_HOME || process.env.LOCALAPPDATA || join(homedir(), '.cache'))
+    found.push(userCacheFolder())
   } catch {
     // The user has no home, or the working directory is gone.
   }

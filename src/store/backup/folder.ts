@@ -1,22 +1,20 @@
 import { createHash, randomUUID } from 'node:crypto'
 import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises'
-import { homedir } from 'node:os'
 import { dirname, join } from 'node:path'
 import * as v from 'valibot'
+import { userCacheFolder } from '../../user-cache.js'
 
 export const PRIVATE_FILE = 0o600
 const PRIVATE_FOLDER = 0o700
 
-/** The user's cache folder. Not the project's, which an install may wipe and a build may publish. */
-function cacheFolder(): string {
-  return process.env['XDG_CACHE_HOME'] || process.env['LOCALAPPDATA'] || join(homedir(), '.cache')
-}
-
-/** The folder for one database of one server. `address` holds no secret. */
+/**
+ * The folder for one database of one server. `address` holds no secret. It is in the user's cache, not the
+ * project's, which an install may wipe and a build may publish.
+ */
 export function backupFolder(address: string, database: string): string {
   const hash = createHash('sha256').update(JSON.stringify([address, database]))
   const readable = database.replace(/[^\w-]/g, '_').slice(0, 40)
-  return join(cacheFolder(), 'cucumber-db', 'backups', `${readable}-${hash.digest('hex').slice(0, 16)}`)
+  return join(userCacheFolder(), 'cucumber-db', 'backups', `${readable}-${hash.digest('hex').slice(0, 16)}`)
 }
 
 export async function makePrivateFolder(folder: string): Promise<void> {

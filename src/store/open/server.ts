@@ -39,8 +39,11 @@ export async function openServer(
     },
   }
   return openLocal(parts, async (database) => {
-    if (isReadOnly) await withCall(settings, (call) => database.store.catalog(call, 'fresh'))
-    else await migrate(database, settings)
-    if (!isReadOnly) await withCall(settings, async (call) => database.local.store.backups?.beginRun(call))
+    if (isReadOnly) {
+      await withCall(settings, (call) => database.store.catalog(call, 'fresh'))
+      return
+    }
+    await migrate(database, settings)
+    await withCall(settings, async (call) => database.local.store.backups?.beginRun(call))
   })
 }
