@@ -1,9 +1,13 @@
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
 
+/** The quick run leaves these out whole, as each needs an install or the embedded database from its start. */
+const SLOW_FILES = ['test/package/**', 'test/dialects/embedded*']
+
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
+    exclude: process.env.TEST_QUICK === '1' ? SLOW_FILES : [],
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,

@@ -8,9 +8,12 @@ export function readResults() {
   const tests = files.flatMap(({ assertionResults }) => assertionResults)
   const hasFailed = ({ status }) => status === 'failed'
   const brokenFiles = files.filter((file) => hasFailed(file) && !file.assertionResults.some(hasFailed))
+  const skipped = tests.filter(({ status }) => status !== 'passed' && status !== 'failed')
   return {
     passed: tests.filter(({ status }) => status === 'passed').length,
     failed: tests.filter(hasFailed).length + brokenFiles.length,
-    skipped: tests.filter(({ status }) => status !== 'passed' && status !== 'failed').map((t) => t.fullName),
+    skipped: skipped.length,
+    /** The skipped tests that could have run, given a server or a program. */
+    leftOut: skipped.filter(({ meta }) => !meta.doesNotApply).map(({ fullName }) => fullName),
   }
 }

@@ -7,6 +7,7 @@ import { cloneName, withDatabase } from '../../src/dialects/clone.js'
 import * as mysql from '../../src/dialects/mysql/clone.js'
 import * as postgres from '../../src/dialects/postgres/clone.js'
 import { plainConnection, runOnce, allServers } from '../support/servers.js'
+import { leaveOutOfQuickRun, skipUnlessItApplies } from '../support/skips.js'
 
 const OPTIONS = { lockTimeout: 1000, timeout: 60_000, approve() {} }
 
@@ -78,6 +79,7 @@ describe.each(allServers)('$name', (server) => {
   })
 
   test('workers copy at the same moment, and only what killed ones left is swept', async () => {
+    leaveOutOfQuickRun()
     const source = await database()
     await runOnce(source.url, ...SCHEMAS[server.dialect](source.name))
     const lookalike = `${source.name}_w0_0123abcd`
@@ -201,9 +203,12 @@ describe.each(allServers)('$name', (server) => {
         expect(await rows('SELECT @@collation_database')).toEqual([['latin1_german1_ci']])
       })
 
-      test("MariaDB's sequences and versioned tables come along", async ({ skip }) => {
+      test("MariaDB's sequences and versioned tables come along", async () => {
         const source = await database()
-        skip(!String(await runOnce(source.url, 'SELECT VERSION()')).includes('MariaDB'))
+        skipUnlessItApplies(
+          String(await runOnce(source.url, 'SELECT VERSION()')).includes('MariaDB'),
+          'sequences',
+        )
         const insert = 'INSERT INTO a () VALUES ()'
         await runOnce(
           source.url,

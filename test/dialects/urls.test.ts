@@ -8,6 +8,7 @@ import { expectNoRows, script } from '../entry/endpoint/support.js'
 import { databaseOf } from '../scenario/suite.js'
 import { makeProject } from '../support/project.js'
 import { allServers, runOnce } from '../support/servers.js'
+import { leaveOutOfQuickRun } from '../support/skips.js'
 import { failure } from '../support/targets.js'
 
 const [postgres, mysql] = ['postgres', 'mysql'].map((name) =>
@@ -72,6 +73,7 @@ test.each(['db;user=a;Password=s3cret', "unknown option '--token=s3cret'", 'x?ac
 )
 
 test("clients of the embedded database's URL ignore PGSSLMODE, and it has pgvector", async () => {
+  leaveOutOfQuickRun()
   vi.stubEnv('PGSSLMODE', 'require')
   onTestFinished(() => vi.unstubAllEnvs())
   const { folder } = makeProject({
@@ -83,6 +85,7 @@ test("clients of the embedded database's URL ignore PGSSLMODE, and it has pgvect
 })
 
 test('an extension that the embedded database lacks gets advice', async () => {
+  leaveOutOfQuickRun()
   const { folder } = makeProject({ 'schema.sql': 'create extension postgis' })
   expect((await failure(connect({ migrate: `${folder}/schema.sql` }))).message).toMatch(
     /schema.sql:1.*Set "url" to a server that has it/,

@@ -12,8 +12,8 @@ import { targets } from '../support/targets.js'
 const CUCUMBER = join(ROOT, 'node_modules/@cucumber/cucumber/bin/cucumber.js')
 const hasBrowser = findChromium() !== undefined || process.env.CUCUMBER_DB_REQUIRE_ALL === '1'
 
-function cucumber(args, env = {}) {
-  return start(process.execPath, [CUCUMBER, ...args], { cwd: ROOT, env }).done
+function cucumber(args, env = {}, isInQuickRun = false) {
+  return start(process.execPath, [CUCUMBER, ...args], { cwd: ROOT, env, isInQuickRun }).done
 }
 
 function expectPassed({ code, output }, scenarios) {
@@ -47,10 +47,13 @@ describe.each(targets)('on $name', (target) => {
     )
   } else test.skip(`the cars in a browser. ${NO_CHROMIUM}`)
 
-  test('the living documentation passes, with our steps and with hooks alone', async () => {
+  test('the living documentation passes', async () => {
     const env = await environment()
-    expectPassed(await cucumber(['-p', 'features'], env), '\\d{2,}')
-    expectPassed(await cucumber(['-p', 'hooks'], env), 3)
+    expectPassed(await cucumber(['-p', 'features'], env, target.name === 'embedded'), '\\d{2,}')
+  })
+
+  test('the hooks work without our steps', async () => {
+    expectPassed(await cucumber(['-p', 'hooks'], await environment()), 3)
   })
 })
 

@@ -12,13 +12,15 @@ import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { onTestFinished } from 'vitest'
+import { leaveOutOfQuickRun } from './skips.js'
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 const CUCUMBER = join(ROOT, 'node_modules/@cucumber/cucumber/bin/cucumber.js')
 const COMMAND = join(ROOT, 'dist/bin/cucumber-db.js')
 
 /** Starts a process that ends with the test at the latest. `done` gives its exit code and output. */
-export function start(program, args, { cwd, env = {} }) {
+export function start(program, args, { cwd, env = {}, isInQuickRun = false }) {
+  if (!isInQuickRun) leaveOutOfQuickRun()
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(?:CUCUMBER_|NODE_OPTIONS|VITEST_POOL_ID)/.test(name),
   )

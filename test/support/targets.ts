@@ -2,11 +2,12 @@ import { afterAll, beforeAll, onTestFinished } from 'vitest'
 import { openDatabase } from '../../src/store/open/open.js'
 import { settingsFrom } from '../../src/config/settings.js'
 import { validateConfig } from '../../src/config/validate.js'
-import { databaseOn } from '../../src/engine/database.js'
+import { databaseOn, engineOf } from '../../src/engine/database.js'
 import { Engine } from '../../src/engine/engine.js'
 import { withCall } from '../../src/store/session/call.js'
 import { connect } from '../../src/index.js'
 import { databases, plainConnection, runOnce } from './servers.js'
+import { IS_QUICK, leaveOutOfQuickRun } from './skips.js'
 import { respelled } from './sqlite-sql.js'
 
 const embedded = { name: 'embedded', dialect: 'postgres' }
@@ -38,13 +39,14 @@ const DROP_SCHEMAS = `DO $$ DECLARE name text; BEGIN
 export function useTarget(target) {
   // Starting the embedded database is slow, so tests share one and reach it by its URL.
   let shared
-  if (target === embedded) {
+  if (target === embedded && !IS_QUICK) {
     beforeAll(async () => {
       shared = await openDatabase(settingsFrom({}))
     })
     afterAll(() => shared.close())
   }
   return async function fresh(schema = '', options = {}) {
+    if (target === embedded) leaveOutOfQuickRun()
     const made = shared ? { url: await shared.url() } : await target.createDatabase()
     if (shared) await runOnce(made.url, DROP_SCHEMAS)
     const plain = await plainConnection(made.url)
@@ -66,11 +68,20 @@ export function useTarget(target) {
   }
 }
 
-async function connectTo(opened, options) {
-  const db = databaseOn(
+function databaseWith(opened, options) {
+  return databaseOn(
     new Engine(opened, settingsFrom(validateConfig(options, 'connect()')), {}),
     async () => {},
   )
+}
+
+/** The same open database under other options, as a scenario with a tag has it. */
+export function withOptions(db, options) {
+  return databaseWith(engineOf(db).opened, options)
+}
+
+async function connectTo(opened, options) {
+  const db = databaseWith(opened, options)
   await withCall(settingsFrom({}), (call) => opened.store.catalog(call, 'fresh'))
   return db
 }

@@ -5,6 +5,7 @@ import { engineOf } from '../../../src/engine/database.js'
 import { connect } from '../../../src/index.js'
 import { datasetEndpoint } from '../../../src/entry/endpoint/index.js'
 import { PROTOCOL_HEADER } from '../../../src/store/remote/protocol.js'
+import { leaveOutOfQuickRun } from '../../support/skips.js'
 import { failure, targets, useTarget } from '../../support/targets.js'
 import { HEADERS, listen, PLACE, post, RULES, SCHEMA, serve, taskMessage, TOKEN } from './support.js'
 
@@ -144,6 +145,7 @@ describe('over HTTP', () => {
 })
 
 test('without a URL it serves the embedded database, migrated', async () => {
+  leaveOutOfQuickRun()
   const migrate = (kysely) => kysely.schema.createTable('car').addColumn('model', 'text').execute()
   const db = await (await serve(undefined, { migrate, dangerouslyAllow: undefined })).client()
   await db.seed(cars(2))

@@ -4,6 +4,7 @@ import { settingsFrom } from '../../../src/config/settings.js'
 import { withCall } from '../../../src/store/session/call.js'
 import { makeProject } from '../../support/project.js'
 import { databases } from '../../support/servers.js'
+import { leaveOutOfQuickRun } from '../../support/skips.js'
 import { failure, targets, useTarget } from '../../support/targets.js'
 import { PLACE, post, RULES, SCHEMA, script, serve, taskMessage, TOKEN } from './support.js'
 
@@ -108,6 +109,7 @@ describe('with two endpoints', () => {
   const twoDatabases = async () => [await freshOnes[0](SCHEMA), await freshOnes[1](SCHEMA)]
 
   test('a silent run loses its lease and is told, while an idle one keeps its own', async () => {
+    leaveOutOfQuickRun()
     const both = await twoDatabases()
     const [one, other] = [await serve(both[0].url), await serve(both[1].url)]
     const idle = await startRun(other.address)

@@ -1,6 +1,7 @@
 import { describe, expect, it, onTestFinished } from 'vitest'
 import { readCatalog } from '../../../src/dialects/mysql/catalog.js'
 import { plainConnection } from '../../support/servers.js'
+import { skipUnlessItApplies } from '../../support/skips.js'
 import { targets, useTarget } from '../../support/targets.js'
 import { lines, refusal } from '../../store/write/support.js'
 
@@ -8,17 +9,15 @@ describe.each(targets.filter(({ dialect }) => dialect === 'postgres'))(
   'keys of PostgreSQL 18 on $name',
   (target) => {
     const fresh = useTarget(target)
-    const hasThem = async (sql) => Number((await sql('show server_version_num'))[0][0]) >= 180000
+    const needVersion18 = async (sql) =>
+      skipUnlessItApplies(Number((await sql('show server_version_num'))[0][0]) >= 180000, 'such keys')
 
     it('a key that is not enforced protects and requires no row', async () => {
       const { open, sql } = await fresh(
         'create table shop (id int primary key); create table visit (shop_id int)',
       )
-      // An older server has only the equivalent: no key at all.
-      if (await hasThem(sql))
-        await sql(
-          'alter table visit add foreign key (shop_id) references shop on delete cascade not enforced',
-        )
+      await needVersion18(sql)
+      await sql('alter table visit add foreign key (shop_id) references shop on delete cascade not enforced')
       await (await open()).seed({ shop: [{ id: 1 }], visit: [{ shop_id: 1 }, { shop_id: 2 }] })
       await (await open({ keep: 'visit', backup: false })).clean()
       expect(await lines(sql('select count(*), (select count(*) from shop) from visit'))).toEqual(['2 0'])
@@ -27,9 +26,8 @@ describe.each(targets.filter(({ dialect }) => dialect === 'postgres'))(
     it('a temporal key is met by several parent rows together', async () => {
       const { open, sql } = await fresh(`
       create table rate (id int4range, valid daterange, primary key (id, valid)); create table a_stay (rate int4range, valid daterange)`)
-      const isTemporal = await hasThem(sql)
-      if (isTemporal)
-        await sql(`alter table rate drop constraint rate_pkey, add primary key (id, valid without overlaps);
+      await needVersion18(sql)
+      await sql(`alter table rate drop constraint rate_pkey, add primary key (id, valid without overlaps);
         alter table a_stay add foreign key (rate, period valid) references rate (id, period valid)`)
       const db = await open()
       const rate = ['[2020-01-01,2021-01-01)', '[2021-01-01,2022-01-01)', '[2022-01-01,2023-01-01)'].map(
@@ -39,7 +37,6 @@ describe.each(targets.filter(({ dialect }) => dialect === 'postgres'))(
       await db.seed(stay('[2020-06-01,2021-06-01)'))
       await db.apply({ rate: [rate[2]] }, 'delete')
       expect(await lines(sql('select count(*) from rate, a_stay'))).toEqual(['2'])
-      if (!isTemporal) return
       expect(await refusal(db.apply({ rate: [rate[1]] }, 'delete'))).toMatch(/^ROWS_DEPEND /)
       expect(await refusal(db.seed(stay('[2019-01-01,2021-01-01)')))).toMatch(/^DANGLING_REFERENCE /)
     })
