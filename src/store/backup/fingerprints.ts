@@ -6,6 +6,10 @@ import { BACKUP_LIMITS } from './limits.js'
 
 const BRIEF_LOCK_TIMEOUT_MS = 200
 
+function probesOf(tables: readonly Table[]): Probe[] {
+  return tables.map((table) => ({ table, columns: table.columns.filter(({ computed }) => !computed) }))
+}
+
 function byTableId(probes: readonly Probe[], found: readonly Fingerprint[]): Map<string, Fingerprint> {
   return new Map(probes.map(({ table }, at) => [table.id, { rows: found[at]!.rows, hash: found[at]!.hash }]))
 }
@@ -25,10 +29,7 @@ export async function fingerprintsOf(
   tables: readonly Table[],
 ): Promise<Map<string, Fingerprint>> {
   if (!tables.length) return new Map()
-  const probes = tables.map((table) => ({
-    table,
-    columns: table.columns.filter(({ computed }) => !computed),
-  }))
+  const probes = probesOf(tables)
   const { dialect } = session
   return byTableId(
     probes,
@@ -37,12 +38,12 @@ export async function fingerprintsOf(
 }
 
 /** By table id. It waits for other sessions' unfinished writes, as the delete will. */
-export async function countRowsToDelete(
+export async function fingerprintsBeforeDelete(
   session: Session,
   call: Call,
   tables: readonly Table[],
 ): Promise<Map<string, Fingerprint>> {
-  const probes = tables.map((table) => ({ table }))
+  const probes = probesOf(tables).map((probe) => (probe.table.unreadable ? { table: probe.table } : probe))
   const found = await session.write(call, (tx) => {
     for (const table of tables) tx.touched.add(table)
     return tx.dialect.fingerprints(tx, probes)

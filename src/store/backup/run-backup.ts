@@ -4,7 +4,7 @@ import type { Table } from '../../rows/schema/model.js'
 import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
 import type { Backup } from './archive.js'
-import { countRowsToDelete } from './fingerprints.js'
+import { fingerprintsBeforeDelete } from './fingerprints.js'
 import { announce } from './notices.js'
 import type { Ownership } from './ownership.js'
 import type { Removal } from './removal.js'
@@ -35,7 +35,11 @@ export class RunBackup {
     if (!atRisk.length) return false
     const deleting = new Set(removals.map(({ table }) => table))
     // A failure here is not one of saving: the write would have to read the same tables.
-    const found = await countRowsToDelete(this.session, call, this.withParents(scope, atRisk, deleting))
+    const found = await fingerprintsBeforeDelete(
+      this.session,
+      call,
+      this.withParents(scope, atRisk, deleting),
+    )
     const foreign = [...new Set(atRisk)].filter(({ id }) => {
       const [now, before] = [found.get(id), this.saved.get(id)]
       return now?.rows && (now.rows !== before?.rows || now.hash !== before.hash)
