@@ -12,16 +12,20 @@ const items = (count, first = 1) => ({
   item: Array.from({ length: count }, (_, at) => ({ id: first + at, name: 'listed' })),
 })
 
-/** Runs `action` once, between our next write and the fingerprints that follow it. It gets our transaction. */
-function afterOurWrite(db, action, isChosen = () => true) {
+/**
+ * Runs `action` once, in the next reset: `before` its write, when it has looked at the tables, or `after` its write,
+ * just before it takes their new fingerprints. The action gets the reset's transaction.
+ */
+function duringReset(db, moment, action) {
   const { dialect } = engineOf(db).opened.local.store.session
   const { fingerprints } = dialect
   const spy = vi.spyOn(dialect, 'fingerprints').mockImplementation(async (runner, probes, isOneOff) => {
-    if (isOneOff && probes.length && (await isChosen(runner))) {
-      spy.mockRestore()
-      await action(runner)
-    }
-    return fingerprints.call(dialect, runner, probes, isOneOff)
+    const isChosen = probes.length > 0 && !!isOneOff === (moment === 'after')
+    if (isChosen) spy.mockRestore()
+    if (isChosen && moment === 'after') await action(runner)
+    const found = await fingerprints.call(dialect, runner, probes, isOneOff)
+    if (isChosen && moment === 'before') await action(runner)
+    return found
   })
   onTestFinished(() => spy.mockRestore())
 }
@@ -38,7 +42,7 @@ describe.each(targets)('on $name', (target) => {
     await db.seed(items(100))
     await sql("update item set name = 'changed' where id = 1")
     // As a trigger would, of which the catalog says nothing.
-    afterOurWrite(db, (tx) => tx.query('delete from item where id = 2'))
+    duringReset(db, 'after', (tx) => tx.query('delete from item where id = 2'))
     await db.seed(items(100))
     expect(await names(sql)).toEqual(['listed 100'])
     expect(await warnings()).toEqual([expect.stringMatching(/^RESET_SLOW .*"item" did not come out as it/)])
@@ -49,26 +53,50 @@ describe.each(targets)('on $name', (target) => {
     const { db, sql } = await fresh(ITEM)
     await db.seed(items(100))
     await sql("update item set name = 'changed' where id = 1")
-    afterOurWrite(db, () => sql("update item set name = 'late' where id = 2"))
+    duringReset(db, 'after', () => sql("update item set name = 'late' where id = 2"))
     await db.seed(items(100))
     expect(await names(sql)).toEqual(['late 1', 'listed 99'])
     await db.seed(items(100))
     expect(await names(sql)).toEqual(['listed 100'])
   })
 
+  const [UPDATE, INSERT] = [
+    "update item set name = 'late' where id = 2",
+    "insert into item values (900, 'late')",
+  ]
   test.each([
-    ['an update', "update item set name = 'late' where id = 2"],
-    ['an insert', "insert into item (id, name) values (900, 'late')"],
-  ])('%s of another session during a later load is not taken for part of that load', async (_, write) => {
-    needSecondWriter()
-    const { db, sql } = await fresh(ITEM)
-    const loads = [items(100), items(1, 101)]
-    await db.seed(loads[0])
-    afterOurWrite(db, () => sql(write))
-    await open(db, loads)
-    expect(await names(sql)).toContain('late 1')
-    await open(db, loads)
-    expect(await names(sql)).toEqual(['listed 101'])
+    ['before', 'a first', INSERT],
+    ['after', 'a first', INSERT],
+    ['before', 'a later', UPDATE],
+    ['after', 'a later', UPDATE],
+    ['after', 'a later', INSERT],
+  ])(
+    'what another session writes just %s %s load is not taken for part of it: %s',
+    async (moment, load, write) => {
+      needSecondWriter()
+      const { db, sql } = await fresh(ITEM, { backup: false })
+      const loads = [items(100), items(1, 101)]
+      if (load === 'a later') await db.seed(loads[0])
+      duringReset(db, moment, () => sql(write))
+      await open(db, load === 'a later' ? loads : loads.slice(0, 1))
+      expect(await names(sql)).toContain('late 1')
+      await open(db, loads)
+      expect(await names(sql)).toEqual(['listed 101'])
+    },
+  )
+
+  test('a change that the text of a value does not show is undone', async () => {
+    skipUnlessItApplies(dialect === 'sqlite', 'columns that hold several types')
+    const { db, sql } = await fresh('create table item (id int primary key, seen datetime, any)')
+    const stored = () => sql('select seen, typeof(any) from item')
+    const dataset = { item: [{ id: 1, seen: '2024-01-31 10:00:00', any: 7 }] }
+    await db.seed(dataset)
+    const before = await stored()
+    for (const change of ["seen = '2024-01-31T10:00:00.000Z'", "any = '7'"]) {
+      await sql(`update item set ${change}`)
+      await db.seed(dataset)
+      expect(await stored(), change).toEqual(before)
+    }
   })
 
   test('a snapshot taken without triggers does not serve a scenario that has them', async () => {
