@@ -1,4 +1,4 @@
-import type { Catalog, ColumnType, Table } from '../rows/schema/model.js'
+import type { ServerCatalog, ColumnType, Table } from '../rows/schema/model.js'
 import type { Cleaning, PolicyBypass } from './cleaning.js'
 import type { Connection, Result, Runner } from './connection.js'
 import type { Counters } from './counters.js'
@@ -35,8 +35,6 @@ export interface Sessions {
   readonly rollBackScenario: string
   /** Forbids writes until the current savepoint is rolled back, where the server can. */
   readonly forbidWrites?: string
-  /** Statements that commit the open transaction by themselves. */
-  readonly commitsImplicitly?: RegExp
   /** Checks deferred constraints as a COMMIT would, and leaves them deferred. */
   readonly checkDeferred?: string
   /**
@@ -66,7 +64,7 @@ export interface Dialect extends Syntax, Fingerprinting {
   readonly deferringSkipsChecks: boolean
   /** Cheap, and different after any change to the schema. */
   schemaVersion(runner: Runner): Promise<string>
-  readCatalog(runner: Runner): Promise<Omit<Catalog, 'embedded'>>
+  readCatalog(runner: Runner): Promise<ServerCatalog>
   typesOf(runner: Runner, fields: Result['fields']): Promise<ColumnType[]>
   /** Outside a transaction, after a wait on one of these tables ran out. */
   blockers?(runner: Runner, tables: readonly Table[]): Promise<Blocker[]>

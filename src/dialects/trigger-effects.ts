@@ -1,5 +1,8 @@
 import { groupBy } from '../collections.js'
 import type { Table, TriggerEffect } from '../rows/schema/model.js'
+import { possibleStatements } from '../sql/possible-statements.js'
+import type { Quoting } from '../sql/quoting.js'
+import { type StatementWrites, writesOf } from './statement-writes.js'
 
 /** Code that a trigger may run: its own body, a routine, or a view that it writes through. */
 export interface RoutineSource {
@@ -8,45 +11,22 @@ export interface RoutineSource {
   sql: string | null
 }
 
-const NAME = String.raw`(?:"(?:[^"]|"")+"|\x60(?:[^\x60]|\x60\x60)+\x60|[\p{L}\p{N}_$]+)`
-const INSERT = new RegExp(
-  String.raw`\b(?:insert|replace|merge)\s+(?:(?:low_priority|high_priority|delayed|ignore|or\s+\w+|into)\s+)*(?:${NAME}\s*\.\s*)?(${NAME})`,
-  'giu',
-)
-const REVISION = new RegExp(
-  String.raw`\b(?:update\s+(?:or\s+\w+\s+)?|delete\s+(?:\w+\s+)?from\s+)(?:(?:low_priority|ignore|only)\s+)*(?:${NAME}\s*\.\s*)?(${NAME})`,
-  'giu',
-)
-/** Captures a qualified table's name, and nothing where `format` or `||` supplies the name. */
-const FAR_DELETE = new RegExp(
-  String.raw`\bdelete\s+from\s+(?:(?:${NAME}\s*\.\s*)?[%']|${NAME}\s*\.\s*(${NAME}))`,
-  'giu',
-)
-const UPSERT = /\bon\s+(?:conflict|duplicate)\b|\binsert\s+(?:or\s+)?ignore\b|\b(?:replace|merge)\s+[^\s(]/i
-/** The part of a statement in which it names the tables that it writes. */
-const WRITTEN_PART = /\b(?:insert|replace)\b[^;(]*|\b(?:update|delete|merge|truncate)\b[^;]*/gi
-const IS_QUERY = /^[\s(]*(?:select|with)\b/i
-
-function unquoted(name: string): string {
-  return /^["`]/.test(name) ? name.slice(1, -1).replaceAll(name[0]! + name[0]!, name[0]!) : name
+interface ParsedSource {
+  statements: StatementWrites[]
+  /** Every name that it has, in lower case. */
+  names: Set<string>
+  isQuery: boolean
 }
 
-function wordsOf(text: string): string[] {
-  return text.toLowerCase().match(/[\p{L}\p{N}_$]+/gu) ?? []
-}
+type Effect = Pick<TriggerEffect, 'writes' | 'inserts' | 'upserts' | 'revises' | 'deletesElsewhere'>
 
-/** Tests for a name in `sql`, ignoring case. It may also be found in a comment or a string. */
-export function mentionsIn(sql: string): (name: string) => boolean {
-  const words = new Set(wordsOf(sql))
-  return (name) => wordsOf(name).every((word) => words.has(word))
-}
-
-/** As `mentionsIn`, for asking many texts about the same items. */
-function mentionFinder<Item extends { name: string }>(items: readonly Item[]): (sql: string) => Item[] {
-  const names = items.map(({ name }) => wordsOf(name))
-  return (sql) => {
-    const words = new Set(wordsOf(sql))
-    return items.filter((_, at) => names[at]!.every((word) => words.has(word)))
+export function parseSource(sql: string, quoting: Quoting): ParsedSource {
+  const statements = possibleStatements(sql, quoting)
+  const first = statements[0]?.find(({ keyword }) => keyword !== '(')?.keyword
+  return {
+    statements: statements.map(writesOf),
+    names: new Set(statements.flat().map(({ value }) => value.toLowerCase())),
+    isQuery: first === 'SELECT' || first === 'WITH',
   }
 }
 
@@ -54,46 +34,41 @@ function mentionFinder<Item extends { name: string }>(items: readonly Item[]): (
 export function effectReader(
   tables: readonly Table[],
   callable: readonly RoutineSource[],
-): (
-  body: string | null,
-) => Pick<TriggerEffect, 'writes' | 'inserts' | 'upserts' | 'revises' | 'deletesElsewhere'> {
+  quoting: Quoting,
+): (body: string | null) => Effect {
+  const lowerName = ({ name }: { name: string }): string => name.toLowerCase()
   const stored = tables.filter(({ kind }) => kind === 'table' || kind === 'partitioned')
-  const byName = groupBy(stored, ({ name }) => name.toLowerCase())
-  const known = new Set(tables.map(({ name }) => name.toLowerCase()))
-  const [tablesIn, callablesIn] = [mentionFinder(stored), mentionFinder(callable)]
-  const callees = new Map<string | null, (string | null)[]>([[null, []]])
-  const calledBy = (sql: string | null): (string | null)[] => {
-    if (!callees.has(sql))
-      callees.set(
-        sql,
-        callablesIn(sql!).map((source) => source.sql),
-      )
-    return callees.get(sql)!
-  }
-  const targetsOf = (statements: readonly string[], pattern = INSERT): string[] => {
-    const names = statements.flatMap((statement) => [...statement.matchAll(pattern)])
-    const found = names.flatMap(([, name]) => byName.get(unquoted(name!).toLowerCase()) ?? [])
-    return [...new Set(found.map(({ id }) => id))]
-  }
+  const [storedByName, callableByName] = [groupBy(stored, lowerName), groupBy(callable, lowerName)]
+  const known = new Set(tables.map(lowerName))
+  const idsOf = (names: readonly string[]): string[] => [
+    ...new Set(names.flatMap((name) => storedByName.get(name)?.map(({ id }) => id) ?? [])),
+  ]
+  const sources = new Map<string, ParsedSource>()
+  const sourceOf = (sql: string): ParsedSource =>
+    sources.get(sql) ?? sources.set(sql, parseSource(sql, quoting)).get(sql)!
+
   return (body) => {
-    const sources = new Set([body])
-    for (const sql of sources) for (const callee of calledBy(sql)) sources.add(callee)
-    const sql = [...sources].join(';')
-    const statements = sql.split(';')
-    const inserts = targetsOf(statements)
-    const plain = targetsOf(statements.filter((statement) => !UPSERT.test(statement)))
-    const upserts = inserts.filter((id) => !plain.includes(id))
-    const revises = targetsOf(statements, REVISION)
-    const deletesElsewhere = [...sql.matchAll(FAR_DELETE)].some(
-      ([, name]) => !name || !known.has(unquoted(name).toLowerCase()),
-    )
-    const named = { inserts, upserts, revises, ...(deletesElsewhere && { deletesElsewhere }) }
-    if (sources.has(null)) return named
-    const parts = sql.match(WRITTEN_PART) ?? []
+    const texts = new Set([body])
+    for (const sql of texts)
+      for (const name of sql === null ? [] : sourceOf(sql).names)
+        for (const callee of callableByName.get(name) ?? []) texts.add(callee.sql)
+    const read = [...texts].flatMap((sql) => (sql === null ? [] : sourceOf(sql)))
+    const statements = read.flatMap((source) => source.statements)
+    const inserts = idsOf(statements.flatMap((each) => each.inserts))
+    const plain = idsOf(statements.flatMap((each) => (each.isUpsert ? [] : each.inserts)))
+    const deletesElsewhere = statements
+      .flatMap(({ deletes }) => deletes)
+      .some((parts) => !parts.at(-1) || (parts.length > 1 && !known.has(parts.at(-1)!)))
+    const effect = {
+      inserts,
+      upserts: inserts.filter((id) => !plain.includes(id)),
+      revises: idsOf(statements.flatMap(({ revises }) => revises)),
+      ...(deletesElsewhere && { deletesElsewhere }),
+    }
+    if (texts.has(null)) return effect
+    const candidates = statements.flatMap((each) => each.candidates)
     // A write to a view goes to the tables in its query.
-    const views = parts.length
-      ? [...sources].filter((source) => source !== body && IS_QUERY.test(source!))
-      : []
-    return { ...named, writes: tablesIn([...parts, ...views].join(';')).map(({ id }) => id) }
+    const views = candidates.length ? read.slice(1).filter(({ isQuery }) => isQuery) : []
+    return { ...effect, writes: idsOf([...candidates, ...views.flatMap(({ names }) => [...names])]) }
   }
 }

@@ -1,4 +1,5 @@
 import type { Runner } from '../dialects/connection.js'
+import { kindNamed } from '../dialects/registry.js'
 import type { Catalog } from '../rows/schema/model.js'
 import type { Call } from './session/call.js'
 import type { Session } from './session/session.js'
@@ -18,7 +19,8 @@ export class CatalogCache {
     const { dialect, isEmbedded } = this.session
     const version = await dialect.schemaVersion(runner)
     if (version === this.known?.version) return this.known.catalog
-    const catalog = { ...(await dialect.readCatalog(runner)), embedded: isEmbedded }
+    const { quoting } = kindNamed(dialect.name).grammar
+    const catalog = { ...(await dialect.readCatalog(runner)), quoting, embedded: isEmbedded }
     const json = JSON.stringify(catalog)
     this.known = { version, json, catalog: json === this.known?.json ? this.known.catalog : catalog }
     return this.known.catalog

@@ -3,10 +3,22 @@ import type { Dialect } from '../dialects/dialect.js'
 import { CucumberDbError, type Place } from '../errors.js'
 import { explained } from './session/failure.js'
 import { splitSql } from '../dialects/script/split.js'
+import { kindNamed } from '../dialects/registry.js'
+import { tokenize } from '../sql/tokens.js'
 import type { QueryResult, Sql } from './store.js'
 
 const READS = /^[( ]*(?:SELECT|WITH|VALUES|TABLE|SHOW)\b/
-const WRITES_FILE = /\binto\s+(?:out|dump)file\b/i
+
+/** The text is searched as well as the tokens, since the server's mode may end a quote sooner than we do. */
+function writesFile(sql: string, dialect: string): boolean {
+  const keywords = tokenize(sql, kindNamed(dialect).grammar.quoting).map(({ keyword }) => keyword)
+  const afterInto = keywords.includes('INTO') ? keywords.slice(keywords.indexOf('INTO')) : []
+  return (
+    afterInto.includes('OUTFILE') ||
+    afterInto.includes('DUMPFILE') ||
+    /\binto\s+(?:out|dump)file\b/i.test(sql)
+  )
+}
 
 function notAQuery(place: Place): CucumberDbError {
   return new CucumberDbError(
@@ -19,7 +31,7 @@ function notAQuery(place: Place): CucumberDbError {
 /** The one statement of a user's query. */
 export function onlyStatement({ text, place }: Sql, dialect: Dialect['name']): string {
   const [statement, ...more] = splitSql(text, dialect, place)
-  if (statement && !more.length && READS.test(statement.head) && !WRITES_FILE.test(statement.sql))
+  if (statement && !more.length && READS.test(statement.head) && !writesFile(statement.sql, dialect))
     return statement.sql
   throw notAQuery(place)
 }

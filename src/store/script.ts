@@ -8,16 +8,16 @@ import type { Session } from './session/session.js'
 import { kindNamed } from '../dialects/registry.js'
 import type { Statement } from '../dialects/script/grammar.js'
 import { splitSql } from '../dialects/script/split.js'
+import { controlOf } from '../dialects/script/transaction-control.js'
 import { quote } from '../words.js'
 import type { Sql } from './store.js'
 
-const FRAMES_TRANSACTION = /^(?:BEGIN(?! NOT ATOMIC)|START TRANSACTION|COMMIT|END)\b/
-const ROLLS_BACK = /^(?:ROLLBACK|ABORT)\b(?!.* TO )/
+const rollsBack = ({ head }: Statement): boolean => controlOf(head) === 'rollback'
 
 /** Leaves out the statements that would commit our transaction half way. */
 function withoutFraming(statements: readonly Statement[], dialect: Dialect): Statement[] {
   const { framing } = kindNamed(dialect.name).grammar
-  return statements.filter(({ head }) => !FRAMES_TRANSACTION.test(head) && !framing?.test(head))
+  return statements.filter(({ head }) => !controlOf(head) && !framing?.test(head))
 }
 
 function refuseOtherDatabase(
@@ -60,7 +60,7 @@ async function runStatements(
 async function runAlone(session: Session, call: Call, statements: Statement[], place: Place): Promise<void> {
   const { dialect } = session
   const { needsNoTransaction } = kindNamed(dialect.name).grammar
-  const managesItself = statements.some(({ head }) => ROLLS_BACK.test(head) || needsNoTransaction?.test(head))
+  const managesItself = statements.some((each) => rollsBack(each) || needsNoTransaction?.test(each.head))
   const connection = await session.driver.connect()
   try {
     await session.cancellable(call, connection, async () => {
@@ -87,7 +87,7 @@ async function runInScenario(
 ): Promise<void> {
   const { dialect } = session
   const { connection } = scenario
-  const rollback = statements.find(({ head }) => ROLLS_BACK.test(head))
+  const rollback = statements.find(rollsBack)
   if (rollback) {
     throw new CucumberDbError(
       'USAGE_INVALID',

@@ -117,7 +117,7 @@ const OWN = {
         Given the dataset "cars"
         When the code runs "create table extra (id int)"
         And the code runs "/* hidden */ commit"`,
-    failures: { commits: /could not be rolled back: a statement ended its transaction/ },
+    failures: {},
   },
   postgres: {
     schema: 'create table part (car_id int references car deferrable initially deferred)',
@@ -137,7 +137,7 @@ const OWN = {
       Scenario: commits
         Given the dataset "cars"
         When the code runs "create table extra (id int)"
-        And the code runs "/* hidden */ commit"`,
+        And the code is refused "prepare transaction '${'x'.repeat(200)}'"`,
     failures: { dangling: /77/, commits: /could not be rolled back: a statement ended its transaction/ },
   },
   mysql: {

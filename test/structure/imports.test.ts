@@ -64,7 +64,7 @@ test.each([
 })
 
 /** Each group may use only those after it. Files at the top of src serve all of them. */
-const GROUPS = ['entry', 'scenario', 'engine', 'store', 'config', 'dialects', 'rows', 'dataset']
+const GROUPS = ['entry', 'scenario', 'engine', 'store', 'config', 'dialects', 'rows', 'dataset', 'sql']
 
 test('each group imports only the groups below it, types and lazy imports included', () => {
   const level = (name) => {

@@ -1,7 +1,6 @@
-import { identifier } from '../postgres/quote.js'
+import { atSemicolons, tokenize } from '../../sql/tokens.js'
+import { identifier, quoting } from '../postgres/quote.js'
 import { type WireMessage, readString } from './wire.js'
-
-const COMMAND = /(?:^|;)\s*(un)?listen\b\s*(?:"((?:[^"]|"")+)"|([^\s;]+))/gi
 
 /** The channels that one client listens on. The session listens on everyone's. */
 export class Channels {
@@ -9,10 +8,12 @@ export class Channels {
 
   /** Follows the LISTEN and UNLISTEN statements in SQL that has run. */
   follow(sql: string): void {
-    for (const [, stops, quoted, bare = ''] of sql.matchAll(COMMAND)) {
-      const name = quoted?.replaceAll('""', '"') ?? bare.toLowerCase()
-      if (!stops) this.names.add(name)
-      else if (bare === '*') this.clear()
+    if (!/listen/i.test(sql)) return
+    for (const [command, channel] of atSemicolons(tokenize(sql, quoting))) {
+      if (!channel || !/^(?:UN)?LISTEN$/.test(command!.keyword)) continue
+      const name = channel.kind === 'name' ? channel.value : channel.value.toLowerCase()
+      if (command!.keyword === 'LISTEN') this.names.add(name)
+      else if (channel.keyword === '*') this.clear()
       else this.names.delete(name)
     }
   }

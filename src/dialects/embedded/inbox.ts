@@ -1,6 +1,6 @@
-import { grammar } from '../postgres/grammar.js'
+import { atSemicolons, tokenize } from '../../sql/tokens.js'
 import { PostgresNesting } from '../postgres/nesting.js'
-import { Scanner } from '../script/scanner.js'
+import { quoting } from '../postgres/quote.js'
 import { errorResponse, type WireMessage, message, READY, readString } from './wire.js'
 
 /** Messages that go to the session together: one, or a COPY with all its rows. */
@@ -63,14 +63,7 @@ export class Inbox {
 function copiesFromClient({ body }: WireMessage): boolean {
   const [sql] = readString(body)
   if (!/\bstdin\b/i.test(sql)) return false
-  const scanner = new Scanner(sql, grammar, { file: '' })
   const nesting = new PostgresNesting()
-  try {
-    for (let at = 0, kind; (kind = scanner.next()) && kind !== 'delimiter'; at = scanner.position) {
-      if (kind !== 'blank') nesting.see(sql.slice(at, scanner.position).toUpperCase())
-    }
-  } catch {
-    // An unclosed quote, which the server will report.
-  }
+  for (const { keyword } of atSemicolons(tokenize(sql, quoting))[0] ?? []) nesting.see(keyword)
   return nesting.readsRows
 }

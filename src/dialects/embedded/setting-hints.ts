@@ -1,7 +1,9 @@
+import { qualifiedName } from '../../sql/tokens.js'
+import { possibleStatements } from '../../sql/possible-statements.js'
+import { quoting } from '../postgres/quote.js'
 import type { PgliteSession } from './pglite-session.js'
 
 const DOTTED_NAME = /(?<![\w$.])[a-z_][\w$]{0,62}(?:\.[a-z_][\w$]{0,62}){1,4}/gi
-const SET_CUSTOM = /\bset\s+(?:session\s+)?"?([\w$]+"?\.[\w$."]+)/gi
 const SET_CONFIG = /set_config/i
 const CHANGES_SETTINGS = /^(?:SET|RESET|DISCARD|DO)\b/
 const CHANGES_ROUTINES = /^(?:(?:CREATE|DROP) (?:FUNCTION|PROCEDURE|ROUTINE|EXTENSION|SCHEMA)|DO)\b/
@@ -37,7 +39,7 @@ export class SettingHints {
 
   /** `parameters` is the body of a Bind message, where set_config may get its name from. */
   seeStatement(sql: string, parameters?: Buffer): void {
-    for (const [, name = ''] of sql.matchAll(SET_CUSTOM)) this.add(name.replaceAll('"', '').toLowerCase())
+    for (const name of customNamesSet(sql)) this.add(name)
     if (!SET_CONFIG.test(sql)) return
     this.hasSeenChange = true
     for (const name of dottedNames(`${sql} ${parameters ? textValues(parameters) : ''}`)) this.add(name)
@@ -62,6 +64,17 @@ export class SettingHints {
     this.names.add(name)
     if (this.names.size > MOST_NAMES) this.names.delete(this.names.values().next().value ?? '')
   }
+}
+
+/** The names with a dot that follow a SET. */
+function customNamesSet(sql: string): string[] {
+  const statements = /\bset\b/i.test(sql) ? possibleStatements(sql, quoting) : []
+  return statements.flatMap((tokens) =>
+    tokens.flatMap(({ keyword }, at) => {
+      const name = keyword === 'SET' || keyword === 'SESSION' ? qualifiedName(tokens, at + 1).join('.') : ''
+      return name.includes('.') ? [name.toLowerCase()] : []
+    }),
+  )
 }
 
 function dottedNames(text: string): string[] {

@@ -1,7 +1,8 @@
 import type { Column, Counter, Table } from '../../rows/schema/model.js'
+import { qualifiedName, replaceTokens, tokenize } from '../../sql/tokens.js'
 import type { Runner } from '../connection.js'
 import type { TableIndex } from './catalog-index.js'
-import { identifier, literal } from './quote.js'
+import { identifier, literal, quoting } from './quote.js'
 import { columnType } from './types.js'
 
 const COLUMNS = `
@@ -10,7 +11,6 @@ const COLUMNS = `
     generation_expression /*!80003 , srs_id */
   FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position`
 
-const NEXT_VALUE = /nextval\((`(?:[^`]|``)+`(?:\.`(?:[^`]|``)+`)?)\)/g
 const CONSTANT = /^(?:-?[\d.]+(?:e[+-]?\d+)?|[bx]?'(?:[^'\\]|''|\\.)*')$/is
 
 /** MySQL reports an expression with one more layer of backslashes than its SQL has. */
@@ -20,8 +20,8 @@ export function unescaped(expression: string): string {
 
 /** Under ANSI_QUOTES the server prints names in double quotes, and MySQL stores some expressions that way. */
 export function backquoted(sql: string): string {
-  return sql.replace(/'(?:[^'\\]|''|\\.)*'|`(?:[^`]|``)*`|"((?:[^"]|"")*)"/gs, (whole, name?: string) =>
-    name === undefined ? whole : identifier(name.replaceAll('""', '"')),
+  return replaceTokens(sql, tokenize(sql, quoting), ({ kind, value }) =>
+    kind === 'name' ? identifier(value) : undefined,
   )
 }
 
@@ -66,10 +66,19 @@ function columnOf(table: Table, row: (string | null)[], isMariaDb: boolean): Col
 
 /** Makes a sequence the counter of a number column whose default is just its next value. Returns all that it uses. */
 function linkSequences(column: Column, sequenceOf: (name: string) => string | undefined): string[] {
-  const sql = column.default?.volatile ? backquoted(column.default.sql) : ''
-  const calls = [...sql.matchAll(NEXT_VALUE)]
-  const used = calls.flatMap(([, name]) => sequenceOf(name!) ?? [])
-  if (used[0] && calls[0]![0] === sql && ['integer', 'decimal'].includes(column.type.kind)) {
+  const tokens = tokenize(column.default?.volatile ? column.default.sql : '', quoting)
+  const used = tokens.flatMap(({ keyword }, at) =>
+    keyword === 'NEXTVAL'
+      ? (sequenceOf(
+          qualifiedName(tokens, at + 2)
+            .map(identifier)
+            .join('.'),
+        ) ?? [])
+      : [],
+  )
+  const isOneCall =
+    tokens[0]?.keyword === 'NEXTVAL' && tokens.find(({ keyword }) => keyword === ')') === tokens.at(-1)
+  if (used[0] && isOneCall && ['integer', 'decimal'].includes(column.type.kind)) {
     column.counter = used[0]
     delete column.default
   }

@@ -6,10 +6,11 @@ import {
   type Trigger,
   type TriggerEvent,
 } from '../../rows/schema/model.js'
+import { type SqlToken, tokenize } from '../../sql/tokens.js'
 import { failedWith, type Runner } from '../connection.js'
 import { backquoted, unescaped } from './catalog-columns.js'
 import { tableId, type TableIndex } from './catalog-index.js'
-import { identifier } from './quote.js'
+import { identifier, quoting } from './quote.js'
 
 const TRIGGERS = `
   SELECT event_object_table, trigger_name, LOWER(event_manipulation), LOWER(action_timing)
@@ -27,18 +28,24 @@ const MYSQL_CHECKS = `
 const VIEWS = `
   SELECT table_name, is_updatable, view_definition FROM information_schema.views WHERE table_schema = DATABASE()`
 
-const STRING = /'(?:[^'\\]|''|\\.)*'/.source
-const NAME = /`(?:[^`]|``)+`/.source
-
-/** The quoted names in SQL that the server printed, each with as many parts as asked. */
-function namesIn(sql: string, parts: 1 | 2): string[] {
-  const names = new RegExp(`${STRING}|(${parts === 1 ? NAME : `${NAME}\\.${NAME}`})|${NAME}`, 'gs')
-  return [...new Set([...sql.matchAll(names)].flatMap(([, name]) => name ?? []))]
+/** The quoted names in SQL that the server printed. */
+function quotedNames(sql: string): SqlToken[] {
+  return tokenize(sql, quoting).filter(({ kind }) => kind === 'name')
 }
 
 export function columnsNamedIn(table: Table, sql: string): Column[] {
-  const names = namesIn(sql.toLowerCase(), 1)
-  return table.columns.filter(({ name }) => names.includes(identifier(name.toLowerCase())))
+  const names = quotedNames(sql).map(({ value }) => value.toLowerCase())
+  return table.columns.filter(({ name }) => names.includes(name.toLowerCase()))
+}
+
+/** The server prints each table of a view with its database. */
+function tablesNamedIn(sql: string, tables: TableIndex): string[] {
+  const names = quotedNames(sql)
+  const ids = names.slice(1).flatMap(({ value, start }, at) => {
+    const table = sql[start - 1] === '.' ? tables.withId(tableId(names[at]!.value, value)) : undefined
+    return table?.id ?? []
+  })
+  return [...new Set(ids)]
 }
 
 /** No rows where the server is too old for the query, or this role may not run it. */
@@ -87,7 +94,7 @@ export async function addViewDetails(runner: Runner, tables: TableIndex): Promis
     const table = tables.named(name!)
     if (!table) continue
     table.view = {
-      reads: namesIn(backquoted(definition ?? ''), 2).flatMap((id) => tables.withId(id)?.id ?? []),
+      reads: tablesNamedIn(definition ?? '', tables),
       writable: isUpdatable === 'YES' ? ['insert', 'update', 'delete'] : [],
     }
   }

@@ -1,5 +1,5 @@
 import { CucumberDbError } from '../../errors.js'
-import type { Catalog, Counter } from '../../rows/schema/model.js'
+import type { ServerCatalog, Counter } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
 import { addColumns } from './catalog-columns.js'
 import { addChecks, addTriggers, addViewDetails, readSequences } from './catalog-details.js'
@@ -21,9 +21,7 @@ const TABLES = `
 const ELSEWHERE = /^(?:FEDERATED|MRG_MyISAM|CONNECT|SPIDER|S3)$/i
 const WITHOUT_TRANSACTIONS = /^(?:MyISAM|Aria|MEMORY|CSV|ARCHIVE)$/i
 
-export async function readCatalog(
-  runner: Runner,
-): Promise<{ catalog: Omit<Catalog, 'embedded'>; packetBytes: number }> {
+export async function readCatalog(runner: Runner): Promise<{ catalog: ServerCatalog; packetBytes: number }> {
   const [database, version, packet, lowerCaseNames] = (await runner.query(SERVER)).rows[0]!
   if (!database)
     throw new CucumberDbError(

@@ -1,35 +1,12 @@
+import { tokenize } from '../../sql/tokens.js'
 import { quote } from '../../words.js'
 import type { ScriptGrammar } from '../script/grammar.js'
-import type { Scanner, TokenKind } from '../script/scanner.js'
+import type { Scanner } from '../script/scanner.js'
 import { MysqlNesting } from './nesting.js'
+import { quoting } from './quote.js'
 
-const LINE_COMMENT = /#|--(?:\s|$)/y
-// Version 999999 is mariadb-dump's sandbox line, which is meant for the command-line client alone.
-const VERSION_MARKER = /\/\*M?!(?!999999)(?:\d{5,6})?/y
 const SETS_MODE = /^SET (?:.*, ?)?(?:SESSION |@@SESSION\.|@@)?SQL_MODE ?:?=/
 const LONGEST_DELIMITER = 16
-
-function token(scanner: Scanner): TokenKind | undefined {
-  const { text, position: start } = scanner
-  const first = text[start]
-  if (first === "'" || first === '"') return scanner.quoted(scanner.backslashEscapes)
-  if (first === '`') return scanner.quoted(false)
-  if (scanner.openMarker !== undefined && scanner.takeText('*/')) {
-    scanner.openMarker = undefined
-    return 'marker'
-  }
-  if (first === '/' && scanner.take(VERSION_MARKER)) {
-    scanner.openMarker = start
-    return 'marker'
-  }
-  if (scanner.takeText('/*')) {
-    scanner.skipPast('*/', 'comment', start)
-    return 'blank'
-  }
-  if (!scanner.take(LINE_COMMENT)) return undefined
-  scanner.position = start
-  return scanner.lineComment()
-}
 
 /** Reads the argument of the DELIMITER command at `start`. */
 function changeDelimiter(scanner: Scanner, start: number): void {
@@ -42,9 +19,8 @@ function changeDelimiter(scanner: Scanner, start: number): void {
 }
 
 export const grammar: ScriptGrammar = {
-  token,
+  quoting,
   nesting: () => new MysqlNesting(),
-  backslashEscapes: true,
   escapesAfter: ({ head, sql }) => (SETS_MODE.test(head) ? !/NO_BACKSLASH_ESCAPES/i.test(sql) : undefined),
   clientCommand(scanner, token, start, isInStatement) {
     if (token !== 'DELIMITER' || isInStatement) return false
@@ -58,6 +34,11 @@ export const grammar: ScriptGrammar = {
   ignored:
     /^SET (?:(?:SESSION|GLOBAL) |@@(?:(?:SESSION|GLOBAL)\.)?)?(?:SQL_LOG_BIN|GTID_PURGED|GTID_SLAVE_POS) ?:?=/,
   needsNoTransaction: /^(?:CREATE|DROP) (?:DATABASE|TABLESPACE)\b/,
-  switchesTo: ({ head, sql }) =>
-    /^USE\b/.test(head) ? sql.replace(/^use\s*`?|`$/gi, '').replaceAll('``', '`') : undefined,
+  commitsImplicitly:
+    /^(?:(?:CREATE|DROP)(?! TEMPORARY)|ALTER|RENAME|TRUNCATE|LOCK|GRANT|REVOKE|ANALYZE|OPTIMIZE|FLUSH)\b/,
+  switchesTo({ head, sql }) {
+    if (!/^USE\b/.test(head)) return undefined
+    const name = tokenize(sql, quoting).slice(1)
+    return name.map(({ value }) => value).join('')
+  },
 }

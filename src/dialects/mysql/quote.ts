@@ -1,3 +1,13 @@
+import type { Quoting } from '../../sql/quoting.js'
+
+export const quoting: Quoting = {
+  nameMarks: '`',
+  backslashEscapes: true,
+  doubleQuotedStrings: true,
+  hashComments: true,
+  versionedComments: true,
+}
+
 export function identifier(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``
 }

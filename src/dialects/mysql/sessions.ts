@@ -51,8 +51,6 @@ export const sessions: Sessions = {
   beginAs: (characteristics) =>
     `${characteristics && `SET TRANSACTION ${characteristics}; `}START TRANSACTION`,
   rollBackScenario: 'ROLLBACK; SET autocommit = 1',
-  commitsImplicitly:
-    /^\s*(?:(?:create|drop)(?!\s+temporary)|alter|rename|truncate|lock|grant|revoke|analyze|optimize|flush)\b/i,
   // MySQL tells only for how many seconds a session has been idle. Both show only the sessions of our own user.
   activity: `SELECT CAST(id AS CHAR), /*M! query_id + 0 * */ -time FROM information_schema.processlist
     WHERE db = DATABASE() AND id <> CONNECTION_ID()

@@ -1,7 +1,8 @@
-import { filledColumns } from '../../rows/fill/trigger-source.js'
 import type { Table, TriggerEvent } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
-import { effectReader, mentionsIn, type RoutineSource } from '../trigger-effects.js'
+import { filledColumns } from '../filled-columns.js'
+import { effectReader, parseSource, type RoutineSource } from '../trigger-effects.js'
+import { quoting } from './quote.js'
 
 const TRIGGERS = `
   SELECT event_object_table, trigger_name, LOWER(event_manipulation), action_timing, action_statement
@@ -20,13 +21,15 @@ export async function addTriggerEffects(runner: Runner, tables: readonly Table[]
   const effectOf = effectReader(
     tables,
     callable.map(([name, sql]): RoutineSource => ({ name: name!, sql: sql || null })),
+    quoting,
   )
   const byName = new Map(tables.filter(({ triggers }) => triggers.length).map((table) => [table.name, table]))
   for (const [tableName, name, event, timing, body] of (await runner.query(TRIGGERS)).rows) {
     const table = byName.get(tableName!)
     if (!table) continue
     const { writes, ...inserted } = effectOf(body || null)
-    const isMentioned = body ? mentionsIn(body) : () => true
+    const names = body ? parseSource(body, quoting).names : undefined
+    const isMentioned = (column: string): boolean => names?.has(column.toLowerCase()) ?? true
     const mayAssign = timing === 'BEFORE' && event !== 'delete'
     ;(table.triggerEffects ??= []).push({
       name: name!,
@@ -34,7 +37,7 @@ export async function addTriggerEffects(runner: Runner, tables: readonly Table[]
       ...inserted,
       // The server lets no trigger write to its own table.
       ...(writes ? { writes: writes.filter((id) => id !== table.id) } : {}),
-      ...(mayAssign && event === 'insert' ? { fills: filledColumns(body ?? '', table) } : {}),
+      ...(mayAssign && event === 'insert' ? { fills: filledColumns(body ?? '', table, quoting) } : {}),
       assigns: mayAssign ? table.columns.map((column) => column.name).filter(isMentioned) : [],
     })
   }

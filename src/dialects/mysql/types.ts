@@ -1,4 +1,6 @@
 import type { ColumnType } from '../../rows/schema/model.js'
+import { tokenize } from '../../sql/tokens.js'
+import { quoting } from './quote.js'
 
 /** What information_schema says of a column's type. */
 export interface ColumnTypeRow {
@@ -20,12 +22,9 @@ const INTEGER_BITS = new Map([
   ['bigint', 64n],
 ])
 const GEOMETRY = /^(?:geom\w+|(?:multi)?(?:point|linestring|polygon))$/
-const ESCAPES: Record<string, string> = { n: '\n', r: '\r', 0: '\0' }
 
 function labelsOf(sql: string): string[] {
-  return [...sql.matchAll(/'((?:[^'\\]|''|\\.)*)'/gs)].map(([, label]) =>
-    label!.replace(/''|\\(.)/gs, (_, escaped?: string) => (escaped ? (ESCAPES[escaped] ?? escaped) : "'")),
-  )
+  return tokenize(sql, quoting).flatMap(({ kind, value }) => (kind === 'string' ? [value] : []))
 }
 
 export function columnType({

@@ -1,5 +1,5 @@
 import { groupBy } from '../../collections.js'
-import { type Catalog, chooseKey, type Counter, eventsOf, type Table } from '../../rows/schema/model.js'
+import { type ServerCatalog, chooseKey, type Counter, eventsOf, type Table } from '../../rows/schema/model.js'
 import { labelTables } from '../../rows/schema/names.js'
 import { markRouting } from '../../rows/schema/relations.js'
 import type { Runner } from '../connection.js'
@@ -133,7 +133,7 @@ function countersOf({ sequences }: CatalogRows): Counter[] {
   return [...new Map(counters.map((counter) => [counter.id, counter])).values()]
 }
 
-export async function readCatalog(runner: Runner): Promise<Omit<Catalog, 'embedded'>> {
+export async function readCatalog(runner: Runner): Promise<ServerCatalog> {
   const valueOf = async (sql: string): Promise<string> => (await runner.query(sql)).rows[0]![0]!
   const version = Number(await valueOf("SELECT current_setting('server_version_num')::int / 10000"))
   const found = JSON.parse(await valueOf(catalogQuery(version))) as CatalogRows

@@ -1,3 +1,7 @@
+import type { Quoting } from '../../sql/quoting.js'
+
+export const quoting: Quoting = { escapeStrings: true, dollarQuotes: true, nestedComments: true }
+
 export function identifier(name: string): string {
   return `"${name.replaceAll('"', '""')}"`
 }

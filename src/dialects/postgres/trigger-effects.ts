@@ -1,8 +1,8 @@
-import { filledColumns } from '../../rows/fill/trigger-source.js'
 import type { Table, TriggerEvent } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
+import { filledColumns } from '../filled-columns.js'
 import { effectReader, type RoutineSource } from '../trigger-effects.js'
-import { identifier } from './quote.js'
+import { identifier, quoting } from './quote.js'
 
 // In tgtype, 1 is FOR EACH ROW, 2 BEFORE, 4 INSERT, 8 DELETE and 16 UPDATE.
 const TRIGGERS = `
@@ -35,7 +35,7 @@ export async function addTriggerEffects(runner: Runner, tables: readonly Table[]
     name: name!,
     sql: sql!,
   }))
-  const effectOf = effectReader(tables, routines)
+  const effectOf = effectReader(tables, routines, quoting)
   const byId = new Map(tables.map((table) => [table.id, table]))
   for (const [schema, relation, name, bits, routine, body] of (await runner.query(TRIGGERS)).rows) {
     const table = byId.get(`${identifier(schema!)}.${identifier(relation!)}`)
@@ -46,7 +46,7 @@ export async function addTriggerEffects(runner: Runner, tables: readonly Table[]
       events: EVENT_BITS.filter(([, bit]) => Number(bits) & bit).map(([event]) => event),
       ...(routine ? { routine } : {}),
       ...((Number(bits) & BEFORE_EACH_INSERT) === BEFORE_EACH_INSERT
-        ? { fills: filledColumns(body!, table) }
+        ? { fills: filledColumns(body!, table, quoting) }
         : {}),
       inserts,
       upserts,

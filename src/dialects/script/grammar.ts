@@ -1,4 +1,5 @@
-import type { Scanner, TokenKind } from './scanner.js'
+import type { Quoting } from '../../sql/quoting.js'
+import type { Scanner } from './scanner.js'
 
 export interface Statement {
   /** As written, without its delimiter and the comments around it. */
@@ -23,11 +24,8 @@ export interface Nesting {
 
 /** How one database's scripts are written. The patterns are tried on a statement's `head`. */
 export interface ScriptGrammar {
-  /** Moves past a quoted text or a comment. Gives nothing if none starts here. */
-  token(scanner: Scanner): TokenKind | undefined
+  quoting: Quoting
   nesting(): Nesting
-  /** Whether a backslash escapes in an ordinary string, at the start of a script. */
-  backslashEscapes?: boolean
   /** What a backslash does after this statement, if the statement changes that. */
   escapesAfter?(statement: Statement): boolean | undefined
   /** If this token starts a command of the database's command-line client, reads it and returns true. */
@@ -40,6 +38,8 @@ export interface ScriptGrammar {
   ignored?: RegExp
   /** Statements that the database refuses inside a transaction. */
   needsNoTransaction?: RegExp
+  /** Statements that commit the open transaction by themselves. */
+  commitsImplicitly?: RegExp
   /** The database that this statement switches to or attaches, if it does. */
   switchesTo?(statement: Statement): string | undefined
 }

@@ -1,19 +1,20 @@
 import type { Column } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
-import { literal, unquoted } from './quote.js'
+import { isIdentifier, tokenize } from '../../sql/tokens.js'
+import { literal, quoting } from './quote.js'
 import { type ColumnTimes, columnType } from './types.js'
 
 export const COLUMNS = 'name, type, "notnull", dflt_value, pk, hidden'
 
 const CONSTANT = /^(?:x?(?:'[^']*')+|[+-]?\s*[\d.][\w.+-]*|true|false)$/i
-const NAME = /^(?:(?:"[^"]*")+|(?:`[^`]*`)+|\[[^\]]*\]|[\p{L}_][\p{L}\d_$]*)$/u
 const CLOCK = /^current_(?:date|time|timestamp)$/i
 
 function defaultOf(sql: string): NonNullable<Column['default']> {
   if (CLOCK.test(sql)) return { sql, volatile: true }
   if (CONSTANT.test(sql) && !/\d[+-]/.test(sql)) return { sql, volatile: false }
   // After DEFAULT, and only there, a name counts as a string.
-  if (NAME.test(sql)) return { sql: literal(unquoted(sql)), volatile: false }
+  const [name, more] = tokenize(sql, quoting)
+  if (isIdentifier(name) && !more) return { sql: literal(name.value), volatile: false }
   return { sql: `(${sql}${sql.includes('--') ? '\n' : ''})`, volatile: true }
 }
 

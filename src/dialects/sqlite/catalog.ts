@@ -1,4 +1,4 @@
-import type { Catalog, Table } from '../../rows/schema/model.js'
+import type { ServerCatalog, Table } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
 import { readForeignKeys } from './catalog-keys.js'
 import { type ListedTable, readTable, SCHEMA, type SqliteTable } from './catalog-table.js'
@@ -35,7 +35,7 @@ export async function readCatalog(
   runner: Runner,
   database: string,
   timeFormOf: TimeFormOf,
-): Promise<{ catalog: Omit<Catalog, 'embedded'>; all: SqliteTable[] }> {
+): Promise<{ catalog: ServerCatalog; all: SqliteTable[] }> {
   const listed = (await runner.query(TABLES)).rows.map(([name, type, sql, withoutRowid]): ListedTable => ({
     name: name!,
     type: type!,

@@ -8,14 +8,12 @@ import { rethrow } from './errors.js'
 import type { SqliteFile } from './file.js'
 import type { PreparedStatement } from './handle.js'
 import { describeFields, textRow } from './results.js'
-import { kindOfStatement, statementsIn } from './statements.js'
+import { kindOfStatement, statementsIn, writesFile } from './statements.js'
 import type { TimeFormOf } from './types.js'
 
 const MOST_PREPARED = 200
 /** How many rows tell the types of a streamed query's expressions. */
 const SAMPLE_ROWS = 500
-/** libsql has this function. */
-const WRITES_FILE = /\bwritefile["`\]]?\s*\(/i
 
 function identityOf(path: string): string {
   const stats = statSync(path, { throwIfNoEntry: false })
@@ -123,7 +121,7 @@ export class SqliteConnection implements Connection {
   /** SQLite has no read-only transaction that would refuse a write. */
   private prepareRead(sql: string): PreparedStatement {
     const statement = onlyStatement(sql)
-    if (kindOfStatement(statement) !== 'read' || WRITES_FILE.test(statement))
+    if (kindOfStatement(statement) !== 'read' || writesFile(statement))
       throw new ServerError('other', 'a read-only query cannot write')
     return this.file.handle.prepare(statement, 'exact')
   }

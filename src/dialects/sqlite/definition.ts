@@ -1,35 +1,25 @@
 // Checks, generated columns and the like are found only in the CREATE statements that SQLite keeps.
 import type { CheckConstraint, TriggerEvent } from '../../rows/schema/model.js'
-import { folded, unquoted } from './quote.js'
+import { type SqlToken, tokenize } from '../../sql/tokens.js'
+import { folded, quoting } from './quote.js'
 
-const TOKEN =
-  /--[^\n]*|\/\*[^]*?(?:\*\/|$)|(?:'[^']*')+|(?:"[^"]*")+|(?:`[^`]*`)+|\[[^\]]*\]|[\w$\u0080-\uffff]+|\S/g
-
-interface DefinitionToken {
-  text: string
-  /** In upper case. A quoted name keeps its quotes, so it never equals a keyword. */
-  word: string
-  start: number
-  /** How many parentheses are around it. A parenthesis itself counts as outside. */
-  depth: number
+/** `depth`: how many parentheses are around a token. A parenthesis itself counts as outside. */
+function tokensOf(sql: string): (SqlToken & { depth: number })[] {
+  let depth = 0
+  return tokenize(sql, quoting).map((token) => ({
+    ...token,
+    depth: token.keyword === '(' ? depth++ : token.keyword === ')' ? --depth : depth,
+  }))
 }
 
-function tokensOf(sql: string): DefinitionToken[] {
-  let depth = 0
-  return [...sql.matchAll(TOKEN)]
-    .filter(([text]) => !/^(?:--|\/\*)/.test(text))
-    .map(({ 0: text, index }) => ({
-      text,
-      word: text.toUpperCase(),
-      start: index,
-      depth: text === '(' ? depth++ : text === ')' ? --depth : depth,
-    }))
+function namesAmong(tokens: readonly SqlToken[]): (name: string) => boolean {
+  const names = new Set(tokens.map(({ value }) => folded(value)))
+  return (name) => names.has(folded(name))
 }
 
 /** Tests whether a statement uses a name. A string counts too, as SQLite takes one for a name. */
 export function namesIn(sql: string): (name: string) => boolean {
-  const names = new Set(tokensOf(sql).map(({ text }) => folded(unquoted(text))))
-  return (name) => names.has(folded(name))
+  return namesAmong(tokenize(sql, quoting))
 }
 
 export interface TableDefinition {
@@ -52,29 +42,29 @@ export function readTableDefinition(sql: string, columns: readonly string[]): Ta
     hasAutoincrement: false,
     resolvesConflicts: false,
   }
-  const wordAt = (at: number): string | undefined => tokens[at]?.word
+  const keywordAt = (at: number): string | undefined => tokens[at]?.keyword
   const enclosed = (open: number): string => {
     let close = open + 1
     while (close < tokens.length - 1 && tokens[close]!.depth > 1) close++
     return sql.slice(tokens[open]!.start + 1, tokens[close]!.start).trim()
   }
   let column = ''
-  for (const [at, { text, word, depth }] of tokens.entries()) {
-    if (depth > 0 && word === 'AUTOINCREMENT') definition.hasAutoincrement = true
+  for (const [at, { value, keyword, depth }] of tokens.entries()) {
+    if (depth > 0 && keyword === 'AUTOINCREMENT') definition.hasAutoincrement = true
     if (depth !== 1) continue
-    const previous = wordAt(at - 1)
-    if (previous === '(' || previous === ',') column = folded(unquoted(text))
-    if (word === 'CONFLICT' && previous === 'ON') definition.resolvesConflicts = true
-    else if (word === 'REFERENCES') definition.deferredKeys.push(false)
-    else if (word === 'DEFERRED' && previous === 'INITIALLY' && wordAt(at - 3) !== 'NOT')
+    const previous = keywordAt(at - 1)
+    if (previous === '(' || previous === ',') column = folded(value)
+    if (keyword === 'CONFLICT' && previous === 'ON') definition.resolvesConflicts = true
+    else if (keyword === 'REFERENCES') definition.deferredKeys.push(false)
+    else if (keyword === 'DEFERRED' && previous === 'INITIALLY' && keywordAt(at - 3) !== 'NOT')
       definition.deferredKeys.splice(-1, 1, true)
-    else if (word === 'AS' && wordAt(at + 1) === '(') definition.generated.set(column, enclosed(at + 1))
-    else if (word === 'CHECK' && wordAt(at + 1) === '(') {
+    else if (keyword === 'AS' && keywordAt(at + 1) === '(') definition.generated.set(column, enclosed(at + 1))
+    else if (keyword === 'CHECK' && keywordAt(at + 1) === '(') {
       const condition = enclosed(at + 1)
       // SQLite reports a check that has no name by its condition.
-      const name = wordAt(at - 2) === 'CONSTRAINT' ? unquoted(tokens[at - 1]!.text) : condition
-      const code = condition.replace(/'[^']*'/g, '')
-      definition.checks.push({ name, sql: condition, columns: columns.filter(namesIn(code)) })
+      const name = keywordAt(at - 2) === 'CONSTRAINT' ? tokens[at - 1]!.value : condition
+      const code = tokenize(condition, quoting).filter(({ kind }) => kind !== 'string')
+      definition.checks.push({ name, sql: condition, columns: columns.filter(namesAmong(code)) })
     }
   }
   return definition
@@ -82,7 +72,7 @@ export function readTableDefinition(sql: string, columns: readonly string[]): Ta
 
 /** The WHERE of a partial index. */
 export function indexCondition(sql: string): string {
-  const where = tokensOf(sql).find(({ word, depth }) => word === 'WHERE' && depth === 0)
+  const where = tokensOf(sql).find(({ keyword, depth }) => keyword === 'WHERE' && depth === 0)
   return where ? sql.slice(where.start + where.text.length).trim() : ''
 }
 
@@ -94,19 +84,21 @@ export interface TriggerDefinition {
 
 export function readTriggerDefinition(sql: string): TriggerDefinition {
   const tokens = tokensOf(sql)
-  const at = tokens.findIndex(({ word }) => /^(?:INSERT|UPDATE|DELETE)$/.test(word))
-  const before = tokens[at - 1]!.word
+  const at = tokens.findIndex(({ keyword }) => /^(?:INSERT|UPDATE|DELETE)$/.test(keyword))
+  const before = tokens[at - 1]!.keyword
   return {
-    event: tokens[at]!.word.toLowerCase() as TriggerEvent,
+    event: tokens[at]!.keyword.toLowerCase() as TriggerEvent,
     timing: before === 'AFTER' ? 'after' : before === 'OF' ? 'instead' : 'before',
-    body: sql.slice(tokens.slice(at).find(({ word }) => word === 'BEGIN')?.start),
+    body: sql.slice(tokens.slice(at).find(({ keyword }) => keyword === 'BEGIN')?.start),
   }
 }
 
 /** The module of a virtual table, and whether its option `content` puts its rows elsewhere or nowhere. */
 export function readVirtualDefinition(sql: string): { module: string; hasOwnRows: boolean } {
   const tokens = tokensOf(sql)
-  const module = tokens[tokens.findIndex(({ word }) => word === 'USING') + 1]!.text
-  const hasOwnRows = !tokens.some(({ word }, at) => word === 'CONTENT' && tokens[at + 1]?.word === '=')
-  return { module: folded(unquoted(module)), hasOwnRows }
+  const module = tokens[tokens.findIndex(({ keyword }) => keyword === 'USING') + 1]!.value
+  const hasOwnRows = !tokens.some(
+    ({ keyword }, at) => keyword === 'CONTENT' && tokens[at + 1]?.keyword === '=',
+  )
+  return { module: folded(module), hasOwnRows }
 }

@@ -1,27 +1,19 @@
 import type { Nesting, ScriptGrammar } from '../script/grammar.js'
-import type { Scanner, TokenKind } from '../script/scanner.js'
+import { quoting } from './quote.js'
 
 /** These change only how the sqlite3 shell behaves or what it prints. */
 const HARMLESS_COMMAND = /^(?:bail|changes|echo|headers?|mode|print|timeout|timer|width)\b/
 
-function token(scanner: Scanner): TokenKind | undefined {
-  const { text, position: start } = scanner
-  if ('\'"`'.includes(text[start]!)) return scanner.quoted(false)
-  if (scanner.takeText('--')) return scanner.lineComment()
-  if (scanner.takeText('[')) {
-    scanner.skipPast(']', 'name', start)
-    return 'quoted'
-  }
-  if (!scanner.takeText('/*')) return undefined
-  scanner.skipPast('*/', 'comment', start)
-  return 'blank'
-}
-
 /** Only a trigger has a body. It ends at the first END that follows a semicolon. */
-class TriggerNesting implements Nesting {
+export class TriggerNesting implements Nesting {
   open: string | undefined
   private start: string[] = []
   private previous = ''
+
+  /** Whether later tokens can still matter. */
+  get isWatching(): boolean {
+    return this.open !== undefined || this.start.length < 3
+  }
 
   see(token: string): void {
     if (this.start.length < 3) {
@@ -34,7 +26,7 @@ class TriggerNesting implements Nesting {
 }
 
 export const grammar: ScriptGrammar = {
-  token,
+  quoting,
   nesting: () => new TriggerNesting(),
   clientCommand(scanner, token, start, isInStatement) {
     if (token !== '.' || isInStatement) return false

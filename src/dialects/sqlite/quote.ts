@@ -1,3 +1,7 @@
+import type { Quoting } from '../../sql/quoting.js'
+
+export const quoting: Quoting = { nameMarks: '`[' }
+
 export function identifier(name: string): string {
   return `"${name.replaceAll('"', '""')}"`
 }
@@ -6,13 +10,6 @@ export function literal(text: string): string {
   // A NUL would end the statement.
   if (text.includes('\0')) return `CAST(X'${Buffer.from(text).toString('hex')}' AS TEXT)`
   return `'${text.includes("'") ? text.replaceAll("'", "''") : text}'`
-}
-
-/** A name or a string without the quotes around it. */
-export function unquoted(token: string): string {
-  const mark = token[0]!
-  if (mark === '[') return token.slice(1, -1)
-  return '\'"`'.includes(mark) ? token.slice(1, -1).replaceAll(mark + mark, mark) : token
 }
 
 /** SQLite ignores the case of ASCII letters in names, and of no others. */

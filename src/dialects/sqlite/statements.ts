@@ -1,42 +1,23 @@
-// The drivers run one statement at a time, and drop or refuse the rest. This cuts a batch quickly, without
-// the positions and the checks that a user's script gets.
+import { Tokenizer } from '../../sql/tokenizer.js'
+import { calledFunctions, tokenize } from '../../sql/tokens.js'
+import { TriggerNesting } from './grammar.js'
+import { quoting } from './quote.js'
 
-const LEADING_BLANKS = /(?:\s+|--[^\n]*|\/\*[^]*?(?:\*\/|$))*/y
-const MARK = /['"`[;]|--|\/\*/g
-const CLOSERS: Record<string, string> = { '[': ']', '--': '\n', '/*': '*/' }
-const TRIGGER = /CREATE\s+(?:TEMP\w*\s+)?TRIGGER\b/iy
-const END = /END\b/iy
-const QUOTED_OR_COMMENT = /'[^']*'|"[^"]*"|`[^`]*`|\[[^\]]*\]|--[^\n]*|\/\*[^]*?\*\//g
-
-function endOfMatch(pattern: RegExp, sql: string, position: number): number | undefined {
-  pattern.lastIndex = position
-  return pattern.test(sql) ? pattern.lastIndex : undefined
-}
-
-function nextSemicolon(sql: string, position: number): number {
-  MARK.lastIndex = position
-  for (let mark; (mark = MARK.exec(sql));) {
-    if (mark[0] === ';') return mark.index
-    const closer = CLOSERS[mark[0]] ?? mark[0]
-    const end = sql.indexOf(closer, MARK.lastIndex)
-    if (end < 0) break
-    MARK.lastIndex = end + closer.length
-  }
-  return sql.length
-}
-
-/** Each statement, without the blanks and comments before it. */
+/**
+ * Each statement, without the comments before it. The drivers run one at a time, and drop or refuse the rest.
+ * This cuts a large batch quickly, without the lines and the checks that a user's script gets.
+ */
 export function statementsIn(sql: string): string[] {
-  const skipBlanks = (position: number): number => endOfMatch(LEADING_BLANKS, sql, position) ?? position
+  const tokenizer = new Tokenizer(sql, quoting)
   const statements: string[] = []
-  for (let start = skipBlanks(0); start < sql.length;) {
-    let end = sql.includes(';', start) ? nextSemicolon(sql, start) : sql.length
-    for (let isOpen = endOfMatch(TRIGGER, sql, start) !== undefined; isOpen && end < sql.length;) {
-      isOpen = endOfMatch(END, sql, skipBlanks(end + 1)) === undefined
-      end = nextSemicolon(sql, end + 1)
-    }
-    if (end > start) statements.push(sql.slice(start, end))
-    start = skipBlanks(end + 1)
+  for (let kind; (kind = tokenizer.next());) {
+    if (kind === 'comment' || kind === 'delimiter') continue
+    const { start } = tokenizer
+    if (!sql.includes(';', start)) return [...statements, sql.slice(start)]
+    const nesting = new TriggerNesting()
+    for (; kind && (kind !== 'delimiter' || nesting.open); kind = tokenizer.next())
+      if (nesting.isWatching && kind !== 'comment') nesting.see(tokenizer.token.toUpperCase())
+    statements.push(sql.slice(start, tokenizer.start))
   }
   return statements
 }
@@ -44,10 +25,20 @@ export function statementsIn(sql: string): string[] {
 /** `write` is a change to rows. A `pragma` asks for a value. `other` has no rows or parameters, as DDL and COMMIT. */
 export type StatementKind = 'read' | 'write' | 'pragma' | 'other'
 
+/** For a statement as `statementsIn` gives it. */
 export function kindOfStatement(sql: string): StatementKind {
   if (/^(?:SELECT|VALUES|EXPLAIN)\b|^\(/i.test(sql)) return 'read'
   if (/^(?:INSERT|UPDATE|DELETE|REPLACE)\b/i.test(sql)) return 'write'
-  if (/^PRAGMA\b(?!\s*busy_timeout\s*\()[^=]*$/i.test(sql)) return 'pragma'
-  if (!/^WITH\b/i.test(sql)) return 'other'
-  return /\b(?:INSERT|UPDATE|DELETE|INTO)\b/i.test(sql.replace(QUOTED_OR_COMMENT, ' ')) ? 'write' : 'read'
+  if (!/^(?:PRAGMA|WITH)\b/i.test(sql)) return 'other'
+  const keywords = tokenize(sql, quoting).map(({ keyword }) => keyword)
+  if (keywords[0] === 'WITH')
+    return keywords.some((keyword) => /^(?:INSERT|UPDATE|DELETE|INTO)$/.test(keyword)) ? 'write' : 'read'
+  return keywords.includes('=') || (keywords[1] === 'BUSY_TIMEOUT' && keywords[2] === '(')
+    ? 'other'
+    : 'pragma'
+}
+
+/** libsql has a function that does. */
+export function writesFile(sql: string): boolean {
+  return /writefile/i.test(sql) && calledFunctions(tokenize(sql, quoting)).includes('writefile')
 }

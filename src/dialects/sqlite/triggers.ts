@@ -4,7 +4,7 @@ import { effectReader } from '../trigger-effects.js'
 import type { TriggerSwitch } from '../triggers.js'
 import type { SqliteTable } from './catalog-table.js'
 import { namesIn, readTriggerDefinition } from './definition.js'
-import { folded, identifier } from './quote.js'
+import { folded, identifier, quoting } from './quote.js'
 
 const TRIGGERS = "SELECT name, tbl_name, sql FROM sqlite_master WHERE type = 'trigger'"
 
@@ -22,6 +22,7 @@ export async function addTriggers(runner: Runner, all: readonly SqliteTable[]): 
   const effectOf = effectReader(
     all.map(({ table }) => table),
     views.map(({ owner, body }) => ({ name: owner.table.name, sql: body })),
+    quoting,
   )
   const indexes = all.filter(({ table, isVirtual }) => isVirtual && table.kind === 'external')
   for (const { name, owner, event, timing, body } of triggers) {

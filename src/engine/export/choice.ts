@@ -4,6 +4,7 @@ import type { DataRange } from '../../dataset/model.js'
 import { hasCode, type Place } from '../../errors.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import { qualifiedName, tokenize } from '../../sql/tokens.js'
 import { quote } from '../../words.js'
 import { misuse } from '../arguments.js'
 import type { ExportOptions } from './options.js'
@@ -44,8 +45,9 @@ function tableIfAny(scope: ManagedSchema, name: string): Table | undefined {
 
 /** The table that a query first selects from, else the file's own name. */
 function nameForQuery(scope: ManagedSchema, query: string, file: string): string {
-  const names = Array.from(query.matchAll(/\bfrom\s+([^\s,;()]+)/gi), ([, name]) =>
-    name!.replace(/["`]/g, ''),
+  const tokens = tokenize(query, scope.catalog.quoting)
+  const names = tokens.flatMap(({ keyword }, at) =>
+    keyword === 'FROM' ? qualifiedName(tokens, at + 1).join('.') : [],
   )
   return names.find((name) => tableIfAny(scope, name)) ?? stemOf(file)
 }

@@ -1,6 +1,7 @@
 import type { Dialect } from '../../dialects/dialect.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { columnsOf } from '../../rows/schema/names.js'
+import { tokenize } from '../../sql/tokens.js'
 import { rangeCondition, relatedTables } from '../../store/write/selection.js'
 import type { TableChoice } from './choice.js'
 import type { Select, Streamer } from '../../dialects/stream.js'
@@ -38,7 +39,10 @@ export function selectOf(
 ): Select {
   const { table, columns, where, range, needed = [], place } = choice
   // A condition may call the table by its name, or THIS as a range does.
-  const alias = where === undefined || /\bthis\./i.test(where) ? 'THIS' : dialect.identifier(table.name)
+  const usesThis = tokenize(where ?? '', scope.catalog.quoting).some(
+    ({ keyword }, at, all) => keyword === 'THIS' && all[at + 1]?.keyword === '.',
+  )
+  const alias = where === undefined || usesThis ? 'THIS' : dialect.identifier(table.name)
   const order = table.key.length
     ? table.key.map((name) => `${alias}.${dialect.identifier(name)}`)
     : streamer.keylessOrder(table, alias)

@@ -13,13 +13,14 @@ import { readDefaults } from '../../rows/fill/defaults.js'
 import { findColumn } from '../../rows/schema/names.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { splitSql } from '../../dialects/script/split.js'
+import { possibleStatements } from '../../sql/possible-statements.js'
 import { onlyStatement } from '../../store/query.js'
 import { findOperation } from '../../store/write/operation-names.js'
 import { refuseUnwritable } from '../../store/write/writable.js'
 import { type ReportFinding, reporting } from './findings.js'
 import { reportDuplicates, reportOmissions, type Rows } from './rows.js'
 
-const CHANGES_SCHEMA = /\b(?:create|alter|rename)\s/i
+const CHANGES_SCHEMA = /^(?:CREATE|ALTER|RENAME)$/
 
 /** What checking one request found, and what it means for the steps after it. */
 export interface Outcome {
@@ -93,7 +94,9 @@ export class RequestChecker {
     if (action.kind === 'empty-table') refuseUnwritable(scope, scope.find(action.table), false)
     if (action.kind === 'script') {
       const { text, place } = readSql(loader, action.sql)
-      outcome.mayChangeSchema = CHANGES_SCHEMA.test(text)
+      outcome.mayChangeSchema = possibleStatements(text, scope.catalog.quoting)
+        .flat()
+        .some(({ keyword }) => CHANGES_SCHEMA.test(keyword))
       splitSql(text, scope.catalog.dialect, place)
     }
   }

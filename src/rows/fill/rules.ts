@@ -35,33 +35,33 @@ function folded(expression: Expression): Expression {
 }
 
 /** A generated column stands for its expression. `domainColumn` is what a domain's check calls VALUE. */
-function parseFor(table: Table, sql: string, domainColumn?: Column): Expression {
+function parseFor(scope: ManagedSchema, table: Table, sql: string, domainColumn?: Column): Expression {
   const resolve = (name: string): Expression | undefined => {
     const column =
       domainColumn && name === 'value'
         ? domainColumn
         : (table.columns.find((each) => each.name === name) ??
           table.columns.find((each) => each.name.toLowerCase() === name.toLowerCase()))
-    if (column?.computedSql && column.computedSql !== sql) return parseFor(table, column.computedSql)
+    if (column?.computedSql && column.computedSql !== sql) return parseFor(scope, table, column.computedSql)
     return column && { kind: 'column', name: column.name }
   }
-  return folded(parseExpression(sql, resolve))
+  return folded(parseExpression(sql, scope.catalog.quoting, resolve))
 }
 
-function checksOf(table: Table): Expression[] {
-  return (table.checks ?? []).map(({ sql }) => parseFor(table, sql))
+function checksOf(scope: ManagedSchema, table: Table): Expression[] {
+  return (table.checks ?? []).map(({ sql }) => parseFor(scope, table, sql))
 }
 
 /** A row of a partitioned table needs a partition that takes it. */
 function partitionConditions(scope: ManagedSchema, table: Table): Expression[] {
   const own = [table.bound?.condition, table.partitioning?.condition].flatMap((sql) =>
-    sql ? parseFor(table, sql) : [],
+    sql ? parseFor(scope, table, sql) : [],
   )
   const partitions = table.partitioning
     ? scope.catalog.tables.filter(({ bound }) => bound?.parent === table.id)
     : []
   const options = partitions.map((part) =>
-    call('and', ...partitionConditions(scope, part), ...checksOf(part)),
+    call('and', ...partitionConditions(scope, part), ...checksOf(scope, part)),
   )
   return options.length ? [...own, call('or', ...options)] : own
 }
@@ -77,7 +77,7 @@ function periodConditions(table: Table): Expression[] {
   )
 }
 
-function uniquesOf(table: Table): UniqueRule[] {
+function uniquesOf(scope: ManagedSchema, table: Table): UniqueRule[] {
   const has = (keys: string[][] | undefined, key: string[]): boolean =>
     !!keys?.some((each) => each.join() === key.join())
   const rule = (columns: string[]): UniqueRule => ({
@@ -88,7 +88,7 @@ function uniquesOf(table: Table): UniqueRule[] {
     ...table.uniqueKeys.filter((key) => !has(table.partialKeys, key)).map(rule),
     ...(table.keyConditions ?? []).map(({ columns, sql }) => ({
       ...rule(columns),
-      where: parseFor(table, sql),
+      where: parseFor(scope, table, sql),
     })),
   ]
 }
@@ -98,11 +98,15 @@ function partitionUniques(scope: ManagedSchema, table: Table): UniqueRule[] {
   const shared = new Set(table.uniqueKeys.map(String))
   const partitions = table.partitioning ? scope.catalog.tables.filter(({ root }) => root === table.id) : []
   return partitions.flatMap((part) =>
-    uniquesOf(part)
+    uniquesOf(scope, part)
       .filter(({ columns }) => !shared.has(String(columns)))
       .map((rule) => ({
         ...rule,
-        where: call('and', rule.where ?? literal(true), parseFor(part, part.bound?.condition ?? 'true')),
+        where: call(
+          'and',
+          rule.where ?? literal(true),
+          parseFor(scope, part, part.bound?.condition ?? 'true'),
+        ),
       })),
   )
 }
@@ -115,20 +119,20 @@ function orderedPairs(part: Expression): [string, string][] {
 
 function readRules(scope: ManagedSchema, table: Table): TableRules {
   const domainChecks = table.columns.flatMap((column) =>
-    (column.domainChecks ?? []).map(({ sql }) => parseFor(table, sql, column)),
+    (column.domainChecks ?? []).map(({ sql }) => parseFor(scope, table, sql, column)),
   )
   const conditions = [
     ...domainChecks,
-    ...checksOf(table),
+    ...checksOf(scope, table),
     ...partitionConditions(scope, table),
     ...periodConditions(table),
   ]
   const defaults = table.columns.flatMap(({ name, default: fallback, computedSql = fallback?.sql }) =>
-    computedSql === undefined ? [] : [[name, parseFor(table, computedSql)] as const],
+    computedSql === undefined ? [] : [[name, parseFor(scope, table, computedSql)] as const],
   )
   return {
     conditions,
-    uniques: [...uniquesOf(table), ...partitionUniques(scope, table)],
+    uniques: [...uniquesOf(scope, table), ...partitionUniques(scope, table)],
     defaults: new Map(defaults),
     ordered: conditions.flatMap(partsOf).flatMap(orderedPairs),
   }

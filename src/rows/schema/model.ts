@@ -1,3 +1,4 @@
+import type { Quoting } from '../../sql/quoting.js'
 import type { TimeForm } from '../values/time-forms.js'
 
 /** How a column's values are parsed and compared. `sql` is the server's name for the type. */
@@ -228,6 +229,8 @@ export interface Counter {
 export interface Catalog {
   /** The name of its kind of database in the registry. */
   dialect: string
+  /** How the SQL in this catalog is written. */
+  quoting: Quoting
   /** Set where a database has no schemas inside it: the `schema` of its own tables. The option `schemas` then does not apply. */
   ownSchema?: string
   /** The database's name as the server reports it. */
@@ -236,6 +239,9 @@ export interface Catalog {
   tables: Table[]
   counters: Counter[]
 }
+
+/** What a dialect reads from the server. */
+export type ServerCatalog = Omit<Catalog, 'embedded' | 'quoting'>
 
 const TRIGGER_EVENTS = ['insert', 'update', 'delete'] as const
 

@@ -24,7 +24,8 @@ function withoutPath<Part extends { range?: DataRange | undefined }>(part: Part)
 }
 
 function completed(catalog: Catalog): Catalog {
-  return kindNamed(catalog.dialect).completeCatalog?.(catalog) ?? catalog
+  const { completeCatalog, grammar } = kindNamed(catalog.dialect)
+  return { ...(completeCatalog?.(catalog) ?? catalog), quoting: grammar.quoting }
 }
 
 /** A database behind an endpoint. */

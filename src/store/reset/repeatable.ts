@@ -3,8 +3,10 @@ import { holdsKind, valueIn } from '../../rows/bind/reshape.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import { isKnown } from '../../rows/values/value.js'
+import type { Quoting } from '../../sql/quoting.js'
+import { calledFunctions, tokenize } from '../../sql/tokens.js'
 import type { CounterBook } from '../write/counter-book.js'
-import { hasLateValues } from '../write/late-values.js'
+import { defaultUsesColumns, hasLateValues } from '../write/late-values.js'
 import { insertTargetsOf, reachOf } from '../write/trigger-reach.js'
 import { withChildren } from './parts.js'
 
@@ -21,9 +23,8 @@ const HARMLESS = new Set(
 )
 
 /** Whether a default calls only functions that we know to change nothing. */
-function isHarmless({ default: fallback }: Column): boolean {
-  const sql = fallback!.sql.replace(/'(?:[^']|'')*'/g, '').replace(/::[a-z ]+\([\d, ]+\)/g, '')
-  return [...sql.matchAll(/([\w$"`]+)\s*\(/g)].every(([, name]) => HARMLESS.has(name!.toLowerCase()))
+function isHarmless(sql: string, quoting: Quoting): boolean {
+  return calledFunctions(tokenize(sql, quoting)).every((name) => HARMLESS.has(name))
 }
 
 /** Whether any row gives the column a value or, with `isGiven` false, leaves it to the database. */
@@ -47,8 +48,11 @@ export function volatileColumns(table: Table, parts: readonly BoundTable[]): Col
   )
 }
 
-function hasUnknownEffects(table: Table, parts: readonly BoundTable[]): boolean {
-  return table.kind === 'view' || !volatileColumns(table, parts).every(isHarmless)
+function hasUnknownEffects({ catalog }: ManagedSchema, table: Table, parts: readonly BoundTable[]): boolean {
+  return (
+    table.kind === 'view' ||
+    volatileColumns(table, parts).some((column) => !isHarmless(column.default!.sql, catalog.quoting))
+  )
 }
 
 /**
@@ -63,7 +67,7 @@ export function lateTables(
   const late = new Set<Table>()
   for (const [table, own] of parts) {
     const isTriggered = firesTriggers && table.triggers.includes('insert')
-    if (isTriggered || hasUnknownEffects(table, own)) late.add(table)
+    if (isTriggered || hasUnknownEffects(scope, table, own)) late.add(table)
     for (const target of isTriggered ? insertTargetsOf(scope, table) : []) late.add(scope.rootOf(target))
   }
   // Nothing tells us which tables a view's rows refer to, or which rows refer to those that it stores.
@@ -77,7 +81,7 @@ export function tablesAltered(
   parts: ReadonlyMap<Table, BoundTable[]>,
   late: ReadonlySet<Table>,
 ): Table[] {
-  if ([...parts].some(([table, own]) => hasUnknownEffects(table, own))) return [...scope.managed]
+  if ([...parts].some(([table, own]) => hasUnknownEffects(scope, table, own))) return [...scope.managed]
   return [...late, ...reachOf(scope, [...late], ['insert'])].map((table) => scope.rootOf(table))
 }
 
@@ -103,9 +107,10 @@ export function canRedraw(
   parts: readonly BoundTable[],
   column: Column,
 ): boolean {
-  // A MySQL default may name other columns.
-  const usesColumns = column.default!.sql.includes('`')
   return (
-    table.kind === 'table' && !usesColumns && !isInKey(scope, table, column) && !anyRow(parts, column, true)
+    table.kind === 'table' &&
+    !defaultUsesColumns(scope, table, column) &&
+    !isInKey(scope, table, column) &&
+    !anyRow(parts, column, true)
   )
 }

@@ -25,7 +25,7 @@ export class AppConnections {
   private shared: SharedLender | undefined
 
   constructor(private readonly session: Session) {
-    this.pool = new Pool(session.driver, (connection) => session.terminate(connection))
+    this.pool = new Pool(session.driver, session.dialect.name, (connection) => session.terminate(connection))
   }
 
   /** An application that shuts down destroys it, so the next scenario gets a new one. */

@@ -73,15 +73,3 @@ export function kyselyOn(
     dialect: { ...driver.kysely, createDriver: () => kyselyDriver },
   }) as unknown as AnyKysely
 }
-
-const BEGINS =
-  /^\s*(?:set transaction[^;]*;\s*)?(?:begin|start\s+transaction)\b(?!\s+not\s+atomic)[^;]*;?\s*$/i
-const ENDS = /^\s*(?:(commit|end)|rollback|abort)(?:\s+(?:work|transaction))?\s*;?\s*$/i
-
-/** What a statement does to a transaction. */
-export function transactionControl(sql: string): 'begin' | 'commit' | 'rollback' | undefined {
-  if (BEGINS.test(sql)) return 'begin'
-  const end = ENDS.exec(sql)
-  if (!end) return undefined
-  return end[1] ? 'commit' : 'rollback'
-}

@@ -1,5 +1,6 @@
 import type { Connection, Driver } from '../../dialects/connection.js'
-import { type BorrowedConnection, type Lender, type Loan, takenBack, transactionControl } from './kysely.js'
+import { atTransactionControl } from '../../dialects/script/transaction-control.js'
+import { type BorrowedConnection, type Lender, type Loan, takenBack } from './kysely.js'
 
 const MOST_CONNECTIONS = 10
 
@@ -15,6 +16,7 @@ export class Pool implements Lender {
 
   constructor(
     private readonly driver: Driver,
+    private readonly dialect: string,
     private readonly terminate: (connection: Connection) => Promise<void>,
   ) {}
 
@@ -23,10 +25,11 @@ export class Pool implements Lender {
     const loan = { isInTransaction: false, ...this.loans.get(connection), isOut: true }
     this.loans.set(connection, loan)
     return {
-      run(sql, parameters) {
-        const control = transactionControl(sql)
-        if (control) loan.isInTransaction = control === 'begin'
-        else loan.lastSql = sql
+      run: (sql, parameters) => {
+        for (const piece of atTransactionControl(sql, this.dialect)) {
+          if (piece.control) loan.isInTransaction = piece.control === 'begin'
+          else loan.lastSql = piece.sql
+        }
         return connection.queryAsApplication(sql, parameters)
       },
       release: () => {

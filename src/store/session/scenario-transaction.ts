@@ -1,6 +1,8 @@
 import type { QueryResult } from 'kysely'
 import { type Connection, failedWith, ServerError } from '../../dialects/connection.js'
 import type { Dialect } from '../../dialects/dialect.js'
+import { kindNamed } from '../../dialects/registry.js'
+import { statementsIfValid } from '../../dialects/script/split.js'
 import { CucumberDbError } from '../../errors.js'
 import { quote } from '../../words.js'
 import { withoutPasswords } from './failure.js'
@@ -20,7 +22,7 @@ export class ScenarioTransaction {
 
   private constructor(
     readonly connection: Connection,
-    private readonly dialect: Dialect,
+    readonly dialect: Dialect,
   ) {}
 
   static async begin(connection: Connection, dialect: Dialect): Promise<ScenarioTransaction> {
@@ -29,7 +31,10 @@ export class ScenarioTransaction {
   }
 
   notice(sql: string): void {
-    if (this.dialect.sessions.commitsImplicitly?.test(sql)) this.suspect ??= sql
+    const { name } = this.dialect
+    const { commitsImplicitly } = kindNamed(name).grammar
+    if (commitsImplicitly)
+      this.suspect ??= statementsIfValid(sql, name).find(({ head }) => commitsImplicitly.test(head))?.sql
   }
 
   /** Gives the functions that keep or undo all that follows. */

@@ -1,7 +1,8 @@
 import type { QueryResult } from 'kysely'
+import { atTransactionControl, type SqlPiece } from '../../dialects/script/transaction-control.js'
 import { CucumberDbError } from '../../errors.js'
 import { untilAborted, withDeadline } from './call.js'
-import { type BorrowedConnection, type Lender, type Loan, takenBack, transactionControl } from './kysely.js'
+import { type BorrowedConnection, type Lender, type Loan, takenBack } from './kysely.js'
 import { Mutex } from './mutex.js'
 import { asDriverError, type ScenarioTransaction } from './scenario-transaction.js'
 
@@ -56,11 +57,28 @@ export class SharedLender implements Lender {
     sql: string,
     parameters: readonly unknown[],
   ): Promise<QueryResult<unknown>> {
+    const pieces = atTransactionControl(sql, this.scenario.dialect.name)
+    if (pieces.length > 1 && parameters.length)
+      throw new CucumberDbError(
+        'USAGE_INVALID',
+        'With rollback, SQL that has parameters cannot also begin or end a transaction. Send its statements one at a time.',
+      )
+    let result: QueryResult<unknown> = { rows: [] }
+    for (const piece of pieces) result = await this.runPiece(lease, piece, parameters)
+    return result
+  }
+
+  private async runPiece(
+    lease: BorrowedConnection,
+    piece: SqlPiece,
+    parameters: readonly unknown[],
+  ): Promise<QueryResult<unknown>> {
     this.requireCurrent(lease)
-    const control = transactionControl(sql)
+    const { control } = piece
     if (control === 'begin') await this.begin(lease)
     else if (control && this.isInTransaction(lease)) await this.end(control === 'commit' ? 'keep' : 'undo')
     if (control) return { rows: [] }
+    const { sql } = piece
     this.lastSql = sql
     this.running++
     return this.statements

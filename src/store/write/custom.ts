@@ -2,7 +2,8 @@ import type { Load } from '../../rows/bind/model.js'
 import type { Operation } from '../../config/options.js'
 import { type Driver, failedWith } from '../../dialects/connection.js'
 import { CucumberDbError, messageOf } from '../../errors.js'
-import { kyselyOn, transactionControl } from '../session/kysely.js'
+import { atTransactionControl } from '../../dialects/script/transaction-control.js'
+import { kyselyOn } from '../session/kysely.js'
 import { isKnown } from '../../rows/values/value.js'
 import { quote } from '../../words.js'
 import { passIds } from './ids.js'
@@ -37,7 +38,7 @@ export async function applyOwnOperation(
     const kysely = kyselyOn(driver, context.tx.dialect, () =>
       Promise.resolve({
         run(sql, parameters) {
-          if (transactionControl(sql))
+          if (atTransactionControl(sql, context.tx.dialect.name).some(({ control }) => control))
             throw new Error('it already runs in a transaction, and may not begin or end one')
           return connection.queryAsApplication(sql, parameters)
         },

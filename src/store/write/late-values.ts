@@ -7,6 +7,8 @@ import { columnOf, columnsOf } from '../../rows/schema/names.js'
 import { Misfit } from '../../rows/values/codecs/codec.js'
 import { codecFor } from '../../rows/values/codecs/index.js'
 import { DEFAULT, isKind, isLeftOut } from '../../rows/values/value.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import { tokenize } from '../../sql/tokens.js'
 import { assignIds, passIds } from './ids.js'
 import { type WriteContext, tableOf } from './context.js'
 import { type ReadBack, readBack, withStoredValues } from './read-back.js'
@@ -27,10 +29,14 @@ export function hasLateValues(bound: BoundTable): boolean {
 }
 
 /** On MySQL a default may use the row's other columns, and then only an insert can work it out. */
-function hasOwnDefault({ columns }: Table, { default: fallback }: Column): boolean {
-  return (
-    fallback !== undefined &&
-    !(fallback.volatile && columns.some(({ name }) => fallback.sql.includes(`\`${name}\``)))
+export function defaultUsesColumns({ catalog }: ManagedSchema, { columns }: Table, column: Column): boolean {
+  const tokens = column.default?.volatile ? tokenize(column.default.sql, catalog.quoting) : []
+  // A name after :: is a type's.
+  return tokens.some(
+    ({ kind, value }, at) =>
+      kind === 'name' &&
+      tokens[at - 1]?.keyword !== ':' &&
+      columns.some(({ name }) => name.toLowerCase() === value.toLowerCase()),
   )
 }
 
@@ -67,7 +73,7 @@ async function settleCaptures(
     const open = needed.includes(column.name)
       ? bound.rows.filter(({ values }) => isLeftOut(values[position]))
       : named.map(({ row }) => row)
-    const isSettled = hasOwnDefault(table, column)
+    const isSettled = column.default !== undefined && !defaultUsesColumns(context.scope, table, column)
     if (isSettled) await evaluateDefault(context, column, open, position)
     for (const capture of named) {
       if (isSettled) captures.set(capture.name, capture.row.values[position] as string | null)

@@ -1,16 +1,18 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { quoting } from '../../../src/dialects/mysql/quote.js'
 import { matches } from '../../../src/rows/fill/regex/match.js'
 import { parseRegex } from '../../../src/rows/fill/regex/parse.js'
 import { sample } from '../../../src/rows/fill/regex/sample.js'
 import { evaluate } from '../../../src/rows/fill/sql/evaluate.js'
 import { parseExpression } from '../../../src/rows/fill/sql/parse.js'
-import { filledColumns } from '../../../src/rows/fill/trigger-source.js'
 
 const ROW = { n: 5, name: 'ann', gone: null }
 const valueOf = (sql) =>
   evaluate(
-    parseExpression(sql, (name) => (Object.hasOwn(ROW, name) ? { kind: 'column', name } : undefined)),
+    parseExpression(sql, quoting, (name) =>
+      Object.hasOwn(ROW, name) ? { kind: 'column', name } : undefined,
+    ),
     { column: (name) => ROW[name], now: Date.UTC(2024, 0, 1) },
   )
 
@@ -63,11 +65,4 @@ test.each(PATTERNS)('samples of %s match it and differ, and matching agrees with
 
 test('a pattern with nested repeats ends on a long text that it does not match', () => {
   expect(matches(parseRegex('^([a-z]+-?)+$'), `${'a'.repeat(200)}!`, false)).toBe(false)
-})
-
-test('a trigger fills the columns that it assigns, but not those that it tests or tidies', () => {
-  const table = { columns: ['slug', 'mail', 'state', 'owner', 'Made'].map((name) => ({ name })) }
-  const body = `begin if new.state = 'x' then new.slug := lower(new.mail); end if; new.mail = lower(new.mail);
-    select id into new.owner from t; NEW."Made" := coalesce(NEW."Made", now()); return new; end`
-  expect(filledColumns(body, table)).toEqual(['slug', 'owner', 'Made'])
 })

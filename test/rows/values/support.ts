@@ -62,7 +62,7 @@ export function table(name, columns, more = {}) {
 export function contextFor(tables, { purpose = 'seed', vars = {}, whenLive, ...options } = {}) {
   const settings = settingsFrom(options)
   const scope = ManagedSchema.of(
-    { dialect: 'postgres', database: 'test', embedded: false, tables, counters: [] },
+    { dialect: 'postgres', database: 'test', quoting: {}, embedded: false, tables, counters: [] },
     settings,
   )
   return {

@@ -12,6 +12,24 @@ describe.each(targets)('triggers on $name', (target) => {
   const auditing = (event, row) =>
     trigger(dialect, `log_${event}`, `after ${event} on item`, `insert into log (what) values (${row}.name)`)
 
+  test('a comment inside a trigger hides no table', async () => {
+    const { db, open, sql } = await fresh(
+      schemaOf(
+        'create table item (id int primary key); create table copy (id int primary key, note varchar(9))',
+        trigger(
+          dialect,
+          'copies',
+          'after insert on item',
+          'insert into -- a note (any)\n copy (id) values (new.id)',
+        ),
+      ),
+    )
+    await db.seed({ copy: [{ id: 1, note: 'listed' }], item: [{ id: 1 }] })
+    expect(await lines(sql('select * from copy'))).toEqual(['1 listed'])
+    await (await open({ triggers: false })).seed({ item: [{ id: 1 }] })
+    expect(await lines(sql('select * from copy'))).toEqual([])
+  })
+
   const SHOP = schemaOf(
     "create table item (id $id, name varchar(20), note varchar(20) default 'plain')",
     'create table log (id $id, what varchar(20))',

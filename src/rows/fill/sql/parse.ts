@@ -1,7 +1,8 @@
 import { LIMITS } from '../../../limits.js'
+import type { Quoting } from '../../../sql/quoting.js'
 import { call, type Expression, literal, UNREADABLE } from './expression.js'
 import { binary, COMPARISON, PRECEDENCE, UNARY } from './operators.js'
-import { tokenize, TokenStream, UnknownSyntax } from './tokens.js'
+import { expressionTokens, TokenStream, UnknownSyntax } from './tokens.js'
 
 /** What a name stands for, if it is a column's. */
 export type ResolveName = (name: string) => Expression | undefined
@@ -187,8 +188,8 @@ class Parser {
 }
 
 /** Never fails: what cannot be read has an unknown value. */
-export function parseExpression(sql: string, resolve: ResolveName): Expression {
-  const tokens = new TokenStream(tokenize(sql))
+export function parseExpression(sql: string, quoting: Quoting, resolve: ResolveName): Expression {
+  const tokens = new TokenStream(expressionTokens(sql, quoting))
   try {
     const expression = new Parser(tokens, resolve).expression()
     return tokens.peek() ? UNREADABLE : expression
