@@ -18,7 +18,6 @@ import type { ReadSettings, Source } from './source.js'
 interface Gathered {
   tables: DataTable[]
   seen: Set<string>
-  onTable?: ((table: DataTable) => Promise<void>) | undefined
 }
 
 /** Finds and reads the user's files. */
@@ -30,12 +29,9 @@ export class DatasetLoader {
     this.wanted = { noun: 'dataset', extensions, acceptsFolder: isDatasetFolder }
   }
 
-  /**
-   * The tables of files that have not changed are the same objects as last time.
-   * `onTable` gets each table of a file before the next file is read.
-   */
-  async load(source: Source, onTable?: Gathered['onTable']): Promise<Dataset> {
-    const gathered: Gathered = { tables: [], seen: new Set(), onTable }
+  /** The tables of files that have not changed are the same objects as last time. */
+  async load(source: Source): Promise<Dataset> {
+    const gathered: Gathered = { tables: [], seen: new Set() }
     for (const item of [source].flat()) {
       if (typeof item === 'string') await this.addFile(this.locate(item), gathered, 0)
       else for (const table of readObjects(item, 'the given rows')) gathered.tables.push(table)
@@ -92,9 +88,6 @@ export class DatasetLoader {
       checkLimit('includeDepth', depth + 1, place)
       await this.addFile(locate(name, folders, this.wanted, place), gathered, depth + 1)
     }
-    for (const table of parsed.tables) {
-      gathered.tables.push(table)
-      if (gathered.onTable) await gathered.onTable(table)
-    }
+    for (const table of parsed.tables) gathered.tables.push(table)
   }
 }

@@ -5,7 +5,6 @@ import type { Captures } from '../store/write/context.js'
 import { findOperation } from '../store/write/operation-names.js'
 import { type StepContext, readInput } from './context.js'
 import { prepareLoad } from './prepare.js'
-import { readAhead, type ReadSource } from './read-ahead.js'
 import type { Action } from './requests.js'
 
 /** An action whose rows the reset has already written. */
@@ -22,11 +21,7 @@ function needsScenario(): never {
 }
 
 /** The rows of the leading actions that only insert, and whose values can be known before the scenario starts. */
-async function leadingLoads(
-  context: StepContext,
-  actions: readonly Action[],
-  readFirst: ReadSource,
-): Promise<Load[]> {
+async function leadingLoads(context: StepContext, actions: readonly Action[]): Promise<Load[]> {
   const { scope, settings, loader } = context
   const loads: Load[] = []
   for (const action of actions) {
@@ -34,10 +29,7 @@ async function leadingLoads(
     if (action.kind !== 'load' || (settings.fill && loads.length)) break
     try {
       if (findOperation(action.operation ?? 'insert', settings.operations) !== 'insert') break
-      const { input } = action
-      const dataset = await (input.kind === 'source' && !loads.length
-        ? readFirst(input.source)
-        : readInput(loader, input))
+      const dataset = await readInput(loader, action.input)
       const load = await prepareLoad(context, dataset, {
         inserts: true,
         isEmptied: (table) => scope.isManaged(table),
@@ -58,9 +50,9 @@ async function leadingLoads(
 /** Empties the database, and writes as many of the leading `actions` with it as can be. */
 export async function resetFor(context: StepContext, actions: readonly Action[]): Promise<Preloaded[]> {
   const { opened, call } = context
-  const { loads, captures: early } = await readAhead(context, (read) => leadingLoads(context, actions, read))
+  const loads = await leadingLoads(context, actions)
   try {
-    const captures = early ?? (await opened.store.reset(call, loads))
+    const captures = await opened.store.reset(call, loads)
     return loads.map((load, step) => ({ step, load, captures: captures[step]! }))
   } catch (error) {
     const isAboutRows = !hasCode(

@@ -8,7 +8,6 @@ import type { Captures } from '../store/write/context.js'
 import { findOperation } from '../store/write/operation-names.js'
 import { bindContext, type StepContext, readInput, readSql, setVariable } from './context.js'
 import { prepareLoad } from './prepare.js'
-import { readAhead } from './read-ahead.js'
 import type { Action } from './requests.js'
 
 export function remember({ vars }: StepContext, captures: Captures = []): void {
@@ -18,10 +17,8 @@ export function remember({ vars }: StepContext, captures: Captures = []): void {
 /** Empties the database and loads the dataset, as one write. */
 export async function seed(context: StepContext, source: Source): Promise<void> {
   const preparation = { inserts: true, isEmptied: (table: Table) => context.scope.isManaged(table) }
-  const { loads, captures } = await readAhead(context, async (read) => [
-    await prepareLoad(context, await read(source), preparation),
-  ])
-  remember(context, (captures ?? (await context.opened.store.reset(context.call, loads)))[0])
+  const rows = await prepareLoad(context, await context.loader.load(source), preparation)
+  remember(context, (await context.opened.store.reset(context.call, [rows]))[0])
 }
 
 async function load(

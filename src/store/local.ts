@@ -2,7 +2,6 @@ import type { Load } from '../rows/bind/model.js'
 import type { Operation } from '../config/options.js'
 import type { Connection } from '../dialects/connection.js'
 import type { TextRow } from '../rows/values/value.js'
-import { hasCode } from '../errors.js'
 import { guard } from './guard.js'
 import { Resetter } from './reset/resetter.js'
 import { insertInOrder } from './reset/storage-order.js'
@@ -16,7 +15,6 @@ import { countRows } from './write/lookup.js'
 import type { BuiltInOperation } from './write/operation-names.js'
 import { applyOperation } from './write/operations.js'
 import { passScriptIds, runWrite } from './write/run-write.js'
-import type { Reader } from './write/send-ahead.js'
 import { refuseUnwritable } from './write/writable.js'
 import { Backups } from './backup/backups.js'
 import { removalsOfOperation, removalsOfReset } from './backup/removal.js'
@@ -59,19 +57,6 @@ export class LocalStore implements Store {
     const scope = await this.admit(call, loads.flat(), false)
     const reset = (): Promise<Captures[]> => this.resetter.reset(call, scope, loads)
     return this.backups?.protect(call, scope, removalsOfReset(scope), reset) ?? reset()
-  }
-
-  /** A reset that begins before its loads have been read. Undefined if it did not take place: then use `reset`. */
-  async resetWhileReading(call: Call, read: Reader): Promise<Captures[] | undefined> {
-    const scope = await this.approve(call)
-    if (!this.resetter.canStartEarly(call, scope)) return undefined
-    const reset = (): Promise<Captures[]> => this.resetter.resetWhileReading(call, scope, read)
-    try {
-      return await (this.backups?.protect(call, scope, removalsOfReset(scope), reset) ?? reset())
-    } catch (error) {
-      if (hasCode(error, 'LOCK_TIMEOUT', 'TIMEOUT')) throw error
-      return undefined
-    }
   }
 
   async confirm(call: Call, step: number): Promise<void> {

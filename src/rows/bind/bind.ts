@@ -125,16 +125,6 @@ export function bindTable(data: DataTable, table: Table, context: BindContext): 
   return bound
 }
 
-/** As `bindTable`, but undefined unless a later call would give this very object. */
-export function bindCacheable(
-  data: DataTable,
-  table: Table,
-  context: BindContext,
-): BoundTable<Expected> | undefined {
-  const bound = bindTable(data, table, context)
-  return remembered.get(data)?.[context.purpose]?.bound === bound ? bound : undefined
-}
-
 /** Resolves a dataset's names and reads its cells by their columns' types. */
 export function bind(dataset: Dataset, context: BindContext): BoundTable<Expected>[] {
   const bindOne = (data: DataTable): BoundTable<Expected>[] => {

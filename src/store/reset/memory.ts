@@ -57,10 +57,6 @@ export class ResetMemory {
   /** Snapshots share most of their segments, which count only once. */
   private readonly inSnapshots = new WeakSet<Segment>()
 
-  get hasSnapshots(): boolean {
-    return this.snapshots.items().length > 0
-  }
-
   /** The images that loads on top of `previous` have given, the latest first. */
   imagesOn(table: Table, previous: Image | undefined): Image[] {
     return (this.images.get(table)?.items() ?? [])

@@ -10,8 +10,6 @@ import type { Targets } from './targets.js'
 export interface ResetOptions extends LoadOptions {
   /** Repair nothing: write every table again from its image. */
   rewritesAll: boolean
-  /** Called once the tables are empty, if the loads were not known before. Gives the targets to go on with. */
-  awaitTargets?: () => Promise<Targets>
 }
 
 export interface ResetResult {
@@ -32,9 +30,8 @@ export async function resetTables(
 ): Promise<ResetResult> {
   for (const table of context.scope.managed) context.tx.touched.add(table)
   const dead = await restoreTargets(context, targets, options.rewritesAll)
-  const wanted = (await options.awaitTargets?.()) ?? targets
-  const loader = new StageLoader(context, wanted, options)
-  for (const stage of wanted.stages) await loader.run(stage)
+  const loader = new StageLoader(context, targets, options)
+  for (const stage of targets.stages) await loader.run(stage)
   const written: Load[] = loader.loads.map((each) => each.written)
   return {
     captures: loader.loads.map(({ captures }) => captures),

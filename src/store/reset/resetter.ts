@@ -6,13 +6,12 @@ import type { Session } from '../session/session.js'
 import { Vacuum } from '../vacuum.js'
 import type { Captures } from '../write/context.js'
 import { runWrite } from '../write/run-write.js'
-import { canSendAhead, type Reader, sendAhead } from '../write/send-ahead.js'
 import { ResetMemory } from './memory.js'
 import { sameParts } from './parts.js'
 import { type Receipt, reinstateLoad } from './reinstate.js'
 import { type ResetResult, resetTables } from './reset.js'
 import { RestoreFailed } from './restore.js'
-import { chooseTargets, type Targets } from './targets.js'
+import { chooseTargets } from './targets.js'
 
 /** The ways to reset, fastest first. Each is tried if the one before it fails. */
 const METHODS = ['repair', 'rewrite', 'load'] as const
@@ -52,34 +51,6 @@ export class Resetter {
       return this.finish(call, scope, loads, memory, result)
     }
     throw new Error('A reset without remembered rows restores none.')
-  }
-
-  /** Whether `resetWhileReading` can be used. It keeps no row, so not where the last reset left some. */
-  canStartEarly(call: Call, scope: ManagedSchema): boolean {
-    const { rules } = call
-    // A fresh load would give other generated values than a snapshot has.
-    if (this.memories.get(scope)?.get(memoryKey(call))?.hasSnapshots) return false
-    const mayKeepRows = rules.reuse && this.last?.scope === scope && this.last.loads.flat().length > 0
-    return !mayKeepRows && !rules.disableConstraints && !this.session.scenario && canSendAhead(scope)
-  }
-
-  /** As `reset`, for loads that are still being read. It makes one attempt, and cannot say which row was refused. */
-  async resetWhileReading(call: Call, scope: ManagedSchema, read: Reader): Promise<Captures[]> {
-    const { reuse, triggers } = call.rules
-    const memory = reuse ? (this.memories.get(scope)?.get(memoryKey(call)) ?? new ResetMemory()) : undefined
-    let loads: Load[] = []
-    let hasBegunReading = false
-    const result = await runWrite(this.session, call, scope, [], (context) => {
-      if (hasBegunReading) throw new Error('The rows cannot be offered twice.')
-      const awaitTargets = async (): Promise<Targets> => {
-        hasBegunReading = true
-        loads = await sendAhead(context, read)
-        return chooseTargets(scope, loads, undefined, triggers)
-      }
-      const options = { rewritesAll: false, mayCommit: false, learns: !!memory, awaitTargets }
-      return resetTables(context, chooseTargets(scope, [], undefined, triggers), options)
-    })
-    return this.finish(call, scope, loads, memory, result)
   }
 
   /** Makes sure that one load of the last reset is still in place. */

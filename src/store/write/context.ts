@@ -16,8 +16,6 @@ export interface WriteContext {
   listed: ReadonlySet<Table>
   /** For listed tables that triggers may add to: what they held without those rows, as `rowIdentities` spells it. */
   rowsBeforeTriggers: Map<Table, Set<string>>
-  /** The ids of the tables whose first listed rows are stored already, by `sendAhead`. */
-  sentAhead: Set<string>
   /** Present inside `withoutTriggers`. */
   suppression?: { switchedOff: Set<Table>; switchOn: (() => Promise<void>)[] }
 }

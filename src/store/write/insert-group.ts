@@ -1,6 +1,6 @@
 import type { BoundTable } from '../../rows/bind/model.js'
 import { failedWith } from '../../dialects/connection.js'
-import { copierFor } from './copy.js'
+import { copyRows } from './copy.js'
 import { refuseDangling } from './dangling.js'
 import { insertCycle } from './insert-cycle.js'
 import { insertStatements, statementsOf } from './insert-sql.js'
@@ -28,8 +28,7 @@ function rememberedStatements(
 }
 
 async function insertQuickly(context: WriteContext, run: RowBatch): Promise<void> {
-  const copy = copierFor(context, run)
-  if (copy) return copy()
+  if (await copyRows(context, run)) return
   let done = 0
   for (const [sql, count] of rememberedStatements(context, run)) {
     await context.tx.send(sql)

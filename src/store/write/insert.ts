@@ -9,7 +9,7 @@ import { insertThroughView } from './views-insert.js'
 export async function insertRows(context: WriteContext, load: readonly BoundTable[]): Promise<void> {
   const groups = insertOrder(
     context,
-    load.filter(({ table, rows }) => rows.length && !context.sentAhead.delete(table)),
+    load.filter(({ rows }) => rows.length),
   )
   for (const [at, parts] of groups.entries()) {
     await noteRowsBeforeTriggers(context, parts, groups, at)

@@ -58,7 +58,6 @@ export function runWrite<T>(
       areChecksOff,
       listed,
       rowsBeforeTriggers: new Map(),
-      sentAhead: new Set(),
     }
     const result = await (call.rules.triggers ? work(context) : withoutTriggers(context, work))
     await counters.close()

@@ -1,8 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { engineOf } from '../../../src/engine/database.js'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { databases } from '../../support/servers.js'
 import { useTarget } from '../../support/targets.js'
 import { lines, refusal } from './support.js'
@@ -13,7 +12,7 @@ const csv = (header, row) => [header, ...Array.from({ length: ROWS }, (_, at) =>
 describe.each(databases)('a large folder on $name', (target) => {
   const fresh = useTarget(target)
 
-  test('is sent while it is read, and a fault in any file loses nothing', async () => {
+  test('loads, and a fault in any file loses nothing', async () => {
     const datasets = mkdtempSync(join(tmpdir(), 'cucumber-db-'))
     onTestFinished(() => rmSync(datasets, { recursive: true }))
     const write = (folder, files) => {
@@ -33,7 +32,6 @@ describe.each(databases)('a large folder on $name', (target) => {
       create table c (id $id, b int, foreign key (b) references b (id)); insert into b values (9999)`,
       { datasets, backup: false },
     )
-    const early = vi.spyOn(engineOf(db).opened.local.store, 'resetWhileReading')
     for (const [folder, files, message] of [
       ['unreadable', { c: 'b\n"1' }, /^DATASET_MALFORMED .*c\.csv:2/],
       ['misfit', { c: 'b\nx' }, /^VALUE_INVALID .*c\.csv:2/],
@@ -51,12 +49,6 @@ describe.each(databases)('a large folder on $name', (target) => {
       await sql('insert into a (b) values (1)')
       expect(await state()).toEqual([`${ROWS + 1} ${ROWS + 1} ${ROWS} 7`])
     }
-    expect(await Promise.all(early.mock.results.map(({ value }) => value))).toEqual([
-      undefined,
-      undefined,
-      undefined,
-      [[]],
-    ])
 
     // Rows for one table from two files are written together.
     await db.clean()
