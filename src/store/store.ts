@@ -5,7 +5,7 @@ import type { Place } from '../errors.js'
 import type { Catalog, ColumnType } from '../rows/schema/model.js'
 import type { Call } from './session/call.js'
 import type { Captures } from './write/context.js'
-import type { BuiltInOperation } from './write/operation-names.js'
+import type { BuiltInOperation } from './operations/operation-names.js'
 
 export interface Ordering {
   column: string

@@ -2,7 +2,7 @@ import type { Dialect } from '../../dialects/dialect.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { tokenize } from '../../sql/tokens.js'
-import { rangeCondition, relatedTables } from '../../store/write/selection.js'
+import { rangeCondition, relatedTables } from '../../store/statements/selection.js'
 import type { TableChoice } from './choice.js'
 import type { Select, Streamer } from '../../dialects/stream.js'
 

@@ -7,7 +7,7 @@ import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { type Expected, isLeftOut } from '../../rows/values/value.js'
 import { quote, quoteAll } from '../../words.js'
 import { columnsOf } from '../../rows/schema/names.js'
-import { describeTuple, tupleReader } from '../../store/write/tuples.js'
+import { describeTuple, tupleReader } from '../../store/statements/tuples.js'
 import type { ReportFinding } from './findings.js'
 
 export type Rows = BoundTable<Expected>

@@ -4,7 +4,7 @@ import { EXPORT_FORMATS } from '../../engine/export/formats.js'
 import { MODES } from '../../engine/dataset-check.js'
 import type { StepReader } from '../../scenario/gherkin/step.js'
 import { splitList } from '../../words.js'
-import { OPERATIONS } from '../../store/write/operation-names.js'
+import { OPERATIONS } from '../../store/operations/operation-names.js'
 import { hideSecretArguments } from './secrets.js'
 
 const DEFAULT_PORT = 7357

@@ -8,7 +8,7 @@ import { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Rules } from '../../store/session/call.js'
 import type { NormalizeRequest } from '../../store/store.js'
 import { quote, quoteAll } from '../../words.js'
-import { keptTableOf, refuseUnwritable } from '../../store/write/writable.js'
+import { keptTableOf, refuseUnwritable } from '../../store/operations/writable.js'
 import type { ClientRules, Task } from '../../store/remote/messages.js'
 
 export function isWrite({ method }: Task): boolean {

@@ -1,6 +1,6 @@
 import { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Catalog } from '../../rows/schema/model.js'
-import type { CatalogCache } from '../catalog-cache.js'
+import type { CatalogCache } from '../session/catalog-cache.js'
 import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
 import { pruneBackups } from './archive.js'

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import type { BoundTable, Load } from '../../rows/bind/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
-import type { BuiltInOperation } from '../write/operation-names.js'
+import type { BuiltInOperation } from '../operations/operation-names.js'
 
 /** Rows that a write is about to delete from one table. */
 export interface Removal {

@@ -1,16 +1,16 @@
 import type { BoundTable } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
-import { deleteAllRows } from '../reset/empty-triggers.js'
+import { deleteAllRows } from '../clean/delete-all.js'
 import { tableOf, type WriteContext } from '../write/context.js'
 import { refuseDependents } from '../write/dependents.js'
-import { passIds } from '../write/ids.js'
+import { passIds } from '../counters/numbering.js'
 import { insertRows } from '../write/insert.js'
-import { countRows, selectList } from '../write/lookup.js'
+import { countRows, selectList } from '../statements/lookup.js'
 import { removeRows } from '../write/remove.js'
-import { byKeys, mergeSelections, type Selection } from '../write/selection.js'
-import { tupleKey, tupleReader } from '../write/tuples.js'
-import { refreshRows } from '../write/update.js'
+import { byKeys, mergeSelections, type Selection } from '../statements/selection.js'
+import { tupleKey, tupleReader } from '../statements/tuples.js'
+import { refreshRows } from '../operations/update.js'
 
 /** Those of `tables` that cannot be emptied, since rows which stay may refer to them. */
 async function tablesReferredTo(

@@ -1,4 +1,4 @@
-import { AppConnections } from '../session/app-connections.js'
+import { AppConnections } from '../application/app-connections.js'
 import type { Session } from '../session/session.js'
 import { LocalStore } from '../local.js'
 import type { OpenDatabase } from './open.js'

@@ -1,6 +1,6 @@
 import { namesEndpoint, type Settings } from '../../config/settings.js'
 import { workerSlot } from '../../config/worker.js'
-import type { AppConnections } from '../session/app-connections.js'
+import type { AppConnections } from '../application/app-connections.js'
 import type { LocalStore } from '../local.js'
 import type { Store } from '../store.js'
 import { onDatabaseOf, refuseStrayApplicationUrl } from './application-url.js'

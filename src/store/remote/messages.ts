@@ -1,7 +1,7 @@
 import * as v from 'valibot'
 import { isTimeZone } from '../../rows/values/time-zone.js'
 import { quote } from '../../words.js'
-import { OPERATIONS } from '../write/operation-names.js'
+import { OPERATIONS } from '../operations/operation-names.js'
 import { Refusal } from './refusal.js'
 
 const text = v.string()

@@ -1,11 +1,18 @@
 import type { Fingerprint } from '../../dialects/fingerprint.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { WriteContext } from '../write/context.js'
-import { compareRows, countOf, hasKey, joinChanges, noChanges, type RowChanges } from './changes.js'
-import { type Image, type Segment, sizeOf } from './image.js'
+import {
+  compareRows,
+  countOf,
+  hasKey,
+  joinChanges,
+  noChanges,
+  type RowChanges,
+} from '../../rows/compare/diff.js'
+import { type Image, type Segment, sizeOf } from '../cache/cached-table.js'
 import type { TableState } from './plan.js'
-import { readProbed } from './segments.js'
-import { orderOf } from './storage-order.js'
+import { readProbed } from '../cache/segments.js'
+import { orderOf } from '../write/storage-order.js'
 
 /** With this many more rows than it should have, a segment is not worth reading. */
 const MOST_EXTRA_ROWS = 2000

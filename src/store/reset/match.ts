@@ -2,7 +2,7 @@ import { append } from '../../collections.js'
 import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import { isKnown, type TextRow } from '../../rows/values/value.js'
-import { tupleKey } from '../write/tuples.js'
+import { tupleKey } from '../statements/tuples.js'
 
 /**
  * Pairs listed rows with `stored` ones, which hold every column of the table: by key where a row gives it, else

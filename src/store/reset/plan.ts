@@ -2,8 +2,8 @@ import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import type { TextRow } from '../../rows/values/value.js'
-import { type ChangedRow, countOf, type RowChanges } from './changes.js'
-import { withChildren } from './parts.js'
+import { type ChangedRow, countOf, type RowChanges } from '../../rows/compare/diff.js'
+import { withChildren } from '../statements/loads.js'
 
 /** An UPDATE is a statement of its own, and costs about as much as deleting or inserting this many rows. */
 const COST_OF_UPDATE = 5

@@ -4,13 +4,13 @@ import { withColumns } from '../../rows/bind/reshape.js'
 import type { Table } from '../../rows/schema/model.js'
 import { DEFAULT, isKind } from '../../rows/values/value.js'
 import { groupsOf, tableOf, type WriteContext } from '../write/context.js'
-import { passIds } from '../write/ids.js'
+import { passIds } from '../counters/numbering.js'
 import { insertRows } from '../write/insert.js'
-import { refreshRows } from '../write/update.js'
-import type { Image, Segment } from './image.js'
+import { refreshRows } from '../operations/update.js'
+import type { Image, Segment } from '../cache/cached-table.js'
 import { matchRows } from './match.js'
-import { isKeyedIn, partsByTable } from './parts.js'
-import { readProbed } from './segments.js'
+import { isKeyedIn, partsByTable } from '../statements/loads.js'
+import { readProbed } from '../cache/segments.js'
 
 /** What a reset wrote for each load, and the fingerprints that it left. */
 export interface Receipt {

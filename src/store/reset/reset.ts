@@ -1,11 +1,11 @@
 import type { Load } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { Captures, WriteContext } from '../write/context.js'
-import type { Image, Snapshot } from './image.js'
+import type { Image, Snapshot } from '../cache/cached-table.js'
 import { type Receipt, receiptFor } from './reinstate.js'
 import { restoreTargets } from './restore.js'
 import { type LoadOptions, StageLoader } from './stages.js'
-import type { Targets } from './targets.js'
+import type { Targets } from '../cache/targets.js'
 
 export interface ResetOptions extends LoadOptions {
   /** Repair nothing: write every table again from its image. */

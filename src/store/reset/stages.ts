@@ -1,14 +1,14 @@
 import type { BoundTable, Load } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import { type Captures, tableOf, type WriteContext } from '../write/context.js'
-import { writeRows } from '../write/operations.js'
-import { type Image, originOf, type Snapshot } from './image.js'
-import { learnRepeatable } from './learn.js'
-import { parentsOf, partsByTable, withChildren } from './parts.js'
-import { tablesAltered } from './repeatable.js'
-import { takeSnapshot } from './snapshot.js'
-import { insertInOrder } from './storage-order.js'
-import type { Stage, Targets } from './targets.js'
+import { writeRows } from '../operations/operations.js'
+import { type Image, originOf, type Snapshot } from '../cache/cached-table.js'
+import { learnRepeatable } from '../cache/record.js'
+import { parentsOf, partsByTable, withChildren } from '../statements/loads.js'
+import { tablesAltered } from '../cache/repeatable.js'
+import { takeSnapshot } from '../cache/snapshot.js'
+import { insertInOrder } from '../write/storage-order.js'
+import type { Stage, Targets } from '../cache/targets.js'
 
 export interface LoadOptions {
   /** Whether to make images and snapshots of what is loaded. */

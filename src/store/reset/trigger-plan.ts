@@ -1,9 +1,9 @@
 import type { Table } from '../../rows/schema/model.js'
 import type { WriteContext } from '../write/context.js'
 import { collidingTargets } from '../write/insert-order.js'
-import { maintainsKeptTable } from '../write/trigger-reach.js'
-import { canSwitchOffTriggers } from '../write/without-triggers.js'
-import { countOf } from './changes.js'
+import { maintainsKeptTable } from '../triggers/reach.js'
+import { canSwitchOffTriggers } from '../triggers/policy.js'
+import { countOf } from '../../rows/compare/diff.js'
 import { planReset, type ResetPlan, type TableState } from './plan.js'
 
 type States = ReadonlyMap<Table, TableState>

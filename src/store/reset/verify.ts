@@ -1,8 +1,8 @@
 import type { Table } from '../../rows/schema/model.js'
 import type { WriteContext } from '../write/context.js'
 import type { Restoration } from './apply-plan.js'
-import { type Image, isRefreshed, type Segment } from './image.js'
-import { fingerprintSegments, newSegment } from './segments.js'
+import { type Image, isRefreshed, type Segment } from '../cache/cached-table.js'
+import { fingerprintSegments, newSegment } from '../cache/segments.js'
 
 /** Types whose text, written again, is certain to give the same value. */
 const PLAIN = new Set(['integer', 'decimal', 'text', 'date', 'time', 'timestamp', 'uuid', 'binary'])

@@ -3,7 +3,7 @@ import { groupBy } from '../../collections.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Transaction } from '../session/transaction.js'
-import type { CounterBook } from './counter-book.js'
+import type { CounterBook } from '../counters/positions.js'
 
 /** What one write works with. */
 export interface WriteContext {

@@ -4,8 +4,8 @@ import type { ForeignKey } from '../../rows/schema/model.js'
 import { quote } from '../../words.js'
 import { type WriteContext, tableOf } from './context.js'
 import { columnsOf } from '../../rows/schema/names.js'
-import { lookUp } from './lookup.js'
-import { describeTuple, type Tuple, tupleReader } from './tuples.js'
+import { lookUp } from '../statements/lookup.js'
+import { describeTuple, type Tuple, tupleReader } from '../statements/tuples.js'
 
 /** Throws at the first of `rows` that refers to a row which is neither stored nor in `load`. */
 export async function refuseDangling(

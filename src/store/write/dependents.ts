@@ -4,9 +4,9 @@ import type { Reference } from '../../rows/schema/managed-schema.js'
 import { quote } from '../../words.js'
 import type { WriteContext } from './context.js'
 import { columnsOf } from '../../rows/schema/names.js'
-import { selectList } from './lookup.js'
-import type { Selection } from './selection.js'
-import { tupleKey } from './tuples.js'
+import { selectList } from '../statements/lookup.js'
+import type { Selection } from '../statements/selection.js'
+import { tupleKey } from '../statements/tuples.js'
 
 async function hasSurvivor(
   { tx }: WriteContext,

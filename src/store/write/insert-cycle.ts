@@ -5,7 +5,7 @@ import { quoteAll } from '../../words.js'
 import { serverText } from '../session/failure.js'
 import { tableOf, type WriteContext } from './context.js'
 import { refuseDangling } from './dangling.js'
-import { statementsOf } from './insert-sql.js'
+import { statementsOf } from '../statements/insert-sql.js'
 import { refuseRow } from './rejection.js'
 
 /** Throws at a row that the server refuses for more than a missing parent. */

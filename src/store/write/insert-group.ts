@@ -3,14 +3,14 @@ import { failedWith } from '../../dialects/connection.js'
 import { copyRows } from './copy.js'
 import { refuseDangling } from './dangling.js'
 import { insertCycle } from './insert-cycle.js'
-import { insertStatements, statementsOf } from './insert-sql.js'
+import { insertStatements, statementsOf } from '../statements/insert-sql.js'
 import { attemptOn, isTangled, type WriteContext, tableOf } from './context.js'
 import { refuseMissingKey } from './missing-key.js'
 import { refuseRow } from './rejection.js'
 import { orderRows, type RowBatch } from './row-order.js'
-import type { Change } from './trigger-repair.js'
-import { tablesBeneath } from './views.js'
-import { applyChange } from './without-triggers.js'
+import type { Change } from '../triggers/undo.js'
+import { tablesBeneath } from '../../rows/schema/views.js'
+import { applyChange } from '../triggers/policy.js'
 
 const MOST_REMEMBERED_ROWS = 500
 

@@ -2,9 +2,9 @@ import type { BoundTable } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { groupsOf, type WriteContext, tableOf } from './context.js'
-import { effectsOf, insertTargetsOf, reachOf } from './trigger-reach.js'
-import { tablesBeneath } from './views.js'
-import { canSwitchOffTriggers } from './without-triggers.js'
+import { effectsOf, insertTargetsOf, reachOf } from '../triggers/reach.js'
+import { tablesBeneath } from '../../rows/schema/views.js'
+import { canSwitchOffTriggers } from '../triggers/policy.js'
 
 /** The tables in which a row that the insert triggers of `table` add may have the key of a stored one. */
 export function collidingTargets({ scope }: WriteContext, table: Table): Table[] {

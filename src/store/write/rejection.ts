@@ -8,7 +8,7 @@ import { quote, quoteAll } from '../../words.js'
 import { serverText } from '../session/failure.js'
 import { type WriteContext, tableOf } from './context.js'
 import { refuseDangling } from './dangling.js'
-import { blamedTrigger, namesIn } from './trigger-blame.js'
+import { blamedTrigger, namesIn } from '../triggers/blame.js'
 
 /** The columns of the check or partition bound that failed. Empty if the error does not tell which. */
 function checkedColumns({ scope }: WriteContext, table: Table, error: ServerError): string[] {

@@ -5,10 +5,10 @@ import { serverText } from '../session/failure.js'
 import { quote, quoteAll } from '../../words.js'
 import { refuseDependents } from './dependents.js'
 import { isTangled, type WriteContext } from './context.js'
-import { countRows } from './lookup.js'
-import { mergeSelections, type Selection } from './selection.js'
-import { effectsOf, reachOf } from './trigger-reach.js'
-import { applyChange } from './without-triggers.js'
+import { countRows } from '../statements/lookup.js'
+import { mergeSelections, type Selection } from '../statements/selection.js'
+import { effectsOf, reachOf } from '../triggers/reach.js'
+import { applyChange } from '../triggers/policy.js'
 
 function deleteStatements(context: WriteContext, selections: ReadonlyMap<Table, Selection>): string[] {
   const { dialect } = context.tx

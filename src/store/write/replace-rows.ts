@@ -6,10 +6,10 @@ import { columnsOf } from '../../rows/schema/names.js'
 import { OMITTED, type TextRow } from '../../rows/values/value.js'
 import { groupsOf, type WriteContext } from './context.js'
 import { insertGroup } from './insert-group.js'
-import { anyOf } from './lookup.js'
+import { anyOf } from '../statements/lookup.js'
 import { removeRows } from './remove.js'
-import type { Selection } from './selection.js'
-import { identityOf, keyAt, positionsOf, readStored, writableColumns } from './table-state.js'
+import type { Selection } from '../statements/selection.js'
+import { identityOf, keyAt, positionsOf, readStored, writableColumns } from '../statements/stored-rows.js'
 import { updateStored } from './update-stored.js'
 
 const TUPLES_PER_CONDITION = 500

@@ -3,7 +3,7 @@ import { componentsInOrder } from '../../rows/schema/graph.js'
 import type { Table } from '../../rows/schema/model.js'
 import { type WriteContext, tableOf } from './context.js'
 import { columnsOf } from '../../rows/schema/names.js'
-import { tupleReader } from './tuples.js'
+import { tupleReader } from '../statements/tuples.js'
 
 /** Rows of one part that can go into one statement. */
 export interface RowBatch {

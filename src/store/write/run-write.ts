@@ -6,10 +6,10 @@ import type { Call } from '../session/call.js'
 import { serverText } from '../session/failure.js'
 import { RetryUnbatched, type Session } from '../session/session.js'
 import type { Transaction } from '../session/transaction.js'
-import { CounterBook } from './counter-book.js'
+import { CounterBook } from '../counters/positions.js'
 import type { WriteContext } from './context.js'
-import { insertTargetsOf } from './trigger-reach.js'
-import { withoutTriggers } from './without-triggers.js'
+import { insertTargetsOf } from '../triggers/reach.js'
+import { withoutTriggers } from '../triggers/policy.js'
 
 async function switchChecksOff(tx: Transaction): Promise<void> {
   try {

@@ -5,10 +5,10 @@ import { columnsOf } from '../../rows/schema/names.js'
 import { isKind, isKnown, type TextRow, type Value } from '../../rows/values/value.js'
 import { type WriteContext, tableOf } from './context.js'
 import { replaceRows, type Replacement } from './replace-rows.js'
-import { identityOf, keyAt, positionsOf, readStored, writableColumns } from './table-state.js'
-import { insertTargetsOf } from './trigger-reach.js'
-import { tablesBeneath } from './views.js'
-import { withoutTriggers } from './without-triggers.js'
+import { identityOf, keyAt, positionsOf, readStored, writableColumns } from '../statements/stored-rows.js'
+import { insertTargetsOf } from '../triggers/reach.js'
+import { tablesBeneath } from '../../rows/schema/views.js'
+import { withoutTriggers } from '../triggers/policy.js'
 
 async function rowIdentities(context: WriteContext, table: Table): Promise<Set<string>> {
   return new Set((await readStored(context, table)).map(keyAt(table, identityOf(table))))

@@ -3,11 +3,11 @@ import { columnsOf } from '../../rows/schema/names.js'
 import { isKind, isKnown } from '../../rows/values/value.js'
 import { attemptOn, type WriteContext, tableOf } from './context.js'
 import { refuseDangling } from './dangling.js'
-import { refuseOversized } from './insert-sql.js'
-import { equalTo } from './lookup.js'
+import { refuseOversized } from '../statements/insert-sql.js'
+import { equalTo } from '../statements/lookup.js'
 import { refuseRow } from './rejection.js'
-import { tupleReader } from './tuples.js'
-import { applyChange } from './without-triggers.js'
+import { tupleReader } from '../statements/tuples.js'
+import { applyChange } from '../triggers/policy.js'
 
 /** Sets the listed cells of `rows`, which are known to be stored. `load` has the rows that they may refer to. */
 export async function updateStored(

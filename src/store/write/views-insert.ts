@@ -2,7 +2,7 @@ import type { BoundTable } from '../../rows/bind/model.js'
 import { isKnown } from '../../rows/values/value.js'
 import { type WriteContext, tableOf } from './context.js'
 import { insertGroup } from './insert-group.js'
-import { tablesBeneath } from './views.js'
+import { tablesBeneath } from '../../rows/schema/views.js'
 
 /** Runs of rows that give the same columns, with only those: a view's DEFAULT is not always its table's. */
 function withoutOmittedCells(bound: BoundTable): BoundTable[] {

@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { engineOf } from '../../../src/engine/database.js'
-import { OPERATIONS } from '../../../src/store/write/operation-names.js'
+import { OPERATIONS } from '../../../src/store/operations/operation-names.js'
 import { makeProject } from '../../support/project.js'
 import { runOnce, databases } from '../../support/servers.js'
 import { failure, targets, useTarget } from '../../support/targets.js'

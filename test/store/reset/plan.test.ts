@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { ManagedSchema } from '../../../src/rows/schema/managed-schema.js'
-import { compareRows, noChanges } from '../../../src/store/reset/changes.js'
+import { compareRows, noChanges } from '../../../src/rows/compare/diff.js'
 import { planReset } from '../../../src/store/reset/plan.js'
 
 function table(name, columns, foreignKeys = {}, more = {}) {

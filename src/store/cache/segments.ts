@@ -1,0 +1,94 @@
+import type { Probe } from '../../dialects/fingerprint.js'
+import type { Column, Table } from '../../rows/schema/model.js'
+import type { TextRow } from '../../rows/values/value.js'
+import type { WriteContext } from '../write/context.js'
+import { selectList } from '../statements/lookup.js'
+import { hasKey } from '../../rows/compare/diff.js'
+import type { Segment } from './cached-table.js'
+import { MOST_ORDERED_ROWS } from '../write/storage-order.js'
+
+/** Beyond this a table is never read back, so any change to it means a rewrite. */
+export const MOST_ROWS_TO_READ_BACK = 100_000
+const FEWEST_PER_SEGMENT = 500
+const MOST_SEGMENTS = 40
+
+/** The probed rows as the server's text, in the order of a plain SELECT unless `orderBy` is given. */
+export async function readProbed(
+  { tx }: WriteContext,
+  { table, columns, where }: Probe,
+  orderBy = table.kind === 'table' ? tx.dialect.heap?.position : undefined,
+): Promise<TextRow[]> {
+  const { dialect } = tx
+  const list = columns!.length ? selectList(dialect, columns!).join() : 'NULL'
+  const { rows } = await tx.query(
+    `SELECT ${list} FROM ${dialect.tableOnly(table)}${where ? ` WHERE ${where}` : ''}${orderBy ? ` ORDER BY ${orderBy}` : ''}`,
+  )
+  return rows
+}
+
+/** It has no fingerprint yet. */
+export function newSegment(probe: Probe, rowCount: number, rows?: TextRow[]): Segment {
+  return {
+    probe: rows ? { ...probe, expected: rows } : probe,
+    rowCount,
+    rows,
+    hash: '',
+    isVerified: true,
+  }
+}
+
+/** The first key column, if its values that the server holds equal are certain to have the same text. */
+function rangeColumn(table: Table, columns: Column[]): Column | undefined {
+  if (!hasKey({ table, columns }) || table.lacksTransactions) return undefined
+  const column = columns.find(({ name }) => name === table.key[0])!
+  const kinds = ['integer', 'uuid', ...(table.key.length === 1 ? ['text', 'binary'] : [])]
+  return kinds.includes(column.type.kind) ? column : undefined
+}
+
+/** Reads a table back. A large one is divided by key, so that a change is later looked for in one range only. */
+export async function readSegments(
+  context: WriteContext,
+  table: Table,
+  columns: Column[],
+  rowCount: number,
+): Promise<Segment[]> {
+  const column = rowCount > 2 * FEWEST_PER_SEGMENT ? rangeColumn(table, columns) : undefined
+  const { identifier, value } = context.tx.dialect
+  const rows = await readProbed(context, { table, columns }, column && table.key.map(identifier).join())
+  const ignoresOrder = rows.length > MOST_ORDERED_ROWS && hasKey({ table, columns })
+  if (!column) return [newSegment({ table, columns, ignoresOrder }, rows.length, rows)]
+
+  const [name, at] = [identifier(column.name), columns.indexOf(column)]
+  const size = Math.max(FEWEST_PER_SEGMENT, Math.ceil(rows.length / MOST_SEGMENTS))
+  const segments: Segment[] = []
+  for (let start = 0, end; start < rows.length; start = end) {
+    end = Math.min(start + size, rows.length)
+    while (end < rows.length && rows[end]![at] === rows[end - 1]![at]) end++
+    const bounds = [
+      ...(start ? [`${name} >= ${value(column.type, rows[start]![at]!)}`] : []),
+      ...(end < rows.length ? [`${name} < ${value(column.type, rows[end]![at]!)}`] : []),
+    ]
+    segments.push(
+      newSegment(
+        { table, columns, ignoresOrder, where: bounds.join(' AND ') },
+        end - start,
+        rows.slice(start, end),
+      ),
+    )
+  }
+  return segments
+}
+
+/** Gives new segments their fingerprints. Returns the tables that do not hold as many rows as expected. */
+export async function fingerprintSegments(
+  { tx }: WriteContext,
+  segments: readonly Segment[],
+): Promise<Set<Table>> {
+  const unexpected = new Set<Table>()
+  const probes = segments.map(({ probe }) => probe)
+  for (const [at, { rows, hash }] of (await tx.dialect.fingerprints(tx, probes, true)).entries()) {
+    segments[at]!.hash = hash
+    if (rows !== segments[at]!.rowCount) unexpected.add(probes[at]!.table)
+  }
+  return unexpected
+}

@@ -1,0 +1,147 @@
+import { failedWith, ServerError } from '../../dialects/connection.js'
+import { CucumberDbError, hasCode } from '../../errors.js'
+import type { Table } from '../../rows/schema/model.js'
+import { quote, quoteAll } from '../../words.js'
+import { serverText } from '../session/failure.js'
+import { RetryAfter } from '../session/session.js'
+import type { WriteContext } from '../write/context.js'
+import { refuseDependents } from '../write/dependents.js'
+import { countRows } from '../statements/lookup.js'
+import { removeRows } from '../write/remove.js'
+import { reachOf } from '../triggers/reach.js'
+import { canSwitchOffTriggers, withoutTriggers } from '../triggers/policy.js'
+
+const MOST_ROUNDS = 8
+const SAVEPOINT = 'cucumber_db_empty'
+
+const hasDeleteTriggers = ({ triggers }: Table): boolean => triggers.includes('delete')
+
+function cannotEmpty(tables: readonly Table[], reason: string): CucumberDbError {
+  const names = quoteAll(tables.map(({ label }) => label))
+  return new CucumberDbError(
+    'SQL_FAILED',
+    `Cannot empty ${names}: ${reason}. Add such tables to the option "keep". Nothing was removed.`,
+  )
+}
+
+/** A managed table that is not being emptied has no rows, or gets its parents back. */
+function deleteOnce(context: WriteContext, tables: readonly Table[], isFirst = true): Promise<void> {
+  const isSafe = (table: Table): boolean => isFirst && context.scope.isManaged(table)
+  return removeRows(
+    context,
+    tables.map((table) => ({ table })),
+    isSafe,
+  )
+}
+
+function deferredTriggers({ scope }: WriteContext): { schema: string; name: string }[] {
+  return scope.watched
+    .flatMap(({ triggerDetails = [] }) => triggerDetails)
+    .filter(({ initiallyDeferred }) => initiallyDeferred)
+    .map(({ table, name }) => ({ schema: scope.byId(table).schema, name }))
+}
+
+/** Deletes again whatever the triggers wrote into managed tables. Returns all the tables that it emptied. */
+async function deleteWithTriggers(context: WriteContext, tables: readonly Table[]): Promise<Table[]> {
+  const { tx, scope } = context
+  const setTiming = async (timing: 'immediate' | 'deferred'): Promise<void> => {
+    const triggers = context.suppression ? [] : deferredTriggers(context)
+    const sql = triggers.length && tx.dialect.cleaning?.setTriggerTiming?.(triggers, timing)
+    if (sql) await tx.send(sql)
+  }
+  // At the commit, they would act on the rows that are loaded next.
+  await setTiming('immediate')
+  const emptied: Table[] = []
+  for (let round = 0, filled = tables; filled.length; round++) {
+    await deleteOnce(context, filled, round === 0)
+    emptied.push(...filled)
+    if (context.suppression || !filled.some(hasDeleteTriggers)) break
+    const counts = await countRows(tx, tx.dialect, scope.managed)
+    const left = scope.managed.filter((_, at) => counts[at]! > 0)
+    const isStuck = filled.every((table) => left.includes(table))
+    if (left.length && (isStuck || round === MOST_ROUNDS))
+      throw cannotEmpty(left, 'a trigger or rule keeps rows there')
+    filled = left
+  }
+  await setTiming('deferred')
+  await tx.flush()
+  return emptied
+}
+
+/** Whether a trigger may have caused this. Our own refusal to touch a kept table has no cause. */
+function mayBeRefusal(error: unknown): boolean {
+  if (error instanceof ServerError) return failedWith(error, 'other', 'foreign-key', 'permission', 'schema')
+  return (
+    hasCode(error, 'SQL_FAILED') ||
+    hasCode(error, 'TRIGGER_INTERFERES') ||
+    (hasCode(error, 'ROWS_DEPEND') && !!error.cause)
+  )
+}
+
+/** Where triggers cannot be switched off, TRUNCATE passes them by. It commits, so the write starts again after it. */
+async function truncateInstead(
+  context: WriteContext,
+  tables: readonly Table[],
+  reason: string,
+): Promise<never> {
+  const { tx, scope } = context
+  const triggered = tables.filter(hasDeleteTriggers)
+  await refuseDependents(context, new Map(tables.map((table) => [table, { table }])), (table) =>
+    scope.isManaged(table),
+  )
+  throw new RetryAfter(
+    (connection) =>
+      tx.dialect.cleaning!.truncateAndCommit!(connection, triggered).catch((error: unknown) => {
+        if (!failedWith(error, 'permission', 'other')) throw error
+        throw new CucumberDbError(
+          error.kind === 'permission' ? 'PERMISSION_DENIED' : 'SQL_FAILED',
+          `Cannot empty ${quoteAll(triggered.map(({ label }) => label))}: ${reason}, and TRUNCATE failed too: ${serverText(error)}. ` +
+            'It needs the DROP privilege, and a table without system versioning. Or add the table to the option "keep".',
+          { cause: error.cause },
+        )
+      }),
+    cannotEmpty(triggered, `${reason}, and TRUNCATE would commit the transaction`),
+  )
+}
+
+/**
+ * Deletes all rows of these tables. Their delete triggers fire, since they may keep other tables consistent.
+ * If they refuse the delete or undo it, it is made again without them. Returns the tables that it emptied.
+ */
+export async function deleteAllRows(
+  context: WriteContext,
+  tables: readonly Table[],
+): Promise<readonly Table[]> {
+  const { tx, scope, suppression } = context
+  const triggered = tables.filter(hasDeleteTriggers)
+  const switchable = triggered.filter((table) => canSwitchOffTriggers(context, table))
+  if (!triggered.length || (suppression && switchable.length === triggered.length)) {
+    await deleteOnce(context, tables)
+    return tables
+  }
+  if (tx.dialect.cleaning?.truncateAndCommit) {
+    const exposed = [...reachOf(scope, triggered, ['delete'])].find(
+      (table) => table.lacksTransactions && !scope.isManaged(table),
+    )
+    if (exposed)
+      return truncateInstead(
+        context,
+        tables,
+        `a trigger may change the kept table ${quote(exposed.label)}, which cannot roll back`,
+      )
+    return deleteWithTriggers(context, tables).catch((error: unknown) => {
+      if (!mayBeRefusal(error) || failedWith(error, 'permission')) throw error
+      return truncateInstead(context, tables, 'a trigger refuses the delete')
+    })
+  }
+  if (suppression || !switchable.length) return deleteWithTriggers(context, tables)
+  await tx.query(`SAVEPOINT ${SAVEPOINT}`)
+  try {
+    return await deleteWithTriggers(context, tables)
+  } catch (error) {
+    if (!mayBeRefusal(error)) throw error
+    await tx.query(`ROLLBACK TO SAVEPOINT ${SAVEPOINT}`)
+    await withoutTriggers(context, (exact) => deleteOnce(exact, tables))
+    return tables
+  }
+}

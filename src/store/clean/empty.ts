@@ -1,0 +1,61 @@
+import { failedWith } from '../../dialects/connection.js'
+import type { Table } from '../../rows/schema/model.js'
+import { quote } from '../../words.js'
+import type { WriteContext } from '../write/context.js'
+import { deleteAllRows } from './delete-all.js'
+
+/** From here on TRUNCATE is faster than DELETE. */
+const FEWEST_FOR_TRUNCATE = 5000
+
+/** Truncates the large tables with all that refer to them, if those are to be empty too. Gives the tables truncated. */
+async function truncateLarge(
+  { tx, scope }: WriteContext,
+  rows: ReadonlyMap<Table, number>,
+  isGoing: (table: Table) => boolean,
+): Promise<Set<Table>> {
+  const { bulk } = tx.dialect
+  const truncated = new Set<Table>()
+  for (const [table, count] of bulk && !tx.isCareful ? rows : []) {
+    if (count < FEWEST_FOR_TRUNCATE) continue
+    const family = new Set([table])
+    for (const member of family) for (const { child } of scope.referencesTo(member)) family.add(child)
+    if ([...family].every((member) => isGoing(member) && !member.triggers.includes('delete')))
+      for (const member of family) truncated.add(member)
+  }
+  return truncated.size && (await bulk!.truncate(tx, [...truncated])) ? truncated : new Set()
+}
+
+async function deleteHistory({ tx }: WriteContext, tables: Iterable<Table>): Promise<void> {
+  for (const table of tables) {
+    const sql = table.systemVersioned && tx.dialect.cleaning?.deleteHistory?.(table)
+    if (!sql) continue
+    await tx.flush()
+    await tx.query(sql).catch((error: unknown) => {
+      if (!failedWith(error, 'permission')) throw error
+      tx.call.warn(
+        'HISTORY_NOT_CLEANED',
+        `The past rows of the system-versioned table ${quote(table.label)} stay. Grant this user DELETE HISTORY on it.`,
+      )
+    })
+  }
+}
+
+/**
+ * Empties the `stale` tables, and whatever their triggers fill meanwhile. Inside `withoutTriggers` it empties
+ * no other table. Returns how many dead rows each table gained.
+ */
+export async function emptyTables(
+  context: WriteContext,
+  stale: ReadonlySet<Table>,
+  found: ReadonlyMap<Table, { rows: number }>,
+): Promise<Map<Table, number>> {
+  const isEmpty = (table: Table): boolean => found.get(table)?.rows === 0
+  const deleted = new Map(
+    [...stale].filter((table) => !isEmpty(table)).map((table) => [table, found.get(table)!.rows]),
+  )
+  const truncated = await truncateLarge(context, deleted, (table) => stale.has(table) || isEmpty(table))
+  for (const table of truncated) deleted.delete(table)
+  const emptied = await deleteAllRows(context, [...deleted.keys()])
+  await deleteHistory(context, new Set([...stale, ...emptied]))
+  return deleted
+}

@@ -1,0 +1,74 @@
+import type { Load } from '../../rows/bind/model.js'
+import type { Operation } from '../../config/options.js'
+import { type Driver, failedWith } from '../../dialects/connection.js'
+import { CucumberDbError, messageOf } from '../../errors.js'
+import { atTransactionControl } from '../../dialects/script/transaction-control.js'
+import { kyselyOn } from '../application/kysely.js'
+import { isKnown } from '../../rows/values/value.js'
+import { quote } from '../../words.js'
+import { passIds } from '../counters/numbering.js'
+import { type Captures, groupsOf, type WriteContext, tableOf } from '../write/context.js'
+import { writeRows } from './operations.js'
+import { tablesBeneath } from '../../rows/schema/views.js'
+import { switchOff } from '../triggers/policy.js'
+
+/** We do not know what the operation means to write, so we could not tell a trigger's changes from its own. */
+async function switchTriggersOff(context: WriteContext, load: Load): Promise<void> {
+  const tables = new Set(load.flatMap((bound) => tablesBeneath(context.scope, tableOf(context, bound))))
+  const [table] = await switchOff(context, [...tables])
+  if (!table) return
+  throw new CucumberDbError(
+    'TRIGGER_INTERFERES',
+    `The triggers of table ${quote(table.label)} cannot be switched off here, and your own operation cannot do without that. Use a built-in operation, or set "triggers" to true.`,
+    { place: load[0]?.place },
+  )
+}
+
+/** Runs the user's own operation inside our transaction. */
+export async function applyOwnOperation(
+  context: WriteContext,
+  given: Load,
+  operation: Operation,
+  driver: Driver,
+): Promise<Captures> {
+  const captures = new Map<string, string | null>()
+  const run = async (_: WriteContext, load: Load): Promise<void> => {
+    if (context.suppression) await switchTriggersOff(context, load)
+    const connection = await context.tx.connection()
+    const kysely = kyselyOn(driver, context.tx.dialect, () =>
+      Promise.resolve({
+        run(sql, parameters) {
+          if (atTransactionControl(sql, context.tx.dialect.name).some(({ control }) => control))
+            throw new Error('it already runs in a transaction, and may not begin or end one')
+          return connection.queryAsApplication(sql, parameters)
+        },
+        release() {},
+      }),
+    )
+    const tables = groupsOf(context, load)
+      .flat()
+      .map((bound) => {
+        const { schema, name, key } = tableOf(context, bound)
+        const rows = bound.rows.map(({ values }) =>
+          Object.fromEntries(
+            values.flatMap((value, at) => (isKnown(value) ? [[bound.columns[at]!, value]] : [])),
+          ),
+        )
+        return { schema, name, key: [...key], rows }
+      })
+    try {
+      await operation(kysely, tables)
+    } catch (cause) {
+      const failure = driver.classify(cause)
+      if (failedWith(failure, 'deadlock', 'lock-timeout')) throw failure
+      throw new CucumberDbError(
+        'SQL_FAILED',
+        `Your operation failed, and nothing was written: ${messageOf(cause)}`,
+        { place: load[0]?.place, cause },
+      )
+    }
+    await passIds(context, load)
+  }
+  await writeRows(context, given, captures, run, 'change')
+  return [...captures]
+}

@@ -1,0 +1,101 @@
+import { chunksOf } from '../../collections.js'
+import { type Connection, failedWith } from '../../dialects/connection.js'
+import type { TextRow } from '../../rows/values/value.js'
+import type { Dialect } from '../../dialects/dialect.js'
+import type { Column, Table } from '../../rows/schema/model.js'
+import { columnOf, columnsOf } from '../../rows/schema/names.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import { runQuery } from './query.js'
+import { explained } from '../session/failure.js'
+import { selectList } from './lookup.js'
+import { rangeCondition } from './selection.js'
+import type { NormalizeRequest, Ordering, ReadRequest } from '../store.js'
+
+const SELECTS_PER_TRIP = 100
+
+function orderTerms(dialect: Dialect, table: Table, orderBy: readonly Ordering[]): string {
+  return orderBy
+    .map(({ column, isDescending, nulls }) => {
+      const name = `THIS.${dialect.identifier(columnOf(table, column).name)}`
+      return `${nulls ? `${name} IS ${nulls === 'first' ? 'NOT ' : ''}NULL, ` : ''}${name}${isDescending ? ' DESC' : ''}`
+    })
+    .join(', ')
+}
+
+function selectFor(dialect: Dialect, scope: ManagedSchema, request: ReadRequest, condition?: string): string {
+  const { orderBy = [], limit } = request
+  const table = scope.byId(request.table)
+  const from = request.withChildren && table.routesInserts ? table.id : dialect.tableOnly(table)
+  const selected = selectList(dialect, columnsOf(table, request.columns))
+  if (orderBy.length) selected.push(`DENSE_RANK() OVER (ORDER BY ${orderTerms(dialect, table, orderBy)})`)
+  const order = orderTerms(dialect, table, [
+    ...orderBy,
+    ...table.key.map((column) => ({ column, isDescending: false })),
+  ])
+  return (
+    `SELECT ${selected.join(', ') || '1'} FROM ${from} THIS${condition ? ` WHERE ${condition}` : ''}` +
+    `${order && ` ORDER BY ${order}`}${limit === undefined ? '' : ` LIMIT ${Number(limit)}`}`
+  )
+}
+
+export async function readRows(
+  connection: Connection,
+  dialect: Dialect,
+  scope: ManagedSchema,
+  request: ReadRequest,
+): Promise<TextRow[]> {
+  const { range, place } = request
+  const condition = rangeCondition(dialect, scope, range, place)
+  const sql = selectFor(dialect, scope, request, condition)
+  if (!condition) return (await connection.query(sql)).rows
+  try {
+    // The criteria are the user's SQL, so the server has to check that they make a single statement.
+    const from = dialect.tableOnly(scope.byId(request.table))
+    await connection.querySingle(`SELECT 1 FROM ${from} THIS WHERE ${condition} LIMIT 0`)
+    return (await connection.query(sql)).rows
+  } catch (error) {
+    throw failedWith(error, 'other', 'schema') ? explained(error, dialect, place) : error
+  }
+}
+
+/** Several tables share a round trip where the driver allows, so the server works on one while we parse another. */
+export async function readTables(
+  connection: Connection,
+  dialect: Dialect,
+  scope: ManagedSchema,
+  requests: readonly ReadRequest[],
+): Promise<TextRow[][]> {
+  const tables: TextRow[][] = []
+  for (const chunk of chunksOf(requests, SELECTS_PER_TRIP)) {
+    if (connection.queryAll && chunk.length > 1 && !chunk.some(({ range }) => range?.rows === 'criteria'))
+      tables.push(...(await connection.queryAll(chunk.map((request) => selectFor(dialect, scope, request)))))
+    else for (const request of chunk) tables.push(await readRows(connection, dialect, scope, request))
+  }
+  return tables
+}
+
+export async function normalize(
+  connection: Connection,
+  dialect: Dialect,
+  scope: ManagedSchema,
+  request: NormalizeRequest,
+): Promise<TextRow> {
+  const { typeName } = request
+  const { type, default: fallback }: Pick<Column, 'type' | 'default'> =
+    typeName === undefined
+      ? columnOf(scope.byId(request.table), request.column)
+      : { type: { kind: 'other', sql: typeName } }
+  const spelled: TextRow = []
+  for (const chunk of chunksOf(request.texts, 500)) {
+    const values = chunk.map((text) =>
+      text === null ? (fallback?.sql ?? 'NULL') : dialect.value(type, text),
+    )
+    const text = `SELECT ${values.map((sql) => dialect.text(type, dialect.cast(type, sql))).join()}`
+    // An endpoint's client chooses the type's name, so the statement gets no more trust than its queries do.
+    const { rows } = await (typeName === undefined
+      ? connection.query(text)
+      : runQuery(connection, dialect, { text, place: { file: 'the query' } }))
+    spelled.push(...rows[0]!)
+  }
+  return spelled
+}

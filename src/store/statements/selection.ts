@@ -1,0 +1,97 @@
+import type { BoundTable } from '../../rows/bind/model.js'
+import { chunksOf } from '../../collections.js'
+import { failedWith } from '../../dialects/connection.js'
+import type { TextRow } from '../../rows/values/value.js'
+import type { Syntax } from '../../dialects/syntax.js'
+import type { DataRange } from '../../dataset/model.js'
+import type { Place } from '../../errors.js'
+import type { Table } from '../../rows/schema/model.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import { explained } from '../session/failure.js'
+import { type WriteContext, tableOf } from '../write/context.js'
+import { columnsOf } from '../../rows/schema/names.js'
+import { anyOf, selectList } from './lookup.js'
+import { tupleKey } from './tuples.js'
+
+const KEYS_PER_CONDITION = 500
+
+/** Rows of one table: all of them, or those that meet any of `conditions`, in which its alias is THIS. */
+export interface Selection {
+  table: Table
+  place?: Place | undefined
+  conditions?: string[] | undefined
+  /** Their keys, as `tupleKey` spells them. */
+  keys?: Set<string> | undefined
+}
+
+/** The tables that a range's criteria and order may use beside THIS, for a FROM. */
+export function relatedTables(
+  syntax: Syntax,
+  scope: ManagedSchema,
+  { related }: DataRange,
+  place?: Place,
+): string[] {
+  // An alias stays unquoted where it can, since the criteria spell it so and the server folds its case.
+  const spell = (alias: string): string => (/^[a-z_]\w*$/i.test(alias) ? alias : syntax.identifier(alias))
+  return related.map(({ table, alias }) => `${scope.find(table, place).id} ${spell(alias)}`)
+}
+
+/** A range's condition on THIS. Undefined for all rows. */
+export function rangeCondition(
+  syntax: Syntax,
+  scope: ManagedSchema,
+  range: DataRange | undefined,
+  place?: Place,
+): string | undefined {
+  if (range?.rows !== 'criteria') return undefined
+  // The line break ends a comment that the criteria may end with.
+  const criteria = `(${range.criteria}\n)`
+  const related = relatedTables(syntax, scope, range, place)
+  return related.length ? `EXISTS (SELECT 1 FROM ${related.join(', ')} WHERE ${criteria})` : criteria
+}
+
+export function byKeys(
+  context: WriteContext,
+  table: Table,
+  keys: readonly TextRow[],
+  place: Place,
+): Selection {
+  const columns = columnsOf(table, table.key)
+  const conditions = Array.from(chunksOf(keys, KEYS_PER_CONDITION), (chunk) =>
+    anyOf(context.tx.dialect, columns, chunk),
+  )
+  return { table, place, conditions, keys: new Set(keys.map(tupleKey(columns))) }
+}
+
+/** The rows that a dataset owns. A range is read before anything is deleted, since it may depend on other ranges' rows. */
+export async function ownedRows(context: WriteContext, bound: BoundTable): Promise<Selection> {
+  const { tx, scope } = context
+  const { place, range } = bound
+  const table = tableOf(context, bound)
+  const condition = rangeCondition(tx.dialect, scope, range, place)
+  if (!condition) return { table, place }
+  const selected = table.key.length ? selectList(tx.dialect, columnsOf(table, table.key)).join() : '1'
+  try {
+    const connection = await tx.connection()
+    const { rows } = await connection.querySingle(
+      `SELECT ${selected} FROM ${tx.dialect.tableOnly(table)} THIS WHERE ${condition}`,
+    )
+    return table.key.length ? byKeys(context, table, rows, place) : { table, place, conditions: [condition] }
+  } catch (error) {
+    throw failedWith(error, 'other', 'schema') ? explained(error, tx.dialect, place) : error
+  }
+}
+
+/** One selection for each table. */
+export function mergeSelections(selections: readonly Selection[]): Map<Table, Selection> {
+  const merged = new Map<Table, Selection>()
+  for (const next of selections) {
+    const last = merged.get(next.table)
+    if (!last || !next.conditions) merged.set(next.table, next)
+    else if (last.conditions) {
+      const keys = last.keys && new Set([...last.keys, ...(next.keys ?? [])])
+      merged.set(next.table, { ...last, conditions: [...last.conditions, ...next.conditions], keys })
+    }
+  }
+  return merged
+}

@@ -1,0 +1,143 @@
+import { failedWith } from '../../dialects/connection.js'
+import { CucumberDbError, type Place } from '../../errors.js'
+import type { BoundTable } from '../../rows/bind/model.js'
+import type { Table, TriggerEvent } from '../../rows/schema/model.js'
+import { quote, quoteAll } from '../../words.js'
+import { serverText } from '../session/failure.js'
+import { type WriteContext, tableOf } from '../write/context.js'
+import { repairStatements } from '../statements/repair-sql.js'
+import { appendOnlyTargets, withShadows } from './shadows.js'
+import type { Selection } from '../statements/selection.js'
+import {
+  differencesOf,
+  readStored,
+  type RowDifferences,
+  type WantedRow,
+  writableColumns,
+} from '../statements/stored-rows.js'
+import { effectsOf, reachOf, sourcesFirst } from './reach.js'
+import { rowsAsInserted, rowsAsUpdated } from './wanted-rows.js'
+
+/** How often one table is repaired before its triggers count as undoing the repair. */
+const MOST_REPAIRS = 3
+
+/** One write. Without `rows` or `removed`, what it does to its own tables is not known. */
+export interface Change {
+  tables: readonly Table[]
+  event: TriggerEvent
+  /** What is inserted or updated. */
+  rows?: readonly BoundTable[]
+  removed?: ReadonlyMap<Table, Selection>
+}
+
+/** What the table would hold after the change if no trigger fired. */
+async function wantedRows(
+  context: WriteContext,
+  table: Table,
+  { event, rows, removed }: Change,
+): Promise<WantedRow[]> {
+  const selection = removed?.get(table)
+  if (selection && !selection.conditions) return []
+  const spared = selection?.conditions?.map((condition) => `(${condition}) IS NOT TRUE`).join(' AND ')
+  const stored = await readStored(context, table, spared)
+  let wanted: WantedRow[] = stored
+  for (const bound of rows?.filter((part) => context.scope.rootOf(tableOf(context, part)) === table) ?? []) {
+    wanted =
+      event === 'insert'
+        ? wanted.concat(await rowsAsInserted(context, table, bound))
+        : await rowsAsUpdated(context, table, stored, bound)
+  }
+  return wanted
+}
+
+function describe(table: Table, { extra, changed }: RowDifferences): string {
+  const columns = writableColumns(table)
+  const names = [...new Set(changed.flatMap(({ at }) => at))].map((at) => columns[at]!.name)
+  if (names.length) return `${quoteAll(names)} of table ${quote(table.label)} cannot be given the right value`
+  return `table ${quote(table.label)} ${extra.length ? 'keeps rows that it should not hold' : 'loses rows that it should hold'}`
+}
+
+function interference(
+  involved: readonly Table[],
+  problem: string,
+  place: Place | undefined,
+): CucumberDbError {
+  const names = [...new Set(involved)].flatMap((table) => effectsOf(table).flatMap(({ name }) => name || []))
+  return new CucumberDbError(
+    'TRIGGER_INTERFERES',
+    `Triggers cannot be switched off here, and what they do cannot be undone: ${problem}. ` +
+      `${names.length ? `The triggers involved are ${quoteAll(names)}. ` : ''}` +
+      'List the values that they produce, or let them step aside in the test database.',
+    { place },
+  )
+}
+
+/** Repairs the tables in their order. A repair fires triggers too, so it goes on until each has been read back unchanged. */
+async function repair(
+  context: WriteContext,
+  wanted: ReadonlyMap<Table, WantedRow[]>,
+  fail: (repaired: Table[], problem: string) => Error,
+): Promise<void> {
+  const { tx, scope } = context
+  const { dialect } = tx
+  const connection = await tx.connection()
+  const order = [...wanted.keys()]
+  const unchecked = new Set(order)
+  const repairs = new Map<Table, number>()
+  for (let table; (table = order.find((each) => unchecked.delete(each)));) {
+    const differences = differencesOf(table, await readStored(context, table), wanted.get(table)!)
+    const statements = repairStatements(context, table, differences, repairs.has(table))
+    if (!statements.length) continue
+    repairs.set(table, (repairs.get(table) ?? 0) + 1)
+    if (repairs.get(table)! > MOST_REPAIRS) throw fail([...repairs.keys()], describe(table, differences))
+    try {
+      // Unchecked, a repair neither cascades nor depends on the order of the tables.
+      for (const sql of dialect.deferringSkipsChecks
+        ? dialect.withDeferredForeignKeys(statements)
+        : statements)
+        await tx.send(sql)
+      await tx.flush()
+    } catch (error) {
+      if (dialect.setClock) await connection.query(dialect.setClock()).catch(() => connection.destroy())
+      if (!failedWith(error, 'foreign-key', 'other')) throw error
+      throw fail([...repairs.keys()], `${describe(table, differences)} (${serverText(error)})`)
+    }
+    for (const each of [table, ...reachOf(scope, [table])]) unchecked.add(each)
+  }
+}
+
+/** For triggers that cannot be switched off: runs `write`, then undoes whatever the triggers of the `firing` tables changed. */
+export async function repairAfter(
+  context: WriteContext,
+  firing: readonly Table[],
+  change: Change,
+  write: () => Promise<unknown>,
+): Promise<void> {
+  const { scope, counters } = context
+  const own = change.tables.map((table) => scope.rootOf(table))
+  const altering = firing.filter((table) =>
+    effectsOf(table, change.event).some(({ assigns }) => assigns?.length !== 0),
+  )
+  const watched = new Set([
+    ...reachOf(scope, firing, [change.event]),
+    ...altering,
+    ...reachOf(scope, altering),
+  ])
+  const logs = appendOnlyTargets([...firing, ...watched]).filter(
+    (table) => watched.has(table) && !own.includes(table),
+  )
+  await withShadows(context, logs, async (hidden) => {
+    for (const table of change.rows || change.removed ? hidden : [...hidden, ...own]) watched.delete(table)
+    const wanted = new Map<Table, WantedRow[]>()
+    for (const table of sourcesFirst(scope, watched))
+      wanted.set(table, await wantedRows(context, table, change))
+    const ids = counters.idsOf([...reachOf(scope, firing)].filter((table) => watched.has(table)))
+    await counters.read(ids)
+    await write()
+    await context.tx.flush()
+    counters.noteDraws('undone', ids)
+    await repair(context, wanted, (repaired, problem) =>
+      interference([...firing, ...repaired], problem, change.rows?.[0]?.place),
+    )
+  })
+}
