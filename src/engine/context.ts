@@ -1,11 +1,11 @@
-import type { OpenDatabase } from '../store/open/open.js'
-import type { BindContext } from '../rows/bind/context.js'
 import type { Settings } from '../config/settings.js'
 import type { DatasetLoader } from '../dataset/loader.js'
 import type { Dataset } from '../dataset/model.js'
+import type { BindContext } from '../rows/bind/context.js'
 import type { ManagedSchema } from '../rows/schema/managed-schema.js'
+import type { OpenDatabase } from '../store/open/open.js'
 import type { Call } from '../store/session/call.js'
-import type { Sql } from '../store/store.js'
+import type { Sql } from '../store/session/script.js'
 import type { Input, SqlInput } from './requests.js'
 
 /** What one action or check works with. */

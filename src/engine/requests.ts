@@ -1,7 +1,7 @@
 import type { DataTable } from '../dataset/model.js'
 import type { Source } from '../dataset/source.js'
 import type { Place } from '../errors.js'
-import type { Sql } from '../store/store.js'
+import type { Sql } from '../store/session/script.js'
 
 /** Where rows come from. */
 export type Input =

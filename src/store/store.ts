@@ -1,50 +1,12 @@
 import type { Load } from '../rows/bind/model.js'
-import type { DataRange } from '../dataset/model.js'
+import type { Catalog } from '../rows/schema/model.js'
 import type { TextRow } from '../rows/values/value.js'
-import type { Place } from '../errors.js'
-import type { Catalog, ColumnType } from '../rows/schema/model.js'
-import type { Call } from './session/call.js'
-import type { Captures } from './write/context.js'
 import type { BuiltInOperation } from './operations/operation-names.js'
-
-export interface Ordering {
-  column: string
-  isDescending: boolean
-  nulls?: 'first' | 'last' | undefined
-}
-
-export interface ReadRequest {
-  /** The table's id. */
-  table: string
-  columns: string[]
-  range?: DataRange | undefined
-  place?: Place | undefined
-  /** Each row then ends with its rank, which rows that tie share. Otherwise rows come in the order of their key. */
-  orderBy?: Ordering[] | undefined
-  limit?: number | undefined
-  /** For a table that routes its inserts to inheritance children: their rows too. */
-  withChildren?: boolean | undefined
-}
-
-export interface NormalizeRequest {
-  table: string
-  column: string
-  /** `null` stands for the column's constant default. */
-  texts: (string | null)[]
-  /** For a query's column, which has no table: the server's name for its type. `table` is then empty. */
-  typeName?: string | undefined
-}
-
-/** A user's SQL, and where its first line is. */
-export interface Sql {
-  text: string
-  place: Place
-}
-
-export interface QueryResult {
-  columns: { name: string; type: ColumnType }[]
-  rows: TextRow[]
-}
+import type { Call } from './session/call.js'
+import type { Sql } from './session/script.js'
+import type { QueryResult } from './statements/query.js'
+import type { NormalizeRequest, ReadRequest } from './statements/read.js'
+import type { Captures } from './write/context.js'
 
 /** A database, here or behind an endpoint. Apart from `call`, all that goes in and out is plain data. */
 export interface Store {

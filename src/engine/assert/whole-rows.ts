@@ -3,7 +3,7 @@ import { hasCode } from '../../errors.js'
 import { type Difference, plainRow } from '../../rows/compare/difference.js'
 import type { Grid } from '../../rows/compare/grid.js'
 import type { TextRow } from '../../rows/values/value.js'
-import type { ReadRequest } from '../../store/store.js'
+import type { ReadRequest } from '../../store/statements/read.js'
 import type { StepContext } from '../context.js'
 import { gridColumns } from './expectation.js'
 

@@ -1,8 +1,9 @@
 import type { TextRow } from '../../rows/values/value.js'
 import type { Call } from '../../store/session/call.js'
-import type { ReadRequest, Store } from '../../store/store.js'
-import { type ExportChoice, nameOf, type TableChoice } from './choice.js'
+import type { ReadRequest } from '../../store/statements/read.js'
+import type { Store } from '../../store/store.js'
 import { misuse } from '../arguments.js'
+import { type ExportChoice, nameOf, type TableChoice } from './choice.js'
 import { placeOfChoice, resultColumns } from './snapshot.js'
 import type { ExportTable } from './writers/model.js'
 

@@ -19,6 +19,9 @@ export interface Reference {
   key: ForeignKey
 }
 
+/** Whether a walk goes on to `table`, which `key` leads to. A partition counts as its root. */
+type FollowsKey = (table: Table, key: ForeignKey) => boolean
+
 /** These tables hold none of the application's data. */
 const NOT_WATCHED = new Set<KeptBecause | undefined>(['extension', 'tool', 'schemas'])
 
@@ -107,6 +110,29 @@ export class ManagedSchema {
 
   referencesTo(table: Table): readonly Reference[] {
     return this.references.get(table.id) ?? []
+  }
+
+  /** These tables, and those that refer to them, directly or not, over the keys that `follows` accepts. */
+  descendantsOf(tables: Iterable<Table>, follows: FollowsKey): Set<Table> {
+    const found = new Set(tables)
+    // Iterating a set also visits the members added on the way.
+    for (const parent of found) {
+      for (const { child, key } of this.referencesTo(parent))
+        if (follows(this.rootOf(child), key)) found.add(this.rootOf(child))
+    }
+    return found
+  }
+
+  /** These tables, and those that they refer to, directly or not, over the keys that `follows` accepts. */
+  ancestorsOf(tables: Iterable<Table>, follows: FollowsKey): Set<Table> {
+    const found = new Set(tables)
+    for (const { foreignKeys } of found) {
+      for (const key of foreignKeys) {
+        const parent = this.parentOf(key)
+        if (parent && follows(this.rootOf(parent), key)) found.add(this.rootOf(parent))
+      }
+    }
+    return found
   }
 
   /** Parents first. Tables that refer to each other in a cycle share a group. */

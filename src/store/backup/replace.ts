@@ -24,11 +24,8 @@ async function tablesReferredTo(
   const others = [...new Set(tables.flatMap(childrenOf))].filter((child) => !changing.has(child))
   const readable = others.filter(({ kind, unreadable }) => kind !== 'external' && !unreadable)
   const counts = await countRows(tx, tx.dialect, readable)
-  const staying = new Set(others.filter((child) => counts[readable.indexOf(child)] !== 0))
-  for (const { foreignKeys } of staying) {
-    for (const parent of foreignKeys.flatMap((key) => scope.parentOf(key) ?? []))
-      if (tables.includes(parent) && parent.key.length) staying.add(parent)
-  }
+  const filled = others.filter((child) => counts[readable.indexOf(child)] !== 0)
+  const staying = scope.ancestorsOf(filled, (parent) => tables.includes(parent) && parent.key.length > 0)
   return new Set(tables.filter((table) => staying.has(table)))
 }
 

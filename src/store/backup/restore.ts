@@ -88,13 +88,9 @@ function testTablesBelow(
   backup: Backup,
   run: RunBackup,
 ): Table[] {
-  const family = new Set(tables)
-  for (const table of family) {
-    for (const child of scope.referencesTo(table).map((reference) => scope.rootOf(reference.child)))
-      if (scope.isManaged(child) && (backup.emptied.includes(child.id) || run.ownership.isOurs(child.id)))
-        family.add(child)
-  }
-  return [...family].slice(tables.length)
+  const holdsTestRows = (table: Table): boolean =>
+    scope.isManaged(table) && (backup.emptied.includes(table.id) || run.ownership.isOurs(table.id))
+  return [...scope.descendantsOf(tables, holdsTestRows)].filter((table) => !tables.includes(table))
 }
 
 /** A partial dump leaves rows without their parents. The usual advice, to edit the file, would damage the backup. */

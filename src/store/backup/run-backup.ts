@@ -66,13 +66,8 @@ export class RunBackup {
 
   /** Saved rows can come back only with the rows that they refer to, even if those are ours. */
   private withParents(scope: ManagedSchema, tables: readonly Table[], deleting: ReadonlySet<Table>): Table[] {
-    const family = new Set(tables)
-    for (const { foreignKeys } of family) {
-      for (const parent of foreignKeys.flatMap((key) => scope.parentOf(key) ?? [])) {
-        const root = scope.rootOf(parent)
-        if (deleting.has(root) || this.ownership.isOurs(root.id)) family.add(root)
-      }
-    }
-    return [...family]
+    return [
+      ...scope.ancestorsOf(tables, (parent) => deleting.has(parent) || this.ownership.isOurs(parent.id)),
+    ]
   }
 }

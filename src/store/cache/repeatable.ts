@@ -8,7 +8,6 @@ import { calledFunctions, tokenize } from '../../sql/tokens.js'
 import type { CounterBook } from '../counters/positions.js'
 import { defaultUsesColumns, hasLateValues } from '../operations/late-values.js'
 import { insertTargetsOf, reachOf } from '../triggers/reach.js'
-import { withChildren } from '../statements/loads.js'
 
 /** Functions that read the clock, draw at random or only compute, and change nothing. */
 const HARMLESS = new Set(
@@ -72,7 +71,7 @@ export function lateTables(
   }
   // Nothing tells us which tables a view's rows refer to, or which rows refer to those that it stores.
   if ([...late].some(({ kind }) => kind === 'view')) return new Set(parts.keys())
-  return withChildren(scope, late, () => true)
+  return scope.descendantsOf(late, () => true)
 }
 
 /** The tables that inserting the `late` ones may write. */

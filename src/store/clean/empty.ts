@@ -17,8 +17,7 @@ async function truncateLarge(
   const truncated = new Set<Table>()
   for (const [table, count] of bulk && !tx.isCareful ? rows : []) {
     if (count < FEWEST_FOR_TRUNCATE) continue
-    const family = new Set([table])
-    for (const member of family) for (const { child } of scope.referencesTo(member)) family.add(child)
+    const family = scope.descendantsOf([table], () => true)
     if ([...family].every((member) => isGoing(member) && !member.triggers.includes('delete')))
       for (const member of family) truncated.add(member)
   }

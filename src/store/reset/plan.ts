@@ -1,9 +1,8 @@
+import { type ChangedRow, countOf, type RowChanges } from '../../rows/compare/diff.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import type { TextRow } from '../../rows/values/value.js'
-import { type ChangedRow, countOf, type RowChanges } from '../../rows/compare/diff.js'
-import { withChildren } from '../statements/loads.js'
 
 /** An UPDATE is a statement of its own, and costs about as much as deleting or inserting this many rows. */
 const COST_OF_UPDATE = 5
@@ -66,7 +65,7 @@ export function planReset(
 ): ResetPlan {
   const hasRows = (table: Table): boolean => (states.get(table)?.storedRows ?? 0) > 0
   const familyOf = (tables: Table[]): Set<Table> =>
-    deletesSpareChildren ? new Set(tables) : withChildren(scope, tables, hasRows)
+    deletesSpareChildren ? new Set(tables) : scope.descendantsOf(tables, hasRows)
   const isReferredTo = (table: Table): boolean =>
     !deletesSpareChildren &&
     scope.referencesTo(table).some(({ child }) => hasRows(scope.rootOf(child)) || !scope.isManaged(child))
@@ -110,16 +109,12 @@ function lastToDelete(
   rewrites: ReadonlySet<Table>,
   repairs: ReadonlyMap<Table, Repair>,
 ): Set<Table> {
-  const last = new Set<Table>()
-  const addParents = (table: Table, isAffected: (columns: string[]) => boolean): void => {
-    for (const key of table.foreignKeys) {
-      const parent = scope.parentOf(key) && scope.rootOf(scope.parentOf(key)!)
-      if (parent && (rewrites.has(parent) || repairs.get(parent)?.deletes.length) && isAffected(key.columns))
-        last.add(parent)
-    }
-  }
-  for (const [table, { updates }] of repairs)
-    addParents(table, (columns) => updates.some((row) => touches(row, columns)))
-  for (const table of last) addParents(table, () => true)
-  return last
+  const losesRows = (table: Table): boolean => rewrites.has(table) || !!repairs.get(table)?.deletes.length
+  const parentsOfUpdates = [...repairs].flatMap(([{ foreignKeys }, { updates }]) =>
+    foreignKeys
+      .filter(({ columns }) => updates.some((row) => touches(row, columns)))
+      .flatMap((key) => scope.parentOf(key) ?? [])
+      .map((parent) => scope.rootOf(parent)),
+  )
+  return scope.ancestorsOf(parentsOfUpdates.filter(losesRows), losesRows)
 }

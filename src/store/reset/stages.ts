@@ -1,14 +1,14 @@
 import type { BoundTable, Load } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
-import { type Captures, tableOf, type WriteContext } from '../write/context.js'
-import { writeRows } from '../operations/operations.js'
 import { type Image, originOf, type Snapshot } from '../cache/cached-table.js'
 import { learnRepeatable } from '../cache/record.js'
-import { parentsOf, partsByTable, withChildren } from '../statements/loads.js'
 import { tablesAltered } from '../cache/repeatable.js'
 import { takeSnapshot } from '../cache/snapshot.js'
-import { insertInOrder } from '../write/storage-order.js'
 import type { Stage, Targets } from '../cache/targets.js'
+import { writeRows } from '../operations/operations.js'
+import { parentsOf, partsByTable } from '../statements/loads.js'
+import { type Captures, tableOf, type WriteContext } from '../write/context.js'
+import { insertInOrder } from '../write/storage-order.js'
 
 export interface LoadOptions {
   /** Whether to make images and snapshots of what is loaded. */
@@ -114,7 +114,7 @@ export class StageLoader {
       )
     const learnt = await learnRepeatable(this.context, new Map(candidates), before)
     const failed = [...written.keys()].filter((table) => !learnt.some((image) => image.table === table))
-    for (const table of withChildren(scope, failed, (child) => written.has(child))) this.unknown.add(table)
+    for (const table of scope.descendantsOf(failed, (child) => written.has(child))) this.unknown.add(table)
     for (const table of written.keys()) if (!isKnown(table)) this.altered.add(table)
     const sound = learnt.filter(({ table }) => isKnown(table))
     for (const image of sound) this.adopt(image)

@@ -1,16 +1,21 @@
 import { type Connection, failedWith } from '../../dialects/connection.js'
 import type { Dialect } from '../../dialects/dialect.js'
-import { CucumberDbError, type Place } from '../../errors.js'
-import type { Call } from './call.js'
-import { explained, serverText } from './failure.js'
-import type { ScenarioTransaction } from './scenario-transaction.js'
-import type { Session } from './session.js'
 import { kindNamed } from '../../dialects/registry.js'
 import type { Statement } from '../../dialects/script/grammar.js'
 import { splitSql } from '../../dialects/script/split.js'
 import { controlOf } from '../../dialects/script/transaction-control.js'
+import { CucumberDbError, type Place } from '../../errors.js'
 import { quote } from '../../words.js'
-import type { Sql } from '../store.js'
+import type { Call } from './call.js'
+import { explained, serverText } from './failure.js'
+import type { ScenarioTransaction } from './scenario-transaction.js'
+import type { Session } from './session.js'
+
+/** A user's SQL, and where its first line is. */
+export interface Sql {
+  text: string
+  place: Place
+}
 
 const rollsBack = ({ head }: Statement): boolean => controlOf(head) === 'rollback'
 

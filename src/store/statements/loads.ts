@@ -26,20 +26,6 @@ export function parentsOf(scope: ManagedSchema, table: Table): Table[] {
     .filter((parent) => parent !== table && scope.isManaged(parent))
 }
 
-/** Adds to `tables` those of `among` that refer to them, directly or not. */
-export function withChildren(
-  scope: ManagedSchema,
-  tables: Iterable<Table>,
-  among: (table: Table) => boolean,
-): Set<Table> {
-  const family = new Set(tables)
-  // Iterating a set also visits the members added on the way.
-  for (const table of family)
-    for (const { child } of scope.referencesTo(table))
-      if (among(scope.rootOf(child))) family.add(scope.rootOf(child))
-  return family
-}
-
 function sameValue(a: Value, b: Value | undefined): boolean {
   return (
     a === b || (typeof a === 'object' && typeof b === 'object' && JSON.stringify(a) === JSON.stringify(b))

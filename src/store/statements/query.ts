@@ -1,11 +1,18 @@
 import { type Connection, failedWith } from '../../dialects/connection.js'
 import type { Dialect } from '../../dialects/dialect.js'
-import { CucumberDbError, type Place } from '../../errors.js'
-import { explained } from '../session/failure.js'
-import { splitSql } from '../../dialects/script/split.js'
 import { kindNamed } from '../../dialects/registry.js'
+import { splitSql } from '../../dialects/script/split.js'
+import { CucumberDbError, type Place } from '../../errors.js'
+import type { ColumnType } from '../../rows/schema/model.js'
+import type { TextRow } from '../../rows/values/value.js'
 import { tokenize } from '../../sql/tokens.js'
-import type { QueryResult, Sql } from '../store.js'
+import { explained } from '../session/failure.js'
+import type { Sql } from '../session/script.js'
+
+export interface QueryResult {
+  columns: { name: string; type: ColumnType }[]
+  rows: TextRow[]
+}
 
 const READS = /^[( ]*(?:SELECT|WITH|VALUES|TABLE|SHOW)\b/
 

@@ -1,15 +1,44 @@
 import { chunksOf } from '../../collections.js'
+import type { DataRange } from '../../dataset/model.js'
 import { type Connection, failedWith } from '../../dialects/connection.js'
-import type { TextRow } from '../../rows/values/value.js'
 import type { Dialect } from '../../dialects/dialect.js'
+import type { Place } from '../../errors.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import { columnOf, columnsOf } from '../../rows/schema/names.js'
-import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
-import { runQuery } from './query.js'
+import type { TextRow } from '../../rows/values/value.js'
 import { explained } from '../session/failure.js'
 import { selectList } from './lookup.js'
+import { runQuery } from './query.js'
 import { rangeCondition } from './selection.js'
-import type { NormalizeRequest, Ordering, ReadRequest } from '../store.js'
+
+export interface Ordering {
+  column: string
+  isDescending: boolean
+  nulls?: 'first' | 'last' | undefined
+}
+
+export interface ReadRequest {
+  /** The table's id. */
+  table: string
+  columns: string[]
+  range?: DataRange | undefined
+  place?: Place | undefined
+  /** Each row then ends with its rank, which rows that tie share. Otherwise rows come in the order of their key. */
+  orderBy?: Ordering[] | undefined
+  limit?: number | undefined
+  /** For a table that routes its inserts to inheritance children: their rows too. */
+  withChildren?: boolean | undefined
+}
+
+export interface NormalizeRequest {
+  table: string
+  column: string
+  /** `null` stands for the column's constant default. */
+  texts: (string | null)[]
+  /** For a query's column, which has no table: the server's name for its type. `table` is then empty. */
+  typeName?: string | undefined
+}
 
 const SELECTS_PER_TRIP = 100
 

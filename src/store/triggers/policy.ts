@@ -1,4 +1,4 @@
-import type { Table, TriggerEvent } from '../../rows/schema/model.js'
+import type { ForeignKey, Table, TriggerEvent } from '../../rows/schema/model.js'
 import type { WriteContext } from '../write/context.js'
 import { type Change, repairAfter } from './undo.js'
 
@@ -28,14 +28,14 @@ export function canSwitchOffTriggers({ tx, scope }: WriteContext, table: Table):
 /** The tables whose triggers a write may fire: its own, and those that a foreign key's action reaches. */
 function tablesFiring({ scope }: WriteContext, { tables, event }: Change): Table[] {
   const own = new Set(tables.map((table) => scope.rootOf(table)))
-  const reached = new Set(own)
-  for (const table of event === 'insert' ? [] : reached) {
-    for (const { child, key } of scope.referencesTo(table)) {
-      // We update rows by their key, which therefore stays as it is.
-      const isKeyOnly = own.has(table) && key.parentColumns.every((name) => table.key.includes(name))
-      if (event === 'delete' ? key.cascades : !isKeyOnly) reached.add(child)
-    }
-  }
+  // We update rows by their key, so a reference to that key is not affected.
+  const refersToOwnKey = (key: ForeignKey): boolean =>
+    [...own].some(
+      (table) => table.id === key.parent && key.parentColumns.every((name) => table.key.includes(name)),
+    )
+  const reached = scope.descendantsOf(own, (_, key) =>
+    event === 'delete' ? key.cascades : event === 'update' && !refersToOwnKey(key),
+  )
   // Switching makes pending checks at once, so it must come before the first write that may leave one pending.
   const mayDefer = (table: Table): boolean =>
     [...table.foreignKeys, ...scope.referencesTo(table).map(({ key }) => key)].some((key) => key.deferrable)

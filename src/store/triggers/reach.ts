@@ -1,6 +1,6 @@
 import { componentsInOrder } from '../../rows/schema/graph.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
-import type { Table, TriggerEffect, TriggerEvent } from '../../rows/schema/model.js'
+import type { ForeignKey, Table, TriggerEffect, TriggerEvent } from '../../rows/schema/model.js'
 
 /** What the table's triggers may do on one event, or on any. */
 export function effectsOf(table: Table, event?: TriggerEvent): TriggerEffect[] {
@@ -11,18 +11,12 @@ export function effectsOf(table: Table, event?: TriggerEvent): TriggerEffect[] {
 function writtenDirectly(scope: ManagedSchema, table: Table, event?: TriggerEvent): Table[] {
   const effects = effectsOf(table, event)
   if (effects.some(({ writes }) => !writes)) return scope.watched.filter(({ unreadable }) => !unreadable)
-  const written = new Set(effects.flatMap(({ writes }) => writes!.map((id) => scope.byId(id))))
+  const written = effects.flatMap(({ writes }) => writes!.map((id) => scope.byId(id)))
   // A trigger's delete or update may cascade.
-  for (const parent of written)
-    for (const { child, key } of scope.referencesTo(parent)) {
-      const actions = [key.onDelete, key.onUpdate]
-      if (
-        child.kind !== 'external' &&
-        actions.some((action) => action !== 'restrict' && action !== 'no action')
-      )
-        written.add(child)
-    }
-  return [...written]
+  const mayCascade = ({ kind }: Table, { onDelete, onUpdate }: ForeignKey): boolean =>
+    kind !== 'external' &&
+    [onDelete, onUpdate].some((action) => action !== 'restrict' && action !== 'no action')
+  return [...scope.descendantsOf(written, mayCascade)]
 }
 
 /** The tables that these tables' triggers may write, directly or through other triggers. */
