@@ -1,5 +1,5 @@
 import type { ManagedSchema } from '../schema/managed-schema.js'
-import type { Column, Table } from '../schema/model.js'
+import { type Column, type Table, totalKeys } from '../schema/model.js'
 import { columnsOf } from '../schema/names.js'
 import { isTagged } from './sql/datum.js'
 import { evaluate } from './sql/evaluate.js'
@@ -85,7 +85,7 @@ function uniquesOf(scope: ManagedSchema, table: Table): UniqueRule[] {
     nullsAreEqual: has(table.nullsNotDistinctKeys, columns),
   })
   return [
-    ...table.uniqueKeys.filter((key) => !has(table.partialKeys, key)).map(rule),
+    ...totalKeys(table).map(rule),
     ...(table.keyConditions ?? []).map(({ columns, sql }) => ({
       ...rule(columns),
       where: parseFor(scope, table, sql),

@@ -259,6 +259,11 @@ export function chooseKey(columns: readonly Column[], uniqueKeys: readonly strin
   return uniqueKeys.find((key) => key.every((name) => required.has(name))) ?? []
 }
 
+/** The unique keys that hold for every row. */
+export function totalKeys({ uniqueKeys, partialKeys = [] }: Table): string[][] {
+  return uniqueKeys.filter((key) => !partialKeys.some((other) => other.join() === key.join()))
+}
+
 /** Whether an insert has to give this column a value. */
 export function isRequired(column: Column): boolean {
   return !column.nullable && !column.default && !column.counter && !column.computed

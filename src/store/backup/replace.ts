@@ -1,16 +1,16 @@
+import { keyOf } from '../../rows/values/codecs/index.js'
 import type { BoundTable } from '../../rows/bind/model.js'
+import { matchRows } from '../../rows/compare/diff.js'
 import type { Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { deleteAllRows } from '../clean/delete-all.js'
+import { passIds } from '../counters/numbering.js'
+import { countRows } from '../statements/lookup.js'
+import { byKeys, mergeSelections, type Selection } from '../statements/selection.js'
+import { readStored, wantedCells } from '../statements/stored-rows.js'
+import { applyDiff, type DiffToApply } from '../write/apply-diff.js'
 import { tableOf, type WriteContext } from '../write/context.js'
 import { refuseDependents } from '../write/dependents.js'
-import { passIds } from '../counters/numbering.js'
-import { insertRows } from '../write/insert.js'
-import { countRows, selectList } from '../statements/lookup.js'
-import { removeRows } from '../write/remove.js'
-import { byKeys, mergeSelections, type Selection } from '../statements/selection.js'
-import { tupleKey, tupleReader } from '../statements/tuples.js'
-import { refreshRows } from '../operations/update.js'
 
 /** Those of `tables` that cannot be emptied, since rows which stay may refer to them. */
 async function tablesReferredTo(
@@ -29,38 +29,45 @@ async function tablesReferredTo(
   return new Set(tables.filter((table) => staying.has(table)))
 }
 
-/** The stored rows whose keys are not among the rows of `bound`. */
-async function surplusRows(context: WriteContext, bound: BoundTable): Promise<Selection> {
-  const { tx } = context
-  const table = tableOf(context, bound)
-  const columns = columnsOf(table, table.key)
-  const [keyOfRow, keyOfStored] = [tupleReader(table.key, columns), tupleKey(columns)]
-  const wanted = new Set(bound.rows.map((row) => keyOfRow(bound, row)?.key))
-  const { rows } = await tx.query(
-    `SELECT ${selectList(tx.dialect, columns).join()} FROM ${tx.dialect.tableOnly(table)}`,
-  )
-  const surplus = rows.filter((row) => !wanted.has(keyOfStored(row)))
-  return byKeys(context, table, surplus, bound.place)
+/** For tables that are changed in place, by key. */
+async function diffByKey(context: WriteContext, load: readonly BoundTable[]): Promise<Required<DiffToApply>> {
+  const [deletes, updates, inserts]: [Selection[], BoundTable[], BoundTable[]] = [[], [], []]
+  for (const bound of load) {
+    const table = tableOf(context, bound)
+    const layout = { columns: columnsOf(table, table.key), equality: keyOf }
+    const keys = await readStored(context, table, undefined, layout.columns)
+    const partners = matchRows(layout, keys, wantedCells(layout, [bound]), [table.key])
+    const paired = new Set(partners)
+    deletes.push(
+      byKeys(
+        context,
+        table,
+        keys.filter((_, at) => !paired.has(at)),
+        bound.place,
+      ),
+    )
+    updates.push({ ...bound, rows: bound.rows.filter((_, at) => partners[at]! >= 0) })
+    inserts.push({ ...bound, rows: bound.rows.filter((_, at) => partners[at]! < 0) })
+  }
+  return { deletes, updates, inserts }
 }
 
 /** Leaves the load's tables holding exactly its rows, and the `emptied` tables none. No other table changes. */
-export async function replaceRows(
+export async function replaceTables(
   context: WriteContext,
   load: readonly BoundTable[],
   emptied: readonly Table[],
 ): Promise<void> {
   const tables = load.map((bound) => tableOf(context, bound))
   const inPlace = await tablesReferredTo(context, tables, emptied)
-  const refreshed = load.filter((bound) => inPlace.has(tableOf(context, bound)))
-  const inserted = load.filter((bound) => !refreshed.includes(bound))
+  const isInPlace = (bound: BoundTable): boolean => inPlace.has(tableOf(context, bound))
+  const diff = await diffByKey(context, load.filter(isInPlace))
   const whole = [...emptied, ...tables.filter((table) => !inPlace.has(table))]
-  const surplus: Selection[] = []
-  for (const bound of refreshed) surplus.push(await surplusRows(context, bound))
   await passIds(context, load)
   // Cleaning expects all managed tables to be emptied, so it would not look for their rows.
   await refuseDependents(
     context,
-    mergeSelections([...whole.map((table) => ({ table })), ...surplus]),
+    mergeSelections([...whole.map((table) => ({ table })), ...diff.deletes]),
     () => false,
   )
   const counts = await countRows(context.tx, context.tx.dialect, whole)
@@ -68,8 +75,8 @@ export async function replaceRows(
     context,
     whole.filter((_, at) => counts[at]),
   )
-  await removeRows(context, surplus)
-  // The parents of a table that is refreshed are refreshed too, so these come first.
-  await refreshRows(context, refreshed)
-  await insertRows(context, inserted)
+  await applyDiff(context, {
+    ...diff,
+    inserts: [...diff.inserts, ...load.filter((bound) => !isInPlace(bound))],
+  })
 }

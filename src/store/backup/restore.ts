@@ -10,7 +10,7 @@ import { countRows } from '../statements/lookup.js'
 import { runWrite } from '../write/run-write.js'
 import { type Backup, listBackups, readSavedRows } from './archive.js'
 import { updateLedger } from './ledger.js'
-import { replaceRows } from './replace.js'
+import { replaceTables } from './replace.js'
 import type { RunBackup } from './run-backup.js'
 
 export interface RestoreResult {
@@ -126,7 +126,7 @@ export async function restoreBackup(
   const attempt = async (emptied: Table[]): Promise<Table[]> => {
     const removals = [...tables, ...emptied].map((table) => ({ table }))
     if (call.rules.backup) await run.save(call, scope, removals, 'restore')
-    await runWrite(session, exactly, scope, main, (context) => replaceRows(context, main, emptied)).catch(
+    await runWrite(session, exactly, scope, main, (context) => replaceTables(context, main, emptied)).catch(
       explainDangling,
     )
     return emptied
@@ -141,7 +141,7 @@ export async function restoreBackup(
     return attempt(filled)
   })
   if (apart.length)
-    await runWrite(session, exactly, scope, apart, (context) => replaceRows(context, apart, []))
+    await runWrite(session, exactly, scope, apart, (context) => replaceTables(context, apart, []))
   // These rows are the user's again, even if a run once left the very same ones.
   const restored = tables.map(({ id }) => [id, { isRestored: true }] as const)
   const leftEmpty = emptied.map(({ id }) => [id, { left: { rows: 0, hash: '' } }] as const)

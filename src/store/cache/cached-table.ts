@@ -1,6 +1,7 @@
 import type { Probe } from '../../dialects/fingerprint.js'
-import { type BoundTable, boundRows, type Load } from '../../rows/bind/model.js'
+import { boundRows, type BoundTable, type Load } from '../../rows/bind/model.js'
 import { valueIn } from '../../rows/bind/reshape.js'
+import { diffRows, type RowDiff, sameText } from '../../rows/compare/diff.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
 import type { Captures } from '../write/context.js'
@@ -104,4 +105,23 @@ export function partsOf(image: Image): BoundTable[] {
     ]
   const { previous, written } = image.recipe!
   return [...(previous ? partsOf(previous) : []), ...written]
+}
+
+export function keyCells({ table, columns }: Pick<Image, 'table' | 'columns'>): (row: TextRow) => TextRow {
+  const positions = table.key.map((name) => columns.findIndex((column) => column.name === name))
+  return (row) => positions.map((at) => row[at]!)
+}
+
+/** Whether the cached columns include the table's key. */
+export function hasKey({ table, columns }: Pick<Image, 'table' | 'columns'>): boolean {
+  return table.key.length > 0 && table.key.every((name) => columns.some((column) => column.name === name))
+}
+
+/** Compares the server's exact text. */
+export function diffWithCached(
+  { table, columns }: Pick<Image, 'table' | 'columns'>,
+  wanted: readonly TextRow[],
+  stored: readonly TextRow[],
+): RowDiff {
+  return diffRows({ columns, equality: sameText }, stored, wanted, table.key)
 }

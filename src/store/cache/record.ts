@@ -1,11 +1,11 @@
 import type { BoundTable } from '../../rows/bind/model.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
-import type { WriteContext } from '../write/context.js'
-import { compareRows } from '../../rows/compare/diff.js'
-import { type Image, isReadBack, type Segment, sizeOf } from './cached-table.js'
 import { fingerprintTables, totalRows } from '../reset/inspect.js'
 import { isKeyedIn, rowCountOf } from '../statements/loads.js'
+import type { WriteContext } from '../write/context.js'
+import { updatesQuietly } from '../write/storage-order.js'
+import { diffWithCached, type Image, isReadBack, type Segment, sizeOf } from './cached-table.js'
 import { canRedraw, isRepeatable, volatileColumns } from './repeatable.js'
 import {
   fingerprintSegments,
@@ -14,7 +14,6 @@ import {
   readProbed,
   readSegments,
 } from './segments.js'
-import { updatesQuietly } from '../write/storage-order.js'
 import { listedPlaces } from './times.js'
 
 /** A larger load is not read back at once: that would slow down the suites that load it only once. */
@@ -63,7 +62,7 @@ function onlyAdds(previous: Image | undefined, image: Image): boolean {
   if (!previous || !isReadBack(previous) || !isReadBack(image)) return true
   const rowsOf = (one: Image, other: Image): TextRow[] =>
     one.segments.filter((segment) => !other.segments.includes(segment)).flatMap(({ rows }) => rows!)
-  const { missing, changed } = compareRows(image, rowsOf(previous, image), rowsOf(image, previous))
+  const { missing, changed } = diffWithCached(image, rowsOf(previous, image), rowsOf(image, previous))
   return !missing.length && !changed.length
 }
 

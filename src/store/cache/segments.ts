@@ -1,11 +1,10 @@
 import type { Probe } from '../../dialects/fingerprint.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
-import type { WriteContext } from '../write/context.js'
 import { selectList } from '../statements/lookup.js'
-import { hasKey } from '../../rows/compare/diff.js'
-import type { Segment } from './cached-table.js'
+import type { WriteContext } from '../write/context.js'
 import { MOST_ORDERED_ROWS } from '../write/storage-order.js'
+import { hasKey, type Segment } from './cached-table.js'
 
 /** Beyond this a table is never read back, so any change to it means a rewrite. */
 export const MOST_ROWS_TO_READ_BACK = 100_000

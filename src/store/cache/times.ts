@@ -6,11 +6,10 @@ import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { isKnown, type TextRow } from '../../rows/values/value.js'
+import { sameParts } from '../statements/loads.js'
 import { anyOf } from '../statements/lookup.js'
 import { tupleKey, tupleReader } from '../statements/tuples.js'
-import { hasKey, keyCells } from '../../rows/compare/diff.js'
-import type { Image } from './cached-table.js'
-import { sameParts } from '../statements/loads.js'
+import { hasKey, type Image, keyCells } from './cached-table.js'
 import { isInKey } from './repeatable.js'
 
 // Tokens such as [now] make a load differ in every scenario, but only in its times. An image leaves such

@@ -1,11 +1,12 @@
-import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
 import { CucumberDbError } from '../../errors.js'
-import { quote, quoteAll } from '../../words.js'
-import { insertRows } from '../write/insert.js'
-import { groupsOf, isTangled, type WriteContext, tableOf } from '../write/context.js'
+import { type BoundTable, placeOfRow } from '../../rows/bind/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
+import { quote, quoteAll } from '../../words.js'
 import { lookUp } from '../statements/lookup.js'
 import { describeTuple, type Tuple, tupleReader } from '../statements/tuples.js'
+import { applyDiff } from '../write/apply-diff.js'
+import { groupsOf, tableOf, type WriteContext } from '../write/context.js'
+import { insertRows } from '../write/insert.js'
 import { updateStored } from '../write/update-stored.js'
 
 /** Each row's key, or undefined where the row leaves part of it out. */
@@ -62,34 +63,24 @@ export async function updateRows(context: WriteContext, load: readonly BoundTabl
         { place: placeOfRow(bound.rows[missing]!) },
       )
     }
-    await updateStored(context, [], bound, bound.rows)
+    await updateStored(context, [], bound)
   }
 }
 
 /** Updates the rows that are there, and inserts the others. */
 export async function refreshRows(context: WriteContext, load: readonly BoundTable[]): Promise<void> {
   for (const parts of groupsOf(context, load)) {
-    const fresh: BoundTable[] = []
-    const stored: [BoundTable, BoundRow[]][] = []
+    const [inserts, updates]: [BoundTable[], BoundTable[]] = [[], []]
     for (const bound of parts) {
       const keys = keysOf(context, bound, 'refresh')
       const isStored = await areStored(context, bound, keys)
       // A key that is listed twice is inserted by its first row and updated by the later one.
       const firstRows = new Map(keys.map((key, at) => [key?.key ?? at, at] as const).reverse())
       const isNew = (at: number): boolean => !isStored[at] && firstRows.get(keys[at]?.key ?? at) === at
-      fresh.push({ ...bound, rows: bound.rows.filter((_, at) => isNew(at)) })
-      stored.push([bound, bound.rows.filter((_, at) => !isNew(at))])
-      if (keys.length > firstRows.size) await insertRows(context, fresh.splice(0))
+      inserts.push({ ...bound, rows: bound.rows.filter((_, at) => isNew(at)) })
+      updates.push({ ...bound, rows: bound.rows.filter((_, at) => !isNew(at)) })
+      if (keys.length > firstRows.size) await insertRows(context, inserts.splice(0))
     }
-    // Updates come first, to free the unique values that they change, unless they may refer to the new rows.
-    if (
-      isTangled(
-        context,
-        parts.map((bound) => tableOf(context, bound)),
-      )
-    )
-      await insertRows(context, fresh.splice(0))
-    for (const [bound, rows] of stored) await updateStored(context, load, bound, rows)
-    await insertRows(context, fresh)
+    await applyDiff(context, { updates, inserts })
   }
 }

@@ -1,18 +1,24 @@
 import type { BoundTable } from '../../rows/bind/model.js'
+import type { ChangedRow } from '../../rows/compare/diff.js'
 import type { Table } from '../../rows/schema/model.js'
 import { OMITTED } from '../../rows/values/value.js'
-import { isTangled, tableOf, type WriteContext } from '../write/context.js'
-import { insertRows } from '../write/insert.js'
-import { insertOrder } from '../write/insert-order.js'
-import { removeRows } from '../write/remove.js'
-import { byKeys, type Selection } from '../statements/selection.js'
-import { updateStored } from '../write/update-stored.js'
-import { suppressTriggers, switchOff } from '../triggers/policy.js'
-import { type ChangedRow, keyCells } from '../../rows/compare/diff.js'
-import { emptyTables } from '../clean/empty.js'
-import { asPart, type Image, isRefreshed, partsOf, PLACE, type Segment } from '../cache/cached-table.js'
-import type { ResetPlan, TableState } from './plan.js'
+import {
+  asPart,
+  type Image,
+  isRefreshed,
+  keyCells,
+  partsOf,
+  PLACE,
+  type Segment,
+} from '../cache/cached-table.js'
 import { timeOfEachRow } from '../cache/times.js'
+import { emptyTables } from '../clean/empty.js'
+import { byKeys, type Selection } from '../statements/selection.js'
+import { suppressTriggers, switchOff } from '../triggers/policy.js'
+import { applyDiff, type DiffToApply } from '../write/apply-diff.js'
+import type { WriteContext } from '../write/context.js'
+import { removeRows } from '../write/remove.js'
+import type { ResetPlan, TableState } from './plan.js'
 
 /** Moving rows into order uses up a page. */
 const DEAD_ROWS_OF_MOVE = 100
@@ -85,23 +91,16 @@ function updatesOf(image: Image, updates: readonly ChangedRow[]): BoundTable {
   return { ...part, rows }
 }
 
-/** Parents first, and a table whose triggers cannot be switched off before those that they write. */
-async function writeRows(exact: WriteContext, { rewrites, repairs, images }: Restoration): Promise<void> {
-  const tables = [...rewrites, ...repairs.keys()].filter((table) => images.has(table))
-  const headings = tables.map((table) => asPart(images.get(table)!, []))
-  for (const parts of insertOrder(exact, headings)) {
-    const group = parts.map((part) => tableOf(exact, part))
-    const [inserts, updates]: [BoundTable[], BoundTable[]] = [[], []]
-    for (const table of group) {
-      const [image, repair] = [images.get(table)!, repairs.get(table)]
-      inserts.push(...(repair ? [asPart(image, repair.inserts)] : partsOf(image)))
-      if (repair?.updates.length) updates.push(updatesOf(image, repair.updates))
-    }
-    // Updates come first, to free the unique values that they change, unless they may refer to the new rows.
-    if (isTangled(exact, group)) await insertRows(exact, inserts.splice(0))
-    for (const part of updates) await updateStored(exact, inserts, part, part.rows)
-    await insertRows(exact, inserts)
+function rowsToWrite({ rewrites, repairs, images }: Restoration): DiffToApply {
+  const [inserts, updates]: [BoundTable[], BoundTable[]] = [[], []]
+  for (const [table, image] of images) {
+    const repair = repairs.get(table)
+    if (rewrites.has(table)) inserts.push(...partsOf(image))
+    if (!repair) continue
+    inserts.push(asPart(image, repair.inserts))
+    updates.push(updatesOf(image, repair.updates))
   }
+  return { inserts, updates }
 }
 
 /** Evaluates defaults such as `now()` again, as a fresh load would, and sets this scenario's times. */
@@ -135,7 +134,7 @@ export async function applyPlan(exact: WriteContext, plan: Restoration): Promise
       .filter(({ triggers }) => triggers.includes('update')),
   )
   const dead = new Map(await deleteRows(exact, plan, false))
-  await writeRows(exact, plan)
+  await applyDiff(exact, rowsToWrite(plan))
   for (const [table, rows] of await deleteRows(exact, plan, true)) dead.set(table, rows)
   for (const [table, { deletes, updates, reorders }] of plan.repairs)
     dead.set(table, deletes.length + updates.length + (reorders ? DEAD_ROWS_OF_MOVE : 0))

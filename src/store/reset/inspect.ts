@@ -1,18 +1,11 @@
 import type { Fingerprint } from '../../dialects/fingerprint.js'
+import { countDiff, emptyDiff, joinDiffs, type RowDiff } from '../../rows/compare/diff.js'
 import type { Table } from '../../rows/schema/model.js'
-import type { WriteContext } from '../write/context.js'
-import {
-  compareRows,
-  countOf,
-  hasKey,
-  joinChanges,
-  noChanges,
-  type RowChanges,
-} from '../../rows/compare/diff.js'
-import { type Image, type Segment, sizeOf } from '../cache/cached-table.js'
-import type { TableState } from './plan.js'
+import { diffWithCached, hasKey, type Image, type Segment, sizeOf } from '../cache/cached-table.js'
 import { readProbed } from '../cache/segments.js'
+import type { WriteContext } from '../write/context.js'
 import { orderOf } from '../write/storage-order.js'
+import type { TableState } from './plan.js'
 
 /** With this many more rows than it should have, a segment is not worth reading. */
 const MOST_EXTRA_ROWS = 2000
@@ -49,12 +42,16 @@ async function changesIn(
   segment: Segment,
   found: Fingerprint,
   isOrdered: boolean,
-): Promise<RowChanges | undefined> {
-  if (found.hash === segment.hash && segment.isVerified) return noChanges()
+): Promise<RowDiff | undefined> {
+  if (found.hash === segment.hash && segment.isVerified) return emptyDiff()
   if (!segment.rows || found.rows > segment.rowCount + MOST_EXTRA_ROWS) return undefined
-  const changes = compareRows(image, segment.rows, found.rows ? await readProbed(context, segment.probe) : [])
+  const changes = diffWithCached(
+    image,
+    segment.rows,
+    found.rows ? await readProbed(context, segment.probe) : [],
+  )
   changes.isReordered &&= isOrdered
-  if (countOf(changes) || changes.isReordered) return changes
+  if (countDiff(changes) || changes.isReordered) return changes
   // A fingerprint of the values saw a difference that their text does not show.
   if (!context.tx.dialect.fingerprintSeesEveryWrite) return undefined
   Object.assign(segment, { hash: found.hash, isVerified: true })
@@ -74,11 +71,11 @@ export async function inspectTables(
     const wantedRows = image ? sizeOf(image) : 0
     const order = orderOf(context, table, wantedRows)
     // A fingerprint of the current rows does not see their history.
-    let all: RowChanges[] | undefined = wantedRows && (rewritesAll || table.systemVersioned) ? undefined : []
+    let all: RowDiff[] | undefined = wantedRows && (rewritesAll || table.systemVersioned) ? undefined : []
     for (const [at, segment] of image?.segments.entries() ?? []) {
       const changes = all && (await changesIn(context, image!, segment, found[at]!, order !== 'free'))
       if (!changes) all = undefined
-      else if (countOf(changes) || changes.isReordered) {
+      else if (countDiff(changes) || changes.isReordered) {
         all!.push(changes)
         differing.add(segment)
       }
@@ -86,7 +83,7 @@ export async function inspectTables(
     states.set(table, {
       storedRows: totalRows(found),
       wantedRows,
-      changes: all && joinChanges(all),
+      changes: all && joinDiffs(all),
       isRepairable: image !== undefined && hasKey(image) && !table.lacksTransactions && !image.refusesRepair,
       order,
     })

@@ -1,4 +1,4 @@
-import { type ChangedRow, countOf, type RowChanges } from '../../rows/compare/diff.js'
+import { type ChangedRow, countDiff, type RowDiff } from '../../rows/compare/diff.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
@@ -14,7 +14,7 @@ export interface TableState {
   storedRows: number
   wantedRows: number
   /** Undefined if the table differs from its image and we do not know where. */
-  changes: RowChanges | undefined
+  changes: RowDiff | undefined
   /** Whether its rows can be found by key and written one at a time. */
   isRepairable: boolean
   /** `free`: writes do not affect the order, or we do not promise one. `movable`: rows can be put back in order in place. */
@@ -43,7 +43,7 @@ function touches({ columns }: ChangedRow, names: readonly string[]): boolean {
 }
 
 /** Whether repairing a table that rows refer to cannot set off a foreign key's action, or trip over itself. */
-function isSafeForChildren(scope: ManagedSchema, table: Table, changes: RowChanges): boolean {
+function isSafeForChildren(scope: ManagedSchema, table: Table, changes: RowDiff): boolean {
   const referred = scope.referencesTo(table).map(({ key }) => key.parentColumns)
   const isComputed = columnsOf(table, referred.flat()).some(({ computed }) => computed)
   if (changes.changed.some((row) => isComputed || touches(row, referred.flat()))) return false
@@ -71,7 +71,7 @@ export function planReset(
     scope.referencesTo(table).some(({ child }) => hasRows(scope.rootOf(child)) || !scope.isManaged(child))
 
   /** Undefined where a rewrite is cheaper, or the repair cannot be proved right. */
-  const repairOf = (table: Table, state: TableState, changes: RowChanges): Repair | undefined => {
+  const repairOf = (table: Table, state: TableState, changes: RowDiff): Repair | undefined => {
     const { extra, missing, changed } = changes
     const isParent = isReferredTo(table)
     if (!state.isRepairable || (isParent && !isSafeForChildren(scope, table, changes))) return undefined
@@ -93,7 +93,7 @@ export function planReset(
     const { changes } = state
     if (!state.wantedRows) {
       if (state.storedRows || !changes) emptied.push(table)
-    } else if (!changes || countOf(changes) || (changes.isReordered && state.order !== 'free')) {
+    } else if (!changes || countDiff(changes) || (changes.isReordered && state.order !== 'free')) {
       const repair = changes && repairOf(table, state, changes)
       if (repair) repairs.set(table, repair)
       else refilled.push(table)

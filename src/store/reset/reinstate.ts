@@ -3,14 +3,13 @@ import type { BoundTable, Load } from '../../rows/bind/model.js'
 import { withColumns } from '../../rows/bind/reshape.js'
 import type { Table } from '../../rows/schema/model.js'
 import { DEFAULT, isKind } from '../../rows/values/value.js'
-import { groupsOf, tableOf, type WriteContext } from '../write/context.js'
-import { passIds } from '../counters/numbering.js'
-import { insertRows } from '../write/insert.js'
-import { refreshRows } from '../operations/update.js'
 import type { Image, Segment } from '../cache/cached-table.js'
-import { matchRows } from './match.js'
-import { isKeyedIn, partsByTable } from '../statements/loads.js'
-import { readProbed } from '../cache/segments.js'
+import { passIds } from '../counters/numbering.js'
+import { refreshRows } from '../operations/update.js'
+import { isKeyedIn, partsByTable, rowCountOf } from '../statements/loads.js'
+import { matchListed, readStored } from '../statements/stored-rows.js'
+import { groupsOf, tableOf, type WriteContext } from '../write/context.js'
+import { insertRows } from '../write/insert.js'
 
 /** What a reset wrote for each load, and the fingerprints that it left. */
 export interface Receipt {
@@ -83,13 +82,10 @@ export async function reinstateLoad(
         .slice(0, step)
         .flat()
         .filter((each) => each.table === part.table)
-      // Equal rows may come from one bound table that two steps share, and the copy tells them apart.
-      const own = withColumns(part, [])
-      const stored = matchRows(table, await readProbed(context, { table, columns: table.columns }), [
-        ...earlier,
-        own,
-      ])
-      await insertRows(context, [{ ...own, rows: own.rows.filter((row) => !stored.has(row)) }])
+      const partners = matchListed(table, await readStored(context, table), [...earlier, part]).slice(
+        rowCountOf(earlier),
+      )
+      await insertRows(context, [{ ...part, rows: part.rows.filter((_, at) => partners[at]! < 0) }])
     }
   }
 }

@@ -3,7 +3,7 @@ import type { WriteContext } from '../write/context.js'
 import { collidingTargets } from '../write/insert-order.js'
 import { maintainsKeptTable } from '../triggers/reach.js'
 import { canSwitchOffTriggers } from '../triggers/policy.js'
-import { countOf } from '../../rows/compare/diff.js'
+import { countDiff } from '../../rows/compare/diff.js'
 import { planReset, type ResetPlan, type TableState } from './plan.js'
 
 type States = ReadonlyMap<Table, TableState>
@@ -13,7 +13,9 @@ export function needsDeleteTriggers({ scope, suppression }: WriteContext, states
   if (suppression) return false
   return [...states].some(
     ([table, { storedRows, wantedRows, changes }]) =>
-      storedRows > 0 && (!wantedRows || !changes || countOf(changes) > 0) && maintainsKeptTable(scope, table),
+      storedRows > 0 &&
+      (!wantedRows || !changes || countDiff(changes) > 0) &&
+      maintainsKeptTable(scope, table),
   )
 }
 

@@ -1,16 +1,18 @@
 import { chunksOf, groupBy } from '../../collections.js'
 import { boundRows } from '../../rows/bind/model.js'
+import type { ChangedRow, RowDiff, WantedRow } from '../../rows/compare/diff.js'
 import type { Table } from '../../rows/schema/model.js'
 import { DEFAULT, type TextRow } from '../../rows/values/value.js'
 import type { WriteContext } from '../write/context.js'
 import { insertStatements } from './insert-sql.js'
-import { identityOf, type RowDifferences, writableColumns } from './stored-rows.js'
+import { identityOf, positionsOf, writableColumns } from './stored-rows.js'
 
 const ROWS_PER_DELETE = 200
 const ROWS_PER_UPDATE = 50
 const SHORT_VALUE = 100
 
-type Changed = RowDifferences['changed'][number]
+/** `at`: the positions of the columns that differ. */
+type Changed = ChangedRow<WantedRow> & { at: number[] }
 
 /**
  * The statements that remove these differences, if no trigger interferes.
@@ -19,13 +21,14 @@ type Changed = RowDifferences['changed'][number]
 export function repairStatements(
   context: WriteContext,
   table: Table,
-  { extra, changed, missing }: RowDifferences,
+  { extra, changed: changedRows, missing }: RowDiff<WantedRow>,
   setsClock: boolean,
 ): string[] {
   const { dialect } = context.tx
   const target = dialect.tableOnly(table)
   const columns = writableColumns(table)
   const identity = identityOf(table)
+  const changed = changedRows.map((row): Changed => ({ ...row, at: positionsOf(table, row.columns) }))
   const name = (at: number): string => dialect.identifier(columns[at]!.name)
   const value = (at: number, text: string | null): string => dialect.value(columns[at]!.type, text)
   const holds = (at: number, text: string | null): string => {

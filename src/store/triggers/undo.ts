@@ -1,21 +1,17 @@
 import { failedWith } from '../../dialects/connection.js'
 import { CucumberDbError, type Place } from '../../errors.js'
 import type { BoundTable } from '../../rows/bind/model.js'
+import { changeOf, diffRows, type RowDiff, type WantedRow } from '../../rows/compare/diff.js'
 import type { Table, TriggerEvent } from '../../rows/schema/model.js'
+import type { TextRow } from '../../rows/values/value.js'
 import { quote, quoteAll } from '../../words.js'
 import { serverText } from '../session/failure.js'
-import { type WriteContext, tableOf } from '../write/context.js'
 import { repairStatements } from '../statements/repair-sql.js'
-import { appendOnlyTargets, withShadows } from './shadows.js'
 import type { Selection } from '../statements/selection.js'
-import {
-  differencesOf,
-  readStored,
-  type RowDifferences,
-  type WantedRow,
-  writableColumns,
-} from '../statements/stored-rows.js'
+import { readStored, storedLayout } from '../statements/stored-rows.js'
+import { tableOf, type WriteContext } from '../write/context.js'
 import { effectsOf, reachOf, sourcesFirst } from './reach.js'
+import { appendOnlyTargets, withShadows } from './shadows.js'
 import { rowsAsInserted, rowsAsUpdated } from './wanted-rows.js'
 
 /** How often one table is repaired before its triggers count as undoing the repair. */
@@ -50,9 +46,18 @@ async function wantedRows(
   return wanted
 }
 
-function describe(table: Table, { extra, changed }: RowDifferences): string {
-  const columns = writableColumns(table)
-  const names = [...new Set(changed.flatMap(({ at }) => at))].map((at) => columns[at]!.name)
+/** Rows that are left on both sides are paired in order: a trigger may have replaced the key, and would do so again. */
+function diffAfterTriggers(table: Table, stored: TextRow[], wanted: WantedRow[]): RowDiff<WantedRow> {
+  const layout = storedLayout(table)
+  const diff = diffRows(layout, stored, wanted, table.key)
+  const count = Math.min(diff.extra.length, diff.missing.length)
+  const missing = diff.missing.splice(0, count)
+  const rekeyed = diff.extra.splice(0, count).flatMap((row, at) => changeOf(layout, row, missing[at]!) ?? [])
+  return { ...diff, changed: [...diff.changed, ...rekeyed] }
+}
+
+function describe(table: Table, { extra, changed }: RowDiff<WantedRow>): string {
+  const names = [...new Set(changed.flatMap(({ columns }) => columns))]
   if (names.length) return `${quoteAll(names)} of table ${quote(table.label)} cannot be given the right value`
   return `table ${quote(table.label)} ${extra.length ? 'keeps rows that it should not hold' : 'loses rows that it should hold'}`
 }
@@ -85,7 +90,7 @@ async function repair(
   const unchecked = new Set(order)
   const repairs = new Map<Table, number>()
   for (let table; (table = order.find((each) => unchecked.delete(each)));) {
-    const differences = differencesOf(table, await readStored(context, table), wanted.get(table)!)
+    const differences = diffAfterTriggers(table, await readStored(context, table), wanted.get(table)!)
     const statements = repairStatements(context, table, differences, repairs.has(table))
     if (!statements.length) continue
     repairs.set(table, (repairs.get(table) ?? 0) + 1)

@@ -1,13 +1,14 @@
 import { chunksOf } from '../../collections.js'
 import type { BoundTable } from '../../rows/bind/model.js'
 import { valueIn } from '../../rows/bind/reshape.js'
+import type { WantedRow } from '../../rows/compare/diff.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { isKind, isKnown, type TextRow } from '../../rows/values/value.js'
-import type { WriteContext } from '../write/context.js'
 import { lookUp } from '../statements/lookup.js'
-import { keyAt, positionsOf, type WantedRow, writableColumns } from '../statements/stored-rows.js'
+import { keyAt, positionsOf, writableColumns } from '../statements/stored-rows.js'
 import { tupleKey } from '../statements/tuples.js'
+import type { WriteContext } from '../write/context.js'
 
 const PER_STATEMENT = 200
 

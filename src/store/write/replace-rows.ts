@@ -1,15 +1,15 @@
 import { append, chunksOf } from '../../collections.js'
 import type { Place } from '../../errors.js'
 import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
-import type { Table } from '../../rows/schema/model.js'
+import { type Table, totalKeys } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { OMITTED, type TextRow } from '../../rows/values/value.js'
-import { groupsOf, type WriteContext } from './context.js'
-import { insertGroup } from './insert-group.js'
 import { anyOf } from '../statements/lookup.js'
-import { removeRows } from './remove.js'
 import type { Selection } from '../statements/selection.js'
 import { identityOf, keyAt, positionsOf, readStored, writableColumns } from '../statements/stored-rows.js'
+import { groupsOf, type WriteContext } from './context.js'
+import { insertGroup } from './insert-group.js'
+import { removeRows } from './remove.js'
 import { updateStored } from './update-stored.js'
 
 const TUPLES_PER_CONDITION = 500
@@ -49,12 +49,8 @@ async function reinsert(
   given: Replacement[],
   place: Place,
 ): Promise<void> {
-  const conditions = root.uniqueKeys
-    .filter(
-      (key) =>
-        !positionsOf(root, key).includes(-1) &&
-        !root.partialKeys?.some((other) => other.join() === key.join()),
-    )
+  const conditions = totalKeys(root)
+    .filter((key) => !positionsOf(root, key).includes(-1))
     .flatMap((key) => conditionsFor(context, root, key, cellsOf(root, key, given)))
   const selections: Selection[] = [{ table: root, place, conditions }]
   const lifted = new Map([[root, [...given]]])
@@ -123,5 +119,5 @@ export async function replaceRows(
     ...row,
     values: row.values.map((value, at) => (value === stored[at] && !key.includes(at) ? OMITTED : value)),
   }))
-  await updateStored(context, load, partOf(table, rows, place), rows)
+  await updateStored(context, load, partOf(table, rows, place))
 }

@@ -3,15 +3,15 @@ import type { BoundTable } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
 import { quote } from '../../words.js'
+import type { TableState } from '../reset/plan.js'
+import { isKeyedIn, partsByTable, rowCountOf } from '../statements/loads.js'
+import { countRows, selectList } from '../statements/lookup.js'
+import { matchListed, writableColumns } from '../statements/stored-rows.js'
+import { canSwitchOffTriggers, suppressTriggers, withoutTriggers } from '../triggers/policy.js'
+import { reachOf } from '../triggers/reach.js'
 import { isTangled, type WriteContext } from './context.js'
 import { insertRows } from './insert.js'
-import { countRows, selectList } from '../statements/lookup.js'
 import { orderRows } from './row-order.js'
-import { reachOf } from '../triggers/reach.js'
-import { canSwitchOffTriggers, suppressTriggers, withoutTriggers } from '../triggers/policy.js'
-import { matchRows } from '../reset/match.js'
-import { isKeyedIn, partsByTable, rowCountOf } from '../statements/loads.js'
-import type { TableState } from '../reset/plan.js'
 
 /** A plain SELECT returns a table of up to this many rows in the order in which they were written. */
 export const MOST_ORDERED_ROWS = 50
@@ -46,7 +46,7 @@ async function wantedOrder(
   { parts, isComplete, firstNewId }: Written,
 ): Promise<string[] | undefined> {
   const { tx, areChecksOff } = context
-  const list = [...selectList(tx.dialect, table.columns), heap.statement, heap.position].join()
+  const list = [...selectList(tx.dialect, writableColumns(table)), heap.statement, heap.position].join()
   // Without ORDER BY the rows come by position, and the server stops reading a large table at the limit.
   const { rows } = await tx.query(
     `SELECT ${list} FROM ${tx.dialect.tableOnly(table)} LIMIT ${MOST_ORDERED_ROWS + 1}`,
@@ -60,9 +60,13 @@ async function wantedOrder(
   const latest = rows.map(statementOf).sort((a, b) => b - a)[rowCountOf(parts) - 1] ?? 0
   const first = parts.every((part) => isKeyedIn(table, part)) ? 0 : Math.max(latest, 0)
   const fresh = rows.filter((row) => statementOf(row) >= first)
-  const ranks = new Map([...matchRows(table, fresh, listed).values()].map((at, rank) => [fresh[at]!, rank]))
+  const ranks = new Map(
+    matchListed(table, fresh, listed)
+      .filter((at) => at >= 0)
+      .map((at, rank) => [fresh[at]!, rank]),
+  )
   // One statement of a trigger numbers its rows as it writes them. Any other rows stay as they are.
-  const counted = table.columns.findIndex(({ counter }) => counter)
+  const counted = writableColumns(table).findIndex(({ counter }) => counter)
   const placeOfId = (row: TextRow): number => Math.max(-1, Number(row[counted]) - Number(firstNewId)) + 1 || 0
   const rankOf = (row: TextRow): number => ranks.get(row) ?? ranks.size + placeOfId(row)
   const wanted = rows.toSorted((a, b) => statementOf(a) - statementOf(b) || rankOf(a) - rankOf(b))

@@ -1,14 +1,14 @@
 import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
 import { valueIn } from '../../rows/bind/reshape.js'
-import type { Table } from '../../rows/schema/model.js'
+import { type Table, totalKeys } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
-import { isKind, isKnown, type TextRow, type Value } from '../../rows/values/value.js'
-import { type WriteContext, tableOf } from './context.js'
-import { replaceRows, type Replacement } from './replace-rows.js'
-import { identityOf, keyAt, positionsOf, readStored, writableColumns } from '../statements/stored-rows.js'
-import { insertTargetsOf } from '../triggers/reach.js'
 import { tablesBeneath } from '../../rows/schema/views.js'
+import { isKind, isKnown, type TextRow, type Value } from '../../rows/values/value.js'
+import { identityOf, keyAt, matchListed, readStored, writableColumns } from '../statements/stored-rows.js'
 import { withoutTriggers } from '../triggers/policy.js'
+import { insertTargetsOf } from '../triggers/reach.js'
+import { tableOf, type WriteContext } from './context.js'
+import { type Replacement, replaceRows } from './replace-rows.js'
 
 async function rowIdentities(context: WriteContext, table: Table): Promise<Set<string>> {
   return new Set((await readStored(context, table)).map(keyAt(table, identityOf(table))))
@@ -51,24 +51,11 @@ function claimRows(
   bound: BoundTable,
   made: Set<TextRow>,
 ): Map<BoundRow, TextRow> {
-  const readers = writableColumns(table).map(({ name }) => valueIn(bound, name))
-  const isPartial = (key: string[]): boolean =>
-    !!table.partialKeys?.some((other) => other.join() === key.join())
+  const keys = totalKeys(table).filter((key) => identifiesRow(context, table, key))
+  const stored = [...made]
   const claims = new Map<BoundRow, TextRow>()
-  for (const key of table.uniqueKeys.filter(
-    (each) => !isPartial(each) && identifiesRow(context, table, each),
-  )) {
-    const positions = positionsOf(table, key)
-    if (positions.includes(-1)) continue
-    const keyFor = keyAt(table, positions)
-    const byKey = new Map([...made].map((row) => [keyFor(row), row]))
-    for (const row of bound.rows) {
-      const cells = readers.map((read) => read(row))
-      if (claims.has(row) || positions.some((at) => typeof cells[at] !== 'string')) continue
-      const found = byKey.get(keyFor(cells as TextRow))
-      if (found && made.delete(found)) claims.set(row, found)
-    }
-  }
+  for (const [at, partner] of matchListed(table, stored, [bound], keys).entries())
+    if (made.delete(stored[partner]!)) claims.set(bound.rows[at]!, stored[partner]!)
   return claims
 }
 

@@ -9,14 +9,14 @@ import { refuseRow } from './rejection.js'
 import { tupleReader } from '../statements/tuples.js'
 import { applyChange } from '../triggers/policy.js'
 
-/** Sets the listed cells of `rows`, which are known to be stored. `load` has the rows that they may refer to. */
+/** Sets the listed cells of rows that are known to be stored. `load` has the rows that they may refer to. */
 export async function updateStored(
   context: WriteContext,
   load: readonly BoundTable[],
   bound: BoundTable,
-  rows: BoundRow[],
 ): Promise<void> {
   const { tx } = context
+  const { rows } = bound
   const { dialect } = tx
   const table = tableOf(context, bound)
   const [columns, key] = [columnsOf(table, bound.columns), columnsOf(table, table.key)]
@@ -45,7 +45,7 @@ export async function updateStored(
     )
   }
   if (!rows.length) return
-  await applyChange(context, { tables: [table], event: 'update', rows: [{ ...bound, rows }] }, async () => {
+  await applyChange(context, { tables: [table], event: 'update', rows: [bound] }, async () => {
     for (const row of rows) await update(row)
   })
   if (!context.areChecksOff) await refuseDangling(context, load, bound, rows, ({ deferrable }) => deferrable)

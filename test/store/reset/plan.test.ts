@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest'
+import { emptyDiff } from '../../../src/rows/compare/diff.js'
 import { ManagedSchema } from '../../../src/rows/schema/managed-schema.js'
-import { compareRows, noChanges } from '../../../src/rows/compare/diff.js'
+import { diffWithCached } from '../../../src/store/cache/cached-table.js'
 import { planReset } from '../../../src/store/reset/plan.js'
 
 function table(name, columns, foreignKeys = {}, more = {}) {
@@ -47,7 +48,7 @@ function plan(stored, { states = {}, deletesSpareChildren = false } = {}) {
     return {
       storedRows: others + found.length,
       wantedRows: others + wanted.length,
-      changes: compareRows({ table: each, columns: each.columns }, cells(wanted), cells(found)),
+      changes: diffWithCached({ table: each, columns: each.columns }, cells(wanted), cells(found)),
       isRepairable: true,
       order: 'free',
       ...states[each.name],
@@ -126,7 +127,7 @@ describe('the plan of a reset', () => {
 
   test('rewrites where that is cheaper', () => {
     const changed = Array.from({ length: 900 }, () => ({ stored: ['1'], wanted: ['1'], columns: ['name'] }))
-    const states = { invoice: { changes: { ...noChanges(), changed } } }
+    const states = { invoice: { changes: { ...emptyDiff(), changed } } }
     expect(plan({}, { states })).toEqual(['rewrite invoice', 'rewrite line'])
   })
 
@@ -143,12 +144,12 @@ describe('the plan of a reset', () => {
 test('rows without a key are compared as a list', () => {
   const keyless = table('tag', [], {}, { key: [] })
   const compare = (wanted, stored) =>
-    compareRows(
+    diffWithCached(
       { table: keyless, columns: keyless.columns },
       [...wanted].map((a) => [a]),
       [...stored].map((a) => [a]),
     )
-  expect(compare('aab', 'aab')).toEqual(noChanges())
-  expect(compare('aab', 'aba')).toEqual({ ...noChanges(), isReordered: true })
-  expect(compare('aab', 'abb')).toEqual({ ...noChanges(), extra: [['b']], missing: [['a']] })
+  expect(compare('aab', 'aab')).toEqual(emptyDiff())
+  expect(compare('aab', 'aba')).toEqual({ ...emptyDiff(), isReordered: true })
+  expect(compare('aab', 'abb')).toEqual({ ...emptyDiff(), extra: [['b']], missing: [['a']] })
 })
