@@ -21,7 +21,7 @@ import { type QueryResult, runQuery } from './statements/query.js'
 import { normalize, type NormalizeRequest, type ReadRequest, readTables } from './statements/read.js'
 import type { Store } from './store.js'
 import type { Captures } from './write/context.js'
-import { passScriptIds, runWrite } from './write/run-write.js'
+import { runWrite } from './write/run-write.js'
 import { insertInOrder } from './write/storage-order.js'
 
 /** A database that this process connects to. Every write passes the guard and `keep` here. */
@@ -117,7 +117,7 @@ export class LocalStore implements Store {
   async script(call: Call, sql: Sql): Promise<void> {
     await runScript(this.session, call, sql, (await this.approve(call)).catalog.database)
     const scope = ManagedSchema.of(await this.catalog(call, 'fresh'), call.rules)
-    await runWrite(this.session, call, scope, [], passScriptIds)
+    await runWrite(this.session, call, scope, [], ({ counters }) => counters.passScriptRows())
   }
 
   async close(): Promise<void> {

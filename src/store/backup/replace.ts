@@ -1,15 +1,15 @@
-import { keyOf } from '../../rows/values/codecs/index.js'
 import type { BoundTable } from '../../rows/bind/model.js'
 import { matchRows } from '../../rows/compare/diff.js'
 import type { Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
+import { keyOf } from '../../rows/values/codecs/index.js'
 import { deleteAllRows } from '../clean/delete-all.js'
-import { passIds } from '../counters/numbering.js'
+import { tableOf } from '../statements/context.js'
 import { countRows } from '../statements/lookup.js'
 import { byKeys, mergeSelections, type Selection } from '../statements/selection.js'
 import { readStored, wantedCells } from '../statements/stored-rows.js'
 import { applyDiff, type DiffToApply } from '../write/apply-diff.js'
-import { tableOf, type WriteContext } from '../write/context.js'
+import type { WriteContext } from '../write/context.js'
 import { refuseDependents } from '../write/dependents.js'
 
 /** Those of `tables` that cannot be emptied, since rows which stay may refer to them. */
@@ -63,7 +63,7 @@ export async function replaceTables(
   const isInPlace = (bound: BoundTable): boolean => inPlace.has(tableOf(context, bound))
   const diff = await diffByKey(context, load.filter(isInPlace))
   const whole = [...emptied, ...tables.filter((table) => !inPlace.has(table))]
-  await passIds(context, load)
+  await context.counters.passRows(load)
   // Cleaning expects all managed tables to be emptied, so it would not look for their rows.
   await refuseDependents(
     context,

@@ -1,7 +1,6 @@
 import type { BoundTable } from '../../rows/bind/model.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
-import { fingerprintTables, totalRows } from '../reset/inspect.js'
 import { isKeyedIn, rowCountOf } from '../statements/loads.js'
 import type { WriteContext } from '../write/context.js'
 import { updatesQuietly } from '../write/storage-order.js'
@@ -9,10 +8,12 @@ import { diffWithCached, type Image, isReadBack, type Segment, sizeOf } from './
 import { canRedraw, isRepeatable, volatileColumns } from './repeatable.js'
 import {
   fingerprintSegments,
+  fingerprintTables,
   MOST_ROWS_TO_READ_BACK,
   newSegment,
   readProbed,
   readSegments,
+  totalRows,
 } from './segments.js'
 import { listedPlaces } from './times.js'
 
@@ -111,7 +112,7 @@ export async function learnRepeatable(
       segments: reads
         ? await segmentsAfter(context, { table, columns }, previous, size)
         : [newSegment({ table, columns }, size)],
-      nextIds: new Map(counters.idsOf([table]).map((id) => [id, counters.next(id)!])),
+      nextIds: await counters.nextIds([table]),
       recipe: { previous, parts, written, parents: new Map() },
     }
     const places = times.length ? listedPlaces(image) : undefined

@@ -5,7 +5,7 @@ import type { Column, Table } from '../../rows/schema/model.js'
 import { isKnown } from '../../rows/values/value.js'
 import type { Quoting } from '../../sql/quoting.js'
 import { calledFunctions, tokenize } from '../../sql/tokens.js'
-import type { CounterBook } from '../counters/positions.js'
+import type { IdCounters } from '../counters/id-counters.js'
 import { defaultUsesColumns, hasLateValues } from '../operations/late-values.js'
 import { insertTargetsOf, reachOf } from '../triggers/reach.js'
 
@@ -85,10 +85,9 @@ export function tablesAltered(
 }
 
 /** Whether these parts give the same rows each time, apart from their volatile columns. */
-export function isRepeatable(counters: CounterBook, table: Table, parts: readonly BoundTable[]): boolean {
+export function isRepeatable(counters: IdCounters, table: Table, parts: readonly BoundTable[]): boolean {
   // Where a shared counter stands depends on the rows of other tables.
-  const isOwn = (id: string): boolean => counters.uses.byCounter.get(id)!.every((use) => use.table === table)
-  return !parts.some(hasLateValues) && counters.idsOf([table]).every(isOwn)
+  return !parts.some(hasLateValues) && !counters.areShared(table)
 }
 
 export function isInKey(scope: ManagedSchema, table: Table, { name }: Column): boolean {

@@ -1,7 +1,7 @@
 import type { Load } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import { type Image, originOf, type Segment, type Snapshot } from './cached-table.js'
-import { sameParts } from '../statements/loads.js'
+import { sameParts } from './same-rows.js'
 
 const MOST_IMAGES_PER_TABLE = 16
 const MOST_ROWS_PER_TABLE = 250_000

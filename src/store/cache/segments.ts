@@ -1,10 +1,10 @@
-import type { Probe } from '../../dialects/fingerprint.js'
+import type { Fingerprint, Probe } from '../../dialects/fingerprint.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
 import { selectList } from '../statements/lookup.js'
 import type { WriteContext } from '../write/context.js'
 import { MOST_ORDERED_ROWS } from '../write/storage-order.js'
-import { hasKey, type Segment } from './cached-table.js'
+import { hasKey, type Image, type Segment } from './cached-table.js'
 
 /** Beyond this a table is never read back, so any change to it means a rewrite. */
 export const MOST_ROWS_TO_READ_BACK = 100_000
@@ -90,4 +90,23 @@ export async function fingerprintSegments(
     if (rows !== segments[at]!.rowCount) unexpected.add(probes[at]!.table)
   }
   return unexpected
+}
+
+/** One fingerprint for each segment of a table's image, or a single one for a table that should be empty. */
+export async function fingerprintTables(
+  { tx }: WriteContext,
+  tables: readonly Table[],
+  images: ReadonlyMap<Table, Image>,
+): Promise<Map<Table, Fingerprint[]>> {
+  const probes = tables.map((table) => {
+    const segments = images.get(table)?.segments
+    return segments?.length ? segments.map(({ probe }) => probe) : [{ table }]
+  })
+  const all = await tx.dialect.fingerprints(tx, probes.flat())
+  let at = 0
+  return new Map(tables.map((table, index) => [table, all.slice(at, (at += probes[index]!.length))]))
+}
+
+export function totalRows(fingerprints: readonly Fingerprint[]): number {
+  return fingerprints.reduce((sum, { rows }) => sum + rows, 0)
 }

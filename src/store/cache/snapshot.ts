@@ -1,10 +1,9 @@
 import type { Table } from '../../rows/schema/model.js'
 import { quote } from '../../words.js'
-import type { WriteContext } from '../write/context.js'
 import { insertTargetsOf, maintainsKeptTable } from '../triggers/reach.js'
+import type { WriteContext } from '../write/context.js'
 import type { Image, Snapshot } from './cached-table.js'
 import { learnStored } from './record.js'
-import { countersAfter } from './next-ids.js'
 import { MOST_ROWS_TO_READ_BACK } from './segments.js'
 import type { Stage } from './targets.js'
 
@@ -13,11 +12,33 @@ function warnOfNoSnapshot({ tx }: WriteContext, reason: string): undefined {
 }
 
 /** A table of this load whose triggers count its rows in and out of a kept table. A snapshot would only count them out. */
-function countedTable({ scope, suppression }: WriteContext, { parts }: Stage): Table | undefined {
-  if (suppression) return undefined
+function countedTable({ scope, triggers }: WriteContext, { parts }: Stage): Table | undefined {
   return [...parts.keys()]
     .flatMap((table) => [table, ...insertTargetsOf(scope, table)])
-    .find((table) => table.triggers.includes('insert') && maintainsKeptTable(scope, table))
+    .find((table) => triggers.takesEffect(table, 'insert') && maintainsKeptTable(scope, table))
+}
+
+/** Where the counters stand after a load, and the tables whose counters the user's code has drawn on. */
+async function countersAfter(
+  { scope, counters }: WriteContext,
+  stage: Stage,
+  previous: Snapshot | undefined,
+  images: ReadonlyMap<Table, Image>,
+): Promise<{ nextIds: Map<string, bigint>; drawnOn: Table[] }> {
+  if (!stage.late.size) {
+    // The counter of a reused table may already stand where a later load leaves it.
+    const reused = [...stage.reused.values()].flatMap(({ nextIds }) => [...nextIds])
+    const inserted = await counters.nextIds([...stage.parts.keys()])
+    return { nextIds: new Map([...(previous?.nextIds ?? []), ...inserted, ...reused]), drawnOn: [] }
+  }
+  counters.noteServerDraws()
+  const nextIds = await counters.nextIds()
+  const expected = (table: Table, id: string): bigint =>
+    images.get(table)?.nextIds.get(id) ?? previous?.nextIds.get(id) ?? counters.startOf(id)
+  const drawnOn = scope.managed.filter((table) =>
+    counters.idsOf([table]).some((id) => nextIds.get(id) !== expected(table, id)),
+  )
+  return { nextIds, drawnOn }
 }
 
 /** Records the state after one load. `unknown` are the tables that may hold other rows than their image in `known`. */

@@ -6,11 +6,11 @@ import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { isKnown, type TextRow } from '../../rows/values/value.js'
-import { sameParts } from '../statements/loads.js'
 import { anyOf } from '../statements/lookup.js'
 import { tupleKey, tupleReader } from '../statements/tuples.js'
 import { hasKey, type Image, keyCells } from './cached-table.js'
 import { isInKey } from './repeatable.js'
+import { sameParts } from './same-rows.js'
 
 // Tokens such as [now] make a load differ in every scenario, but only in its times. An image leaves such
 // columns out, and one UPDATE sets them. So neither the table nor those that refer to it are loaded again.

@@ -4,12 +4,12 @@ import type { Table } from '../../rows/schema/model.js'
 import { quote, quoteAll } from '../../words.js'
 import { serverText } from '../session/failure.js'
 import { RetryAfter } from '../session/session.js'
-import type { WriteContext } from '../write/context.js'
-import { refuseDependents } from '../write/dependents.js'
 import { countRows } from '../statements/lookup.js'
-import { removeRows } from '../write/remove.js'
+import { canSwitchOffTriggers } from '../triggers/policy.js'
 import { reachOf } from '../triggers/reach.js'
-import { canSwitchOffTriggers, withoutTriggers } from '../triggers/policy.js'
+import { withoutTriggers, type WriteContext } from '../write/context.js'
+import { refuseDependents } from '../write/dependents.js'
+import { removeRows } from '../write/remove.js'
 
 const MOST_ROUNDS = 8
 const SAVEPOINT = 'cucumber_db_empty'
@@ -34,8 +34,9 @@ function deleteOnce(context: WriteContext, tables: readonly Table[], isFirst = t
   )
 }
 
-function deferredTriggers({ scope }: WriteContext): { schema: string; name: string }[] {
+function deferredTriggers({ scope, triggers }: WriteContext): { schema: string; name: string }[] {
   return scope.watched
+    .filter((table) => triggers.takesEffect(table))
     .flatMap(({ triggerDetails = [] }) => triggerDetails)
     .filter(({ initiallyDeferred }) => initiallyDeferred)
     .map(({ table, name }) => ({ schema: scope.byId(table).schema, name }))
@@ -45,7 +46,7 @@ function deferredTriggers({ scope }: WriteContext): { schema: string; name: stri
 async function deleteWithTriggers(context: WriteContext, tables: readonly Table[]): Promise<Table[]> {
   const { tx, scope } = context
   const setTiming = async (timing: 'immediate' | 'deferred'): Promise<void> => {
-    const triggers = context.suppression ? [] : deferredTriggers(context)
+    const triggers = deferredTriggers(context)
     const sql = triggers.length && tx.dialect.cleaning?.setTriggerTiming?.(triggers, timing)
     if (sql) await tx.send(sql)
   }
@@ -55,7 +56,7 @@ async function deleteWithTriggers(context: WriteContext, tables: readonly Table[
   for (let round = 0, filled = tables; filled.length; round++) {
     await deleteOnce(context, filled, round === 0)
     emptied.push(...filled)
-    if (context.suppression || !filled.some(hasDeleteTriggers)) break
+    if (!filled.some((table) => context.triggers.takesEffect(table, 'delete'))) break
     const counts = await countRows(tx, tx.dialect, scope.managed)
     const left = scope.managed.filter((_, at) => counts[at]! > 0)
     const isStuck = filled.every((table) => left.includes(table))
@@ -112,10 +113,9 @@ export async function deleteAllRows(
   context: WriteContext,
   tables: readonly Table[],
 ): Promise<readonly Table[]> {
-  const { tx, scope, suppression } = context
+  const { tx, scope, triggers } = context
   const triggered = tables.filter(hasDeleteTriggers)
-  const switchable = triggered.filter((table) => canSwitchOffTriggers(context, table))
-  if (!triggered.length || (suppression && switchable.length === triggered.length)) {
+  if (!triggered.some((table) => triggers.runs(table, 'delete'))) {
     await deleteOnce(context, tables)
     return tables
   }
@@ -134,7 +134,10 @@ export async function deleteAllRows(
       return truncateInstead(context, tables, 'a trigger refuses the delete')
     })
   }
-  if (suppression || !switchable.length) return deleteWithTriggers(context, tables)
+  const mayTryWithout = triggered.some(
+    (table) => triggers.takesEffect(table, 'delete') && canSwitchOffTriggers(context, table),
+  )
+  if (!mayTryWithout) return deleteWithTriggers(context, tables)
   await tx.query(`SAVEPOINT ${SAVEPOINT}`)
   try {
     return await deleteWithTriggers(context, tables)

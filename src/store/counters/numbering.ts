@@ -1,35 +1,30 @@
 import type { BoundTable } from '../../rows/bind/model.js'
 import { withColumns } from '../../rows/bind/reshape.js'
-import { isRequired } from '../../rows/schema/model.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import { type Column, isRequired, type Table } from '../../rows/schema/model.js'
 import { compareDecimals } from '../../rows/values/codecs/decimal.js'
 import { isKind, isLeftOut, type Value } from '../../rows/values/value.js'
-import { type WriteContext, tableOf } from '../write/context.js'
+import type { CounterPositions } from './positions.js'
+import type { CounterUses } from './uses.js'
 
-interface Site {
+/** A column of one part of a load that takes its values from a counter. */
+interface IdColumn {
+  /** The part's index in the load. */
   at: number
-  column: string
+  table: Table
+  column: Column
   counter: string
-  /** We number the rows that leave it out. */
-  isNumbered: boolean
 }
 
-function sitesOf(context: WriteContext, load: readonly BoundTable[]): Site[] {
+export function idColumnsOf(
+  scope: ManagedSchema,
+  uses: CounterUses,
+  load: readonly BoundTable[],
+): IdColumn[] {
   return load.flatMap((bound, at) => {
-    const table = context.scope.rootOf(tableOf(context, bound))
-    const uses = bound.rows.length ? (context.counters.uses.byTable.get(table) ?? []) : []
-    // A column under the option "sequences" is ours to number only if neither a default nor a trigger would.
-    const isFilled = table.triggers.includes('insert') && !context.suppression
-    return uses.flatMap(({ counter, column }) =>
-      column
-        ? [
-            {
-              at,
-              column: column.name,
-              counter,
-              isNumbered: column.counter === counter || (isRequired(column) && !isFilled),
-            },
-          ]
-        : [],
+    const own = bound.rows.length ? uses.byTable.get(scope.rootOf(scope.byId(bound.table))) : undefined
+    return (own ?? []).flatMap(({ table, column, counter }) =>
+      column ? [{ at, table, column, counter }] : [],
     )
   })
 }
@@ -39,14 +34,15 @@ function wantsId(value: Value | undefined): boolean {
 }
 
 /** Moves each counter past the ids that the rows hold. */
-export async function passIds(context: WriteContext, load: readonly BoundTable[]): Promise<void> {
-  const sites = sitesOf(context, load)
-  await context.counters.read(
-    sites.map(({ counter }) => counter).filter((id) => context.counters.isSetAtOnce(id)),
-  )
-  for (const { at, column, counter } of sites) {
-    const position = load[at]!.columns.indexOf(column)
-    const direction = context.counters.isAscending(counter) ? 1 : -1
+export async function passIds(
+  positions: CounterPositions,
+  load: readonly BoundTable[],
+  columns: readonly IdColumn[],
+): Promise<void> {
+  await positions.read(columns.map(({ counter }) => counter).filter((id) => positions.isSetAtOnce(id)))
+  for (const { at, column, counter } of columns) {
+    const position = load[at]!.columns.indexOf(column.name)
+    const direction = positions.isAscending(counter) ? 1 : -1
     let furthest: string | undefined
     for (const { values } of load[at]!.rows) {
       const id = values[position]
@@ -57,34 +53,38 @@ export async function passIds(context: WriteContext, load: readonly BoundTable[]
       )
         furthest = id
     }
-    if (furthest !== undefined) context.counters.pass(counter, furthest)
+    if (furthest !== undefined) positions.pass(counter, furthest)
   }
 }
 
 /** Numbers the rows that leave their id out, in the order written, around the ids that other rows give. */
 export async function assignIds(
-  context: WriteContext,
+  positions: CounterPositions,
   load: readonly BoundTable[],
+  columns: readonly IdColumn[],
   captures: Map<string, string | null>,
+  hasTrigger: (table: Table) => boolean,
 ): Promise<BoundTable[]> {
-  const sites = sitesOf(context, load)
-  const valuesAt = ({ at, column }: Site): (Value | undefined)[] => {
-    const position = load[at]!.columns.indexOf(column)
+  const valuesAt = ({ at, column }: IdColumn): (Value | undefined)[] => {
+    const position = load[at]!.columns.indexOf(column.name)
     return load[at]!.rows.map(({ values }) => values[position])
   }
-  const open = sites.filter((site) => site.isNumbered && valuesAt(site).some(wantsId))
-  await context.counters.read(open.map(({ counter }) => counter))
+  // A column under the option "sequences" is ours to number only if neither a default nor a trigger would.
+  const isOurs = ({ table, column, counter }: IdColumn): boolean =>
+    column.counter === counter || (isRequired(column) && !hasTrigger(table))
+  const open = columns.filter((each) => isOurs(each) && valuesAt(each).some(wantsId))
+  await positions.read(open.map(({ counter }) => counter))
   const numbered = [...load]
   for (const { at, column, counter } of open) {
-    const given = sites.filter((site) => site.counter === counter).flatMap(valuesAt)
+    const given = columns.filter((each) => each.counter === counter).flatMap(valuesAt)
     const taken = new Set(given.filter((value) => typeof value === 'string'))
-    const bound = (numbered[at] = withColumns(numbered[at]!, [column]))
-    const position = bound.columns.indexOf(column)
+    const bound = (numbered[at] = withColumns(numbered[at]!, [column.name]))
+    const position = bound.columns.indexOf(column.name)
     for (const { values } of bound.rows) {
       const value = values[position]
-      if (typeof value === 'string') context.counters.pass(counter, value)
+      if (typeof value === 'string') positions.pass(counter, value)
       if (!wantsId(value)) continue
-      values[position] = context.counters.take(counter, taken)
+      values[position] = positions.take(counter, taken)
       if (isKind(value, 'capture')) captures.set(value.name, values[position])
     }
   }

@@ -1,10 +1,9 @@
 import { groupBy } from '../../collections.js'
 import type { Counters } from '../../dialects/counters.js'
-import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { Transaction } from '../session/transaction.js'
 import { alterCounters, furthestValues, neededAlterations } from './sql.js'
-import { type CounterUse, type CounterUses, counterUses } from './uses.js'
+import type { CounterUse, CounterUses } from './uses.js'
 
 interface CounterState {
   step: bigint
@@ -17,32 +16,17 @@ interface CounterState {
   isSetAhead?: boolean
 }
 
-/** Works out where each counter should stand, and hands out ids itself, so that they never depend on what ran before. */
-export class CounterBook {
-  readonly uses: CounterUses
+/** Where each counter stands on the server, and where it should stand. Only `IdCounters` uses it. */
+export class CounterPositions {
   /** The counters that have been read. */
   private readonly states = new Map<string, CounterState>()
 
-  /** Inside a scenario's transaction no counter goes back, since the rows may return. */
   constructor(
     private readonly tx: Transaction,
-    private readonly scope: ManagedSchema,
+    private readonly uses: CounterUses,
     private readonly mayGoBack: boolean,
-  ) {
-    this.uses = counterUses(scope, tx.call.rules.sequences)
-  }
+  ) {}
 
-  /** The counters that these tables draw on. */
-  idsOf(tables: readonly Table[]): string[] {
-    return [...new Set(this.usesIn(tables).map(({ counter }) => counter))]
-  }
-
-  /** The counters that a reset starts again: the managed tables' and those under the option `sequences`. */
-  get managedIds(): string[] {
-    return [...new Set([...this.idsOf(this.scope.managed), ...this.uses.declared])]
-  }
-
-  /** If not, it can be set only after the commit, and the server by itself moves it past the ids of new rows. */
   isSetAtOnce(id: string): boolean {
     return this.serviceOf(id).timing === 'at-once'
   }
@@ -62,10 +46,10 @@ export class CounterBook {
     }
   }
 
-  /** Starts the counters of tables that are now empty again, and `more`, but above the rows of other tables that share them. */
-  async restart(emptied: readonly Table[], more: readonly string[] = []): Promise<void> {
+  /** Sets these counters to their start, but above the rows of the tables that share them and are not `emptied`. */
+  async restart(ids: readonly string[], emptied: readonly Table[]): Promise<void> {
     const isEmptied = new Set(emptied)
-    const ids = new Set([...this.idsOf(emptied), ...more])
+    this.noteDraws('kept', ids)
     await this.read(ids)
     const remaining: CounterUse[] = []
     for (const id of this.mayGoBack ? ids : []) {
@@ -78,23 +62,19 @@ export class CounterBook {
     await this.passValuesOf(remaining)
   }
 
-  /** Moves the counters that have been read past the values that these tables hold. */
-  async passStored(tables: readonly Table[]): Promise<void> {
-    await this.passValuesOf(this.usesIn(tables))
-  }
-
   isAscending(id: string): boolean {
     return !this.uses.counters.get(id)!.step.startsWith('-')
   }
 
-  /** Undefined until the counter has been read. */
-  next(id: string): bigint | undefined {
-    return this.states.get(id)?.wanted
+  /** For a counter that has been read. */
+  next(id: string): bigint {
+    return this.states.get(id)!.wanted
   }
 
-  /** For a counter that has been read. */
-  set(id: string, next: bigint): void {
+  /** It may be further already, if a kept table shares it. */
+  advanceTo(id: string, next: bigint): void {
     const state = this.states.get(id)!
+    if ((next - state.wanted) * state.step <= 0n) return
     state.wanted = next
     state.isSetAhead = next > state.actual
   }
@@ -106,6 +86,13 @@ export class CounterBook {
       state.wanted = BigInt(whole) + state.step
   }
 
+  /** Moves the counters that have been read past the stored values of these columns. */
+  async passValuesOf(uses: readonly CounterUse[]): Promise<void> {
+    const known = uses.filter(({ counter }) => this.states.has(counter))
+    for (const [id, value] of await furthestValues(this.tx, this.uses, known))
+      if (value !== null) this.pass(id, value)
+  }
+
   take(id: string, taken: ReadonlySet<string>): string {
     const state = this.states.get(id)!
     for (;;) {
@@ -115,8 +102,8 @@ export class CounterBook {
     }
   }
 
-  /** Sets the counters that can be set at once. Call it before rows are inserted, whose triggers may use them. */
-  async settle(): Promise<void> {
+  /** Sets the counters that can be set at once. */
+  async sendChanges(): Promise<void> {
     const moved = this.moved().filter(([id]) => this.isSetAtOnce(id))
     if (!moved.length) return
     const service = this.serviceOf(moved[0]![0])
@@ -128,10 +115,6 @@ export class CounterBook {
     for (const [, state] of moved) state.actual = state.wanted
   }
 
-  /**
-   * Sets back the counters that need a commit for it, before a trigger draws on them. If there are any, this
-   * commits what has been written, and begins the transaction again.
-   */
   async rewindNow(): Promise<void> {
     const next = await this.alterations()
     if (!next.size) return
@@ -141,10 +124,9 @@ export class CounterBook {
     for (const [id, value] of next) Object.assign(this.states.get(id)!, { actual: value, wanted: value })
   }
 
-  /** The last thing in a write. */
   async close(): Promise<void> {
     await this.fetch([...this.states].filter(([, { drawn }]) => drawn === 'undone').map(([id]) => id))
-    await this.settle()
+    await this.sendChanges()
     const next = await this.alterations()
     if (next.size) this.tx.afterCommit.push((runner) => alterCounters(this.tx, runner, next))
   }
@@ -167,16 +149,6 @@ export class CounterBook {
       ([id, state]) => this.mayGoBack && !this.isSetAtOnce(id) && (goesBack(state) || state.isSetAhead),
     )
     return neededAlterations(this.tx, this.uses, new Map(moved))
-  }
-
-  private async passValuesOf(uses: readonly CounterUse[]): Promise<void> {
-    const known = uses.filter(({ counter }) => this.states.has(counter))
-    for (const [id, value] of await furthestValues(this.tx, this.uses, known))
-      if (value !== null) this.pass(id, value)
-  }
-
-  private usesIn(tables: readonly Table[]): CounterUse[] {
-    return tables.flatMap((table) => this.uses.byTable.get(table) ?? [])
   }
 
   private moved(): [string, CounterState][] {

@@ -1,21 +1,21 @@
-import type { Load } from '../../rows/bind/model.js'
 import type { Operation } from '../../config/options.js'
 import { type Driver, failedWith } from '../../dialects/connection.js'
-import { CucumberDbError, messageOf } from '../../errors.js'
 import { atTransactionControl } from '../../dialects/script/transaction-control.js'
-import { kyselyOn } from '../application/kysely.js'
+import { CucumberDbError, messageOf } from '../../errors.js'
+import type { Load } from '../../rows/bind/model.js'
+import { tablesBeneath } from '../../rows/schema/views.js'
 import { isKnown } from '../../rows/values/value.js'
 import { quote } from '../../words.js'
-import { passIds } from '../counters/numbering.js'
-import { type Captures, groupsOf, type WriteContext, tableOf } from '../write/context.js'
+import { kyselyOn } from '../application/kysely.js'
+import { tableOf } from '../statements/context.js'
+import { groupsOf } from '../statements/loads.js'
+import type { Captures, WriteContext } from '../write/context.js'
 import { writeRows } from './operations.js'
-import { tablesBeneath } from '../../rows/schema/views.js'
-import { switchOff } from '../triggers/policy.js'
 
-/** We do not know what the operation means to write, so we could not tell a trigger's changes from its own. */
+/** With `triggers: false`. We cannot undo a trigger's changes here, as we cannot tell them from the operation's own. */
 async function switchTriggersOff(context: WriteContext, load: Load): Promise<void> {
   const tables = new Set(load.flatMap((bound) => tablesBeneath(context.scope, tableOf(context, bound))))
-  const [table] = await switchOff(context, [...tables])
+  const [table] = await context.triggers.switchOff([...tables])
   if (!table) return
   throw new CucumberDbError(
     'TRIGGER_INTERFERES',
@@ -33,7 +33,7 @@ export async function applyOwnOperation(
 ): Promise<Captures> {
   const captures = new Map<string, string | null>()
   const run = async (_: WriteContext, load: Load): Promise<void> => {
-    if (context.suppression) await switchTriggersOff(context, load)
+    await switchTriggersOff(context, load)
     const connection = await context.tx.connection()
     const kysely = kyselyOn(driver, context.tx.dialect, () =>
       Promise.resolve({
@@ -67,7 +67,7 @@ export async function applyOwnOperation(
         { place: load[0]?.place, cause },
       )
     }
-    await passIds(context, load)
+    await context.counters.passRows(load)
   }
   await writeRows(context, given, captures, run, 'change')
   return [...captures]

@@ -1,16 +1,16 @@
+import { chunksOf } from '../../collections.js'
 import { cellError } from '../../rows/bind/bind.js'
 import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
 import { holdsKind, withColumns } from '../../rows/bind/reshape.js'
-import { chunksOf } from '../../collections.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import { columnOf, columnsOf } from '../../rows/schema/names.js'
 import { Misfit } from '../../rows/values/codecs/codec.js'
 import { codecFor } from '../../rows/values/codecs/index.js'
 import { DEFAULT, isKind, isLeftOut } from '../../rows/values/value.js'
-import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { tokenize } from '../../sql/tokens.js'
-import { assignIds, passIds } from '../counters/numbering.js'
-import { type WriteContext, tableOf } from '../write/context.js'
+import { tableOf } from '../statements/context.js'
+import type { WriteContext } from '../write/context.js'
 import { type ReadBack, readBack, withStoredValues } from './read-back.js'
 import { referredColumns, resolveReferences } from './references.js'
 
@@ -128,9 +128,8 @@ export async function resolveLateValues(
     given[at] = stored.bound
     readBacks.push(...stored.readBacks)
   }
-  const numbered = isInserting ? await assignIds(context, given, captures) : given
-  if (isInserting) await passIds(context, numbered)
-  await context.counters.settle()
+  const hasTrigger = (table: Table): boolean => context.triggers.takesEffect(table, 'insert')
+  const numbered = isInserting ? await context.counters.numberRows(given, captures, hasTrigger) : given
   if (!isLate) return { load: numbered, readBack: () => Promise.resolve() }
 
   const load: BoundTable[] = []
@@ -146,7 +145,7 @@ export async function resolveLateValues(
   }
   for (const bound of load) substituteVariables(context, bound, captures)
   await resolveReferences(context, load)
-  if (isInserting) await passIds(context, load)
+  if (isInserting) await context.counters.passRows(load)
   return {
     load,
     async readBack() {

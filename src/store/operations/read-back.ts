@@ -1,13 +1,14 @@
+import { CucumberDbError } from '../../errors.js'
 import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
 import { valueIn, withColumns } from '../../rows/bind/reshape.js'
-import { CucumberDbError } from '../../errors.js'
 import type { Column } from '../../rows/schema/model.js'
+import { columnsOf } from '../../rows/schema/names.js'
 import { isKind, isKnown } from '../../rows/values/value.js'
 import { quote } from '../../words.js'
-import { type WriteContext, tableOf } from '../write/context.js'
-import { columnsOf } from '../../rows/schema/names.js'
+import { tableOf } from '../statements/context.js'
 import { lookUp } from '../statements/lookup.js'
 import { tupleReader } from '../statements/tuples.js'
+import type { WriteContext } from '../write/context.js'
 
 /** A captured value that only the stored row can tell. */
 export interface ReadBack {

@@ -1,18 +1,20 @@
+import { append, groupBy } from '../../collections.js'
 import { type BoundTable, placeOfRow } from '../../rows/bind/model.js'
-import { holdsKind, valueIn } from '../../rows/bind/reshape.js'
 import {
   referenceCells,
   referenceFailure,
   type ReferenceTarget,
   referenceTarget,
 } from '../../rows/bind/reference.js'
-import { append, groupBy } from '../../collections.js'
+import { holdsKind, valueIn } from '../../rows/bind/reshape.js'
 import type { Column } from '../../rows/schema/model.js'
 import { columnOf } from '../../rows/schema/names.js'
-import type { Value } from '../../rows/values/value.js'
-import { groupsOf, type WriteContext, tableOf } from '../write/context.js'
 import { keyOf } from '../../rows/values/codecs/index.js'
+import type { Value } from '../../rows/values/value.js'
+import { tableOf } from '../statements/context.js'
+import { groupsOf } from '../statements/loads.js'
 import { lookUp } from '../statements/lookup.js'
+import type { WriteContext } from '../write/context.js'
 
 /** By table id, the columns whose values a [ref:…] stands for. */
 export function referredColumns(context: WriteContext, load: readonly BoundTable[]): Map<string, string[]> {

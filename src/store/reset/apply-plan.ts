@@ -14,7 +14,6 @@ import {
 import { timeOfEachRow } from '../cache/times.js'
 import { emptyTables } from '../clean/empty.js'
 import { byKeys, type Selection } from '../statements/selection.js'
-import { suppressTriggers, switchOff } from '../triggers/policy.js'
 import { applyDiff, type DiffToApply } from '../write/apply-diff.js'
 import type { WriteContext } from '../write/context.js'
 import { removeRows } from '../write/remove.js'
@@ -115,7 +114,7 @@ async function refresh(exact: WriteContext, image: Image): Promise<void> {
     // Naming a column that the server stamps on every update keeps its value.
     return column.stampedOnUpdate ? [`${name} = ${name}`] : []
   })
-  await suppressTriggers(exact, table, 'update', () =>
+  await exact.triggers.apply({ tables: [table], event: 'update' }, () =>
     exact.tx.send(`UPDATE ${tableOnly(table)} SET ${assignments.join(', ')}`),
   )
 }
@@ -127,8 +126,7 @@ export function refreshedImages({ images, rewrites }: Restoration): Image[] {
 /** `exact` fires no triggers. Returns how many dead rows each table gained. */
 export async function applyPlan(exact: WriteContext, plan: Restoration): Promise<Map<Table, number>> {
   // One statement for all costs less than one for each.
-  await switchOff(
-    exact,
+  await exact.triggers.switchOff(
     refreshedImages(plan)
       .map(({ table }) => table)
       .filter(({ triggers }) => triggers.includes('update')),

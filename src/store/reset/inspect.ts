@@ -2,7 +2,7 @@ import type { Fingerprint } from '../../dialects/fingerprint.js'
 import { countDiff, emptyDiff, joinDiffs, type RowDiff } from '../../rows/compare/diff.js'
 import type { Table } from '../../rows/schema/model.js'
 import { diffWithCached, hasKey, type Image, type Segment, sizeOf } from '../cache/cached-table.js'
-import { readProbed } from '../cache/segments.js'
+import { fingerprintTables, readProbed, totalRows } from '../cache/segments.js'
 import type { WriteContext } from '../write/context.js'
 import { orderOf } from '../write/storage-order.js'
 import type { TableState } from './plan.js'
@@ -14,25 +14,6 @@ export interface Inspection {
   states: Map<Table, TableState>
   /** The segments whose rows differ from their image's. */
   differing: Set<Segment>
-}
-
-/** One fingerprint for each segment of a table's image, or a single one for a table that should be empty. */
-export async function fingerprintTables(
-  { tx }: WriteContext,
-  tables: readonly Table[],
-  images: ReadonlyMap<Table, Image>,
-): Promise<Map<Table, Fingerprint[]>> {
-  const probes = tables.map((table) => {
-    const segments = images.get(table)?.segments
-    return segments?.length ? segments.map(({ probe }) => probe) : [{ table }]
-  })
-  const all = await tx.dialect.fingerprints(tx, probes.flat())
-  let at = 0
-  return new Map(tables.map((table, index) => [table, all.slice(at, (at += probes[index]!.length))]))
-}
-
-export function totalRows(fingerprints: readonly Fingerprint[]): number {
-  return fingerprints.reduce((sum, { rows }) => sum + rows, 0)
 }
 
 /** Undefined if we cannot tell which rows differ. */

@@ -3,6 +3,7 @@ import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import type { TextRow } from '../../rows/values/value.js'
+import type { RowOrder } from '../write/storage-order.js'
 
 /** An UPDATE is a statement of its own, and costs about as much as deleting or inserting this many rows. */
 const COST_OF_UPDATE = 5
@@ -17,8 +18,7 @@ export interface TableState {
   changes: RowDiff | undefined
   /** Whether its rows can be found by key and written one at a time. */
   isRepairable: boolean
-  /** `free`: writes do not affect the order, or we do not promise one. `movable`: rows can be put back in order in place. */
-  order: 'free' | 'movable' | 'fixed'
+  order: RowOrder
 }
 
 export interface Repair {

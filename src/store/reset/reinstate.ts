@@ -4,11 +4,11 @@ import { withColumns } from '../../rows/bind/reshape.js'
 import type { Table } from '../../rows/schema/model.js'
 import { DEFAULT, isKind } from '../../rows/values/value.js'
 import type { Image, Segment } from '../cache/cached-table.js'
-import { passIds } from '../counters/numbering.js'
 import { refreshRows } from '../operations/update.js'
-import { isKeyedIn, partsByTable, rowCountOf } from '../statements/loads.js'
+import { tableOf } from '../statements/context.js'
+import { groupsOf, isKeyedIn, partsByTable, rowCountOf } from '../statements/loads.js'
 import { matchListed, readStored } from '../statements/stored-rows.js'
-import { groupsOf, tableOf, type WriteContext } from '../write/context.js'
+import type { WriteContext } from '../write/context.js'
 import { insertRows } from '../write/insert.js'
 
 /** What a reset wrote for each load, and the fingerprints that it left. */
@@ -69,7 +69,7 @@ export async function reinstateLoad(
     expected.filter(({ hash }, at) => hash !== found[at]!.hash).map(({ probe }) => probe.table),
   )
   const load = [...changed].flatMap((table) => parts.get(table)!)
-  await passIds(context, load)
+  await context.counters.passRows(load)
   for (const group of groupsOf(context, load)) {
     const keyed = group.filter((part) => isKeyedIn(tableOf(context, part), part))
     await refreshRows(

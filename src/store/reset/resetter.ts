@@ -1,17 +1,17 @@
 import { CucumberDbError } from '../../errors.js'
 import type { Load } from '../../rows/bind/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import { ResetMemory } from '../cache/reset-cache.js'
+import { sameParts } from '../cache/same-rows.js'
+import { chooseTargets } from '../cache/targets.js'
+import { Vacuum } from '../clean/vacuum.js'
 import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
-import { Vacuum } from '../clean/vacuum.js'
 import type { Captures } from '../write/context.js'
 import { runWrite } from '../write/run-write.js'
-import { ResetMemory } from '../cache/reset-cache.js'
-import { sameParts } from '../statements/loads.js'
 import { type Receipt, reinstateLoad } from './reinstate.js'
 import { type ResetResult, resetTables } from './reset.js'
 import { RestoreFailed } from './restore.js'
-import { chooseTargets } from '../cache/targets.js'
 
 /** The ways to reset, fastest first. Each is tried if the one before it fails. */
 const METHODS = ['repair', 'rewrite', 'load'] as const

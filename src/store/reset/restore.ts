@@ -2,19 +2,18 @@ import { failedWith } from '../../dialects/connection.js'
 import { CucumberDbError, messageOf } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { quote } from '../../words.js'
-import type { WriteContext } from '../write/context.js'
-import { canSwitchOffTriggers, withoutTriggers } from '../triggers/policy.js'
-import { applyPlan, refreshedImages, type Restoration, rowCounts } from './apply-plan.js'
-import { emptyTables } from '../clean/empty.js'
-import { refreshViews, staleViews } from '../clean/materialized-views.js'
-import { inspectTables } from './inspect.js'
-import { restartCounters } from '../cache/next-ids.js'
-import type { Targets } from '../cache/targets.js'
-import { needsDeleteTriggers, planAroundTriggers } from './trigger-plan.js'
-import { verifyRestored } from './verify.js'
 import { isReadBack, isRefreshed, originOf, partsOf, sizeOf } from '../cache/cached-table.js'
 import { fingerprintSegments, MOST_ROWS_TO_READ_BACK, readSegments } from '../cache/segments.js'
+import type { Targets } from '../cache/targets.js'
+import { emptyTables } from '../clean/empty.js'
+import { refreshViews, staleViews } from '../clean/materialized-views.js'
+import { canSwitchOffTriggers } from '../triggers/policy.js'
+import { withoutTriggers, type WriteContext } from '../write/context.js'
 import { MOST_ORDERED_ROWS, putInOrder, type Written } from '../write/storage-order.js'
+import { applyPlan, refreshedImages, type Restoration, rowCounts } from './apply-plan.js'
+import { inspectTables } from './inspect.js'
+import { needsDeleteTriggers, planAroundTriggers } from './trigger-plan.js'
+import { verifyRestored } from './verify.js'
 
 /** Remembered rows could not be put back. The reset is rolled back, and tried in a slower way. */
 export class RestoreFailed extends Error {
@@ -68,12 +67,9 @@ async function readLargeTables(context: WriteContext, { rewrites, images }: Rest
   }
 }
 
-async function restoreImages(
-  context: WriteContext,
-  plan: Restoration,
-  firing: Table[],
-): Promise<Map<Table, number>> {
+async function restoreImages(context: WriteContext, plan: Restoration): Promise<Map<Table, number>> {
   if (!plan.rewrites.size && !plan.repairs.size && !refreshedImages(plan).length) return new Map()
+  const firing = firingTables(context, plan)
   try {
     const dead = await withoutTriggers(context, async (exact) => {
       const deadRows = await applyPlan(exact, plan)
@@ -104,13 +100,10 @@ export async function restoreTargets(
   rewritesAll: boolean,
 ): Promise<Map<Table, number>> {
   const { scope, counters } = context
-  const { images, stages } = targets
+  const { images, snapshots } = targets
   const views = await staleViews(context)
   const { states, differing } = await inspectTables(context, images, rewritesAll || views.length > 0)
-  // Set now, the counters share a round trip with the deletes and inserts.
-  await restartCounters(context, targets)
   const dead = new Map<Table, number>()
-  let mayHaveDrawn = false
   // A materialized view is refreshed over empty tables.
   if (!images.size || views.length || needsDeleteTriggers(context, states)) {
     const filled = scope.managed.filter((table) => states.get(table)!.storedRows)
@@ -121,18 +114,13 @@ export async function restoreTargets(
       if (state.wantedRows) state.changes = undefined
     }
     await refreshViews(context, views)
-    mayHaveDrawn = filled.some(({ triggers }) => triggers.includes('delete'))
   }
   const plan = { ...planAroundTriggers(context, states), images, states, differing }
-  const firing = firingTables(context, plan)
-  mayHaveDrawn ||= firing.length > 0
-  if (!mayHaveDrawn && stages.every(({ parts, reused }) => parts.size === reused.size) && images.size)
-    await counters.settle()
-  for (const [table, rows] of await restoreImages(context, plan, firing))
+  for (const [table, rows] of await restoreImages(context, plan))
     dead.set(table, (dead.get(table) ?? 0) + rows)
-  if (mayHaveDrawn) {
-    counters.noteDraws('kept')
-    await restartCounters(context, targets)
-  }
+  // Last, since the triggers of the writes above may have drawn ids.
+  await counters.restartAll(
+    [...snapshots.slice(-1), ...images.values()].flatMap(({ nextIds }) => [...nextIds]),
+  )
   return dead
 }

@@ -6,8 +6,9 @@ import { tablesAltered } from '../cache/repeatable.js'
 import { takeSnapshot } from '../cache/snapshot.js'
 import type { Stage, Targets } from '../cache/targets.js'
 import { writeRows } from '../operations/operations.js'
+import { tableOf } from '../statements/context.js'
 import { parentsOf, partsByTable } from '../statements/loads.js'
-import { type Captures, tableOf, type WriteContext } from '../write/context.js'
+import type { Captures, WriteContext } from '../write/context.js'
 import { insertInOrder } from '../write/storage-order.js'
 
 export interface LoadOptions {

@@ -1,20 +1,19 @@
-import type { Table } from '../../rows/schema/model.js'
-import type { WriteContext } from '../write/context.js'
-import { collidingTargets } from '../write/insert-order.js'
-import { maintainsKeptTable } from '../triggers/reach.js'
-import { canSwitchOffTriggers } from '../triggers/policy.js'
 import { countDiff } from '../../rows/compare/diff.js'
+import type { Table } from '../../rows/schema/model.js'
+import { canSwitchOffTriggers } from '../triggers/policy.js'
+import { collidingTargets, maintainsKeptTable } from '../triggers/reach.js'
+import type { WriteContext } from '../write/context.js'
 import { planReset, type ResetPlan, type TableState } from './plan.js'
 
 type States = ReadonlyMap<Table, TableState>
 
 /** Whether rows have to go from a table whose delete triggers maintain a kept one. A repair would not fire them. */
-export function needsDeleteTriggers({ scope, suppression }: WriteContext, states: States): boolean {
-  if (suppression) return false
+export function needsDeleteTriggers({ scope, triggers }: WriteContext, states: States): boolean {
   return [...states].some(
     ([table, { storedRows, wantedRows, changes }]) =>
       storedRows > 0 &&
       (!wantedRows || !changes || countDiff(changes) > 0) &&
+      triggers.takesEffect(table, 'delete') &&
       maintainsKeptTable(scope, table),
   )
 }
@@ -25,7 +24,7 @@ export function planAroundTriggers(context: WriteContext, states: States): Reset
   const inTheWay = [...plan.rewrites, ...plan.repairs.keys()]
     .filter((table) => plan.repairs.get(table)?.inserts.length ?? states.get(table)!.wantedRows)
     .filter((table) => table.triggers.includes('insert') && !canSwitchOffTriggers(context, table))
-    .flatMap((table) => collidingTargets(context, table))
+    .flatMap((table) => collidingTargets(context.scope, table))
     .filter((target) => states.get(target)?.wantedRows && !plan.rewrites.has(target))
   if (!inTheWay.length) return plan
   const rewritten = inTheWay.map((table) => [table, { ...states.get(table)!, changes: undefined }] as const)

@@ -1,14 +1,19 @@
-import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
 import { CucumberDbError } from '../../errors.js'
+import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
+import { columnsOf } from '../../rows/schema/names.js'
 import { isKnown } from '../../rows/values/value.js'
 import { quote } from '../../words.js'
-import { type WriteContext, tableOf } from '../write/context.js'
-import { columnsOf } from '../../rows/schema/names.js'
+import { type StatementContext, tableOf } from './context.js'
 
 /** In characters. At three bytes each, it still fits the smallest packet limit in use. */
 const STATEMENT_LENGTH = 1 << 18
 
-export function refuseOversized(context: WriteContext, bound: BoundTable, row: BoundRow, sql: string): void {
+export function refuseOversized(
+  context: StatementContext,
+  bound: BoundTable,
+  row: BoundRow,
+  sql: string,
+): void {
   const limit = context.tx.dialect.longestStatement
   if (sql.length * 3 < limit || Buffer.byteLength(sql) < limit) return
   throw new CucumberDbError(
@@ -20,7 +25,7 @@ export function refuseOversized(context: WriteContext, bound: BoundTable, row: B
 
 /** The INSERT statements for these rows, each with the number of rows that it holds. */
 export function* insertStatements(
-  context: WriteContext,
+  context: StatementContext,
   bound: BoundTable,
   rows: readonly BoundRow[],
 ): Generator<[sql: string, rows: number]> {
@@ -57,6 +62,10 @@ export function* insertStatements(
   if (tuples.length) yield [head + tuples.join(), tuples.length]
 }
 
-export function statementsOf(context: WriteContext, bound: BoundTable, rows: readonly BoundRow[]): string[] {
+export function statementsOf(
+  context: StatementContext,
+  bound: BoundTable,
+  rows: readonly BoundRow[],
+): string[] {
   return Array.from(insertStatements(context, bound, rows), ([sql]) => sql)
 }

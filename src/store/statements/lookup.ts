@@ -1,9 +1,9 @@
 import { chunksOf } from '../../collections.js'
-import type { TextRow } from '../../rows/values/value.js'
 import type { Runner } from '../../dialects/connection.js'
 import type { Syntax } from '../../dialects/syntax.js'
 import type { Column, Table } from '../../rows/schema/model.js'
-import type { WriteContext } from '../write/context.js'
+import type { TextRow } from '../../rows/values/value.js'
+import type { StatementContext } from './context.js'
 
 const PER_STATEMENT = 200
 
@@ -30,7 +30,7 @@ export function selectList(syntax: Syntax, columns: readonly Column[]): string[]
 
 /** For each tuple, the `selected` columns of the rows that the server holds equal to it, by its own collation. */
 export async function lookUp(
-  { tx }: WriteContext,
+  { tx }: StatementContext,
   table: Table,
   columns: readonly Column[],
   tuples: readonly TextRow[],

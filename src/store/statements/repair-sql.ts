@@ -3,7 +3,7 @@ import { boundRows } from '../../rows/bind/model.js'
 import type { ChangedRow, RowDiff, WantedRow } from '../../rows/compare/diff.js'
 import type { Table } from '../../rows/schema/model.js'
 import { DEFAULT, type TextRow } from '../../rows/values/value.js'
-import type { WriteContext } from '../write/context.js'
+import type { StatementContext } from './context.js'
 import { insertStatements } from './insert-sql.js'
 import { identityOf, positionsOf, writableColumns } from './stored-rows.js'
 
@@ -19,7 +19,7 @@ type Changed = ChangedRow<WantedRow> & { at: number[] }
  * `setsClock`: a trigger may stamp updated rows with the time, so each gets its own while it is updated.
  */
 export function repairStatements(
-  context: WriteContext,
+  context: StatementContext,
   table: Table,
   { extra, changed: changedRows, missing }: RowDiff<WantedRow>,
   setsClock: boolean,

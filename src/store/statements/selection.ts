@@ -1,15 +1,15 @@
-import type { BoundTable } from '../../rows/bind/model.js'
 import { chunksOf } from '../../collections.js'
-import { failedWith } from '../../dialects/connection.js'
-import type { TextRow } from '../../rows/values/value.js'
-import type { Syntax } from '../../dialects/syntax.js'
 import type { DataRange } from '../../dataset/model.js'
+import { failedWith } from '../../dialects/connection.js'
+import type { Syntax } from '../../dialects/syntax.js'
 import type { Place } from '../../errors.js'
-import type { Table } from '../../rows/schema/model.js'
+import type { BoundTable } from '../../rows/bind/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
-import { explained } from '../session/failure.js'
-import { type WriteContext, tableOf } from '../write/context.js'
+import type { Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
+import type { TextRow } from '../../rows/values/value.js'
+import { explained } from '../session/failure.js'
+import { type StatementContext, tableOf } from './context.js'
 import { anyOf, selectList } from './lookup.js'
 import { tupleKey } from './tuples.js'
 
@@ -51,7 +51,7 @@ export function rangeCondition(
 }
 
 export function byKeys(
-  context: WriteContext,
+  context: StatementContext,
   table: Table,
   keys: readonly TextRow[],
   place: Place,
@@ -64,7 +64,7 @@ export function byKeys(
 }
 
 /** The rows that a dataset owns. A range is read before anything is deleted, since it may depend on other ranges' rows. */
-export async function ownedRows(context: WriteContext, bound: BoundTable): Promise<Selection> {
+export async function ownedRows(context: StatementContext, bound: BoundTable): Promise<Selection> {
   const { tx, scope } = context
   const { place, range } = bound
   const table = tableOf(context, bound)

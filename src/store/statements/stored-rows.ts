@@ -4,7 +4,7 @@ import { type MatchBy, matchRows, type RowLayout, type WantedRow } from '../../r
 import type { Column, Table } from '../../rows/schema/model.js'
 import { keyOf } from '../../rows/values/codecs/index.js'
 import { isKnown, type TextRow } from '../../rows/values/value.js'
-import type { WriteContext } from '../write/context.js'
+import type { StatementContext } from './context.js'
 import { selectList } from './lookup.js'
 
 export function writableColumns(table: Table): Column[] {
@@ -13,7 +13,7 @@ export function writableColumns(table: Table): Column[] {
 
 /** The table's rows as the server's text. In `condition`, its alias is THIS. */
 export async function readStored(
-  { tx }: WriteContext,
+  { tx }: StatementContext,
   table: Table,
   condition?: string,
   columns = writableColumns(table),

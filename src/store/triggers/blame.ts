@@ -3,14 +3,14 @@ import type { RefusalDetails } from '../../dialects/syntax.js'
 import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
 import type { Table, TriggerEffect, TriggerEvent } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
+import { tablesBeneath } from '../../rows/schema/views.js'
 import { quote, quoteAll } from '../../words.js'
 import { serverText } from '../session/failure.js'
-import { type WriteContext, tableOf } from '../write/context.js'
+import { tableOf } from '../statements/context.js'
 import { lookUp } from '../statements/lookup.js'
-import { effectsOf, reachOf } from './reach.js'
 import { tupleReader } from '../statements/tuples.js'
-import { tablesBeneath } from '../../rows/schema/views.js'
-import { canSwitchOffTriggers } from './policy.js'
+import { canSwitchOffTriggers, type TriggerContext } from './policy.js'
+import { effectsOf, reachOf } from './reach.js'
 
 interface Blame {
   /** One of these caused the error. */
@@ -27,7 +27,7 @@ export function namesIn({ message }: ServerError): (name: string) => boolean {
 
 /** For a server that says which routines were running, and which table refused. */
 function blameAsReported(
-  { scope }: WriteContext,
+  { scope }: TriggerContext,
   effects: TriggerEffect[],
   refusal: RefusalDetails,
 ): Blame | undefined {
@@ -39,7 +39,7 @@ function blameAsReported(
 }
 
 async function isDuplicate(
-  context: WriteContext,
+  context: TriggerContext,
   bound: BoundTable,
   row: BoundRow,
   event: TriggerEvent,
@@ -57,7 +57,7 @@ async function isDuplicate(
 
 /** For a server that does not say: the error is a trigger's if the row itself cannot have caused it. */
 async function blameByElimination(
-  context: WriteContext,
+  context: TriggerContext,
   bound: BoundTable,
   row: BoundRow,
   error: ServerError,
@@ -92,9 +92,14 @@ async function blameByElimination(
   return targets.length ? { triggers: writing.length ? writing : effects, targets } : undefined
 }
 
-function remedyFor(context: WriteContext, table: Table, refusal: RefusalDetails | undefined): string {
+function remedyFor(
+  context: TriggerContext,
+  table: Table,
+  firing: Table[],
+  refusal: RefusalDetails | undefined,
+): string {
   const staysOn = !canSwitchOffTriggers(context, table)
-  if (context.suppression)
+  if (!firing.some((each) => context.triggers.takesEffect(each)))
     return staysOn
       ? ' Triggers cannot be switched off here. To load this row, drop the trigger, and create it again afterwards.'
       : ''
@@ -105,17 +110,18 @@ function remedyFor(context: WriteContext, table: Table, refusal: RefusalDetails 
 
 /** The message for an error that a trigger caused while this row was written. Undefined if none did. */
 export async function blamedTrigger(
-  context: WriteContext,
+  context: TriggerContext,
   bound: BoundTable,
   row: BoundRow,
   error: ServerError,
   event: TriggerEvent,
 ): Promise<string | undefined> {
-  const { scope, suppression } = context
+  const { scope, triggers } = context
   const table = scope.rootOf(tableOf(context, bound))
-  const effects = [...new Set([table, ...tablesBeneath(scope, table)])]
-    .filter((each) => !suppression?.switchedOff.has(each))
-    .flatMap((each) => effectsOf(each, event))
+  const firing = [...new Set([table, ...tablesBeneath(scope, table)])].filter((each) =>
+    triggers.runs(each, event),
+  )
+  const effects = firing.flatMap((each) => effectsOf(each, event))
   if (!effects.length) return undefined
   const refusal = context.tx.dialect.refusalOf?.(error)
   const blame = refusal?.routines
@@ -133,6 +139,6 @@ export async function blamedTrigger(
   const deed = others.length
     ? `failed for this row, as table ${others.join(' or ')} refused what it wrote`
     : 'refused this row'
-  const remedy = remedyFor(context, table, refusal)
+  const remedy = remedyFor(context, table, firing, refusal)
   return `${trigger} on ${table.kind === 'view' ? 'view' : 'table'} ${quote(table.label)} ${deed}: ${serverText(error)}.${remedy}`
 }

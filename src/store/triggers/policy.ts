@@ -1,32 +1,23 @@
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { ForeignKey, Table, TriggerEvent } from '../../rows/schema/model.js'
-import type { WriteContext } from '../write/context.js'
-import { type Change, repairAfter } from './undo.js'
+import type { IdCounters } from '../counters/id-counters.js'
+import type { StatementContext } from '../statements/context.js'
+import { type Change, undoTriggersOf } from './undo.js'
 
-/**
- * Every write that `work` makes with the context that it is given leaves the database as if no trigger or rule
- * had fired. Foreign keys are still checked, deferred ones perhaps as early as the end of `work`.
- */
-export async function withoutTriggers<T>(
-  context: WriteContext,
-  work: (exact: WriteContext) => Promise<T>,
-): Promise<T> {
-  if (context.suppression) return work(context)
-  const suppression: WriteContext['suppression'] = { switchedOff: new Set(), switchOn: [] }
-  const result = await work({ ...context, suppression })
-  // After a failure, the rollback does this.
-  for (const switchOn of suppression.switchOn.reverse()) await switchOn()
-  return result
+export interface TriggerContext extends StatementContext {
+  counters: IdCounters
+  triggers: TriggerPolicy
 }
 
 /** If not, the table's triggers fire and their effects are undone, which reads every table that they may write. */
-export function canSwitchOffTriggers({ tx, scope }: WriteContext, table: Table): boolean {
+export function canSwitchOffTriggers({ tx, scope }: StatementContext, table: Table): boolean {
   const { triggers } = tx.dialect
   const root = scope.rootOf(table)
   return !!triggers && root.ownedByRole !== false && (triggers.allows?.(root) ?? true)
 }
 
 /** The tables whose triggers a write may fire: its own, and those that a foreign key's action reaches. */
-function tablesFiring({ scope }: WriteContext, { tables, event }: Change): Table[] {
+function tablesFiring(scope: ManagedSchema, { tables, event }: Change): Table[] {
   const own = new Set(tables.map((table) => scope.rootOf(table)))
   // We update rows by their key, so a reference to that key is not affected.
   const refersToOwnKey = (key: ForeignKey): boolean =>
@@ -46,48 +37,88 @@ function tablesFiring({ scope }: WriteContext, { tables, event }: Change): Table
   )
 }
 
-/** Inside `withoutTriggers`: switches these tables' triggers off. Returns the tables whose triggers stay on. */
-export async function switchOff(context: WriteContext, tables: readonly Table[]): Promise<Table[]> {
-  const { tx } = context
-  const { switchedOff, switchOn } = context.suppression!
-  // A view's triggers are how it is written.
-  const firing = tables.filter(
-    (table) => table.triggers.length && table.kind !== 'view' && !switchedOff.has(table),
-  )
-  const switchable = firing.filter((table) => canSwitchOffTriggers(context, table))
-  for (const table of switchable) {
-    tx.touched.add(table)
-    switchedOff.add(table)
+/** How one write treats the user's triggers and rules. This policy lets them fire, and `suppress` gives the other. */
+export class TriggerPolicy {
+  constructor(
+    protected readonly context: StatementContext,
+    protected readonly counters: IdCounters,
+  ) {}
+
+  /** Whether the table has a trigger that runs on this event, or on any. */
+  runs(table: Table, event?: TriggerEvent): boolean {
+    return event ? table.triggers.includes(event) : table.triggers.length > 0
   }
-  if (switchable.length)
-    switchOn.push(await tx.dialect.triggers!.switchOff(tx, switchable, String(switchOn.length)))
-  return firing.filter((table) => !switchedOff.has(table))
+
+  /** Whether such a trigger runs, and what it does is left in place. */
+  takesEffect(table: Table, event?: TriggerEvent): boolean {
+    return this.runs(table, event)
+  }
+
+  /** Runs `write`, which makes `change`. Returns true if triggers ran, and what they wrote was undone. */
+  async apply({ tables, event }: Change, write: () => Promise<unknown>): Promise<boolean> {
+    await write()
+    if (event === 'insert' && tables.some((table) => this.runs(table, event))) this.counters.noteServerDraws()
+    return false
+  }
+
+  /** Switches off those triggers of these tables that are not to take effect. Returns the tables where it cannot. */
+  switchOff(tables: readonly Table[]): Promise<Table[]>
+  switchOff(): Promise<Table[]> {
+    return Promise.resolve([])
+  }
+
+  /** Runs `work` with a policy under which no trigger takes effect. */
+  async suppress<T>(work: (policy: TriggerPolicy) => Promise<T>): Promise<T> {
+    const policy = new SuppressingPolicy(this.context, this.counters)
+    const result = await work(policy)
+    // After a failure, the rollback does this.
+    for (const switchOn of policy.switchesOn.reverse()) await switchOn()
+    return result
+  }
 }
 
-/**
- * Runs `write`, which makes `change`. Inside `withoutTriggers`, no trigger's effect remains.
- * Returns true if triggers did fire, and what they wrote was undone.
- */
-export async function applyChange(
-  context: WriteContext,
-  change: Change,
-  write: () => Promise<unknown>,
-): Promise<boolean> {
-  const { scope } = context
-  const firing = context.suppression ? await switchOff(context, tablesFiring(context, change)) : []
-  const written = new Set(change.tables.map((table) => scope.rootOf(table)))
-  // A cascade that we allow reaches no row, so only the written tables' own triggers matter.
-  const remaining = firing.filter((table) => written.has(table) && table.triggers.includes(change.event))
-  await (remaining.length ? repairAfter(context, remaining, change, write) : write())
-  return remaining.length > 0
-}
+/** Switches triggers off where the database allows that. Elsewhere they run, and what they did is undone. */
+class SuppressingPolicy extends TriggerPolicy {
+  readonly switchesOn: (() => Promise<void>)[] = []
+  private readonly switchedOff = new Set<Table>()
 
-/** For a statement of the caller's own. Where triggers cannot be switched off, only their effects on other tables are undone. */
-export async function suppressTriggers(
-  context: WriteContext,
-  table: Table,
-  event: TriggerEvent,
-  write: () => Promise<unknown>,
-): Promise<void> {
-  await applyChange(context, { tables: [table], event }, write)
+  override runs(table: Table, event?: TriggerEvent): boolean {
+    // A view's triggers are how it is written.
+    return super.runs(table, event) && (table.kind === 'view' || !canSwitchOffTriggers(this.context, table))
+  }
+
+  override takesEffect(): boolean {
+    return false
+  }
+
+  override async apply(change: Change, write: () => Promise<unknown>): Promise<boolean> {
+    const { scope } = this.context
+    const running = await this.switchOff(tablesFiring(scope, change))
+    const written = change.tables.map((table) => scope.rootOf(table))
+    // `refuseDependents` has checked that no child rows exist, so cascades fire no triggers.
+    const firing = running.filter((table) => written.includes(table) && this.runs(table, change.event))
+    await (firing.length ? undoTriggersOf(this.context, this.counters, firing, change, write) : write())
+    return firing.length > 0
+  }
+
+  override async switchOff(tables: readonly Table[]): Promise<Table[]> {
+    const { tx } = this.context
+    const on = tables.filter(
+      (table) => table.triggers.length && table.kind !== 'view' && !this.switchedOff.has(table),
+    )
+    const switchable = on.filter((table) => !this.runs(table))
+    for (const table of switchable) {
+      tx.touched.add(table)
+      this.switchedOff.add(table)
+    }
+    if (switchable.length)
+      this.switchesOn.push(
+        await tx.dialect.triggers!.switchOff(tx, switchable, String(this.switchesOn.length)),
+      )
+    return on.filter((table) => this.runs(table))
+  }
+
+  override suppress<T>(work: (policy: TriggerPolicy) => Promise<T>): Promise<T> {
+    return work(this)
+  }
 }

@@ -1,6 +1,7 @@
 import { componentsInOrder } from '../../rows/schema/graph.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { ForeignKey, Table, TriggerEffect, TriggerEvent } from '../../rows/schema/model.js'
+import { columnsOf } from '../../rows/schema/names.js'
 
 /** What the table's triggers may do on one event, or on any. */
 export function effectsOf(table: Table, event?: TriggerEvent): TriggerEffect[] {
@@ -37,6 +38,18 @@ export function insertTargetsOf(scope: ManagedSchema, table: Table): Set<Table> 
   const targets = new Set(directly(scope.rootOf(table)))
   for (const target of targets) for (const next of directly(target)) targets.add(next)
   return targets
+}
+
+/** The tables in which a row that the insert triggers of `table` add may have the key of a stored one. */
+export function collidingTargets(scope: ManagedSchema, table: Table): Table[] {
+  const targets = [...insertTargetsOf(scope, table)]
+  const effects = [table, ...targets].flatMap((source) => effectsOf(source, 'insert'))
+  const insertsPlainly = ({ id }: Table): boolean =>
+    effects.some(({ inserts, upserts }) => inserts.includes(id) && !upserts?.includes(id))
+  // Where a counter gives the only key, the trigger's rows take ids above the listed ones instead.
+  const hasOwnKey = (target: Table): boolean =>
+    target.uniqueKeys.some((key) => !columnsOf(target, key).some(({ counter }) => counter))
+  return targets.filter((target) => insertsPlainly(target) && hasOwnKey(target))
 }
 
 /**

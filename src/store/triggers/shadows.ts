@@ -1,6 +1,6 @@
 import { failedWith } from '../../dialects/connection.js'
 import type { Table } from '../../rows/schema/model.js'
-import type { WriteContext } from '../write/context.js'
+import type { StatementContext } from '../statements/context.js'
 import { effectsOf } from './reach.js'
 
 /** Those of the tables that the others' triggers insert into, and whose own trigger may refuse a delete. */
@@ -15,7 +15,7 @@ export function appendOnlyTargets(tables: readonly Table[]): Table[] {
 
 /** Runs `work` while these tables are hidden behind empty ones, which take what triggers write. `work` is told which could be. */
 export async function withShadows(
-  { tx }: WriteContext,
+  { tx }: StatementContext,
   tables: readonly Table[],
   work: (hidden: Table[]) => Promise<void>,
 ): Promise<void> {

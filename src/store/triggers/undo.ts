@@ -5,11 +5,12 @@ import { changeOf, diffRows, type RowDiff, type WantedRow } from '../../rows/com
 import type { Table, TriggerEvent } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
 import { quote, quoteAll } from '../../words.js'
+import type { IdCounters } from '../counters/id-counters.js'
 import { serverText } from '../session/failure.js'
+import { type StatementContext, tableOf } from '../statements/context.js'
 import { repairStatements } from '../statements/repair-sql.js'
 import type { Selection } from '../statements/selection.js'
 import { readStored, storedLayout } from '../statements/stored-rows.js'
-import { tableOf, type WriteContext } from '../write/context.js'
 import { effectsOf, reachOf, sourcesFirst } from './reach.js'
 import { appendOnlyTargets, withShadows } from './shadows.js'
 import { rowsAsInserted, rowsAsUpdated } from './wanted-rows.js'
@@ -28,7 +29,7 @@ export interface Change {
 
 /** What the table would hold after the change if no trigger fired. */
 async function wantedRows(
-  context: WriteContext,
+  context: StatementContext,
   table: Table,
   { event, rows, removed }: Change,
 ): Promise<WantedRow[]> {
@@ -79,7 +80,7 @@ function interference(
 
 /** Repairs the tables in their order. A repair fires triggers too, so it goes on until each has been read back unchanged. */
 async function repair(
-  context: WriteContext,
+  context: StatementContext,
   wanted: ReadonlyMap<Table, WantedRow[]>,
   fail: (repaired: Table[], problem: string) => Error,
 ): Promise<void> {
@@ -112,13 +113,14 @@ async function repair(
 }
 
 /** For triggers that cannot be switched off: runs `write`, then undoes whatever the triggers of the `firing` tables changed. */
-export async function repairAfter(
-  context: WriteContext,
+export async function undoTriggersOf(
+  context: StatementContext,
+  counters: IdCounters,
   firing: readonly Table[],
   change: Change,
   write: () => Promise<unknown>,
 ): Promise<void> {
-  const { scope, counters } = context
+  const { scope } = context
   const own = change.tables.map((table) => scope.rootOf(table))
   const altering = firing.filter((table) =>
     effectsOf(table, change.event).some(({ assigns }) => assigns?.length !== 0),
@@ -136,11 +138,8 @@ export async function repairAfter(
     const wanted = new Map<Table, WantedRow[]>()
     for (const table of sourcesFirst(scope, watched))
       wanted.set(table, await wantedRows(context, table, change))
-    const ids = counters.idsOf([...reachOf(scope, firing)].filter((table) => watched.has(table)))
-    await counters.read(ids)
-    await write()
-    await context.tx.flush()
-    counters.noteDraws('undone', ids)
+    const drawing = [...reachOf(scope, firing)].filter((table) => watched.has(table))
+    await counters.takeBackServerDraws(drawing, () => write().then(() => context.tx.flush()))
     await repair(context, wanted, (repaired, problem) =>
       interference([...firing, ...repaired], problem, change.rows?.[0]?.place),
     )

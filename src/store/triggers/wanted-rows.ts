@@ -5,16 +5,16 @@ import type { WantedRow } from '../../rows/compare/diff.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { isKind, isKnown, type TextRow } from '../../rows/values/value.js'
+import type { StatementContext } from '../statements/context.js'
 import { lookUp } from '../statements/lookup.js'
 import { keyAt, positionsOf, writableColumns } from '../statements/stored-rows.js'
 import { tupleKey } from '../statements/tuples.js'
-import type { WriteContext } from '../write/context.js'
 
 const PER_STATEMENT = 200
 
 /** The server's text for each of these expressions, as a value of the column. */
 export async function evaluate(
-  { tx }: WriteContext,
+  { tx }: StatementContext,
   { type }: Column,
   expressions: readonly string[],
 ): Promise<TextRow> {
@@ -28,7 +28,7 @@ export async function evaluate(
 }
 
 /** What a cell that is left out will hold. Undefined if that cannot be known, or if only a trigger can fill it. */
-async function defaultOf(context: WriteContext, column: Column): Promise<string | null | undefined> {
+async function defaultOf(context: StatementContext, column: Column): Promise<string | null | undefined> {
   if (column.counter || column.default?.volatile) return undefined
   if (column.default) return (await evaluate(context, column, [column.default.sql]))[0]
   return column.nullable ? null : undefined
@@ -36,7 +36,7 @@ async function defaultOf(context: WriteContext, column: Column): Promise<string 
 
 /** The rows that an insert of `bound` would store if no trigger fired. */
 export async function rowsAsInserted(
-  context: WriteContext,
+  context: StatementContext,
   table: Table,
   bound: BoundTable,
 ): Promise<WantedRow[]> {
@@ -59,7 +59,7 @@ export async function rowsAsInserted(
 
 /** The `stored` rows as an update with `bound` would leave them if no trigger fired. */
 export async function rowsAsUpdated(
-  context: WriteContext,
+  context: StatementContext,
   table: Table,
   stored: readonly TextRow[],
   bound: BoundTable,

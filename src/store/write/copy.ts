@@ -1,5 +1,6 @@
 import { isKnown, type TextRow } from '../../rows/values/value.js'
-import { tableOf, type WriteContext } from './context.js'
+import { tableOf } from '../statements/context.js'
+import type { WriteContext } from './context.js'
 import type { RowBatch } from './row-order.js'
 
 const FEWEST_FOR_COPY = 500
@@ -9,7 +10,7 @@ const PROGRESS_EVERY = 10_000
 export async function copyRows(context: WriteContext, { bound, rows }: RowBatch): Promise<boolean> {
   const { bulk } = context.tx.dialect
   const table = tableOf(context, bound)
-  const mayHaveRules = table.triggers.includes('insert') && !context.suppression?.switchedOff.has(table)
+  const mayHaveRules = context.triggers.runs(table, 'insert')
   if (!bulk || rows.length < FEWEST_FOR_COPY || mayHaveRules || table.kind === 'view') return false
   const given = rows[0]!.values.map(isKnown)
   if (

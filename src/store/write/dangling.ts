@@ -1,11 +1,12 @@
-import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
 import { CucumberDbError } from '../../errors.js'
+import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
 import type { ForeignKey } from '../../rows/schema/model.js'
-import { quote } from '../../words.js'
-import { type WriteContext, tableOf } from './context.js'
 import { columnsOf } from '../../rows/schema/names.js'
+import { quote } from '../../words.js'
+import { tableOf } from '../statements/context.js'
 import { lookUp } from '../statements/lookup.js'
 import { describeTuple, type Tuple, tupleReader } from '../statements/tuples.js'
+import type { WriteContext } from './context.js'
 
 /** Throws at the first of `rows` that refers to a row which is neither stored nor in `load`. */
 export async function refuseDangling(

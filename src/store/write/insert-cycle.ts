@@ -3,9 +3,10 @@ import { CucumberDbError } from '../../errors.js'
 import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
 import { quoteAll } from '../../words.js'
 import { serverText } from '../session/failure.js'
-import { tableOf, type WriteContext } from './context.js'
-import { refuseDangling } from './dangling.js'
+import { tableOf } from '../statements/context.js'
 import { statementsOf } from '../statements/insert-sql.js'
+import type { WriteContext } from './context.js'
+import { refuseDangling } from './dangling.js'
 import { refuseRow } from './rejection.js'
 
 /** Throws at a row that the server refuses for more than a missing parent. */

@@ -1,16 +1,17 @@
-import type { BoundTable } from '../../rows/bind/model.js'
 import { failedWith } from '../../dialects/connection.js'
+import type { BoundTable } from '../../rows/bind/model.js'
+import { tablesBeneath } from '../../rows/schema/views.js'
+import { attemptOn, tableOf } from '../statements/context.js'
+import { insertStatements, statementsOf } from '../statements/insert-sql.js'
+import { isTangled } from '../statements/loads.js'
+import type { Change } from '../triggers/undo.js'
+import type { WriteContext } from './context.js'
 import { copyRows } from './copy.js'
 import { refuseDangling } from './dangling.js'
 import { insertCycle } from './insert-cycle.js'
-import { insertStatements, statementsOf } from '../statements/insert-sql.js'
-import { attemptOn, isTangled, type WriteContext, tableOf } from './context.js'
 import { refuseMissingKey } from './missing-key.js'
 import { refuseRow } from './rejection.js'
 import { orderRows, type RowBatch } from './row-order.js'
-import type { Change } from '../triggers/undo.js'
-import { tablesBeneath } from '../../rows/schema/views.js'
-import { applyChange } from '../triggers/policy.js'
 
 const MOST_REMEMBERED_ROWS = 500
 
@@ -72,13 +73,11 @@ export async function insertGroup(
     tables[0]!.kind === 'view'
       ? { tables: tablesBeneath(context.scope, tables[0]!), event: 'insert' }
       : { tables, event: 'insert', rows: parts }
-  const wasRepaired = await applyChange(context, change, async () => {
+  const wasRepaired = await context.triggers.apply(change, async () => {
     if (!runs) await insertCycle(context, parts)
     for (const run of runs ?? [])
       await (context.tx.isCareful ? insertCarefully(context, load, run) : insertQuickly(context, run))
   })
-  if (!context.suppression && change.tables.some(({ triggers }) => triggers.includes('insert')))
-    context.counters.noteDraws('kept')
   // Some servers do not check a cycle, and a repair may have removed a parent that a trigger made.
   // A deferred check would come at the commit, which names no row and may never happen.
   for (const bound of isChecked ? parts : [])

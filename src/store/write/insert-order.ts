@@ -1,29 +1,15 @@
 import type { BoundTable } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
-import { columnsOf } from '../../rows/schema/names.js'
-import { groupsOf, type WriteContext, tableOf } from './context.js'
-import { effectsOf, insertTargetsOf, reachOf } from '../triggers/reach.js'
 import { tablesBeneath } from '../../rows/schema/views.js'
-import { canSwitchOffTriggers } from '../triggers/policy.js'
-
-/** The tables in which a row that the insert triggers of `table` add may have the key of a stored one. */
-export function collidingTargets({ scope }: WriteContext, table: Table): Table[] {
-  const targets = [...insertTargetsOf(scope, table)]
-  const effects = [table, ...targets].flatMap((source) => effectsOf(source, 'insert'))
-  const insertsPlainly = ({ id }: Table): boolean =>
-    effects.some(({ inserts, upserts }) => inserts.includes(id) && !upserts?.includes(id))
-  // Where a counter gives the only key, the trigger's rows take ids above the listed ones instead.
-  const hasOwnKey = (target: Table): boolean =>
-    target.uniqueKeys.some((key) => !columnsOf(target, key).some(({ counter }) => counter))
-  return targets.filter((target) => insertsPlainly(target) && hasOwnKey(target))
-}
+import { tableOf } from '../statements/context.js'
+import { groupsOf } from '../statements/loads.js'
+import { collidingTargets, reachOf } from '../triggers/reach.js'
+import type { WriteContext } from './context.js'
 
 /** The tables whose listed rows have to wait for the triggers of `table`, or a trigger's insert would meet a duplicate key. */
-function tablesWaitingFor(context: WriteContext, table: Table): Table[] {
-  const { scope, suppression } = context
-  if (!table.triggers.includes('insert') || (suppression && canSwitchOffTriggers(context, table))) return []
-  if (suppression) return [...reachOf(scope, [table], ['insert'])]
-  return collidingTargets(context, table)
+function tablesWaitingFor({ scope, triggers }: WriteContext, table: Table): Table[] {
+  if (triggers.takesEffect(table, 'insert')) return collidingTargets(scope, table)
+  return triggers.runs(table, 'insert') ? [...reachOf(scope, [table], ['insert'])] : []
 }
 
 /** A load's groups with parents first. A view stands for the tables beneath it. */

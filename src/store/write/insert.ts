@@ -1,5 +1,6 @@
 import type { BoundTable } from '../../rows/bind/model.js'
-import { type WriteContext, tableOf } from './context.js'
+import { tableOf } from '../statements/context.js'
+import type { WriteContext } from './context.js'
 import { insertGroup } from './insert-group.js'
 import { insertOrder } from './insert-order.js'
 import { mergeTriggerRows, noteRowsBeforeTriggers } from './trigger-rows.js'

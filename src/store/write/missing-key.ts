@@ -5,14 +5,18 @@ import { isRequired } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { isLeftOut } from '../../rows/values/value.js'
 import { quote } from '../../words.js'
-import { tableOf, type WriteContext } from './context.js'
+import { tableOf } from '../statements/context.js'
+import type { WriteContext } from './context.js'
 
 /** A database with loose types may store NULL in a primary key without an error. A trigger may mean to fill it in. */
 export function refuseMissingKey(context: WriteContext, bound: BoundTable): void {
   const table = tableOf(context, bound)
   for (const column of columnsOf(table, table.key)) {
     if (!column.type.loose || !isRequired(column)) continue
-    if (!context.suppression && table.triggerEffects?.some(({ assigns }) => assigns?.includes(column.name)))
+    if (
+      context.triggers.takesEffect(table) &&
+      table.triggerEffects?.some(({ assigns }) => assigns?.includes(column.name))
+    )
       continue
     const valueOf = valueIn(bound, column.name)
     const row = bound.rows.find((each) => valueOf(each) === null || isLeftOut(valueOf(each)))

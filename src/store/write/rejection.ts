@@ -6,9 +6,10 @@ import { type CheckConstraint, isRequired, type Table } from '../../rows/schema/
 import { isLeftOut } from '../../rows/values/value.js'
 import { quote, quoteAll } from '../../words.js'
 import { serverText } from '../session/failure.js'
-import { type WriteContext, tableOf } from './context.js'
-import { refuseDangling } from './dangling.js'
+import { tableOf } from '../statements/context.js'
 import { blamedTrigger, namesIn } from '../triggers/blame.js'
+import type { WriteContext } from './context.js'
+import { refuseDangling } from './dangling.js'
 
 /** The columns of the check or partition bound that failed. Empty if the error does not tell which. */
 function checkedColumns({ scope }: WriteContext, table: Table, error: ServerError): string[] {

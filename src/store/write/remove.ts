@@ -1,14 +1,14 @@
 import { failedWith } from '../../dialects/connection.js'
 import { CucumberDbError } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
-import { serverText } from '../session/failure.js'
 import { quote, quoteAll } from '../../words.js'
-import { refuseDependents } from './dependents.js'
-import { isTangled, type WriteContext } from './context.js'
+import { serverText } from '../session/failure.js'
+import { isTangled } from '../statements/loads.js'
 import { countRows } from '../statements/lookup.js'
 import { mergeSelections, type Selection } from '../statements/selection.js'
 import { effectsOf, reachOf } from '../triggers/reach.js'
-import { applyChange } from '../triggers/policy.js'
+import type { WriteContext } from './context.js'
+import { refuseDependents } from './dependents.js'
 
 function deleteStatements(context: WriteContext, selections: ReadonlyMap<Table, Selection>): string[] {
   const { dialect } = context.tx
@@ -59,7 +59,7 @@ async function sparingKeptTables(
       `A trigger on ${sources} may change the kept table ${quote(exposed.label)}, which cannot roll back. Keep both tables, or neither. Nothing was removed.`,
     )
   }
-  if (context.suppression) return work()
+  if (!triggering.some((table) => context.triggers.takesEffect(table, 'delete'))) return work()
   const before = await countRows(tx, tx.dialect, kept)
   await work()
   const after = await countRows(tx, tx.dialect, kept)
@@ -84,8 +84,7 @@ export async function removeRows(
   await refuseDependents(context, selections, isSafe)
   await sparingKeptTables(context, selections, async () => {
     try {
-      await applyChange(
-        context,
+      await context.triggers.apply(
         { tables: [...selections.keys()], event: 'delete', removed: selections },
         async () => {
           for (const sql of deleteStatements(context, selections)) await context.tx.send(sql)

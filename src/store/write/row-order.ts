@@ -1,9 +1,10 @@
 import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
 import { componentsInOrder } from '../../rows/schema/graph.js'
 import type { Table } from '../../rows/schema/model.js'
-import { type WriteContext, tableOf } from './context.js'
 import { columnsOf } from '../../rows/schema/names.js'
+import { tableOf } from '../statements/context.js'
 import { tupleReader } from '../statements/tuples.js'
+import type { WriteContext } from './context.js'
 
 /** Rows of one part that can go into one statement. */
 export interface RowBatch {

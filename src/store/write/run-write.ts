@@ -1,15 +1,15 @@
-import type { Load } from '../../rows/bind/model.js'
 import { failedWith } from '../../dialects/connection.js'
 import { CucumberDbError } from '../../errors.js'
+import type { Load } from '../../rows/bind/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import { IdCounters } from '../counters/id-counters.js'
 import type { Call } from '../session/call.js'
 import { serverText } from '../session/failure.js'
 import { RetryUnbatched, type Session } from '../session/session.js'
 import type { Transaction } from '../session/transaction.js'
-import { CounterBook } from '../counters/positions.js'
-import type { WriteContext } from './context.js'
+import { TriggerPolicy } from '../triggers/policy.js'
 import { insertTargetsOf } from '../triggers/reach.js'
-import { withoutTriggers } from '../triggers/policy.js'
+import { withoutTriggers, type WriteContext } from './context.js'
 
 async function switchChecksOff(tx: Transaction): Promise<void> {
   try {
@@ -22,12 +22,6 @@ async function switchChecksOff(tx: Transaction): Promise<void> {
         'A superuser can allow it with GRANT SET ON PARAMETER session_replication_role; or mend the dangling references.',
     )
   }
-}
-
-/** Moves the counters past the ids that a script may have inserted. */
-export async function passScriptIds({ counters, scope }: WriteContext): Promise<void> {
-  await counters.read(counters.managedIds.filter((id) => counters.isSetAtOnce(id)))
-  await counters.passStored(scope.managed)
 }
 
 /** Runs the write of `load` as one transaction. With `undo`, it is only a rehearsal. */
@@ -48,13 +42,14 @@ export function runWrite<T>(
   const attempt = async (tx: Transaction): Promise<T> => {
     if (!tx.isCareful && !canRollBack) throw new RetryUnbatched()
     for (const table of tables) tx.touched.add(table)
-    const counters = new CounterBook(tx, scope, !session.scenario)
+    const counters = new IdCounters(tx, scope, !session.scenario)
     if (areChecksOff) await switchChecksOff(tx)
     const listed = new Set(tables.map((table) => scope.rootOf(table)))
     const context: WriteContext = {
       tx,
       scope,
       counters,
+      triggers: new TriggerPolicy({ tx, scope }, counters),
       areChecksOff,
       listed,
       rowsBeforeTriggers: new Map(),

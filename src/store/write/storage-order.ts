@@ -3,13 +3,12 @@ import type { BoundTable } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
 import { quote } from '../../words.js'
-import type { TableState } from '../reset/plan.js'
-import { isKeyedIn, partsByTable, rowCountOf } from '../statements/loads.js'
+import { isKeyedIn, isTangled, partsByTable, rowCountOf } from '../statements/loads.js'
 import { countRows, selectList } from '../statements/lookup.js'
 import { matchListed, writableColumns } from '../statements/stored-rows.js'
-import { canSwitchOffTriggers, suppressTriggers, withoutTriggers } from '../triggers/policy.js'
+import { canSwitchOffTriggers } from '../triggers/policy.js'
 import { reachOf } from '../triggers/reach.js'
-import { isTangled, type WriteContext } from './context.js'
+import { withoutTriggers, type WriteContext } from './context.js'
 import { insertRows } from './insert.js'
 import { orderRows } from './row-order.js'
 
@@ -30,7 +29,10 @@ export function updatesQuietly(context: WriteContext, table: Table): boolean {
   return !table.triggers.includes('update') || canSwitchOffTriggers(context, table)
 }
 
-export function orderOf(context: WriteContext, table: Table, rowCount: number): TableState['order'] {
+/** `free`: writes do not affect the order, or we promise none. `movable`: rows can be put back in order in place. */
+export type RowOrder = 'free' | 'movable' | 'fixed'
+
+export function orderOf(context: WriteContext, table: Table, rowCount: number): RowOrder {
   const { dialect } = context.tx
   const isInKeyOrder =
     dialect.storesInKeyOrder?.(table) ?? (!dialect.heap && table.key.length > 0 && !table.lacksTransactions)
@@ -93,7 +95,9 @@ export async function putInOrder(context: WriteContext, written: ReadonlyMap<Tab
       if (!wanted) continue
       const sql = heap.move(table, wanted)
       if (sql)
-        await withoutTriggers(context, (exact) => suppressTriggers(exact, root, 'update', () => tx.send(sql)))
+        await withoutTriggers(context, ({ triggers }) =>
+          triggers.apply({ tables: [root], event: 'update' }, () => tx.send(sql)),
+        )
       // Each moved row has a statement of its own, and those give the order.
       if (!sql || (await wantedOrder(context, heap, table, { parts: [] }))) {
         const message = `The rows of table ${quote(root.label)} could not be stored in the order of their dataset. A SELECT without ORDER BY may return them in another order.`
@@ -108,13 +112,15 @@ export async function insertInOrder(context: WriteContext, load: readonly BoundT
   const { tx, scope, counters } = context
   if (!tx.dialect.heap) return insertRows(context, load)
   const parts = partsByTable(scope, load)
-  const reached = context.suppression ? [] : [...reachOf(scope, [...parts.keys()], ['insert'])]
+  const firing = [...parts.keys()].filter((table) => context.triggers.takesEffect(table, 'insert'))
+  const reached = [...reachOf(scope, firing, ['insert'])]
   const others = reached.filter(
     (table) => scope.isManaged(table) && scope.rootOf(table) === table && !parts.has(table),
   )
-  const idOf = ({ columns }: Table): string | undefined => columns.find(({ counter }) => counter)?.counter
-  await counters.read(others.flatMap((table) => idOf(table) ?? []))
-  const firstNewIds = others.map((table) => counters.next(idOf(table) ?? ''))
+  const nextIds = await counters.nextIds(others)
+  const firstNewIds = others.map(({ columns }) =>
+    nextIds.get(columns.find(({ counter }) => counter)?.counter ?? ''),
+  )
   await insertRows(context, load)
 
   const written = new Map<Table, Written>()

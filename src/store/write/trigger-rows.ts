@@ -4,10 +4,10 @@ import { type Table, totalKeys } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { tablesBeneath } from '../../rows/schema/views.js'
 import { isKind, isKnown, type TextRow, type Value } from '../../rows/values/value.js'
+import { tableOf } from '../statements/context.js'
 import { identityOf, keyAt, matchListed, readStored, writableColumns } from '../statements/stored-rows.js'
-import { withoutTriggers } from '../triggers/policy.js'
 import { insertTargetsOf } from '../triggers/reach.js'
-import { tableOf, type WriteContext } from './context.js'
+import { withoutTriggers, type WriteContext } from './context.js'
 import { type Replacement, replaceRows } from './replace-rows.js'
 
 async function rowIdentities(context: WriteContext, table: Table): Promise<Set<string>> {
@@ -22,10 +22,10 @@ export async function noteRowsBeforeTriggers(
   at: number,
 ): Promise<void> {
   const { scope, listed, rowsBeforeTriggers } = context
-  const sources = parts.flatMap((bound) => tablesBeneath(scope, tableOf(context, bound)))
-  for (const target of context.suppression
-    ? []
-    : sources.flatMap((table) => [...insertTargetsOf(scope, table)])) {
+  const sources = parts
+    .flatMap((bound) => tablesBeneath(scope, tableOf(context, bound)))
+    .filter((table) => context.triggers.takesEffect(table, 'insert'))
+  for (const target of sources.flatMap((table) => [...insertTargetsOf(scope, table)])) {
     if (!listed.has(target) || !target.uniqueKeys.length || rowsBeforeTriggers.has(target)) continue
     const position = groups.findIndex((group) =>
       group.some((bound) => scope.rootOf(tableOf(context, bound)) === target),
@@ -72,13 +72,10 @@ async function renumberings(
   const taken = new Set(bound.rows.map(valueIn(bound, column.name)).filter((id) => typeof id === 'string'))
   const clashing = [...made].filter((row) => taken.has(row[at]!))
   if (!clashing.length) return []
-  await context.counters.read([column.counter!])
-  await context.counters.passStored([table])
-  return clashing.map((stored) => {
+  const ids = await context.counters.newIds(table, column.counter!, clashing.length, taken)
+  return clashing.map((stored, index) => {
     made.delete(stored)
-    const values = stored.map((cell, position) =>
-      position === at ? context.counters.take(column.counter!, taken) : cell,
-    )
+    const values = stored.with(at, ids[index]!)
     made.add(values)
     return { stored, row: { values, source: bound.place, line: bound.place.line ?? 0 } }
   })

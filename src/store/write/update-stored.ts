@@ -1,13 +1,13 @@
 import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { isKind, isKnown } from '../../rows/values/value.js'
-import { attemptOn, type WriteContext, tableOf } from './context.js'
-import { refuseDangling } from './dangling.js'
+import { attemptOn, tableOf } from '../statements/context.js'
 import { refuseOversized } from '../statements/insert-sql.js'
 import { equalTo } from '../statements/lookup.js'
-import { refuseRow } from './rejection.js'
 import { tupleReader } from '../statements/tuples.js'
-import { applyChange } from '../triggers/policy.js'
+import type { WriteContext } from './context.js'
+import { refuseDangling } from './dangling.js'
+import { refuseRow } from './rejection.js'
 
 /** Sets the listed cells of rows that are known to be stored. `load` has the rows that they may refer to. */
 export async function updateStored(
@@ -45,7 +45,7 @@ export async function updateStored(
     )
   }
   if (!rows.length) return
-  await applyChange(context, { tables: [table], event: 'update', rows: [bound] }, async () => {
+  await context.triggers.apply({ tables: [table], event: 'update', rows: [bound] }, async () => {
     for (const row of rows) await update(row)
   })
   if (!context.areChecksOff) await refuseDangling(context, load, bound, rows, ({ deferrable }) => deferrable)

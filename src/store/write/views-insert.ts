@@ -1,8 +1,9 @@
 import type { BoundTable } from '../../rows/bind/model.js'
-import { isKnown } from '../../rows/values/value.js'
-import { type WriteContext, tableOf } from './context.js'
-import { insertGroup } from './insert-group.js'
 import { tablesBeneath } from '../../rows/schema/views.js'
+import { isKnown } from '../../rows/values/value.js'
+import { tableOf } from '../statements/context.js'
+import type { WriteContext } from './context.js'
+import { insertGroup } from './insert-group.js'
 
 /** Runs of rows that give the same columns, with only those: a view's DEFAULT is not always its table's. */
 function withoutOmittedCells(bound: BoundTable): BoundTable[] {
@@ -23,12 +24,8 @@ export async function insertThroughView(
 ): Promise<void> {
   const { scope, counters } = context
   const tables = tablesBeneath(scope, tableOf(context, parts[0]!)).filter(({ kind }) => kind !== 'external')
-  const ids = counters.idsOf(tables)
   for (const run of parts.flatMap(withoutOmittedCells)) {
     await insertGroup(context, load, [run])
-    counters.noteDraws('kept', ids)
-    await counters.read(ids)
-    await counters.passStored(tables)
-    await counters.settle()
+    await counters.passStoredRows(tables)
   }
 }
