@@ -1,9 +1,12 @@
 import { CucumberDbError } from '../errors.js'
 import { quote } from '../words.js'
+import type { Connection } from './connection.js'
+import type { Dialect } from './dialect.js'
 import type { DatabaseKind } from './kind.js'
 import { mysql } from './mysql/kind.js'
 import { postgres } from './postgres/kind.js'
 import { sqlite } from './sqlite/kind.js'
+import type { Streamer } from './stream.js'
 
 const KINDS: readonly DatabaseKind[] = [postgres, mysql, sqlite]
 
@@ -21,4 +24,9 @@ export function kindNamed(name: string): DatabaseKind {
     'CONFIG_INVALID',
     `This version of cucumber-db does not know the database ${quote(name)}. Install the version that the endpoint uses.`,
   )
+}
+
+export async function streamerOn(connection: Connection, dialect: Dialect): Promise<Streamer> {
+  const { streamer } = await kindNamed(dialect.name).streaming()
+  return streamer(connection, dialect)
 }

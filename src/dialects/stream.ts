@@ -1,8 +1,6 @@
 import type { Column, Table } from '../rows/schema/model.js'
-import type { Connection } from './connection.js'
 import type { TextRow } from '../rows/values/value.js'
 import type { Dialect } from './dialect.js'
-import { kindNamed } from './registry.js'
 
 /** A SELECT in parts, so that a dialect can add to its order. */
 export interface Select {
@@ -36,9 +34,4 @@ export function selectSql(dialect: Dialect, { columns, from, alias, where, order
   const list = columns.map(({ name, type }) => dialect.text(type, `${alias}.${dialect.identifier(name)}`))
   const clauses = [where && ` WHERE ${where}`, order.length && ` ORDER BY ${order.join(', ')}`]
   return `SELECT ${list.join(', ') || '1'} FROM ${from}${clauses.filter(Boolean).join('')}`
-}
-
-export async function streamerOn(connection: Connection, dialect: Dialect): Promise<Streamer> {
-  const { streamer } = await kindNamed(dialect.name).streaming()
-  return streamer(connection, dialect)
 }

@@ -1,19 +1,9 @@
 import type { AnyKysely } from '../config/options.js'
 import type { Source } from '../dataset/source.js'
 import { misuse, refuseExtra } from './arguments.js'
-import { datasetCheck } from './dataset-check.js'
+import { datasetCheck, type ExpectOptions } from './dataset-check.js'
 import type { Engine } from './engine.js'
 import type { ExportOptions } from './export/options.js'
-
-export interface ExpectOptions {
-  /**
-   * `exact`, the default: each table in the dataset holds its rows and no others. `contains`: others may exist.
-   * `strict`: as `exact`, and every column is listed and every other managed table is empty.
-   */
-  mode?: 'exact' | 'contains' | 'strict' | undefined
-  /** Columns not to compare, beside those of the option `ignore`. */
-  ignore?: string | readonly string[] | undefined
-}
 
 /** A database under test. `Tables` gives `kysely` your table types, which `cucumber-db schema` can write. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any

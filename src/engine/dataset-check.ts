@@ -1,8 +1,17 @@
 import { listOf } from '../config/settings.js'
 import type { Source } from '../dataset/source.js'
 import { checkOptions, oneOf, type OptionRule } from './arguments.js'
-import type { ExpectOptions } from './database.js'
 import type { Check } from './requests.js'
+
+export interface ExpectOptions {
+  /**
+   * `exact`, the default: each table in the dataset holds its rows and no others. `contains`: others may exist.
+   * `strict`: as `exact`, and every column is listed and every other managed table is empty.
+   */
+  mode?: 'exact' | 'contains' | 'strict' | undefined
+  /** Columns not to compare, beside those of the option `ignore`. */
+  ignore?: string | readonly string[] | undefined
+}
 
 export const MODES = ['exact', 'contains', 'strict'] as const
 

@@ -1,6 +1,7 @@
 import type { Settings } from '../config/settings.js'
 import { CucumberDbError, hasCode } from '../errors.js'
-import { type OpenDatabase, openDatabase } from '../store/open/open.js'
+import type { OpenDatabase } from '../store/open/database.js'
+import { openDatabase } from '../store/open/open.js'
 import { monotonicNow, sleep } from '../timers.js'
 import { quote } from '../words.js'
 

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { join, posix } from 'node:path'
 import ts from 'typescript'
 import { expect, test } from 'vitest'
+import { componentsInOrder } from '../../src/rows/schema/graph.js'
 import { ROOT } from '../support/project.js'
 
 /** `kind` is `static`, `lazy` or `type`. A file of ours is named by its path, a package by its name. */
@@ -76,6 +77,22 @@ test('each group imports only the groups below it, types and lazy imports includ
   expect(listed(imports.filter(({ from, to }) => to.endsWith('.ts') && level(to) < level(from)))).toEqual([])
 })
 
+/** The same inside the store. `open`, `remote` and the files at its top stand above all of these. */
+const STORE =
+  'backup reset cache operations clean write triggers counters statements application session'.split(' ')
+
+test('each folder of the store imports only the folders below it, and has at most 20 files', () => {
+  const inStore = (name) => name.startsWith('src/store/')
+  const level = (name) => STORE.indexOf(name.split('/')[2])
+  const folders = files.filter(inStore).map((name) => posix.dirname(name))
+  expect(new Set(folders)).toEqual(
+    new Set(['.', 'open', 'remote', ...STORE].map((name) => posix.join('src/store', name))),
+  )
+  expect(folders.filter((folder) => folders.filter((other) => other === folder).length > 20)).toEqual([])
+  const inside = imports.filter(({ from, to }) => inStore(from) && inStore(to))
+  expect(listed(inside.filter(({ from, to }) => level(to) < level(from)))).toEqual([])
+})
+
 test("nothing outside the dialects tests a database's name", () => {
   const NAME = /(['"`])(?:postgres(?:ql)?|mysql|mariadb|sqlite)\1|\bdialect(?:\.name)? [!=]==/
   const outside = files.filter((name) => !name.startsWith('src/dialects/'))
@@ -125,10 +142,10 @@ test.each([
   expect(loaded.filter((name) => DRIVERS.test(name) || /^(?:@e965\/xlsx|saxes|jiti)$/.test(name))).toEqual([])
 })
 
-test('no file imports itself, however indirectly', () => {
-  const statics = imports.filter(({ kind, to }) => kind === 'static' && to.endsWith('.ts'))
-  const loads = new Map(files.map((file) => [file, loadedBy(file)]))
-  expect(listed(statics.filter(({ from, to }) => loads.get(to).includes(from)))).toEqual([])
+test('no file imports itself, however indirectly, types and lazy imports included', () => {
+  const targets = (file) => imports.filter(({ from }) => from === file).map(({ to }) => files.indexOf(to))
+  const groups = componentsInOrder(files.length, (at) => targets(files[at]).filter((to) => to >= 0))
+  expect(groups.filter(({ length }) => length > 1).map((group) => group.map((at) => files[at]))).toEqual([])
 })
 
 test('the packages that the code imports are those that it depends on', () => {

@@ -1,13 +1,14 @@
 import type { Connection } from '../../dialects/connection.js'
-import type { TextRow } from '../../rows/values/value.js'
 import type { Dialect } from '../../dialects/dialect.js'
+import { streamerOn } from '../../dialects/registry.js'
+import type { QueryStream } from '../../dialects/stream.js'
 import type { Place } from '../../errors.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import type { TextRow } from '../../rows/values/value.js'
 import { explained } from '../../store/session/failure.js'
 import { onlyStatement } from '../../store/statements/query.js'
 import { type ExportChoice, nameOf } from './choice.js'
 import { selectOf } from './select.js'
-import { type QueryStream, streamerOn } from '../../dialects/stream.js'
 import type { ExportTable } from './writers/model.js'
 
 /** Gives a choice's columns, and its rows as often as they are asked for. */

@@ -1,7 +1,8 @@
 /// <reference types="chai" preserve="true" />
-import { isAssertionFailure } from '../../engine/assert/failure.js'
-import { engineOf, type ExpectOptions } from '../../engine/database.js'
 import type { Row, Source } from '../../dataset/source.js'
+import { isAssertionFailure } from '../../engine/assert/failure.js'
+import { engineOf } from '../../engine/database.js'
+import type { ExpectOptions } from '../../engine/dataset-check.js'
 import { CucumberDbError } from '../../errors.js'
 import { type Claim, CLAIMS, inOrder } from './claims.js'
 

@@ -1,15 +1,18 @@
-import { type OpenDatabase, openDatabase } from '../../store/open/open.js'
 import type { Settings } from '../../config/settings.js'
 import { CucumberDbError } from '../../errors.js'
 import { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import type { OpenDatabase } from '../../store/open/database.js'
+import { openDatabase } from '../../store/open/open.js'
+import type { Message, TaskMessage } from '../../store/remote/messages.js'
+import { Refusal } from '../../store/remote/refusal.js'
 import { type Call, untilAborted } from '../../store/session/call.js'
 import { explained } from '../../store/session/failure.js'
 import { OwnConnection } from '../../store/session/own-connection.js'
 import type { Session } from '../../store/session/session.js'
 import type { Store } from '../../store/store.js'
+import { clearTimeout, setTimeout } from '../../timers.js'
 import { catalogAnswer } from './catalog-answer.js'
 import { Lease } from './lease.js'
-import type { Message, TaskMessage } from '../../store/remote/messages.js'
 import {
   admitWrite,
   combineRules,
@@ -18,8 +21,6 @@ import {
   refuseVolatileDefault,
   withOwnTablesKept,
 } from './policy.js'
-import { Refusal } from '../../store/remote/refusal.js'
-import { clearTimeout, setTimeout } from '../../timers.js'
 
 interface Running {
   client: string

@@ -3,7 +3,7 @@ import { quote } from '../../words.js'
 import { type BoundRow, placeOfRow } from '../bind/model.js'
 import type { Column } from '../schema/model.js'
 import { isKind, isLeftOut, type Value } from '../values/value.js'
-import type { Sheet } from './sheet.js'
+import { Sheet } from './sheet.js'
 import { asType, type Datum, OPAQUE } from './sql/datum.js'
 import { type Environment, evaluate } from './sql/evaluate.js'
 import type { Expression } from './sql/expression.js'
@@ -12,18 +12,6 @@ import type { Expression } from './sql/expression.js'
 export const SOME_PARENT = Symbol('some parent')
 
 export type Choice = Value | typeof SOME_PARENT
-
-/** What `fill` knows beyond one table. */
-export interface Foresight {
-  /** In milliseconds. */
-  now: number
-  /** What the server answered for the defaults that we cannot evaluate. */
-  probed: ReadonlyMap<Column, string | null>
-  /** Whether triggers fire for the load. */
-  triggers: boolean
-  /** By the name of a capture: the id that its row is likely to get. */
-  ids: Map<string, number>
-}
 
 /** A row while it is being filled. It can tell what the server would store for each column. */
 export class Draft {
@@ -112,5 +100,17 @@ export class Draft {
         ? undefined
         : null
     return value === undefined && !nullable ? OPAQUE : value
+  }
+}
+
+/** A table with a draft for each row to be written. */
+export class DraftTable extends Sheet {
+  readonly drafts = this.rows.map((row, at) => new Draft(this, row, at + 1))
+
+  /** Adds a row with these values, for `child` to refer to. */
+  addDraft(given: ReadonlyMap<string, Value>, child: BoundRow): Draft {
+    const draft = new Draft(this, this.addRow(given, child), this.rows.length)
+    this.drafts.push(draft)
+    return draft
   }
 }

@@ -1,27 +1,21 @@
-import type { Load } from '../bind/model.js'
 import { groupBy } from '../../collections.js'
-import { isRequired, type Table } from '../schema/model.js'
+import type { Load } from '../bind/model.js'
 import type { ManagedSchema } from '../schema/managed-schema.js'
+import { isRequired, type Table } from '../schema/model.js'
 import { isKind, isKnown, isLeftOut, type TextRow } from '../values/value.js'
 import type { Capture, DefaultsByTable } from './defaults.js'
-import type { Draft, Foresight } from './draft.js'
+import { type Draft, DraftTable } from './draft.js'
 import { Parents } from './parents.js'
 import { rulesOf } from './rules.js'
-import { Sheet } from './sheet.js'
+import type { Foresight } from './sheet.js'
 import { type ParentSource, repair } from './solve/repair.js'
 
 export { HIDDEN_CAPTURE } from './link.js'
 
 /** The tables whose stored rows `fill` has to know: those of the load, and all that they refer to. */
 export function tablesInvolved(scope: ManagedSchema, load: Load): Table[] {
-  const tables = new Set(load.filter(({ rows }) => rows.length).map(({ table }) => scope.byId(table)))
-  for (const table of tables) {
-    for (const key of scope.rootOf(table).foreignKeys) {
-      const parent = scope.parentOf(key)
-      if (parent && parent.kind !== 'external') tables.add(parent)
-    }
-  }
-  return [...tables]
+  const listed = load.filter(({ rows }) => rows.length).map(({ table }) => scope.byId(table))
+  return [...scope.ancestorsOf(listed, ({ kind }) => kind !== 'external')]
 }
 
 export interface FillOptions extends Omit<Foresight, 'ids'> {
@@ -37,14 +31,14 @@ class Filler {
 
   constructor(
     scope: ManagedSchema,
-    sheets: ReadonlyMap<string, Sheet>,
+    sheets: ReadonlyMap<string, DraftTable>,
     private readonly options: FillOptions,
   ) {
     this.parents = new Parents(scope, sheets, (draft) => this.complete(draft))
   }
 
   /** Named parents come first, since they may also do for the rows that name none. */
-  completeAll(sheet: Sheet): void {
+  completeAll(sheet: DraftTable): void {
     for (const link of this.parents.linksOf(sheet)) {
       if (link.parent !== sheet) for (const draft of sheet.drafts) this.parents.makeNamed(draft, link)
     }
@@ -114,7 +108,7 @@ export function fill(
   const sheets = new Map(
     [...stored].map(([table, rows]) => [
       table.id,
-      new Sheet(table, parts.get(table.id) ?? [], rows, {
+      new DraftTable(table, parts.get(table.id) ?? [], rows, {
         rules: rulesOf(scope, table),
         defaults: options.defaults.get(table),
         foresight,

@@ -4,8 +4,7 @@ import { placeOfRow } from '../bind/model.js'
 import type { ManagedSchema } from '../schema/managed-schema.js'
 import type { ForeignKey } from '../schema/model.js'
 import { isKind, isLeftOut, type Value } from '../values/value.js'
-import type { Draft } from './draft.js'
-import type { Sheet } from './sheet.js'
+import type { Draft, DraftTable } from './draft.js'
 import { asText, asTruth, type Datum, isUnknown } from './sql/datum.js'
 import { evaluate } from './sql/evaluate.js'
 import { columnsIn, type Expression, literal, replaceColumns } from './sql/expression.js'
@@ -16,7 +15,7 @@ export const HIDDEN_CAPTURE = ']'
 /** A foreign key, with the rows that it may refer to. */
 export interface Link {
   key: ForeignKey
-  parent: Sheet
+  parent: DraftTable
   /** A check orders it against another key, so we have to know its value. */
   isOrdered: boolean
 }
@@ -147,7 +146,7 @@ export class Linker {
     const fixed = key.parentColumns.flatMap((name, at) =>
       isLeftOut(given[at]) ? [] : [[name, given[at]!] as const],
     )
-    const made = parent.addRow(new Map(fixed), draft.row)
+    const made = parent.addDraft(new Map(fixed), draft.row)
     made.conditions.push(...conditions)
     if (conditions.length) for (const name of key.parentColumns) made.wanted.add(name)
     if (conditions.length) this.making.add(key)

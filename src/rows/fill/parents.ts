@@ -1,7 +1,7 @@
 import type { ManagedSchema } from '../schema/managed-schema.js'
 import { isKind, isLeftOut, type Value } from '../values/value.js'
-import type { Draft } from './draft.js'
-import { HIDDEN_CAPTURE, Linker, type Link } from './link.js'
+import type { Draft, DraftTable } from './draft.js'
+import { HIDDEN_CAPTURE, type Link, Linker } from './link.js'
 import type { Sheet } from './sheet.js'
 import type { ParentSource } from './solve/repair.js'
 import { asText } from './sql/datum.js'
@@ -14,7 +14,7 @@ export class Parents {
   /** `complete` fills a row that is made or referred to. */
   constructor(
     private readonly scope: ManagedSchema,
-    private readonly sheets: ReadonlyMap<string, Sheet>,
+    private readonly sheets: ReadonlyMap<string, DraftTable>,
     private readonly complete: (draft: Draft) => void,
   ) {
     this.linker = new Linker(scope, complete)
@@ -46,7 +46,7 @@ export class Parents {
     const usable = parents.filter(
       ({ table, stored, drafts }) => this.scope.isManaged(table) || stored.length || drafts.length,
     )
-    return !usable.length ? 'none' : usable.includes(sheet) ? 'own' : 'other'
+    return !usable.length ? 'none' : usable.some((parent) => parent === sheet) ? 'own' : 'other'
   }
 
   /** Notes the columns that `settle` is going to give a value because they share a key with a required one. */
@@ -86,7 +86,9 @@ export class Parents {
     for (const [at, name] of key.columns.entries())
       if (draft.sheet.column(name).counter && isLeftOut(draft.get(name)))
         draft.supply(name, values[at]!, false)
-    this.complete(parent.addRow(new Map(key.parentColumns.map((name, at) => [name, values[at]!])), draft.row))
+    this.complete(
+      parent.addDraft(new Map(key.parentColumns.map((name, at) => [name, values[at]!])), draft.row),
+    )
   }
 }
 
@@ -100,7 +102,7 @@ function isNamed(value: Value | undefined): value is Value {
 }
 
 /** Whether some parent is going to have this key once the server has supplied ids and defaults. */
-function isLikelyHeld(parent: Sheet, columns: readonly string[], values: readonly Value[]): boolean {
+function isLikelyHeld(parent: DraftTable, columns: readonly string[], values: readonly Value[]): boolean {
   const texts = columns.map((name, at) => asText(parent.datumOf(name, values[at]!)))
   if (!texts.every((text) => text !== undefined)) return false
   const at = columns.findIndex((name) => parent.column(name).counter)

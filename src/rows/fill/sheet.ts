@@ -1,15 +1,26 @@
+import type { Place } from '../../errors.js'
 import type { BoundRow, BoundTable } from '../bind/model.js'
 import { withColumns } from '../bind/reshape.js'
-import type { Place } from '../../errors.js'
 import { type Column, type Counter, isRequired, type Table } from '../schema/model.js'
 import { isKind, isKnown, OMITTED, type TextRow, type Value } from '../values/value.js'
 import type { Defaults } from './defaults.js'
-import { Draft, type Foresight } from './draft.js'
 import { Inventor } from './invent.js'
 import { KeyIndex } from './key-index.js'
 import type { TableRules } from './rules.js'
 import { asType, type Datum } from './sql/datum.js'
 import { UniqueIndex } from './unique.js'
+
+/** What `fill` knows beyond one table. */
+export interface Foresight {
+  /** In milliseconds. */
+  now: number
+  /** What the server answered for the defaults that we cannot evaluate. */
+  probed: ReadonlyMap<Column, string | null>
+  /** Whether triggers fire for the load. */
+  triggers: boolean
+  /** By the name of a capture: the id that its row is likely to get. */
+  ids: Map<string, number>
+}
 
 export interface SheetContext {
   rules: TableRules
@@ -22,7 +33,7 @@ export interface SheetContext {
 export class Sheet {
   readonly columns: string[]
   /** Those to be written: the listed ones, then those made for other rows to refer to. */
-  readonly drafts: Draft[]
+  readonly rows: BoundRow[]
   readonly stored: Value[][]
   readonly rules: TableRules
   readonly foresight: Foresight
@@ -58,9 +69,9 @@ export class Sheet {
       for (const row of wide.rows) row.values = positions.map((at) => row.values[at]!)
       return { ...wide, columns: this.columns }
     })
-    this.drafts = this.listed.flatMap(({ rows }) => rows).map((row, at) => new Draft(this, row, at + 1))
+    this.rows = this.listed.flatMap(({ rows }) => rows)
     const isOpen = (column: Column, at: number): boolean =>
-      !isRequired(column) && this.drafts.some(({ row }) => typeof row.values[at] !== 'string')
+      !isRequired(column) && this.rows.some((row) => typeof row.values[at] !== 'string')
     this.open = new Set(table.columns.filter(isOpen).map(({ name }) => name))
   }
 
@@ -117,17 +128,16 @@ export class Sheet {
     return this.uniques
   }
 
-  addRow(given: ReadonlyMap<string, Value>, { source, line }: BoundRow): Draft {
+  protected addRow(given: ReadonlyMap<string, Value>, { source, line }: BoundRow): BoundRow {
     const row = {
       values: this.columns.map((name) => (given.has(name) ? given.get(name)! : OMITTED)),
       source,
       line,
     }
-    const draft = new Draft(this, row, this.drafts.length + 1)
-    this.drafts.push(draft)
-    this.context.defaults?.supply(row, this.columns, this.stored.length + draft.number)
+    this.rows.push(row)
+    this.context.defaults?.supply(row, this.columns, this.stored.length + this.rows.length)
     this.noteValues(row.values)
-    return draft
+    return row
   }
 
   invent(column: Column): string | undefined {
@@ -170,9 +180,7 @@ export class Sheet {
 
   /** Without the columns that no row came to use. */
   toLoad(place: Place): BoundTable[] {
-    const made = this.drafts
-      .slice(this.listed.reduce((sum, { rows }) => sum + rows.length, 0))
-      .map(({ row }) => row)
+    const made = this.rows.slice(this.listed.reduce((sum, { rows }) => sum + rows.length, 0))
     const parts = [
       ...this.listed,
       ...(made.length ? [{ table: this.table.id, place, columns: this.columns, rows: made }] : []),
@@ -187,7 +195,7 @@ export class Sheet {
   }
 
   private allValues(): Value[][] {
-    return [...this.stored, ...this.drafts.map(({ row }) => row.values)]
+    return [...this.stored, ...this.rows.map(({ values }) => values)]
   }
 
   private textsIn({ name }: Column): string[] {

@@ -126,8 +126,8 @@ export class ManagedSchema {
   /** These tables, and those that they refer to, directly or not, over the keys that `follows` accepts. */
   ancestorsOf(tables: Iterable<Table>, follows: FollowsKey): Set<Table> {
     const found = new Set(tables)
-    for (const { foreignKeys } of found) {
-      for (const key of foreignKeys) {
+    for (const child of found) {
+      for (const key of this.rootOf(child).foreignKeys) {
         const parent = this.parentOf(key)
         if (parent && follows(this.rootOf(parent), key)) found.add(this.rootOf(parent))
       }

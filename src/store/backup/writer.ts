@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import { streamerOn } from '../../dialects/stream.js'
+import { streamerOn } from '../../dialects/registry.js'
 import { hasCode, messageOf } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { type Call, withDeadline } from '../session/call.js'

@@ -4,10 +4,10 @@ import { startEmbedded } from '../../dialects/embedded/index.js'
 import { extensionAdvice } from '../../dialects/embedded/vector.js'
 import { CucumberDbError } from '../../errors.js'
 import { Session } from '../session/session.js'
-import { readMigrations } from './migrations.js'
-import type { OpenDatabase } from './open.js'
+import type { OpenDatabase } from './database.js'
 import { openLocal } from './local.js'
 import { migrate } from './migrate.js'
+import { readMigrations } from './migrations.js'
 
 /** What a function does cannot be known beforehand, so only SQL files are cached. */
 function cacheKeyOf({ migrate: source, encoding, timeZone }: Settings): string | undefined {

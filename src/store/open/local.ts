@@ -1,7 +1,7 @@
 import { AppConnections } from '../application/app-connections.js'
-import type { Session } from '../session/session.js'
 import { LocalStore } from '../local.js'
-import type { OpenDatabase } from './open.js'
+import type { Session } from '../session/session.js'
+import type { OpenDatabase } from './database.js'
 
 export type LocalDatabase = Required<OpenDatabase>
 

@@ -3,7 +3,7 @@ import { kindOfUrl } from '../../dialects/registry.js'
 import { guard } from '../guard.js'
 import { withCall } from '../session/call.js'
 import { Session } from '../session/session.js'
-import type { OpenDatabase, OpenOptions } from './open.js'
+import type { OpenDatabase, OpenOptions } from './database.js'
 import { openLocal } from './local.js'
 import { migrate } from './migrate.js'
 

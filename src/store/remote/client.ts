@@ -1,6 +1,6 @@
-import type { OpenDatabase, OpenOptions } from '../open/open.js'
 import type { Settings } from '../../config/settings.js'
 import { CucumberDbError } from '../../errors.js'
+import type { OpenDatabase, OpenOptions } from '../open/database.js'
 import { withCall } from '../session/call.js'
 import { RemoteStore } from './remote-store.js'
 import { requireToken } from './token.js'
