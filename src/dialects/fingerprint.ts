@@ -3,10 +3,10 @@ import type { TextRow } from '../rows/values/value.js'
 import type { Runner } from './connection.js'
 
 /** Asks what a table holds. Without `columns`, only its number of rows matters. */
-export interface Probe {
+export interface FingerprintQuery {
   table: Table
   columns?: readonly Column[] | undefined
-  /** A condition on bare column names, which limits the probe to a range of keys. */
+  /** A condition on bare column names, which limits the query to a range of keys. */
   where?: string | undefined
   /** The rows that should be there. Their number and size let a dialect choose a faster hash. */
   expected?: readonly TextRow[] | undefined
@@ -16,7 +16,7 @@ export interface Probe {
 
 export interface Fingerprint {
   rows: number
-  /** Differs after any change to the probed columns, or to the order of a small table that is not stored in key order. */
+  /** Differs after any change to those columns, or to the order of a small table that is not stored in key order. */
   hash: string
 }
 
@@ -33,13 +33,17 @@ export interface Heap {
 /** How a reset finds out what has changed. */
 export interface Fingerprinting {
   /**
-   * In a write transaction. Waits for other sessions' unfinished writes to these tables. `isOneOff`: these probes
+   * In a write transaction. Waits for other sessions' unfinished writes to these tables. `isOneOff`: these queries
    * follow a write of ours, so there is no need to wait, nor to prepare a statement that may never be used again.
    */
-  fingerprints(runner: Runner, probes: readonly Probe[], isOneOff?: boolean): Promise<Fingerprint[]>
+  fingerprints(
+    runner: Runner,
+    queries: readonly FingerprintQuery[],
+    isOneOff?: boolean,
+  ): Promise<Fingerprint[]>
   /** Whether what a write transaction reads stays locked. If not, reading needs no transaction. */
   readonly readsTakeLocks: boolean
-  /** Whether a fingerprint tells of every write. If not, it depends only on the values in the probed columns. */
+  /** Whether a fingerprint tells of every write. If not, it depends only on the values in those columns. */
   readonly fingerprintSeesEveryWrite: boolean
   /** Whether a plain SELECT returns this table's rows in key order. By default, if it has a key and there is no `heap`. */
   storesInKeyOrder?(table: Table): boolean

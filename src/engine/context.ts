@@ -12,7 +12,7 @@ import type { Input, SqlInput } from './requests.js'
 export interface StepContext {
   call: Call
   opened: OpenDatabase
-  scope: ManagedSchema
+  schema: ManagedSchema
   settings: Settings
   loader: DatasetLoader
   now: number
@@ -20,10 +20,10 @@ export interface StepContext {
 }
 
 export function bindContext(
-  { scope, settings, loader, now, vars }: StepContext,
+  { schema, settings, loader, now, vars }: StepContext,
   purpose: BindContext['purpose'],
 ): BindContext {
-  return { scope, settings, loader, now, vars, purpose }
+  return { schema, settings, loader, now, vars, purpose }
 }
 
 export async function readInput(loader: DatasetLoader, input: Input): Promise<Dataset> {

@@ -46,8 +46,8 @@ export class Engine {
     const { opened, settings, loader, vars } = this
     const now = settings.now ?? this.instant ?? Date.now()
     return withCall(settings, async (call) => {
-      const scope = ManagedSchema.of(await opened.store.catalog(call, age), settings)
-      return work({ call, opened, scope, settings, loader, now, vars })
+      const schema = ManagedSchema.of(await opened.store.catalog(call, age), settings)
+      return work({ call, opened, schema, settings, loader, now, vars })
     })
   }
 
@@ -72,7 +72,7 @@ export class Engine {
       if (preloaded && !isAtOnce) await this.opened.store.confirm(context.call, preloaded.step)
       remember(context, preloaded?.captures)
       const load: Load = preloaded?.load ?? (await perform(context, action))
-      return () => summarize(context.scope, this.settings.timeZone, load)
+      return () => summarize(context.schema, this.settings.timeZone, load)
     })
   }
 

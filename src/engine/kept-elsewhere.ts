@@ -12,9 +12,9 @@ export async function tablesKeptElsewhere(engine: Engine, file?: string): Promis
     if (project.file.path === undefined) return []
     const all = project.connectionNames.map((name) => project.settings(name))
     const settings = all.find(({ url }) => url === engine.settings.url) ?? all[0]!
-    const scope = await engine.run('cached', (context) => Promise.resolve(context.scope))
-    const theirs = ManagedSchema.of(scope.catalog, settings)
-    return scope.managed.filter((table) => !theirs.isManaged(table)).map(({ label }) => label)
+    const schema = await engine.run('cached', (context) => Promise.resolve(context.schema))
+    const theirs = ManagedSchema.of(schema.catalog, settings)
+    return schema.managed.filter((table) => !theirs.isManaged(table)).map(({ label }) => label)
   } catch {
     return []
   }

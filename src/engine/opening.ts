@@ -22,7 +22,7 @@ function needsScenario(): never {
 
 /** The rows of the leading actions that only insert, and whose values can be known before the scenario starts. */
 async function leadingLoads(context: StepContext, actions: readonly Action[]): Promise<Load[]> {
-  const { scope, settings, loader } = context
+  const { schema, settings, loader } = context
   const loads: Load[] = []
   for (const action of actions) {
     // `fill` looks at the rows that are there, so only the first load can do without.
@@ -32,11 +32,11 @@ async function leadingLoads(context: StepContext, actions: readonly Action[]): P
       const dataset = await readInput(loader, action.input)
       const load = await prepareLoad(context, dataset, {
         inserts: true,
-        isEmptied: (table) => scope.isManaged(table),
+        isEmptied: (table) => schema.isManaged(table),
         captured: capturedNames(loads.flat()),
         whenLive: needsScenario,
       })
-      if (load.some(({ table }) => !scope.isManaged(scope.byId(table)))) break
+      if (load.some(({ table }) => !schema.isManaged(schema.byId(table)))) break
       loads.push(load)
     } catch (error) {
       // The action is left for its turn, and fails there.

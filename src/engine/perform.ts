@@ -16,7 +16,7 @@ export function remember({ vars }: StepContext, captures: Captures = []): void {
 
 /** Empties the database and loads the dataset, as one write. */
 export async function seed(context: StepContext, source: Source): Promise<void> {
-  const preparation = { inserts: true, isEmptied: (table: Table) => context.scope.isManaged(table) }
+  const preparation = { inserts: true, isEmptied: (table: Table) => context.schema.isManaged(table) }
   const rows = await prepareLoad(context, await context.loader.load(source), preparation)
   remember(context, (await context.opened.store.reset(context.call, [rows]))[0])
 }
@@ -25,7 +25,7 @@ async function load(
   context: StepContext,
   { input, operation: named, unnamed }: Action & { kind: 'load' },
 ): Promise<Load> {
-  const { call, opened, scope, settings, loader } = context
+  const { call, opened, schema, settings, loader } = context
   const operation = findOperation(named ?? unnamed ?? 'insert', settings.operations)
   const dataset = await readInput(loader, input)
   if (operation === 'none') return []
@@ -37,11 +37,11 @@ async function load(
   const emptied = new Set(
     names
       .filter(({ range }) => operation === 'clean-insert' && range?.rows !== 'criteria')
-      .map(({ table }) => scope.byId(table)),
+      .map(({ table }) => schema.byId(table)),
   )
   const isEmptied = (table: Table): boolean => emptied.has(table)
   const inserts = operation === 'insert' || operation === 'clean-insert' || operation === 'refresh'
-  const rows = await prepareLoad(context, operation === 'delete' ? keysOnly(dataset, scope) : dataset, {
+  const rows = await prepareLoad(context, operation === 'delete' ? keysOnly(dataset, schema) : dataset, {
     inserts,
     refreshes: operation === 'refresh',
     isEmptied,
@@ -61,7 +61,7 @@ async function load(
 
 /** Gives the rows that it wrote. */
 export async function perform(context: StepContext, action: Action): Promise<Load> {
-  const { call, opened, scope, loader } = context
+  const { call, opened, schema, loader } = context
   if (action.kind === 'load') return load(context, action)
   if (action.kind === 'script') await opened.store.script(call, readSql(loader, action.sql))
   if (action.kind === 'empty-database') await opened.store.reset(call, [])
@@ -69,7 +69,7 @@ export async function perform(context: StepContext, action: Action): Promise<Loa
     const place = action.place ?? { file: 'the step' }
     await opened.store.write(
       call,
-      [{ table: scope.find(action.table, place).id, place, columns: [], rows: [] }],
+      [{ table: schema.find(action.table, place).id, place, columns: [], rows: [] }],
       'truncate-table',
       false,
     )

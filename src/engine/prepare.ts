@@ -39,7 +39,7 @@ export async function prepareLoad(
   dataset: Dataset,
   preparation: Preparation,
 ): Promise<Load> {
-  const { scope, settings } = context
+  const { schema, settings } = context
   const { inserts, refreshes = false, isEmptied, captured = [], whenLive } = preparation
   const binding = { ...bindContext(context, 'seed'), whenLive }
   // A matcher in a seed is an error, so these are plain values.
@@ -51,15 +51,15 @@ export async function prepareLoad(
     }
     // A row that is refreshed captures what it holds.
     const defaults = readDefaults(binding, refreshes ? undefined : capture)
-    load = load.map((bound) => withDefaults(bound, defaults.get(scope.byId(bound.table))))
+    load = load.map((bound) => withDefaults(bound, defaults.get(schema.byId(bound.table))))
     if (settings.fill) {
       const later = new Set([...captured, ...capturedNames(load)])
-      load = load.map((bound) => withVariables(bound, scope.byId(bound.table), binding, later))
-      const tables = tablesInvolved(scope, load)
-      load = fill(scope, load, await storedRows(context, tables, isEmptied), {
+      load = load.map((bound) => withVariables(bound, schema.byId(bound.table), binding, later))
+      const tables = tablesInvolved(schema, load)
+      load = fill(schema, load, await storedRows(context, tables, isEmptied), {
         now: binding.now,
         triggers: settings.triggers,
-        probed: await probeDefaults(context, tables),
+        serverDefaults: await probeDefaults(context, tables),
         defaults,
         refreshes,
         capture,
@@ -67,5 +67,5 @@ export async function prepareLoad(
     }
   }
   const later = new Set([...captured, ...capturedNames(load)])
-  return load.map((bound) => withVariables(bound, scope.byId(bound.table), binding, later))
+  return load.map((bound) => withVariables(bound, schema.byId(bound.table), binding, later))
 }

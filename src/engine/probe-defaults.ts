@@ -49,7 +49,7 @@ export async function probeDefaults(
   const answers = new Map<string, string | null | undefined>()
   const probed = new Map<Column, string | null>()
   for (const table of tables) {
-    const { defaults } = rulesOf(context.scope, table)
+    const { defaults } = rulesOf(context.schema, table)
     for (const column of table.columns) {
       if (!column.default || generators.has(column) || !mayGiveNull(defaults.get(column.name))) continue
       const { sql } = column.default

@@ -25,8 +25,8 @@ function tokenOf(value: Exclude<Value, string | null>): ShownCell {
 /** A file's tables keep their identity between scenarios, so each is drawn once. */
 const panels = new WeakMap<Load[number], Panel[]>()
 
-function drawTable(scope: ManagedSchema, timeZone: string, bound: Load[number], most: number): Panel {
-  const table = scope.byId(bound.table)
+function drawTable(schema: ManagedSchema, timeZone: string, bound: Load[number], most: number): Panel {
+  const table = schema.byId(bound.table)
   const columns = gridColumns(table, bound.columns, timeZone)
   const rows = bound.rows.slice(0, columns.length ? most : 0).map(({ values }) => ({
     label: '',
@@ -44,11 +44,11 @@ function drawTable(scope: ManagedSchema, timeZone: string, bound: Load[number], 
 }
 
 /** The first rows of a load's first tables, as a picture for the report. Empty if it has no table. */
-export function summarize(scope: ManagedSchema, timeZone: string, load: Load): string {
+export function summarize(schema: ManagedSchema, timeZone: string, load: Load): string {
   const most = Math.min(MOST_ROWS, Math.floor(ROWS_IN_ALL / Math.min(load.length, MOST_TABLES)))
   const shown = load.slice(0, MOST_TABLES).map((bound) => {
     if (!panels.has(bound)) panels.set(bound, [])
-    return (panels.get(bound)![most] ??= drawTable(scope, timeZone, bound, most))
+    return (panels.get(bound)![most] ??= drawTable(schema, timeZone, bound, most))
   })
   const rest = load.length - shown.length
   if (rest) shown.push(panelOf(differenceOf(`… and ${count(rest, 'more table')}`, [], [])))

@@ -54,9 +54,9 @@ export class LocalStore implements Store {
   }
 
   async reset(call: Call, loads: Load[]): Promise<Captures[]> {
-    const scope = await this.admit(call, loads.flat(), false)
-    const reset = (): Promise<Captures[]> => this.resetter.reset(call, scope, loads)
-    return this.backups?.protect(call, scope, removalsOfReset(scope), reset) ?? reset()
+    const schema = await this.admit(call, loads.flat(), false)
+    const reset = (): Promise<Captures[]> => this.resetter.reset(call, schema, loads)
+    return this.backups?.protect(call, schema, removalsOfReset(schema), reset) ?? reset()
   }
 
   async confirm(call: Call, step: number): Promise<void> {
@@ -70,30 +70,30 @@ export class LocalStore implements Store {
     operation: BuiltInOperation | Operation,
     isNamed: boolean,
   ): Promise<Captures> {
-    const scope = await this.admit(call, load, isNamed)
+    const schema = await this.admit(call, load, isNamed)
     const write = (): Promise<Captures> =>
-      runWrite(this.session, call, scope, load, (context) =>
+      runWrite(this.session, call, schema, load, (context) =>
         typeof operation === 'string'
           ? applyOperation(context, load, operation, insertInOrder)
           : applyOwnOperation(context, load, operation, this.session.driver),
       )
-    const removals = typeof operation === 'string' ? removalsOfOperation(scope, load, operation) : []
-    return this.backups?.protect(call, scope, removals, write) ?? write()
+    const removals = typeof operation === 'string' ? removalsOfOperation(schema, load, operation) : []
+    return this.backups?.protect(call, schema, removals, write) ?? write()
   }
 
   read(call: Call, requests: ReadRequest[]): Promise<TextRow[][]> {
     const isIsolated = requests.length > 1 || requests.some(({ range }) => range)
-    const readAll = (connection: Connection, scope: ManagedSchema): Promise<TextRow[][]> =>
-      readTables(connection, this.session.dialect, scope, requests)
+    const readAll = (connection: Connection, schema: ManagedSchema): Promise<TextRow[][]> =>
+      readTables(connection, this.session.dialect, schema, requests)
     return this.reading(call, readAll, isIsolated ? 'read-only' : undefined)
   }
 
   count(call: Call, tables: string[]): Promise<number[]> {
-    return this.reading(call, (connection, scope) =>
+    return this.reading(call, (connection, schema) =>
       countRows(
         connection,
         this.session.dialect,
-        tables.map((id) => scope.byId(id)),
+        tables.map((id) => schema.byId(id)),
       ),
     )
   }
@@ -101,7 +101,7 @@ export class LocalStore implements Store {
   normalize(call: Call, request: NormalizeRequest): Promise<TextRow> {
     return this.reading(
       call,
-      (connection, scope) => normalize(connection, this.session.dialect, scope, request),
+      (connection, schema) => normalize(connection, this.session.dialect, schema, request),
       request.typeName === undefined ? undefined : 'read-only',
     )
   }
@@ -116,8 +116,8 @@ export class LocalStore implements Store {
 
   async script(call: Call, sql: Sql): Promise<void> {
     await runScript(this.session, call, sql, (await this.approve(call)).catalog.database)
-    const scope = ManagedSchema.of(await this.catalog(call, 'fresh'), call.rules)
-    await runWrite(this.session, call, scope, [], ({ counters }) => counters.passScriptRows())
+    const schema = ManagedSchema.of(await this.catalog(call, 'fresh'), call.rules)
+    await runWrite(this.session, call, schema, [], ({ counters }) => counters.passScriptRows())
   }
 
   async close(): Promise<void> {
@@ -127,16 +127,16 @@ export class LocalStore implements Store {
 
   private async reading<T>(
     call: Call,
-    work: (connection: Connection, scope: ManagedSchema) => Promise<T>,
+    work: (connection: Connection, schema: ManagedSchema) => Promise<T>,
     isolation?: 'read-only',
   ): Promise<T> {
-    const scope = ManagedSchema.of(await this.catalog(call, 'cached'), call.rules)
-    return this.session.read(call, (connection) => work(connection, scope), isolation)
+    const schema = ManagedSchema.of(await this.catalog(call, 'cached'), call.rules)
+    return this.session.read(call, (connection) => work(connection, schema), isolation)
   }
 
   private async admit(call: Call, load: Load, isNamed: boolean): Promise<ManagedSchema> {
-    const scope = await this.approve(call)
-    for (const { table, place } of load) refuseUnwritable(scope, scope.byId(table), isNamed, place)
-    return scope
+    const schema = await this.approve(call)
+    for (const { table, place } of load) refuseUnwritable(schema, schema.byId(table), isNamed, place)
+    return schema
   }
 }

@@ -35,7 +35,7 @@ export function mysqlDialect(): Dialect {
       return catalog
     },
     typesOf: (_, fields) => Promise.resolve(fields.map(({ type }) => type as ColumnType)),
-    fingerprints: (runner, probes, isOneOff) => readFingerprints(runner, probes, version.altered, isOneOff),
+    fingerprints: (runner, queries, isOneOff) => readFingerprints(runner, queries, version.altered, isOneOff),
     blockers,
     takeRunLock,
     rightsNeeded: 'The user needs SELECT, INSERT, UPDATE, DELETE, ALTER and TRIGGER on the database',

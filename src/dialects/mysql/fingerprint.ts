@@ -3,7 +3,7 @@ import { chunksOf, groupBy } from '../../collections.js'
 import type { Column } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
 import type { Runner } from '../connection.js'
-import type { Fingerprint, Probe } from '../fingerprint.js'
+import type { Fingerprint, FingerprintQuery } from '../fingerprint.js'
 import { identifier } from './quote.js'
 import { syntax } from './syntax.js'
 
@@ -25,7 +25,7 @@ function spell({ name, type }: Column): string {
 }
 
 /** Whether the server is sure to read the rows in the same order each time. An index that holds every column is another way. */
-function hasOneOrder({ table, columns, where }: Probe): boolean {
+function hasOneOrder({ table, columns, where }: FingerprintQuery): boolean {
   const indexed = [...table.uniqueKeys, ...table.foreignKeys.map((key) => key.columns)].flat()
   return !where || columns!.some(({ name }) => !indexed.includes(name))
 }
@@ -39,12 +39,12 @@ function mostBytes(columns: readonly Column[], row: TextRow): number {
 }
 
 /** SHA-256, since MySQL 9.6 has neither MD5() nor SHA1(). CHECKSUM TABLE adds up CRCs, in which two changes can cancel out. */
-function hashOf(probe: Probe): string {
-  const { columns, expected } = probe
+function hashOf(query: FingerprintQuery): string {
+  const { columns, expected } = query
   if (!columns?.length) return "''"
   const row = `CONCAT_WS('', ${columns.map(spell).join(', ')})`
   const mostLength = ((expected?.length ?? Infinity) + 1) * (SHORT_ROW + 1)
-  if (mostLength >= LONGEST_CONCAT || !hasOneOrder(probe))
+  if (mostLength >= LONGEST_CONCAT || !hasOneOrder(query))
     return `SUM(CAST(CONV(LEFT(SHA2(${row}, 256), 16), 16, 10) AS UNSIGNED))`
   // One hash of all rows is faster, and also sees their order. A row or a list that outgrows its limit is cut
   // off, but is then still longer than the expected one. With a lower limit than ours, nothing counts as unchanged.
@@ -54,34 +54,34 @@ function hashOf(probe: Probe): string {
   return `IF(${isSafe}, SHA2(GROUP_CONCAT(${item}), 256), NULL)`
 }
 
-const selects = new WeakMap<Probe, string>()
+const selects = new WeakMap<FingerprintQuery, string>()
 
-function selectFor(probe: Probe): string {
-  if (!selects.has(probe)) {
-    const { table, columns, where } = probe
+function selectFor(query: FingerprintQuery): string {
+  if (!selects.has(query)) {
+    const { table, columns, where } = query
     // A table that has only history is not empty.
     const history = table.systemVersioned && !columns ? ' FOR SYSTEM_TIME ALL' : ''
     const from = `${table.id}${history}${where ? ` WHERE ${where}` : ''}`
-    selects.set(probe, `COUNT(*) AS n, CONCAT(${hashOf(probe)}) AS p FROM ${from}`)
+    selects.set(query, `COUNT(*) AS n, CONCAT(${hashOf(query)}) AS p FROM ${from}`)
   }
-  return selects.get(probe)!
+  return selects.get(query)!
 }
 
 /** The server prepares a statement again after an ALTER of any of its tables, so `altered` ones get their own. */
 export async function readFingerprints(
   runner: Runner,
-  probes: readonly Probe[],
+  queries: readonly FingerprintQuery[],
   altered: ReadonlySet<string>,
   isOneOff = false,
 ): Promise<Fingerprint[]> {
-  const fingerprints = probes.map((): Fingerprint => ({ rows: 0, hash: '' }))
+  const fingerprints = queries.map((): Fingerprint => ({ rows: 0, hash: '' }))
   for (const group of groupBy(
-    probes.keys(),
-    (at) => !isOneOff && altered.has(probes[at]!.table.id),
+    queries.keys(),
+    (at) => !isOneOff && altered.has(queries[at]!.table.id),
   ).values()) {
     for (const chunk of chunksOf(group, PER_STATEMENT)) {
       const sql = chunk
-        .map((at) => `SELECT ${at} AS a, ${selectFor(probes[at]!)} HAVING n > 0`)
+        .map((at) => `SELECT ${at} AS a, ${selectFor(queries[at]!)} HAVING n > 0`)
         .join(' UNION ALL ')
       for (const [position, count, hash] of (await (isOneOff ? runner.query(sql) : runner.queryRepeated(sql)))
         .rows) {

@@ -1,7 +1,7 @@
 import { chunksOf } from '../../collections.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
-import type { Fingerprint, Probe } from '../fingerprint.js'
+import type { Fingerprint, FingerprintQuery } from '../fingerprint.js'
 import { ANY_WRITERS, awaitWriters } from './locks.js'
 import { literal } from './quote.js'
 import { tableOnly } from './syntax.js'
@@ -24,13 +24,13 @@ const WRITERS_ROW = -1
 
 async function read(
   runner: Runner,
-  probes: readonly Probe[],
+  queries: readonly FingerprintQuery[],
   isOneOff = false,
 ): Promise<{ fingerprints: Fingerprint[]; hasWriters: boolean }> {
-  const fingerprints = probes.map((): Fingerprint => ({ rows: 0, hash: '' }))
+  const fingerprints = queries.map((): Fingerprint => ({ rows: 0, hash: '' }))
   let hasWriters = false
   let at = 0
-  for (const chunk of chunksOf(probes, PER_STATEMENT)) {
+  for (const chunk of chunksOf(queries, PER_STATEMENT)) {
     const writers = at || isOneOff ? [] : [`SELECT ${WRITERS_ROW}, count(*), NULL ${ANY_WRITERS}`]
     const selects = chunk.map(
       ({ table, where }) =>
@@ -48,11 +48,11 @@ async function read(
 
 export async function readFingerprints(
   runner: Runner,
-  probes: readonly Probe[],
+  queries: readonly FingerprintQuery[],
   isOneOff?: boolean,
 ): Promise<Fingerprint[]> {
-  const { fingerprints, hasWriters } = await read(runner, probes, isOneOff)
+  const { fingerprints, hasWriters } = await read(runner, queries, isOneOff)
   if (!hasWriters) return fingerprints
-  await awaitWriters(runner, [...new Set(probes.map(({ table }) => table))])
-  return (await read(runner, probes)).fingerprints
+  await awaitWriters(runner, [...new Set(queries.map(({ table }) => table))])
+  return (await read(runner, queries)).fingerprints
 }

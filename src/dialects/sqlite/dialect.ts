@@ -46,7 +46,7 @@ export function sqliteDialect(library: SqliteLibrary, database: string, timeForm
       return catalog
     },
     typesOf: (_, fields) => Promise.resolve(fields.map(({ type }) => type as ColumnType)),
-    fingerprints: (runner, probes) => readFingerprints(runner, probes, storesInKeyOrder),
+    fingerprints: (runner, queries) => readFingerprints(runner, queries, storesInKeyOrder),
     takeRunLock: (connection, waitMs) => takeRunLock(library, connection as SqliteConnection, waitMs),
     rightsNeeded: 'This process has to be able to write the file and its folder',
   }

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { chunksOf } from '../../collections.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
-import type { Fingerprint, Probe } from '../fingerprint.js'
+import type { Fingerprint, FingerprintQuery } from '../fingerprint.js'
 import { identifier } from './quote.js'
 
 const PER_STATEMENT = 200
@@ -25,7 +25,7 @@ function spell({ name, type }: Column): string {
   }
 }
 
-function rowsOf({ table, columns, where, ignoresOrder }: Probe, isInKeyOrder: boolean): string {
+function rowsOf({ table, columns, where, ignoresOrder }: FingerprintQuery, isInKeyOrder: boolean): string {
   // An index would hide the order in which the rows are stored.
   if (!ignoresOrder || isInKeyOrder || !table.key.length || !columns?.length)
     return table.id + (where ? ` WHERE ${where}` : columns?.length ? ' NOT INDEXED' : '')
@@ -33,30 +33,30 @@ function rowsOf({ table, columns, where, ignoresOrder }: Probe, isInKeyOrder: bo
   return `(SELECT * FROM ${table.id}${where ? ` WHERE ${where}` : ''} ORDER BY ${table.key.map(identifier).join()} LIMIT -1)`
 }
 
-const selects = new WeakMap<Probe, string>()
+const selects = new WeakMap<FingerprintQuery, string>()
 
-function selectFor(probe: Probe, isInKeyOrder: boolean): string {
-  if (!selects.has(probe)) {
+function selectFor(query: FingerprintQuery, isInKeyOrder: boolean): string {
+  if (!selects.has(query)) {
     const texts = Array.from(
-      chunksOf(probe.columns ?? [], COLUMNS_PER_TEXT),
+      chunksOf(query.columns ?? [], COLUMNS_PER_TEXT),
       (chunk) => `(${chunk.map(spell).join(" || ';' || ")})`,
     )
     selects.set(
-      probe,
-      `count(*), ${texts.join(" || ';' || ") || 'NULL'} FROM ${rowsOf(probe, isInKeyOrder)} HAVING count(*) > 0`,
+      query,
+      `count(*), ${texts.join(" || ';' || ") || 'NULL'} FROM ${rowsOf(query, isInKeyOrder)} HAVING count(*) > 0`,
     )
   }
-  return selects.get(probe)!
+  return selects.get(query)!
 }
 
 /** SQLite has no hash function, so it spells the rows out and we hash that. */
 export async function readFingerprints(
   runner: Runner,
-  probes: readonly Probe[],
+  queries: readonly FingerprintQuery[],
   storesInKeyOrder: (table: Table) => boolean,
 ): Promise<Fingerprint[]> {
-  const fingerprints = probes.map((): Fingerprint => ({ rows: 0, hash: '' }))
-  const all = probes.map((probe, at) => `SELECT ${at}, ${selectFor(probe, storesInKeyOrder(probe.table))}`)
+  const fingerprints = queries.map((): Fingerprint => ({ rows: 0, hash: '' }))
+  const all = queries.map((query, at) => `SELECT ${at}, ${selectFor(query, storesInKeyOrder(query.table))}`)
   for (const chunk of chunksOf(all, PER_STATEMENT)) {
     for (const [at, count, text] of (await runner.queryRepeated(chunk.join(' UNION ALL '))).rows) {
       const hash = createHash('sha1')

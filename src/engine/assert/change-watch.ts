@@ -29,13 +29,13 @@ function namesOf(table: Table): string[] {
 }
 
 /** The tables that "the database" means. A kept one that the role cannot read is left out, with a warning. */
-export function watchedTables({ scope, settings }: StepContext): Table[] {
+export function watchedTables({ schema, settings }: StepContext): Table[] {
   // A parent that routes its inserts already shows the rows of a child that has no further columns.
   const isSeenThrough = (parent: Table, child: Table): boolean =>
-    scope.watched.includes(parent) && !parent.unreadable && parent.columns.length === child.columns.length
-  return scope.watched.filter((table) => {
-    if (table.routedFrom?.some((id) => isSeenThrough(scope.byId(id), table))) return false
-    if (!table.unreadable || scope.isManaged(table)) return true
+    schema.watched.includes(parent) && !parent.unreadable && parent.columns.length === child.columns.length
+  return schema.watched.filter((table) => {
+    if (table.routedFrom?.some((id) => isSeenThrough(schema.byId(id), table))) return false
+    if (!table.unreadable || schema.isManaged(table)) return true
     settings.warn(
       'TABLE_NOT_WATCHED',
       `This role cannot read the kept ${describeTable(table)}, so "nothing else changed" and "the database is unchanged" do not watch it.`,
@@ -52,10 +52,10 @@ export class ChangeWatch {
   private readonly asserted = new Map<string, Map<string, number>>()
 
   async mark(context: StepContext, names: readonly string[], alsoAll: boolean): Promise<void> {
-    const { opened, call, scope } = context
+    const { opened, call, schema } = context
     const named = names.flatMap((name) => {
       try {
-        return [scope.find(name)]
+        return [schema.find(name)]
       } catch (error) {
         // The step that names the table reports that.
         if (hasCode(error, 'UNKNOWN_TABLE', 'AMBIGUOUS_NAME')) return []
@@ -76,7 +76,7 @@ export class ChangeWatch {
 
   /** `listed`: the columns that a step names, which are compared even if they are under `ignore`. */
   async changes(
-    { opened, call, scope, settings }: StepContext,
+    { opened, call, schema, settings }: StepContext,
     tables: readonly Table[],
     listed: readonly string[] = [],
   ): Promise<TableChanges[]> {
@@ -87,7 +87,7 @@ export class ChangeWatch {
       )
     }
     const ignores = ignoring(settings.ignore)
-    const before = tables.map((table) => this.snapshotOf(table, scope.watched.includes(table)))
+    const before = tables.map((table) => this.snapshotOf(table, schema.watched.includes(table)))
     const after = await opened.store.read(
       call,
       tables.map((table) => ({ table: table.id, columns: namesOf(table), withChildren: true })),
@@ -116,8 +116,8 @@ export class ChangeWatch {
   }
 
   /** Tables that held rows at the mark and are gone. */
-  droppedTables({ scope }: StepContext): string[] {
-    const present = new Set(scope.catalog.tables.map(({ id }) => id))
+  droppedTables({ schema }: StepContext): string[] {
+    const present = new Set(schema.catalog.tables.map(({ id }) => id))
     return [...(this.snapshots ?? [])]
       .filter(([id, { rows }]) => rows.length && !present.has(id))
       .map(([, { label }]) => label)

@@ -103,7 +103,7 @@ export async function checkChange(
   { data, change }: Check & { kind: 'change' },
   watch: ChangeWatch,
 ): Promise<Difference[]> {
-  const table = context.scope.find(data.name, data.place)
+  const table = context.schema.find(data.name, data.place)
   const expectation = bindExpected(context, data, table)
   refuseVacuous([expectation], 'the step', true)
   const changes = (await watch.changes(context, [table], expectation.columns))[0]!

@@ -30,8 +30,8 @@ export async function checkCount(
   context: StepContext,
   { table: name, rows, place }: Check & { kind: 'count' },
 ): Promise<Difference[]> {
-  const table = context.scope.find(name, place)
-  const children = context.scope.catalog.tables.filter(({ routedFrom }) => routedFrom?.includes(table.id))
+  const table = context.schema.find(name, place)
+  const children = context.schema.catalog.tables.filter(({ routedFrom }) => routedFrom?.includes(table.id))
   const counts = await context.opened.store.count(
     context.call,
     [table, ...children].map(({ id }) => id),

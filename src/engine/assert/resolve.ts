@@ -69,13 +69,13 @@ async function respell(
 }
 
 async function resolveReferences(
-  { opened, call, scope }: StepContext,
+  { opened, call, schema }: StepContext,
   table: Table,
   bound: Expectation,
   position: number,
 ): Promise<void> {
   for (const [by, referring] of groupBy(referenceCells(bound, position), (cell) => cell.by)) {
-    const target = referenceTarget(scope, table, bound.columns[position]!)
+    const target = referenceTarget(schema, table, bound.columns[position]!)
     const [stored = []] = await opened.store.read(call, [
       { table: target.parent.id, columns: [by, target.key.name] },
     ])

@@ -35,10 +35,10 @@ export function unlistedColumns(
 
 /** Rows outside the named tables. Naming one partition says nothing of the others. */
 export async function unlistedTables(context: StepContext, named: readonly Table[]): Promise<Difference[]> {
-  const { scope, opened, call } = context
+  const { schema, opened, call } = context
   // A table that routes its inserts answers for its children, unless one of them is named too.
   const parents = named.filter(({ id }) => !named.some(({ routedFrom }) => routedFrom?.includes(id)))
-  const others = scope.managed.filter(
+  const others = schema.managed.filter(
     (table) => !named.includes(table) && !parents.some(({ id }) => table.routedFrom?.includes(id)),
   )
   const partitions = named.filter(({ root }) => root !== undefined)

@@ -54,8 +54,8 @@ export async function checkRows(
   context: AssertContext,
   { data, mode, orderBy: order }: Check & { kind: 'rows' },
 ): Promise<Difference[]> {
-  const { opened, call, scope } = context
-  const table = scope.find(data.name, data.place)
+  const { opened, call, schema } = context
+  const table = schema.find(data.name, data.place)
   const expectation = bindExpected(context, data, table, mode === 'absent')
   refuseVacuous([expectation], 'the step', mode === 'exact')
   if (mode === 'absent') refuseCaptures(expectation)
@@ -84,14 +84,14 @@ export async function checkDataset(
   context: AssertContext,
   { source, mode, ignore }: Check & { kind: 'dataset' },
 ): Promise<Difference[]> {
-  const { opened, call, scope, settings, loader } = context
-  refuseUnknownIgnores(scope, ignore)
+  const { opened, call, schema, settings, loader } = context
+  refuseUnknownIgnores(schema, ignore)
   const patterns = [...settings.ignore, ...ignore]
   const ignores = ignoring(patterns)
   const dataset = await loader.load(source)
   const merged = mergeTables(
     dataset.map((data) => {
-      const table = scope.find(data.name, data.place)
+      const table = schema.find(data.name, data.place)
       return bindExpected(context, withoutIgnored(data, table, ignores), table)
     }),
   )
@@ -103,7 +103,7 @@ export async function checkDataset(
     patterns.length > 0,
   )
   // Parents come first, so that what they capture is known for their children.
-  const order = scope.inOrder(new Set(merged.map(({ table }) => scope.byId(table)))).flat()
+  const order = schema.inOrder(new Set(merged.map(({ table }) => schema.byId(table)))).flat()
   const parts = order.flatMap((table) =>
     merged
       .filter((each) => each.table === table.id)

@@ -47,8 +47,8 @@ function describeDroppedColumns({ settings }: StepContext, table: Table, watch: 
     )
 }
 
-function nothingWatched({ scope }: StepContext): CucumberDbError {
-  const { database, embedded, tables } = scope.catalog
+function nothingWatched({ schema }: StepContext): CucumberDbError {
+  const { database, embedded, tables } = schema.catalog
   const cause = tables.length
     ? 'Views, migration history, tables outside "schemas" and kept tables that the role cannot read are not watched. Name a table instead.'
     : embedded
@@ -66,7 +66,7 @@ export async function checkUnchanged(
   watch: ChangeWatch,
 ): Promise<Verdict> {
   const named =
-    check.kind === 'unchanged' && check.table !== undefined && context.scope.find(check.table, check.place)
+    check.kind === 'unchanged' && check.table !== undefined && context.schema.find(check.table, check.place)
   const all = await watch.changes(context, named ? [named] : watchedTables(context))
   const dropped = named ? [] : watch.droppedTables(context)
   if (!all.length && !dropped.length) throw nothingWatched(context)

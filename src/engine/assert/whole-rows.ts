@@ -12,14 +12,14 @@ const MOST_ROWS_REREAD = 50_000
 
 /** An assertion reads only the columns that it compares. If it finds rows that it did not expect, this adds the rest. */
 export async function withWholeRows(
-  { opened, call, scope, settings }: StepContext,
+  { opened, call, schema, settings }: StepContext,
   request: ReadRequest | undefined,
   grid: Grid,
   difference: Difference,
 ): Promise<Difference> {
   const hasUnexpected = difference.rows.some(({ label }) => label.startsWith('+'))
   if (!request || !hasUnexpected || grid.actual > MOST_ROWS_REREAD) return difference
-  const table = scope.byId(request.table)
+  const table = schema.byId(request.table)
   const others = table.columns.map(({ name }) => name).filter((name) => !request.columns.includes(name))
   if (!others.length) return difference
   const [whole] = await opened.store

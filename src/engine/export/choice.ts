@@ -34,9 +34,9 @@ export function nameOf(choice: ExportChoice): string {
   return 'query' in choice ? choice.name : choice.table.label
 }
 
-function tableIfAny(scope: ManagedSchema, name: string): Table | undefined {
+function tableIfAny(schema: ManagedSchema, name: string): Table | undefined {
   try {
-    return scope.find(name)
+    return schema.find(name)
   } catch (error) {
     if (hasCode(error, 'UNKNOWN_TABLE')) return undefined
     throw error
@@ -44,16 +44,16 @@ function tableIfAny(scope: ManagedSchema, name: string): Table | undefined {
 }
 
 /** The table that a query first selects from, else the file's own name. */
-function nameForQuery(scope: ManagedSchema, query: string, file: string): string {
-  const tokens = tokenize(query, scope.catalog.quoting)
+function nameForQuery(schema: ManagedSchema, query: string, file: string): string {
+  const tokens = tokenize(query, schema.catalog.quoting)
   const names = tokens.flatMap(({ keyword }, at) =>
     keyword === 'FROM' ? qualifiedName(tokens, at + 1).join('.') : [],
   )
-  return names.find((name) => tableIfAny(scope, name)) ?? stemOf(file)
+  return names.find((name) => tableIfAny(schema, name)) ?? stemOf(file)
 }
 
 function queriesOf(
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   file: string,
   { query = {} }: ExportOptions,
   named: string[],
@@ -62,30 +62,30 @@ function queriesOf(
     throw misuse('Several tables are named, so say which of them the query is for.')
   const entries: [string, string][] =
     typeof query === 'string'
-      ? [[named[0] ?? nameForQuery(scope, query, file), query]]
+      ? [[named[0] ?? nameForQuery(schema, query, file), query]]
       : Object.entries(query)
   return entries.map(([name, sql]) => {
-    const table = tableIfAny(scope, name)
+    const table = tableIfAny(schema, name)
     return { name: table?.label ?? name, table, query: sql }
   })
 }
 
 /** Parents first, then queries that stand for no table. */
-export function inLoadOrder(scope: ManagedSchema, choices: readonly ExportChoice[]): ExportChoice[] {
-  const tables = scope.catalog.tables.filter((table) => choices.some((choice) => choice.table === table))
-  return [...scope.inOrder(tables).flat(), undefined].flatMap((table) =>
+export function inLoadOrder(schema: ManagedSchema, choices: readonly ExportChoice[]): ExportChoice[] {
+  const tables = schema.catalog.tables.filter((table) => choices.some((choice) => choice.table === table))
+  return [...schema.inOrder(tables).flat(), undefined].flatMap((table) =>
     choices.filter((choice) => choice.table === table),
   )
 }
 
 /** What the options of an export ask for. */
-export function choicesOf(scope: ManagedSchema, file: string, options: ExportOptions): ExportChoice[] {
+export function choicesOf(schema: ManagedSchema, file: string, options: ExportOptions): ExportChoice[] {
   const { tables = [], where = {}, query } = options
   const named = listOf(tables)
-  const queries = queriesOf(scope, file, options, named)
+  const queries = queriesOf(schema, file, options, named)
   const whole = (typeof query === 'string' ? [] : named)
-    .filter((name) => !queries.some((each) => each.name === (tableIfAny(scope, name)?.label ?? name)))
-    .map((name) => scope.find(name))
+    .filter((name) => !queries.some((each) => each.name === (tableIfAny(schema, name)?.label ?? name)))
+    .map((name) => schema.find(name))
   if (typeof where === 'string' && !whole.length)
     throw misuse(
       'A condition needs the tables that it is for. Name them with "tables", or put it in the query.',
@@ -93,14 +93,15 @@ export function choicesOf(scope: ManagedSchema, file: string, options: ExportOpt
 
   const conditions = new Map(whole.map((table) => [table, typeof where === 'string' ? where : undefined]))
   for (const [name, condition] of typeof where === 'string' ? [] : Object.entries(where)) {
-    const table = scope.find(name)
+    const table = schema.find(name)
     if (conditions.get(table) || queries.some((each) => each.table === table))
       throw misuse(`Table ${quote(table.label)} has more than one condition or query. Give it one.`)
     conditions.set(table, condition)
   }
-  if (!conditions.size && !queries.length) for (const table of scope.managed) conditions.set(table, undefined)
+  if (!conditions.size && !queries.length)
+    for (const table of schema.managed) conditions.set(table, undefined)
   if (!conditions.size && !queries.length) {
-    const { embedded, database } = scope.catalog
+    const { embedded, database } = schema.catalog
     const which = embedded ? 'No "url" is set, and the embedded database' : `The database ${quote(database)}`
     throw refusal(`${which} has no managed table to export. A kept table is exported only when it is named.`)
   }

@@ -28,19 +28,19 @@ interface ExportPlan {
 }
 
 async function planOf(
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   settings: Settings,
   file: string,
   options: ExportOptions,
 ): Promise<ExportPlan> {
   const descriptor = await findDescriptor(file, settings)
   const guardOf = (tables: ExportTable[], hasRows: () => boolean): FileGuard | undefined =>
-    options.force ? undefined : overwriteGuard(settings, scope.catalog.tables, tables, hasRows)
+    options.force ? undefined : overwriteGuard(settings, schema.catalog.tables, tables, hasRows)
   if (!descriptor) {
-    const choices = choicesOf(scope, file, options)
+    const choices = choicesOf(schema, file, options)
     return {
       choices,
-      complete: async (addParents) => inLoadOrder(scope, options.follow ? await addParents() : choices),
+      complete: async (addParents) => inLoadOrder(schema, options.follow ? await addParents() : choices),
       write: (tables, hasRows) =>
         writeDataset(file, tables, { format: options.format, settings, guard: guardOf(tables, hasRows) }),
     }
@@ -51,7 +51,7 @@ async function planOf(
       `${quote(shown(descriptor.path))} is a range descriptor, which decides what is saved. Leave out ${quote(given)}, or name another file.`,
     )
   }
-  const choices = rangeChoices(scope, descriptor)
+  const choices = rangeChoices(schema, descriptor)
   const write: ExportPlan['write'] = (tables, hasRows) =>
     writeRanges(
       file,
@@ -86,7 +86,7 @@ async function writeCounting(
 async function run(
   { store, local }: OpenDatabase,
   call: Call,
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   plan: ExportPlan,
 ): Promise<Exported> {
   if (!local) {
@@ -97,8 +97,8 @@ async function run(
   return session.read(
     call,
     async (connection) => {
-      const snapshot = await snapshotOn(connection, session.dialect, scope)
-      const choices = await plan.complete(() => withParents(session.dialect, scope, snapshot, plan.choices))
+      const snapshot = await snapshotOn(connection, session.dialect, schema)
+      const choices = await plan.complete(() => withParents(session.dialect, schema, snapshot, plan.choices))
       const tables: ExportTable[] = []
       for (const choice of choices) tables.push(await snapshot(choice))
       return writeCounting(plan, tables, call.signal)
@@ -117,7 +117,7 @@ export function exportDataset(
   return withCall(settings, async ({ rules, warn }) => {
     validateExport(file, options)
     const call = { rules, warn, signal }
-    const scope = ManagedSchema.of(await opened.store.catalog(call, 'fresh'), settings)
-    return run(opened, call, scope, await planOf(scope, settings, file, options))
+    const schema = ManagedSchema.of(await opened.store.catalog(call, 'fresh'), settings)
+    return run(opened, call, schema, await planOf(schema, settings, file, options))
   })
 }

@@ -22,7 +22,7 @@ class Follower {
 
   constructor(
     private readonly dialect: Dialect,
-    private readonly scope: ManagedSchema,
+    private readonly schema: ManagedSchema,
     private readonly snapshot: ExportSnapshot,
     private readonly choices: readonly ExportChoice[],
   ) {
@@ -31,16 +31,16 @@ class Follower {
 
   async run(): Promise<Map<Table, string[]>> {
     for (const choice of this.unread) {
-      for (const key of choice.table ? this.scope.rootOf(choice.table).foreignKeys : [])
+      for (const key of choice.table ? this.schema.rootOf(choice.table).foreignKeys : [])
         await this.follow(choice, key)
     }
     return this.needed
   }
 
   private async follow(child: ExportChoice, key: ForeignKey): Promise<void> {
-    const parent = this.scope.parentOf(key)
+    const parent = this.schema.parentOf(key)
     // A kept table's rows stay in the database, and seeding it is an error.
-    if (!parent || !this.scope.isManaged(parent)) return
+    if (!parent || !this.schema.isManaged(parent)) return
     const chosen = this.choices.find(({ table }) => table === parent)
     if (chosen && !('query' in chosen) && chosen.where === undefined) return
     const columns = columnsOf(parent, key.parentColumns)
@@ -102,11 +102,11 @@ class Follower {
 /** The choices, widened by the parent rows that their rows need. */
 export async function withParents(
   dialect: Dialect,
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   snapshot: ExportSnapshot,
   choices: readonly ExportChoice[],
 ): Promise<ExportChoice[]> {
-  const needed = await new Follower(dialect, scope, snapshot, choices).run()
+  const needed = await new Follower(dialect, schema, snapshot, choices).run()
   const widened = [...needed].map(([table, conditions]): TableChoice => {
     if (conditions.reduce((sum, sql) => sum + Buffer.byteLength(sql), 0) > dialect.longestStatement / 2) {
       throw new CucumberDbError(

@@ -45,7 +45,7 @@ export async function findDescriptor(file: string, settings: Settings): Promise<
 
 /** The ranges that have a file, each with its path. */
 export function rangeChoices(
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   descriptor: Descriptor,
 ): (TableChoice & { path: string })[] {
   const taken = new Set([descriptor.path.toLowerCase()])
@@ -53,7 +53,7 @@ export function rangeChoices(
     refuseUnsavedRange(data)
     const { name, range, place } = data
     if (!range?.dataFile) return []
-    const table = scope.find(name, place)
+    const table = schema.find(name, place)
     const path = find(range.dataFile, [], ANY_FILE, place) ?? range.dataFile
     if (taken.size === taken.add(path.toLowerCase()).size) {
       const reason = `Saving table ${quote(name)} would overwrite ${quote(shown(path))}, which is the descriptor or another table's file. Give it a fileName of its own.`

@@ -9,7 +9,7 @@ import type { Select, Streamer } from '../../dialects/stream.js'
 /** Orders by a join with the related tables, in which a row takes the first of its positions. */
 function orderedByRelated(
   dialect: Dialect,
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   choice: TableChoice,
   tieBreak: string[],
 ): Select {
@@ -18,7 +18,7 @@ function orderedByRelated(
   const numbered = `SELECT ${all}, ROW_NUMBER() OVER (ORDER BY ${tieBreak.join(', ')}) AS cucumber_db_row
     FROM ${dialect.tableOnly(table)} THIS`
   const joined = `SELECT THIS.*, ROW_NUMBER() OVER (ORDER BY ${range!.orderBy}\n, cucumber_db_row) AS cucumber_db_position
-    FROM (${numbered}) THIS, ${relatedTables(dialect, scope, range!, place).join(', ')} WHERE (${range!.criteria}\n)`
+    FROM (${numbered}) THIS, ${relatedTables(dialect, schema, range!, place).join(', ')} WHERE (${range!.criteria}\n)`
   const ranked = `SELECT THIS.*, ROW_NUMBER() OVER (PARTITION BY cucumber_db_row ORDER BY cucumber_db_position) AS cucumber_db_nth
     FROM (${joined}) THIS`
   return {
@@ -34,12 +34,12 @@ function orderedByRelated(
 export function selectOf(
   dialect: Dialect,
   streamer: Streamer,
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   choice: TableChoice,
 ): Select {
   const { table, columns, where, range, needed = [], place } = choice
   // A condition may call the table by its name, or THIS as a range does.
-  const usesThis = tokenize(where ?? '', scope.catalog.quoting).some(
+  const usesThis = tokenize(where ?? '', schema.catalog.quoting).some(
     ({ keyword }, at, all) => keyword === 'THIS' && all[at + 1]?.keyword === '.',
   )
   const alias = where === undefined || usesThis ? 'THIS' : dialect.identifier(table.name)
@@ -47,9 +47,9 @@ export function selectOf(
     ? table.key.map((name) => `${alias}.${dialect.identifier(name)}`)
     : streamer.keylessOrder(table, alias)
   if (range?.orderBy && range.rows === 'criteria' && range.related.length)
-    return orderedByRelated(dialect, scope, choice, order)
+    return orderedByRelated(dialect, schema, choice, order)
   // The line breaks end a comment that the user's SQL may end with.
-  const own = where === undefined ? rangeCondition(dialect, scope, range, place) : `(${where}\n)`
+  const own = where === undefined ? rangeCondition(dialect, schema, range, place) : `(${where}\n)`
   return {
     columns,
     from: `${dialect.tableOnly(table)} ${alias}`,

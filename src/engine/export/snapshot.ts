@@ -27,7 +27,7 @@ export function resultColumns(columns: QueryStream['columns']): ExportTable['col
 export async function snapshotOn(
   connection: Connection,
   dialect: Dialect,
-  scope: ManagedSchema,
+  schema: ManagedSchema,
 ): Promise<ExportSnapshot> {
   const streamer = await streamerOn(connection, dialect)
   const opened = new Map<ExportChoice, QueryStream>()
@@ -35,7 +35,7 @@ export async function snapshotOn(
     if ('query' in choice) return streamer.query(onlyStatement({ text: choice.query, place }, dialect.name))
     return {
       columns: choice.columns,
-      rows: () => streamer.select(selectOf(dialect, streamer, scope, choice)),
+      rows: () => streamer.select(selectOf(dialect, streamer, schema, choice)),
     }
   }
   return async (choice) => {

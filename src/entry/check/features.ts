@@ -79,7 +79,7 @@ export class FeatureChecker {
       )
       present = inserted ? [...present, ...inserted] : []
       reportDuplicates(
-        checker.scope,
+        checker.schema,
         present.filter(({ table }) => again.has(table)),
         report,
       )

@@ -38,7 +38,7 @@ export class RequestChecker {
   private readonly outcomes = new Map<string, Promise<Outcome>>()
 
   constructor(
-    readonly scope: ManagedSchema,
+    readonly schema: ManagedSchema,
     readonly settings: Settings,
   ) {
     this.loader = new DatasetLoader(settings)
@@ -54,7 +54,7 @@ export class RequestChecker {
 
   /** For tables that no scenario uses: reports only what is wrong both for seeding and for expecting. */
   undecided(dataset: Dataset, report: ReportFinding): void {
-    reportDuplicates(this.scope, bind(dataset, this.binding('match', report)), report)
+    reportDuplicates(this.schema, bind(dataset, this.binding('match', report)), report)
   }
 
   /** Caches the outcome, since every scenario repeats its Background's steps. */
@@ -75,9 +75,9 @@ export class RequestChecker {
   }
 
   private binding(purpose: BindContext['purpose'], report: ReportFinding): BindContext {
-    const { scope, settings, loader } = this
+    const { schema, settings, loader } = this
     return {
-      scope,
+      schema,
       settings,
       loader,
       purpose,
@@ -89,15 +89,15 @@ export class RequestChecker {
   }
 
   private async checkAction(action: Action, outcome: Outcome, report: ReportFinding): Promise<void> {
-    const { scope, loader } = this
+    const { schema, loader } = this
     if (action.kind === 'load') await this.checkLoad(action, outcome, report)
-    if (action.kind === 'empty-table') refuseUnwritable(scope, scope.find(action.table), false)
+    if (action.kind === 'empty-table') refuseUnwritable(schema, schema.find(action.table), false)
     if (action.kind === 'script') {
       const { text, place } = readSql(loader, action.sql)
-      outcome.mayChangeSchema = possibleStatements(text, scope.catalog.quoting)
+      outcome.mayChangeSchema = possibleStatements(text, schema.catalog.quoting)
         .flat()
         .some(({ keyword }) => CHANGES_SCHEMA.test(keyword))
-      splitSql(text, scope.catalog.dialect, place)
+      splitSql(text, schema.catalog.dialect, place)
     }
   }
 
@@ -106,7 +106,7 @@ export class RequestChecker {
     outcome: Outcome,
     report: ReportFinding,
   ): Promise<void> {
-    const { scope, settings } = this
+    const { schema, settings } = this
     const binding = this.binding('seed', report)
     const name = action.operation ?? action.unnamed ?? 'insert'
     const operation = attempt(binding, () => findOperation(name, settings.operations))
@@ -114,8 +114,8 @@ export class RequestChecker {
     if (operation === 'none' || operation === undefined) return
     const check = (table: DataTable): void =>
       refuseUnwritable(
-        scope,
-        scope.find(table.name, table.place),
+        schema,
+        schema.find(table.name, table.place),
         action.operation !== undefined,
         table.place,
       )
@@ -126,18 +126,18 @@ export class RequestChecker {
     const parts = bind(dataset, binding)
     const inserts = operation === 'insert' || operation === 'clean-insert'
     if (operation === 'insert') outcome.inserted = parts
-    if (inserts) reportDuplicates(scope, parts, report)
+    if (inserts) reportDuplicates(schema, parts, report)
     // A misspelt column is one mistake, and not also a missing one in every row.
     if (!inserts || settings.fill || outcome.mistakes.some(({ code }) => code === 'UNKNOWN_COLUMN')) return
     const defaults = readDefaults(binding)
     for (const part of parts) {
-      const table = scope.byId(part.table)
+      const table = schema.byId(part.table)
       reportOmissions(table, part, defaults.get(table)?.columns ?? [], report)
     }
   }
 
   private async checkAssertion(check: Check, outcome: Outcome, report: ReportFinding): Promise<void> {
-    const { scope, loader } = this
+    const { schema, loader } = this
     const binding = this.binding('match', report)
     const expectStep = (data: DataTable, mayBeEmpty: boolean, isNegative = false): Rows[] => {
       const parts = bind([data], { ...binding, isNegative })
@@ -146,44 +146,44 @@ export class RequestChecker {
     }
     switch (check.kind) {
       case 'dataset': {
-        attempt(binding, () => refuseUnknownIgnores(scope, check.ignore))
+        attempt(binding, () => refuseUnknownIgnores(schema, check.ignore))
         outcome.read = await loader.load(check.source)
         const patterns = [...this.settings.ignore, ...check.ignore]
         const ignores = ignoring(patterns)
         const compared = outcome.read.flatMap(
           (data) =>
-            attempt(binding, () => withoutIgnored(data, scope.find(data.name, data.place), ignores)) ?? [],
+            attempt(binding, () => withoutIgnored(data, schema.find(data.name, data.place), ignores)) ?? [],
         )
         const parts = bind(compared, binding)
         if (!outcome.mistakes.length)
           refuseVacuous(parts, 'the dataset', check.mode !== 'contains', patterns.length > 0)
         // Ranges may overlap, so each is looked at alone.
-        for (const part of parts) reportDuplicates(scope, [part], report)
+        for (const part of parts) reportDuplicates(schema, [part], report)
         return
       }
       case 'rows': {
         const { data, mode, orderBy } = check
         const parts = expectStep(data, mode === 'exact', mode === 'absent')
         if (mode === 'absent') parts.forEach(refuseCaptures)
-        else reportDuplicates(scope, parts, report)
-        if (orderBy !== undefined) readOrdering(scope.find(data.name, data.place), orderBy, data.place)
+        else reportDuplicates(schema, parts, report)
+        if (orderBy !== undefined) readOrdering(schema.find(data.name, data.place), orderBy, data.place)
         return
       }
       case 'change':
-        return reportDuplicates(scope, expectStep(check.data, true), report)
+        return reportDuplicates(schema, expectStep(check.data, true), report)
       case 'query':
-        return void onlyStatement(readSql(loader, check.sql), scope.catalog.dialect)
+        return void onlyStatement(readSql(loader, check.sql), schema.catalog.dialect)
       case 'count':
       case 'unchanged':
-        if (check.table !== undefined) scope.find(check.table)
+        if (check.table !== undefined) schema.find(check.table)
     }
   }
 
   /** The names that a range descriptor gives beside its tables'. */
   rangeNames({ name, range, place }: DataTable, report: ReportFinding): void {
     const binding = this.binding('match', report)
-    for (const { table } of range?.related ?? []) attempt(binding, () => this.scope.find(table, place))
+    for (const { table } of range?.related ?? []) attempt(binding, () => this.schema.find(table, place))
     for (const column of range?.columns ?? [])
-      attempt(binding, () => findColumn(this.scope.find(name, place), column, place))
+      attempt(binding, () => findColumn(this.schema.find(name, place), column, place))
   }
 }

@@ -19,9 +19,9 @@ function certainKeys({ uniqueKeys, partialKeys = [] }: Table): string[][] {
 }
 
 /** Rows that could not be in the database together. */
-export function reportDuplicates(scope: ManagedSchema, parts: readonly Rows[], report: ReportFinding): void {
+export function reportDuplicates(schema: ManagedSchema, parts: readonly Rows[], report: ReportFinding): void {
   for (const [id, ofTable] of groupBy(parts, ({ table }) => table)) {
-    const table = scope.byId(id)
+    const table = schema.byId(id)
     for (const key of certainKeys(table)) {
       const read = tupleReader(key, columnsOf(table, key))
       const firsts = new Map<string, BoundRow<Expected>>()

@@ -13,9 +13,9 @@ import { refuseConfigBelow, settingsForWriting, type TargetFlags, withEngine } f
 export async function filledTables({
   opened,
   call,
-  scope,
+  schema,
 }: StepContext): Promise<{ table: Table; rows: number }[]> {
-  const readable = scope.managed.filter(({ unreadable }) => !unreadable)
+  const readable = schema.managed.filter(({ unreadable }) => !unreadable)
   const counts = await opened.store.count(
     call,
     readable.map(({ id }) => id),
@@ -24,7 +24,7 @@ export async function filledTables({
 }
 
 /** Why the guard would refuse to write, if it would. */
-export function guardRefusal({ scope: { catalog }, settings, opened }: StepContext): string | undefined {
+export function guardRefusal({ schema: { catalog }, settings, opened }: StepContext): string | undefined {
   try {
     // An endpoint applies the guard with its own options.
     if (opened.local && !catalog.embedded) guard(catalog.database, settings.dangerouslyAllow)
@@ -35,16 +35,16 @@ export function guardRefusal({ scope: { catalog }, settings, opened }: StepConte
 }
 
 async function printDryRun(context: StepContext): Promise<void> {
-  const { scope } = context
+  const { schema } = context
   const filled = await filledTables(context)
-  const database = quote(scope.catalog.database)
-  const kept = scope.catalog.tables.filter(
-    (table) => table.kind !== 'view' && !table.root && !scope.isManaged(table),
+  const database = quote(schema.catalog.database)
+  const kept = schema.catalog.tables.filter(
+    (table) => table.kind !== 'view' && !table.root && !schema.isManaged(table),
   )
-  const empty = scope.managed.filter((table) => !filled.some((each) => each.table === table))
+  const empty = schema.managed.filter((table) => !filled.some((each) => each.table === table))
   print(
     [
-      scope.managed.length
+      schema.managed.length
         ? `Would empty, in the database ${database}:`
         : `The database ${database} has no table to empty.`,
       ...listing(
@@ -54,7 +54,7 @@ async function printDryRun(context: StepContext): Promise<void> {
         ]),
       ),
       ...(kept.length ? ['Would keep:'] : []),
-      ...listing(kept.map((table) => [table.label, WHY_KEPT[scope.keptBecause(table)!]])),
+      ...listing(kept.map((table) => [table.label, WHY_KEPT[schema.keptBecause(table)!]])),
     ].join('\n'),
   )
   const refusal = guardRefusal(context)
@@ -68,7 +68,7 @@ export async function clean(flags: TargetFlags & { dryRun?: boolean }): Promise<
     if (isDryRun) return engine.run('cached', printDryRun)
     await refuseConfigBelow(engine, flags)
     await engine.reset()
-    const { managed, catalog } = await engine.run('cached', async ({ scope }) => scope)
+    const { managed, catalog } = await engine.run('cached', async ({ schema }) => schema)
     print(`Emptied ${count(managed.length, 'table')} in the database ${quote(catalog.database)}.`)
   })
   noteIfEmbedded(settings)

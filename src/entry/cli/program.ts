@@ -173,7 +173,7 @@ export function buildProgram(
     )
     .option('--force', 'replace the file even if this command did not write it')
     .action(async (file: string | undefined, _, self: Command) =>
-      finish(await (await import('./schema.js')).schema(file, self.optsWithGlobals())),
+      finish(await (await import('./schema.js')).writeSchema(file, self.optsWithGlobals())),
     )
 
   command(

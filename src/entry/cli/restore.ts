@@ -28,7 +28,7 @@ function backupsOf({ opened }: StepContext): Backups {
 }
 
 async function list(context: StepContext): Promise<void> {
-  const { catalog } = context.scope
+  const { catalog } = context.schema
   const folder = backupsOf(context).folderOf(catalog)
   const backups = await listBackups(folder)
   if (!backups.length) return print(`There is no backup of the database ${quote(catalog.database)}.`)
@@ -59,25 +59,25 @@ async function putBack(
   id: string | undefined,
   names: string[] | undefined,
 ): Promise<void> {
-  const run = backupsOf(context).currentRun(context.scope.catalog)
+  const run = backupsOf(context).currentRun(context.schema.catalog)
   const { store } = context.opened.local!
-  const scope = await store.approve(context.call)
-  const { database } = scope.catalog
+  const schema = await store.approve(context.call)
+  const { database } = schema.catalog
   const whole = await findBackup(run.folder, database, id)
-  const backup = names ? narrowBackup(scope, whole, names) : whole
+  const backup = names ? narrowBackup(schema, whole, names) : whole
   const hasOthers = (await listBackups(run.folder)).length > 1
   const { restored, emptied, missing } = await restoreBackup(
     store.session,
     run,
     context.call,
-    scope,
+    schema,
     backup,
   ).catch((error: unknown) => {
     throw withWayOut(error, backup)
   })
   const lines = listing(restored.map(({ label, rows }) => [label, count(rows, 'row')]))
   print([`Restored backup ${backup.id} in the database ${quote(database)}:`, ...lines].join('\n'))
-  const managed = scope.managed.filter((table) => backup.tables.some((saved) => saved.id === table.id))
+  const managed = schema.managed.filter((table) => backup.tables.some((saved) => saved.id === table.id))
   const notes = [
     emptied.length && `Emptied ${quoteAll(emptied)}, whose test rows referred to rows that were replaced.`,
     missing.length && `Not restored, since the database no longer has them: ${quoteAll(missing)}.`,

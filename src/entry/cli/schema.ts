@@ -18,7 +18,7 @@ const BY_EXTENSION: Record<string, SchemaFormat> = {
   cts: 'typescript',
 }
 
-export async function schema(
+export async function writeSchema(
   file: string | undefined,
   flags: TargetFlags & { format?: SchemaFormat; force?: boolean },
 ): Promise<number> {
@@ -27,11 +27,11 @@ export async function schema(
     throw misuse(
       `The extension of ${quote(file!)} names no format. Use .json, .dtd or .ts, or pass --format.`,
     )
-  const scope = await withEngine(await settingsOf(flags), 'read', (engine) =>
-    engine.run('cached', async (context) => context.scope),
+  const schema = await withEngine(await settingsOf(flags), 'read', (engine) =>
+    engine.run('cached', async (context) => context.schema),
   )
-  const { catalog } = scope
-  const tables = catalog.tables.filter((table) => scope.isInSchemas(table) && !table.ownedByExtension)
+  const { catalog } = schema
+  const tables = catalog.tables.filter((table) => schema.isInSchemas(table) && !table.ownedByExtension)
   if (!tables.length) {
     throw misuse(
       catalog.embedded

@@ -4,11 +4,11 @@ import { ADDITIONS, type CatalogAnswer } from '../../store/remote/protocol.js'
 
 const answers = new WeakMap<ManagedSchema, CatalogAnswer>()
 
-function describe(scope: ManagedSchema): CatalogAnswer {
-  const tables = scope.catalog.tables.map((table) =>
-    scope.isManaged(table) || table.kind === 'view' ? table : { ...table, keptByEndpoint: true },
+function describe(schema: ManagedSchema): CatalogAnswer {
+  const tables = schema.catalog.tables.map((table) =>
+    schema.isManaged(table) || table.kind === 'view' ? table : { ...table, keptByEndpoint: true },
   )
-  const catalog = { ...scope.catalog, tables }
+  const catalog = { ...schema.catalog, tables }
   return {
     version: createHash('sha256').update(JSON.stringify(catalog)).digest('hex'),
     catalog,
@@ -17,8 +17,8 @@ function describe(scope: ManagedSchema): CatalogAnswer {
 }
 
 /** The catalog as the endpoint's own options see it, unless the client has that already. */
-export function catalogAnswer(scope: ManagedSchema, known: string | undefined): CatalogAnswer {
-  const answer = answers.get(scope) ?? describe(scope)
-  answers.set(scope, answer)
+export function catalogAnswer(schema: ManagedSchema, known: string | undefined): CatalogAnswer {
+  const answer = answers.get(schema) ?? describe(schema)
+  answers.set(schema, answer)
   return answer.version === known ? { version: known } : answer
 }

@@ -32,9 +32,9 @@ export function combineRules(own: Settings, asked: ClientRules): Rules {
 /** A client's `manage` takes the place of the endpoint's, so what the endpoint keeps is listed under `keep`. */
 export function withOwnTablesKept(own: Settings, rules: Rules, catalog: Catalog): Rules {
   if (rules.manage === own.manage) return rules
-  const scope = ManagedSchema.of(catalog, own)
+  const schema = ManagedSchema.of(catalog, own)
   const kept = catalog.tables.filter(
-    (table) => !table.root && (table.kind !== 'view' || table.view?.materialized) && !scope.isManaged(table),
+    (table) => !table.root && (table.kind !== 'view' || table.view?.materialized) && !schema.isManaged(table),
   )
   return { ...rules, keep: [...rules.keep, ...kept.map(({ schema, name }) => `${schema}.${name}`)] }
 }
@@ -66,10 +66,10 @@ export function refuseSql(task: Task): void {
 
 /** Working out any other default could draw on a sequence or call a function, past the guard. */
 export function refuseVolatileDefault(
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   { table, column, texts }: NormalizeRequest,
 ): void {
-  if (texts.includes(null) && columnOf(scope.byId(table), column).default?.volatile)
+  if (texts.includes(null) && columnOf(schema.byId(table), column).default?.volatile)
     throw new CucumberDbError('ENDPOINT_REFUSED', `The default of column ${quote(column)} is not a constant.`)
 }
 
@@ -90,11 +90,11 @@ export function admitWrite(own: Settings, rules: Rules, catalog: Catalog, task: 
       `The option "schemas" names none of those that the endpoint manages: ${quoteAll(own.schemas)}.`,
     )
   }
-  const scope = ManagedSchema.of(catalog, own)
+  const schema = ManagedSchema.of(catalog, own)
   for (const { table: id, place } of loadOf(task)) {
-    const table = scope.byId(id)
-    refuseUnwritable(scope, table, true, place)
-    if (!keptTableOf(scope, table)) continue
+    const table = schema.byId(id)
+    refuseUnwritable(schema, table, true, place)
+    if (!keptTableOf(schema, table)) continue
     throw new CucumberDbError(
       'TABLE_KEPT',
       `Table ${quote(table.label)} is kept by the endpoint, which lets no client change it, whatever the operation. See the endpoint's options "keep" and "schemas".`,

@@ -129,7 +129,7 @@ export function bindTable(data: DataTable, table: Table, context: BindContext): 
 export function bind(dataset: Dataset, context: BindContext): BoundTable<Expected>[] {
   const bindOne = (data: DataTable): BoundTable<Expected>[] => {
     refuseUnsavedRange(data)
-    return [bindTable(data, context.scope.find(data.name, data.place), context)]
+    return [bindTable(data, context.schema.find(data.name, data.place), context)]
   }
   return mergeTables(dataset.flatMap((data) => attempt(context, () => bindOne(data)) ?? []))
 }
@@ -144,10 +144,10 @@ export function refuseUnsavedRange({ range, place }: DataTable): void {
 }
 
 /** A dataset's tables and ranges without their rows, for emptying them. */
-export function bindNames(dataset: Dataset, { scope }: BindContext): BoundTable[] {
+export function bindNames(dataset: Dataset, { schema }: BindContext): BoundTable[] {
   return mergeTables(
     dataset.map(({ name, place, range }) => ({
-      table: scope.find(name, place).id,
+      table: schema.find(name, place).id,
       place,
       range,
       columns: [],
@@ -157,9 +157,9 @@ export function bindNames(dataset: Dataset, { scope }: BindContext): BoundTable[
 }
 
 /** A dataset with every cell omitted but those of its tables' keys, for deleting its rows. */
-export function keysOnly(dataset: Dataset, scope: ManagedSchema): Dataset {
+export function keysOnly(dataset: Dataset, schema: ManagedSchema): Dataset {
   return dataset.map((data) => {
-    const table = scope.find(data.name, data.place)
+    const table = schema.find(data.name, data.place)
     const isKey = data.columns.map((written) =>
       matchingColumns(table, written).some(({ name }) => table.key.includes(name)),
     )

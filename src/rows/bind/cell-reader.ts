@@ -115,7 +115,7 @@ export class CellReader {
   private reference(argument: string): Expected {
     const { table, context } = this.site
     const key = table.foreignKeys.find(({ columns }) => columns.includes(this.column.name))
-    const parent = key && context.scope.parentOf(key)
+    const parent = key && context.schema.parentOf(key)
     if (!parent) throw new Misfit('is a reference, but the column is in no foreign key')
     const [, name, value = ''] = /^([^=]+)=(.*)$/s.exec(argument) ?? []
     if (!name) throw new Misfit('should be written [ref:column=value]')

@@ -18,7 +18,7 @@ export interface CellSettings extends SpellingSettings, Pick<ReadSettings, 'enco
 
 /** What reading cells depends on. */
 export interface BindContext {
-  scope: ManagedSchema
+  schema: ManagedSchema
   settings: CellSettings
   loader: DatasetLoader
   /** The scenario's instant, in milliseconds. */

@@ -13,9 +13,9 @@ export interface ReferenceTarget {
   key: Column
 }
 
-export function referenceTarget(scope: ManagedSchema, child: Table, column: string): ReferenceTarget {
+export function referenceTarget(schema: ManagedSchema, child: Table, column: string): ReferenceTarget {
   const foreignKey = child.foreignKeys.find(({ columns }) => columns.includes(column))!
-  const parent = scope.byId(foreignKey.parent)
+  const parent = schema.byId(foreignKey.parent)
   return {
     child,
     parent,

@@ -72,11 +72,11 @@ function refuseUnknownColumns({ columns }: DataTable, tables: readonly Table[]):
 
 /** The option `defaults`, by table. Without `capture`, a [capture:…] cell is left to the database. */
 export function readDefaults(context: BindContext, capture?: Capture): DefaultsByTable {
-  const { scope, settings } = context
+  const { schema, settings } = context
   const tables = Object.entries(settings.defaults).map(([name, row]) => [name, [row]])
   const entries = readObjects(Object.fromEntries(tables), PLACE.file)
   const shared = entries.find(({ name }) => name === EVERY_TABLE)
-  if (shared) refuseUnknownColumns(shared, scope.catalog.tables)
+  if (shared) refuseUnknownColumns(shared, schema.catalog.tables)
   const cellsOf = (table: Table, data: DataTable | undefined): [Column, Cell][] =>
     (data?.columns ?? []).flatMap((name, at): [Column, Cell][] =>
       data === shared && !matchingColumns(table, name).length
@@ -87,7 +87,7 @@ export function readDefaults(context: BindContext, capture?: Capture): DefaultsB
     entries
       .filter((data) => data !== shared)
       .map((data) => {
-        const table = scope.find(data.name, PLACE)
+        const table = schema.find(data.name, PLACE)
         return [table, cellsOf(table, data)]
       }),
   )

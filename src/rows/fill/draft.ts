@@ -3,8 +3,8 @@ import { quote } from '../../words.js'
 import { type BoundRow, placeOfRow } from '../bind/model.js'
 import type { Column } from '../schema/model.js'
 import { isKind, isLeftOut, type Value } from '../values/value.js'
-import { Sheet } from './sheet.js'
-import { asType, type Datum, OPAQUE } from './sql/datum.js'
+import { TableRows } from './table-rows.js'
+import { asType, type SqlValue, OPAQUE } from './sql/value.js'
 import { type Environment, evaluate } from './sql/evaluate.js'
 import type { Expression } from './sql/expression.js'
 
@@ -14,7 +14,7 @@ export const SOME_PARENT = Symbol('some parent')
 export type Choice = Value | typeof SOME_PARENT
 
 /** A row while it is being filled. It can tell what the server would store for each column. */
-export class Draft {
+export class DraftRow {
   /** Columns of foreign keys that have to get a parent. */
   readonly needsParent = new Set<string>()
   /** Columns that get a value along with those. */
@@ -30,30 +30,30 @@ export class Draft {
 
   /** `number` counts the table's rows to be written, from 1. */
   constructor(
-    readonly sheet: Sheet,
+    readonly tableRows: TableRows,
     readonly row: BoundRow,
     readonly number: number,
   ) {
-    this.conditions = [...sheet.rules.conditions]
+    this.conditions = [...tableRows.rules.conditions]
   }
 
   get(name: string): Value {
-    return this.row.values[this.sheet.at(name)] as Value
+    return this.row.values[this.tableRows.at(name)] as Value
   }
 
   supply(name: string, value: Value, isInvented: boolean): void {
     const { row } = this
-    row.values[this.sheet.at(name)] = value
+    row.values[this.tableRows.at(name)] = value
     if (!row.supplied?.includes(name)) row.supplied = [...(row.supplied ?? []), name]
     if (isInvented && !this.isInvented(name)) row.invented = [...(row.invented ?? []), name]
   }
 
   invent(column: Column): void {
-    const value = this.sheet.invent(column)
+    const value = this.tableRows.invent(column)
     if (value === undefined) {
       throw new CucumberDbError(
         'VALUE_INVALID',
-        `"fill" cannot invent a value of type ${column.type.sql} for column ${quote(column.name)} of table ${quote(this.sheet.table.label)}. Give one, or name one under the option "defaults".`,
+        `"fill" cannot invent a value of type ${column.type.sql} for column ${quote(column.name)} of table ${quote(this.tableRows.table.label)}. Give one, or name one under the option "defaults".`,
         { place: placeOfRow(this.row) },
       )
     }
@@ -65,35 +65,35 @@ export class Draft {
   }
 
   /** Whether the database would supply the value. */
-  isOpen(name: string): boolean {
+  isLeftToServer(name: string): boolean {
     const value = this.get(name)
     return isLeftOut(value) || isKind(value, 'capture')
   }
 
   /** The row as it would be stored after these changes. */
   environment(changes?: ReadonlyMap<string, Choice>): Environment {
-    const { sheet } = this
+    const { tableRows } = this
     const environment: Environment = {
-      now: sheet.foresight.now,
+      now: tableRows.fillContext.now,
       column: (name) => {
         const value = changes?.has(name) ? (changes.get(name) as Choice) : this.get(name)
         if (value === SOME_PARENT) return OPAQUE
-        if (!isLeftOut(value) && !isKind(value, 'capture')) return sheet.datumOf(name, value)
-        return this.leftToServer(sheet.column(name), environment)
+        if (!isLeftOut(value) && !isKind(value, 'capture')) return tableRows.sqlValueOf(name, value)
+        return this.serverValue(tableRows.column(name), environment)
       },
     }
     return environment
   }
 
-  private leftToServer(column: Column, environment: Environment): Datum {
-    const { sheet } = this
+  private serverValue(column: Column, environment: Environment): SqlValue {
+    const { tableRows } = this
     const { name, type, nullable } = column
     if (this.needsParent.has(name) || this.getsParent.has(name)) return OPAQUE
-    if (sheet.isSetByTrigger(name)) return undefined
-    if (column.counter) return sheet.likelyId(column, this.number)
-    const probed = sheet.foresight.probed.get(column)
-    if (probed !== undefined) return asType(probed, type)
-    const fallback = sheet.rules.defaults.get(name)
+    if (tableRows.isSetByTrigger(name)) return undefined
+    if (column.counter) return tableRows.estimatedId(column, this.number)
+    const serverDefaults = tableRows.fillContext.serverDefaults.get(column)
+    if (serverDefaults !== undefined) return asType(serverDefaults, type)
+    const fallback = tableRows.rules.defaults.get(name)
     const value = fallback
       ? asType(evaluate(fallback, environment), type)
       : column.computed
@@ -104,12 +104,12 @@ export class Draft {
 }
 
 /** A table with a draft for each row to be written. */
-export class DraftTable extends Sheet {
-  readonly drafts = this.rows.map((row, at) => new Draft(this, row, at + 1))
+export class DraftTable extends TableRows {
+  readonly drafts = this.rows.map((row, at) => new DraftRow(this, row, at + 1))
 
   /** Adds a row with these values, for `child` to refer to. */
-  addDraft(given: ReadonlyMap<string, Value>, child: BoundRow): Draft {
-    const draft = new Draft(this, this.addRow(given, child), this.rows.length)
+  addDraft(given: ReadonlyMap<string, Value>, child: BoundRow): DraftRow {
+    const draft = new DraftRow(this, this.addRow(given, child), this.rows.length)
     this.drafts.push(draft)
     return draft
   }

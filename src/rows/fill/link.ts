@@ -4,8 +4,8 @@ import { placeOfRow } from '../bind/model.js'
 import type { ManagedSchema } from '../schema/managed-schema.js'
 import type { ForeignKey } from '../schema/model.js'
 import { isKind, isLeftOut, type Value } from '../values/value.js'
-import type { Draft, DraftTable } from './draft.js'
-import { asText, asTruth, type Datum, isUnknown } from './sql/datum.js'
+import type { DraftRow, DraftTable } from './draft.js'
+import { asText, asTruth, type SqlValue, isUnknown } from './sql/value.js'
 import { evaluate } from './sql/evaluate.js'
 import { columnsIn, type Expression, literal, replaceColumns } from './sql/expression.js'
 
@@ -20,9 +20,11 @@ export interface Link {
   isOrdered: boolean
 }
 
-/** Whether a unique key needs the foreign key to tell rows apart: no invented or generated value does. */
-function leansOn(draft: Draft, unique: readonly string[], key: ForeignKey): boolean {
-  const others = unique.filter((name) => !key.columns.includes(name)).map((name) => draft.sheet.column(name))
+/** True if no other column of the unique key is generated or invented, so only the foreign key can make rows differ. */
+function needsForeignKeyToBeUnique(draft: DraftRow, unique: readonly string[], key: ForeignKey): boolean {
+  const others = unique
+    .filter((name) => !key.columns.includes(name))
+    .map((name) => draft.tableRows.column(name))
   return !others.some(
     ({ name, counter, type }) =>
       counter ||
@@ -34,9 +36,9 @@ function leansOn(draft: Draft, unique: readonly string[], key: ForeignKey): bool
 }
 
 /** Whether the row, with this parent, would repeat another row's unique key, such as one that a default gave. */
-function repeatsKey(draft: Draft, { columns }: ForeignKey, values: readonly Value[]): boolean {
+function repeatsKey(draft: DraftRow, { columns }: ForeignKey, values: readonly Value[]): boolean {
   const linked = draft.environment(new Map(columns.map((name, at) => [name, values[at]!])))
-  return draft.sheet
+  return draft.tableRows
     .uniqueIndexes()
     .some(
       (index) =>
@@ -46,7 +48,7 @@ function repeatsKey(draft: Draft, { columns }: ForeignKey, values: readonly Valu
 
 /** The row's conditions on the open columns of this key, rewritten as conditions on the parent. */
 function conditionsOnParent(
-  draft: Draft,
+  draft: DraftRow,
   { columns, parentColumns }: ForeignKey,
   open: readonly string[],
 ): Expression[] {
@@ -69,22 +71,22 @@ export class Linker {
   private captures = 0
 
   constructor(
-    private readonly scope: ManagedSchema,
-    private readonly complete: (draft: Draft) => void,
+    private readonly schema: ManagedSchema,
+    private readonly complete: (draft: DraftRow) => void,
   ) {}
 
   /** Points the row at the first parent that will do, or at a new one. */
-  link(draft: Draft, link: Link): void {
+  link(draft: DraftRow, link: Link): void {
     const { key, parent } = link
-    const { sheet } = draft
+    const { tableRows } = draft
     const given = key.columns.map((name) =>
-      sheet.column(name).computed
+      tableRows.column(name).computed
         ? (asText(draft.environment().column(name)) ?? draft.get(name))
         : draft.get(name),
     )
     const open = key.columns.filter((_, at) => isLeftOut(given[at]))
     const conditions = conditionsOnParent(draft, key, open)
-    const isManaged = this.scope.isManaged(parent.table)
+    const isManaged = this.schema.isManaged(parent.table)
     let chosen = this.find(draft, link, given, conditions)
     // No parent meets the checks, and none can be made. The server will name the check.
     if (!chosen && conditions.length && (!isManaged || this.making.has(key)))
@@ -92,36 +94,37 @@ export class Linker {
     if (!chosen && !isManaged) {
       throw new CucumberDbError(
         'TABLE_KEPT',
-        `This row of table ${quote(sheet.table.label)} needs a row of table ${quote(parent.table.label)} to refer to. That table is kept, so "fill" cannot add one.`,
+        `This row of table ${quote(tableRows.table.label)} needs a row of table ${quote(parent.table.label)} to refer to. That table is kept, so "fill" cannot add one.`,
         { place: placeOfRow(draft.row) },
       )
     }
     chosen ??= this.make(draft, link, given, conditions)
     for (const name of open) draft.supply(name, chosen[key.columns.indexOf(name)]!, false)
-    sheet.noteValues(draft.row.values)
+    tableRows.indexValues(draft.row.values)
   }
 
-  private find(draft: Draft, link: Link, given: Value[], conditions: Expression[]): Value[] | undefined {
+  private find(draft: DraftRow, link: Link, given: Value[], conditions: Expression[]): Value[] | undefined {
     const { key, parent, isOrdered } = link
-    const { sheet } = draft
-    const mustDiffer = sheet.table.uniqueKeys.some(
+    const { tableRows } = draft
+    const mustDiffer = tableRows.table.uniqueKeys.some(
       (unique) =>
         key.columns.some((name, at) => isLeftOut(given[at]) && unique.includes(name)) &&
-        leansOn(draft, unique, key),
+        needsForeignKeyToBeUnique(draft, unique, key),
     )
     const fits = (values: Value[]): boolean => {
       const agrees = (value: Value, at: number): boolean =>
         value !== null && (isLeftOut(given[at]) || JSON.stringify(value) === JSON.stringify(given[at]))
-      if (!values.every(agrees) || (mustDiffer && sheet.holds(key.columns, values))) return false
+      if (!values.every(agrees) || (mustDiffer && tableRows.holds(key.columns, values))) return false
       if (repeatsKey(draft, key, values)) return false
-      const column = (name: string): Datum => parent.datumOf(name, values[key.parentColumns.indexOf(name)]!)
+      const column = (name: string): SqlValue =>
+        parent.sqlValueOf(name, values[key.parentColumns.indexOf(name)]!)
       if (isOrdered && conditions.length && key.parentColumns.map(column).some(isUnknown)) return false
       return conditions.every(
-        (condition) => asTruth(evaluate(condition, { column, now: sheet.foresight.now })) !== false,
+        (condition) => asTruth(evaluate(condition, { column, now: tableRows.fillContext.now })) !== false,
       )
     }
     const usesCursor = mustDiffer && given.every(isLeftOut)
-    const isKept = !this.scope.isManaged(parent.table)
+    const isKept = !this.schema.isManaged(parent.table)
     let firstUnused: number | undefined
     for (
       let at = (usesCursor && this.cursors.get(key)) || 0;
@@ -134,14 +137,14 @@ export class Linker {
         : this.keyOf(parent.drafts[at - parent.stored.length]!, link)
       const isFit = fits(values)
       // A kept table gains no rows, so one that only this row's checks refuse is saved for the next.
-      if (usesCursor && isKept && !isFit && !sheet.holds(key.columns, values)) firstUnused ??= at
+      if (usesCursor && isKept && !isFit && !tableRows.holds(key.columns, values)) firstUnused ??= at
       if (usesCursor) this.cursors.set(key, firstUnused ?? at + 1)
       if (isFit) return values
     }
     return undefined
   }
 
-  private make(draft: Draft, link: Link, given: Value[], conditions: Expression[]): Value[] {
+  private make(draft: DraftRow, link: Link, given: Value[], conditions: Expression[]): Value[] {
     const { key, parent } = link
     const fixed = key.parentColumns.flatMap((name, at) =>
       isLeftOut(given[at]) ? [] : [[name, given[at]!] as const],
@@ -156,7 +159,7 @@ export class Linker {
   }
 
   /** What another row writes to refer to this one. */
-  private keyOf(draft: Draft, { key, parent, isOrdered }: Link): Value[] {
+  private keyOf(draft: DraftRow, { key, parent, isOrdered }: Link): Value[] {
     this.complete(draft)
     return key.parentColumns.map((name) => {
       const column = parent.column(name)
@@ -169,7 +172,7 @@ export class Linker {
       }
       const value = draft.get(name)
       if (!isKind(value, 'capture')) return isKind(value, 'ref') ? null : value
-      if (column.counter) parent.foresight.ids.set(value.name, parent.likelyId(column, draft.number))
+      if (column.counter) parent.fillContext.ids.set(value.name, parent.estimatedId(column, draft.number))
       return { kind: 'var', name: value.name }
     })
   }

@@ -1,90 +1,94 @@
 import type { ManagedSchema } from '../schema/managed-schema.js'
 import { isKind, isLeftOut, type Value } from '../values/value.js'
-import type { Draft, DraftTable } from './draft.js'
+import type { DraftRow, DraftTable } from './draft.js'
 import { HIDDEN_CAPTURE, type Link, Linker } from './link.js'
-import type { Sheet } from './sheet.js'
+import type { TableRows } from './table-rows.js'
 import type { ParentSource } from './solve/repair.js'
-import { asText } from './sql/datum.js'
+import { asText } from './sql/value.js'
 
-/** Sees to it that the foreign keys of a row refer to rows that exist. */
+/** Makes sure that the foreign keys of a row refer to rows that exist. */
 export class Parents {
-  private readonly links = new Map<Sheet, Link[]>()
+  private readonly links = new Map<TableRows, Link[]>()
   private readonly linker: Linker
 
   /** `complete` fills a row that is made or referred to. */
   constructor(
-    private readonly scope: ManagedSchema,
-    private readonly sheets: ReadonlyMap<string, DraftTable>,
-    private readonly complete: (draft: Draft) => void,
+    private readonly schema: ManagedSchema,
+    private readonly tableRowsById: ReadonlyMap<string, DraftTable>,
+    private readonly complete: (draft: DraftRow) => void,
   ) {
-    this.linker = new Linker(scope, complete)
+    this.linker = new Linker(schema, complete)
   }
 
   /** Under a check such as `a < b`, the key of `a` comes first, since later parents have higher keys. */
-  linksOf(sheet: Sheet): Link[] {
-    if (!this.links.has(sheet)) {
-      const links = this.scope.rootOf(sheet.table).foreignKeys.flatMap((key) => {
-        const parent = this.sheets.get(key.parent)
+  linksOf(tableRows: TableRows): Link[] {
+    if (!this.links.has(tableRows)) {
+      const links = this.schema.rootOf(tableRows.table).foreignKeys.flatMap((key) => {
+        const parent = this.tableRowsById.get(key.parent)
         return parent ? [{ key, parent }] : []
       })
-      const pairs = sheet.rules.ordered.filter((pair) => pair.every((name) => this.sourceOf(sheet, name)))
+      const pairs = tableRows.rules.ordered.filter((pair) =>
+        pair.every((name) => this.sourceOf(tableRows, name)),
+      )
       const isIn = ({ key }: Pick<Link, 'key'>, side: number): boolean =>
         pairs.some((pair) => key.columns.includes(pair[side]!))
       const sorted = links.sort((a, b) => Number(isIn(a, 1)) - Number(isIn(b, 1)))
       this.links.set(
-        sheet,
+        tableRows,
         sorted.map((link) => ({ ...link, isOrdered: isIn(link, 0) || isIn(link, 1) })),
       )
     }
-    return this.links.get(sheet)!
+    return this.links.get(tableRows)!
   }
 
-  sourceOf(sheet: Sheet, column: string): ReturnType<ParentSource> {
-    const keys = this.scope.rootOf(sheet.table).foreignKeys.filter(({ columns }) => columns.includes(column))
+  sourceOf(tableRows: TableRows, column: string): ReturnType<ParentSource> {
+    const keys = this.schema
+      .rootOf(tableRows.table)
+      .foreignKeys.filter(({ columns }) => columns.includes(column))
     if (!keys.length) return undefined
-    const parents = keys.flatMap((key) => this.sheets.get(key.parent) ?? [])
+    const parents = keys.flatMap((key) => this.tableRowsById.get(key.parent) ?? [])
     const usable = parents.filter(
-      ({ table, stored, drafts }) => this.scope.isManaged(table) || stored.length || drafts.length,
+      ({ table, stored, drafts }) => this.schema.isManaged(table) || stored.length || drafts.length,
     )
-    return !usable.length ? 'none' : usable.some((parent) => parent === sheet) ? 'own' : 'other'
+    return !usable.length ? 'none' : usable.some((parent) => parent === tableRows) ? 'own' : 'other'
   }
 
-  /** Notes the columns that `settle` is going to give a value because they share a key with a required one. */
-  foresee(draft: Draft): void {
+  /** Notes the columns that `linkToParents` is going to give a value because they share a key with a required one. */
+  markColumnsOfParents(draft: DraftRow): void {
     const { needsParent, getsParent } = draft
-    for (const { key } of this.linksOf(draft.sheet)) {
+    for (const { key } of this.linksOf(draft.tableRows)) {
       if (!key.columns.some((name) => needsParent.has(name) && !getsParent.has(name))) continue
-      for (const name of key.columns) if (!draft.sheet.column(name).computed) getsParent.add(name)
+      for (const name of key.columns) if (!draft.tableRows.column(name).computed) getsParent.add(name)
     }
   }
 
-  settle(draft: Draft): void {
-    for (const link of this.linksOf(draft.sheet)) {
+  linkToParents(draft: DraftRow): void {
+    for (const link of this.linksOf(draft.tableRows)) {
       const { columns } = link.key
       if (columns.some((name) => draft.get(name) === null)) continue
       if (columns.some((name) => draft.needsParent.has(name) && isLeftOut(draft.get(name))))
         this.linker.link(draft, link)
-      else this.makeNamed(draft, link, true)
+      else this.createNamedParent(draft, link, true)
     }
     draft.getsParent.clear()
   }
 
   /** The row names its parent's key, or with `byDefault` lets a default name it. If no such parent exists, one is made. */
-  makeNamed(draft: Draft, { key, parent }: Link, byDefault = false): void {
+  createNamedParent(draft: DraftRow, { key, parent }: Link, byDefault = false): void {
     const values = key.columns.map((name) =>
       byDefault && isLeftOut(draft.get(name)) ? defaultOf(draft, name) : draft.get(name),
     )
-    if (!values.every(isNamed) || !this.scope.isManaged(parent.table)) return
+    if (!values.every(isNamed) || !this.schema.isManaged(parent.table)) return
     // A listed parent whose key is yet to be generated may well be the one meant.
-    if (parent.holds(key.parentColumns, values) || parent.leavesOpen(key.parentColumns)) return
+    if (parent.holds(key.parentColumns, values) || parent.leavesToServer(key.parentColumns)) return
     if (
       key.columns.some((name) => typeof draft.get(name) !== 'string') &&
-      isLikelyHeld(parent, key.parentColumns, values)
+      probablyExists(parent, key.parentColumns, values)
     )
       return
     // A generated id was only estimated, so it is written out.
     for (const [at, name] of key.columns.entries())
-      if (draft.sheet.column(name).counter && isLeftOut(draft.get(name)))
+      if (draft.tableRows.column(name).counter && isLeftOut(draft.get(name)))
         draft.supply(name, values[at]!, false)
     this.complete(
       parent.addDraft(new Map(key.parentColumns.map((name, at) => [name, values[at]!])), draft.row),
@@ -92,7 +96,7 @@ export class Parents {
   }
 }
 
-function defaultOf(draft: Draft, name: string): string | undefined {
+function defaultOf(draft: DraftRow, name: string): string | undefined {
   return asText(draft.environment().column(name))
 }
 
@@ -102,11 +106,11 @@ function isNamed(value: Value | undefined): value is Value {
 }
 
 /** Whether some parent is going to have this key once the server has supplied ids and defaults. */
-function isLikelyHeld(parent: DraftTable, columns: readonly string[], values: readonly Value[]): boolean {
-  const texts = columns.map((name, at) => asText(parent.datumOf(name, values[at]!)))
+function probablyExists(parent: DraftTable, columns: readonly string[], values: readonly Value[]): boolean {
+  const texts = columns.map((name, at) => asText(parent.sqlValueOf(name, values[at]!)))
   if (!texts.every((text) => text !== undefined)) return false
   const at = columns.findIndex((name) => parent.column(name).counter)
-  const number = at < 0 ? 1 : Number(texts[at]) - parent.likelyId(parent.column(columns[at]!), 0)
+  const number = at < 0 ? 1 : Number(texts[at]) - parent.estimatedId(parent.column(columns[at]!), 0)
   const likely = parent.drafts[number - 1]?.environment()
   return (
     parent.holds(columns, texts) ||

@@ -1,7 +1,7 @@
 import type { ManagedSchema } from '../schema/managed-schema.js'
 import { type Column, type Table, totalKeys } from '../schema/model.js'
 import { columnsOf } from '../schema/names.js'
-import { isTagged } from './sql/datum.js'
+import { isTagged } from './sql/value.js'
 import { evaluate } from './sql/evaluate.js'
 import { call, columnsIn, type Expression, literal, partsOf } from './sql/expression.js'
 import { parseExpression } from './sql/parse.js'
@@ -35,33 +35,33 @@ function folded(expression: Expression): Expression {
 }
 
 /** A generated column stands for its expression. `domainColumn` is what a domain's check calls VALUE. */
-function parseFor(scope: ManagedSchema, table: Table, sql: string, domainColumn?: Column): Expression {
+function parseFor(schema: ManagedSchema, table: Table, sql: string, domainColumn?: Column): Expression {
   const resolve = (name: string): Expression | undefined => {
     const column =
       domainColumn && name === 'value'
         ? domainColumn
         : (table.columns.find((each) => each.name === name) ??
           table.columns.find((each) => each.name.toLowerCase() === name.toLowerCase()))
-    if (column?.computedSql && column.computedSql !== sql) return parseFor(scope, table, column.computedSql)
+    if (column?.computedSql && column.computedSql !== sql) return parseFor(schema, table, column.computedSql)
     return column && { kind: 'column', name: column.name }
   }
-  return folded(parseExpression(sql, scope.catalog.quoting, resolve))
+  return folded(parseExpression(sql, schema.catalog.quoting, resolve))
 }
 
-function checksOf(scope: ManagedSchema, table: Table): Expression[] {
-  return (table.checks ?? []).map(({ sql }) => parseFor(scope, table, sql))
+function checksOf(schema: ManagedSchema, table: Table): Expression[] {
+  return (table.checks ?? []).map(({ sql }) => parseFor(schema, table, sql))
 }
 
 /** A row of a partitioned table needs a partition that takes it. */
-function partitionConditions(scope: ManagedSchema, table: Table): Expression[] {
+function partitionConditions(schema: ManagedSchema, table: Table): Expression[] {
   const own = [table.bound?.condition, table.partitioning?.condition].flatMap((sql) =>
-    sql ? parseFor(scope, table, sql) : [],
+    sql ? parseFor(schema, table, sql) : [],
   )
   const partitions = table.partitioning
-    ? scope.catalog.tables.filter(({ bound }) => bound?.parent === table.id)
+    ? schema.catalog.tables.filter(({ bound }) => bound?.parent === table.id)
     : []
   const options = partitions.map((part) =>
-    call('and', ...partitionConditions(scope, part), ...checksOf(scope, part)),
+    call('and', ...partitionConditions(schema, part), ...checksOf(schema, part)),
   )
   return options.length ? [...own, call('or', ...options)] : own
 }
@@ -77,7 +77,7 @@ function periodConditions(table: Table): Expression[] {
   )
 }
 
-function uniquesOf(scope: ManagedSchema, table: Table): UniqueRule[] {
+function uniquesOf(schema: ManagedSchema, table: Table): UniqueRule[] {
   const has = (keys: string[][] | undefined, key: string[]): boolean =>
     !!keys?.some((each) => each.join() === key.join())
   const rule = (columns: string[]): UniqueRule => ({
@@ -88,24 +88,24 @@ function uniquesOf(scope: ManagedSchema, table: Table): UniqueRule[] {
     ...totalKeys(table).map(rule),
     ...(table.keyConditions ?? []).map(({ columns, sql }) => ({
       ...rule(columns),
-      where: parseFor(scope, table, sql),
+      where: parseFor(schema, table, sql),
     })),
   ]
 }
 
 /** A partition may have unique keys of its own. */
-function partitionUniques(scope: ManagedSchema, table: Table): UniqueRule[] {
+function partitionUniques(schema: ManagedSchema, table: Table): UniqueRule[] {
   const shared = new Set(table.uniqueKeys.map(String))
-  const partitions = table.partitioning ? scope.catalog.tables.filter(({ root }) => root === table.id) : []
+  const partitions = table.partitioning ? schema.catalog.tables.filter(({ root }) => root === table.id) : []
   return partitions.flatMap((part) =>
-    uniquesOf(scope, part)
+    uniquesOf(schema, part)
       .filter(({ columns }) => !shared.has(String(columns)))
       .map((rule) => ({
         ...rule,
         where: call(
           'and',
           rule.where ?? literal(true),
-          parseFor(scope, part, part.bound?.condition ?? 'true'),
+          parseFor(schema, part, part.bound?.condition ?? 'true'),
         ),
       })),
   )
@@ -117,22 +117,22 @@ function orderedPairs(part: Expression): [string, string][] {
   return a && b ? [part.name === '<' ? [a, b] : [b, a]] : []
 }
 
-function readRules(scope: ManagedSchema, table: Table): TableRules {
+function readRules(schema: ManagedSchema, table: Table): TableRules {
   const domainChecks = table.columns.flatMap((column) =>
-    (column.domainChecks ?? []).map(({ sql }) => parseFor(scope, table, sql, column)),
+    (column.domainChecks ?? []).map(({ sql }) => parseFor(schema, table, sql, column)),
   )
   const conditions = [
     ...domainChecks,
-    ...checksOf(scope, table),
-    ...partitionConditions(scope, table),
+    ...checksOf(schema, table),
+    ...partitionConditions(schema, table),
     ...periodConditions(table),
   ]
   const defaults = table.columns.flatMap(({ name, default: fallback, computedSql = fallback?.sql }) =>
-    computedSql === undefined ? [] : [[name, parseFor(scope, table, computedSql)] as const],
+    computedSql === undefined ? [] : [[name, parseFor(schema, table, computedSql)] as const],
   )
   return {
     conditions,
-    uniques: [...uniquesOf(scope, table), ...partitionUniques(scope, table)],
+    uniques: [...uniquesOf(schema, table), ...partitionUniques(schema, table)],
     defaults: new Map(defaults),
     ordered: conditions.flatMap(partsOf).flatMap(orderedPairs),
   }
@@ -140,7 +140,7 @@ function readRules(scope: ManagedSchema, table: Table): TableRules {
 
 const known = new WeakMap<Table, TableRules>()
 
-export function rulesOf(scope: ManagedSchema, table: Table): TableRules {
-  if (!known.has(table)) known.set(table, readRules(scope, table))
+export function rulesOf(schema: ManagedSchema, table: Table): TableRules {
+  if (!known.has(table)) known.set(table, readRules(schema, table))
   return known.get(table)!
 }

@@ -1,9 +1,9 @@
 import type { UniqueRule } from './rules.js'
-import { asTruth, type Datum, isTagged } from './sql/datum.js'
+import { asTruth, type SqlValue, isTagged } from './sql/value.js'
 import { type Environment, evaluate } from './sql/evaluate.js'
 
-function isForeseen(datum: Datum): boolean {
-  return datum !== undefined && !(isTagged(datum, 'opaque') && datum.id === undefined)
+function isPredictable(operand: SqlValue): boolean {
+  return operand !== undefined && !(isTagged(operand, 'opaque') && operand.id === undefined)
 }
 
 /** The values that rows hold in one unique key, defaults included. */
@@ -23,11 +23,11 @@ export class UniqueIndex {
     return entry !== undefined && (this.holders.get(entry) ?? holder) !== holder
   }
 
-  /** Undefined if the key does not hold for the row, or if its values cannot be foreseen. */
+  /** Undefined if the key does not hold for the row, or if its values cannot be predicted. */
   private entryOf(row: Environment): string | undefined {
     const { columns, nullsAreEqual, where } = this.rule
     const values = columns.map((name) => row.column(name))
-    if (!values.every(isForeseen) || (!nullsAreEqual && values.includes(null))) return undefined
+    if (!values.every(isPredictable) || (!nullsAreEqual && values.includes(null))) return undefined
     if (where && !asTruth(evaluate(where, row))) return undefined
     return JSON.stringify(values.map((value) => (isTagged(value, 'label') ? value.text : value)))
   }

@@ -25,7 +25,7 @@ type FollowsKey = (table: Table, key: ForeignKey) => boolean
 /** These tables hold none of the application's data. */
 const NOT_WATCHED = new Set<KeptBecause | undefined>(['extension', 'tool', 'schemas'])
 
-const scopes = new WeakMap<Catalog, Map<string, ManagedSchema>>()
+const knownSchemas = new WeakMap<Catalog, Map<string, ManagedSchema>>()
 
 /** A catalog as one set of options sees it: which tables are ours to empty, their order, and their names. */
 export class ManagedSchema {
@@ -43,14 +43,14 @@ export class ManagedSchema {
   private readonly groupNumbers = new Map<Table, number>()
 
   static of(catalog: Catalog, { schemas, keep, manage, warn }: ManagedSchemaSettings): ManagedSchema {
-    const known = scopes.get(catalog) ?? new Map<string, ManagedSchema>()
+    const known = knownSchemas.get(catalog) ?? new Map<string, ManagedSchema>()
     const key = JSON.stringify([schemas, keep, manage])
-    const scope =
+    const schema =
       known.get(key) ??
       new ManagedSchema(catalog, catalog.ownSchema === undefined ? schemas : undefined, { keep, manage })
-    scopes.set(catalog, known.set(key, scope))
-    for (const { code, message } of scope.warnings) warn?.(code, message)
-    return scope
+    knownSchemas.set(catalog, known.set(key, schema))
+    for (const { code, message } of schema.warnings) warn?.(code, message)
+    return schema
   }
 
   private constructor(

@@ -4,7 +4,7 @@ import type { CatalogCache } from '../session/catalog-cache.js'
 import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
 import { pruneBackups } from './archive.js'
-import { briefly, fingerprintsOf } from './fingerprints.js'
+import { withShortTimeout, fingerprintsOf } from './fingerprints.js'
 import { backupFolder } from './folder.js'
 import { type LedgerEntry, readLedger, updateLedger } from './ledger.js'
 import { Ownership } from './ownership.js'
@@ -36,7 +36,8 @@ export class Backups {
   /** Never fails. If the tables cannot be compared, none of them counts as ours. */
   async beginRun(call: Call): Promise<void> {
     this.abandonRun()
-    if (call.rules.backup) await briefly(call, (brief) => this.compareWithLedger(brief)).catch(() => {})
+    if (call.rules.backup)
+      await withShortTimeout(call, (limited) => this.compareWithLedger(limited)).catch(() => {})
   }
 
   currentRun(catalog: Catalog): RunBackup {
@@ -46,22 +47,22 @@ export class Backups {
   /** Runs `write`, which makes these removals, once the rows that are not ours have been saved. */
   async protect<T>(
     call: Call,
-    scope: ManagedSchema,
+    schema: ManagedSchema,
     planned: readonly Removal[],
     write: () => Promise<T>,
   ): Promise<T> {
     // In a scenario's transaction, the rollback brings the rows back.
     const removals = this.session.scenario ? planned.filter(({ table }) => table.lacksTransactions) : planned
     if (!removals.length) return write()
-    const run = this.currentRun(scope.catalog)
-    const didSave = call.rules.backup && (await run.save(call, scope, removals))
+    const run = this.currentRun(schema.catalog)
+    const didSave = call.rules.backup && (await run.save(call, schema, removals))
     const result = await write()
     const firsts = run.ownership.noteDeleted(removals)
     if (!call.rules.backup) return result
     this.lastCall = call
     const entries = firsts.map((id) => [id, UNFINISHED] as const)
     await updateLedger(run.folder, entries).catch(() => {})
-    // People often stop a run when they read the notice. Its opening rows should not make a newer backup.
+    // Users often kill a run when they see the warning. Note its rows as ours now, or the next run would save them too.
     if (didSave && !this.session.scenario) await this.record(run, call, UNFINISHED)
     return result
   }
@@ -86,19 +87,19 @@ export class Backups {
     const ownership = new Ownership(ledger, await fingerprintsOf(this.session, call, known))
     this.run = new RunBackup(this.session, folder, ownership)
     // A table that this run keeps is not ours in the next one, whoever filled it.
-    const scope = ManagedSchema.of(catalog, call.rules)
-    const kept = known.filter((table) => !scope.isManaged(table) && !ledger.get(table.id)!.selections)
+    const schema = ManagedSchema.of(catalog, call.rules)
+    const kept = known.filter((table) => !schema.isManaged(table) && !ledger.get(table.id)!.selections)
     const forgotten = kept.map(({ id }) => [id, undefined] as const)
     await updateLedger(folder, forgotten)
     await pruneBackups(folder)
   }
 
   private record({ folder, ownership }: RunBackup, call: Call, marks: LedgerEntry): Promise<void> {
-    return briefly(call, async (brief) => {
+    return withShortTimeout(call, async (limited) => {
       const ledger = await readLedger(folder)
       const ids = new Set(ownership.deletedFrom.filter((id) => !ledger.get(id)?.isRestored))
-      const tables = (await this.catalogs.get(brief, 'fresh')).tables.filter(({ id }) => ids.has(id))
-      const found = await fingerprintsOf(this.session, brief, tables)
+      const tables = (await this.catalogs.get(limited, 'fresh')).tables.filter(({ id }) => ids.has(id))
+      const found = await fingerprintsOf(this.session, limited, tables)
       await updateLedger(
         folder,
         [...ids].map((id) => [id, { ...ownership.entryFor(id), left: found.get(id), ...marks }]),

@@ -1,4 +1,4 @@
-import type { Fingerprint, Probe } from '../../dialects/fingerprint.js'
+import type { Fingerprint, FingerprintQuery } from '../../dialects/fingerprint.js'
 import type { Table } from '../../rows/schema/model.js'
 import { type Call, withDeadline } from '../session/call.js'
 import type { Session } from '../session/session.js'
@@ -6,16 +6,19 @@ import { BACKUP_LIMITS } from './limits.js'
 
 const BRIEF_LOCK_TIMEOUT_MS = 200
 
-function probesOf(tables: readonly Table[]): Probe[] {
+function queriesOf(tables: readonly Table[]): FingerprintQuery[] {
   return tables.map((table) => ({ table, columns: table.columns.filter(({ computed }) => !computed) }))
 }
 
-function byTableId(probes: readonly Probe[], found: readonly Fingerprint[]): Map<string, Fingerprint> {
-  return new Map(probes.map(({ table }, at) => [table.id, { rows: found[at]!.rows, hash: found[at]!.hash }]))
+function byTableId(
+  queries: readonly FingerprintQuery[],
+  found: readonly Fingerprint[],
+): Map<string, Fingerprint> {
+  return new Map(queries.map(({ table }, at) => [table.id, { rows: found[at]!.rows, hash: found[at]!.hash }]))
 }
 
-/** Runs bookkeeping that is not worth a wait: if it fails, some rows are saved that need not be. */
-export function briefly<T>({ rules, warn }: Call, work: (call: Call) => Promise<T>): Promise<T> {
+/** For work on the ledger. If it times out, the only cost is a backup that was not needed. */
+export function withShortTimeout<T>({ rules, warn }: Call, work: (call: Call) => Promise<T>): Promise<T> {
   const lockTimeout = Math.min(rules.lockTimeout, BRIEF_LOCK_TIMEOUT_MS)
   return withDeadline(BACKUP_LIMITS.fingerprintMs, (signal) =>
     work({ rules: { ...rules, lockTimeout }, warn, signal }),
@@ -29,11 +32,11 @@ export async function fingerprintsOf(
   tables: readonly Table[],
 ): Promise<Map<string, Fingerprint>> {
   if (!tables.length) return new Map()
-  const probes = probesOf(tables)
+  const queries = queriesOf(tables)
   const { dialect } = session
   return byTableId(
-    probes,
-    await session.read(call, (runner) => dialect.fingerprints(runner, probes), 'read-only'),
+    queries,
+    await session.read(call, (runner) => dialect.fingerprints(runner, queries), 'read-only'),
   )
 }
 
@@ -43,10 +46,10 @@ export async function fingerprintsBeforeDelete(
   call: Call,
   tables: readonly Table[],
 ): Promise<Map<string, Fingerprint>> {
-  const probes = probesOf(tables).map((probe) => (probe.table.unreadable ? { table: probe.table } : probe))
+  const queries = queriesOf(tables).map((query) => (query.table.unreadable ? { table: query.table } : query))
   const found = await session.write(call, (tx) => {
     for (const table of tables) tx.touched.add(table)
-    return tx.dialect.fingerprints(tx, probes)
+    return tx.dialect.fingerprints(tx, queries)
   })
-  return byTableId(probes, found)
+  return byTableId(queries, found)
 }

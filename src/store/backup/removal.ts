@@ -13,8 +13,8 @@ export interface Removal {
 
 const DELETING: readonly BuiltInOperation[] = ['clean-insert', 'delete', 'delete-all', 'truncate-table']
 
-export function removalsOfReset(scope: ManagedSchema): Removal[] {
-  return scope.managed.map((table) => ({ table }))
+export function removalsOfReset(schema: ManagedSchema): Removal[] {
+  return schema.managed.map((table) => ({ table }))
 }
 
 function selectionOf({ table, columns, rows, range }: BoundTable, operation: BuiltInOperation): string {
@@ -29,21 +29,21 @@ function selectionOf({ table, columns, rows, range }: BoundTable, operation: Bui
 }
 
 export function removalsOfOperation(
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   load: Load,
   operation: BuiltInOperation,
 ): Removal[] {
   if (!DELETING.includes(operation)) return []
   return load.flatMap((bound): Removal[] => {
     if (operation === 'delete' && !bound.rows.length) return []
-    const table = scope.byId(bound.table)
+    const table = schema.byId(bound.table)
     const selection = selectionOf(bound, operation)
     // We cannot tell which tables lie beneath a view, or where a trigger deletes.
-    if (table.kind === 'view') return scope.watched.map((each) => ({ table: each, selection }))
-    const reached = table.triggers.includes('delete') ? scope.managed : []
-    const root = scope.rootOf(table)
+    if (table.kind === 'view') return schema.watched.map((each) => ({ table: each, selection }))
+    const reached = table.triggers.includes('delete') ? schema.managed : []
+    const root = schema.rootOf(table)
     const isCleaned =
-      operation !== 'delete' && bound.range?.rows !== 'criteria' && table === root && scope.isManaged(table)
+      operation !== 'delete' && bound.range?.rows !== 'criteria' && table === root && schema.isManaged(table)
     return [
       { table: root, selection: isCleaned ? undefined : selection },
       ...reached.filter((each) => each !== root).map((each) => ({ table: each, selection })),

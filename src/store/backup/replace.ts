@@ -14,18 +14,18 @@ import { refuseDependents } from '../write/dependents.js'
 
 /** Those of `tables` that cannot be emptied, since rows which stay may refer to them. */
 async function tablesReferredTo(
-  { scope, tx }: WriteContext,
+  { schema, tx }: WriteContext,
   tables: readonly Table[],
   emptied: readonly Table[],
 ): Promise<Set<Table>> {
   const changing = new Set([...tables, ...emptied])
   const childrenOf = (table: Table): Table[] =>
-    scope.referencesTo(table).map(({ child }) => scope.rootOf(child))
+    schema.referencesTo(table).map(({ child }) => schema.rootOf(child))
   const others = [...new Set(tables.flatMap(childrenOf))].filter((child) => !changing.has(child))
   const readable = others.filter(({ kind, unreadable }) => kind !== 'external' && !unreadable)
   const counts = await countRows(tx, tx.dialect, readable)
   const filled = others.filter((child) => counts[readable.indexOf(child)] !== 0)
-  const staying = scope.ancestorsOf(filled, (parent) => tables.includes(parent) && parent.key.length > 0)
+  const staying = schema.ancestorsOf(filled, (parent) => tables.includes(parent) && parent.key.length > 0)
   return new Set(tables.filter((table) => staying.has(table)))
 }
 

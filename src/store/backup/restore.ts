@@ -37,10 +37,10 @@ export async function findBackup(folder: string, database: string, id: string | 
 }
 
 /** The part of the backup that holds these tables. */
-export function narrowBackup(scope: ManagedSchema, backup: Backup, names: readonly string[]): Backup {
+export function narrowBackup(schema: ManagedSchema, backup: Backup, names: readonly string[]): Backup {
   const labels = backup.tables.map(({ label }) => label)
   const chosen = names.flatMap((name) => {
-    const ids = scope.matching(name).map(({ id }) => id)
+    const ids = schema.matching(name).map(({ id }) => id)
     const found = backup.tables.filter(({ id, label }) => label === name || ids.includes(id))
     if (found.length) return found
     throw new CucumberDbError(
@@ -53,14 +53,14 @@ export function narrowBackup(scope: ManagedSchema, backup: Backup, names: readon
 
 /** The saved rows, as far as today's schema has a place for them. */
 async function readLoad(
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   folder: string,
   backup: Backup,
 ): Promise<{ load: BoundTable[]; missing: string[] }> {
   const load: BoundTable[] = []
   const missing: string[] = []
   for (const saved of backup.tables) {
-    const table = scope.catalog.tables.find(({ id, kind }) => id === saved.id && kind !== 'view')
+    const table = schema.catalog.tables.find(({ id, kind }) => id === saved.id && kind !== 'view')
     if (!table) {
       missing.push(saved.label)
       continue
@@ -83,14 +83,14 @@ async function readLoad(
 
 /** The managed tables that refer to these, directly or not, and that had nothing worth saving at the time. */
 function testTablesBelow(
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   tables: readonly Table[],
   backup: Backup,
   run: RunBackup,
 ): Table[] {
   const holdsTestRows = (table: Table): boolean =>
-    scope.isManaged(table) && (backup.emptied.includes(table.id) || run.ownership.isOurs(table.id))
-  return [...scope.descendantsOf(tables, holdsTestRows)].filter((table) => !tables.includes(table))
+    schema.isManaged(table) && (backup.emptied.includes(table.id) || run.ownership.isOurs(table.id))
+  return [...schema.descendantsOf(tables, holdsTestRows)].filter((table) => !tables.includes(table))
 }
 
 /** A partial dump leaves rows without their parents. The usual advice, to edit the file, would damage the backup. */
@@ -108,25 +108,25 @@ export async function restoreBackup(
   session: Session,
   run: RunBackup,
   call: Call,
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   backup: Backup,
 ): Promise<RestoreResult> {
-  const { load, missing } = await readLoad(scope, run.folder, backup)
+  const { load, missing } = await readLoad(schema, run.folder, backup)
   if (!load.length) {
     throw new CucumberDbError(
       'UNKNOWN_TABLE',
       `The database no longer has the tables of backup ${backup.id}: ${quoteAll(missing)}. Run your migrations first.`,
     )
   }
-  const tables = load.map(({ table }) => scope.byId(table))
+  const tables = load.map(({ table }) => schema.byId(table))
   const exactly = { ...call, rules: { ...call.rules, triggers: false } }
   // Tables that cannot roll back go last, and apart: with GTIDs, MySQL refuses to mix the two kinds.
   const apart = load.filter((_, at) => tables[at]!.lacksTransactions)
   const main = load.filter((bound) => !apart.includes(bound))
   const attempt = async (emptied: Table[]): Promise<Table[]> => {
     const removals = [...tables, ...emptied].map((table) => ({ table }))
-    if (call.rules.backup) await run.save(call, scope, removals, 'restore')
-    await runWrite(session, exactly, scope, main, (context) => replaceTables(context, main, emptied)).catch(
+    if (call.rules.backup) await run.save(call, schema, removals, 'restore')
+    await runWrite(session, exactly, schema, main, (context) => replaceTables(context, main, emptied)).catch(
       explainDangling,
     )
     return emptied
@@ -134,14 +134,14 @@ export async function restoreBackup(
   // Other tables stay as they are, unless their test rows are in the way.
   const emptied = await attempt([]).catch(async (error: unknown) => {
     if (!hasCode(error, 'ROWS_DEPEND', 'ROW_REJECTED')) throw error
-    const below = testTablesBelow(scope, tables, backup, run)
+    const below = testTablesBelow(schema, tables, backup, run)
     const counts = await session.read(call, (runner) => countRows(runner, session.dialect, below))
     const filled = below.filter((_, at) => counts[at])
     if (!filled.length) throw error
     return attempt(filled)
   })
   if (apart.length)
-    await runWrite(session, exactly, scope, apart, (context) => replaceTables(context, apart, []))
+    await runWrite(session, exactly, schema, apart, (context) => replaceTables(context, apart, []))
   // These rows are the user's again, even if a run once left the very same ones.
   const restored = tables.map(({ id }) => [id, { isRestored: true }] as const)
   const leftEmpty = emptied.map(({ id }) => [id, { left: { rows: 0, hash: '' } }] as const)

@@ -27,7 +27,7 @@ export class RunBackup {
   /** Saves the rows that are not ours, and says so. Returns false if there were none. */
   async save(
     call: Call,
-    scope: ManagedSchema,
+    schema: ManagedSchema,
     removals: readonly Removal[],
     reason?: Backup['reason'],
   ): Promise<boolean> {
@@ -38,14 +38,14 @@ export class RunBackup {
     const found = await fingerprintsBeforeDelete(
       this.session,
       call,
-      this.withParents(scope, atRisk, deleting),
+      this.withParents(schema, atRisk, deleting),
     )
     const foreign = [...new Set(atRisk)].filter(({ id }) => {
       const [now, before] = [found.get(id), this.saved.get(id)]
       return now?.rows && (now.rows !== before?.rows || now.hash !== before.hash)
     })
     if (!foreign.length) return false
-    const parents = this.withParents(scope, foreign, deleting).filter(
+    const parents = this.withParents(schema, foreign, deleting).filter(
       ({ id }) => found.get(id)?.rows && !this.saved.has(id),
     )
     const rowCounts = new Map([...foreign, ...parents].map((table) => [table, found.get(table.id)!.rows]))
@@ -65,9 +65,13 @@ export class RunBackup {
   }
 
   /** Saved rows can come back only with the rows that they refer to, even if those are ours. */
-  private withParents(scope: ManagedSchema, tables: readonly Table[], deleting: ReadonlySet<Table>): Table[] {
+  private withParents(
+    schema: ManagedSchema,
+    tables: readonly Table[],
+    deleting: ReadonlySet<Table>,
+  ): Table[] {
     return [
-      ...scope.ancestorsOf(tables, (parent) => deleting.has(parent) || this.ownership.isOurs(parent.id)),
+      ...schema.ancestorsOf(tables, (parent) => deleting.has(parent) || this.ownership.isOurs(parent.id)),
     ]
   }
 }

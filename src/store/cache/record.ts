@@ -3,15 +3,15 @@ import type { Column, Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
 import { isKeyedIn, rowCountOf } from '../statements/loads.js'
 import type { WriteContext } from '../write/context.js'
-import { updatesQuietly } from '../write/storage-order.js'
-import { diffWithCached, type Image, isReadBack, type Segment, sizeOf } from './cached-table.js'
-import { canRedraw, isRepeatable, volatileColumns } from './repeatable.js'
+import { canUpdateWithoutTriggers } from '../write/storage-order.js'
+import { diffWithCached, type CachedTable, isReadBack, type Segment, sizeOf } from './cached-table.js'
+import { canRefreshDefault, isRepeatable, volatileColumns } from './repeatable.js'
 import {
   fingerprintSegments,
   fingerprintTables,
   MOST_ROWS_TO_READ_BACK,
   newSegment,
-  readProbed,
+  readRange,
   readSegments,
   totalRows,
 } from './segments.js'
@@ -27,27 +27,27 @@ function storedColumns(table: Table, leftOut: readonly string[]): Column[] {
 /** The segments of a table that held `previous` before. Of a divided table, only the changed ranges are read. */
 async function segmentsAfter(
   context: WriteContext,
-  { table, columns }: Pick<Image, 'table' | 'columns'>,
-  previous: Image | undefined,
+  { table, columns }: Pick<CachedTable, 'table' | 'columns'>,
+  previous: CachedTable | undefined,
   rowCount: number,
 ): Promise<Segment[]> {
   if (!previous || previous.segments.length < 2) return readSegments(context, table, columns, rowCount)
   const found = (await fingerprintTables(context, [table], new Map([[table, previous]]))).get(table)!
   const segments: Segment[] = []
   for (const [at, segment] of previous.segments.entries()) {
-    const rows = found[at]!.hash === segment.hash ? undefined : await readProbed(context, segment.probe)
-    segments.push(rows ? newSegment(segment.probe, rows.length, rows) : segment)
+    const rows = found[at]!.hash === segment.hash ? undefined : await readRange(context, segment.query)
+    segments.push(rows ? newSegment(segment.query, rows.length, rows) : segment)
   }
   return segments
 }
 
-/** Gives the images their fingerprints. Returns those that another session has not written to meanwhile. */
-async function sealed(
+/** Returns the entries whose tables no other session has written to meanwhile. */
+async function addFingerprints(
   context: WriteContext,
-  drafts: readonly Image[],
-  previous: ReadonlyMap<Table, Image>,
-): Promise<Image[]> {
-  const fresh = drafts.flatMap(({ table, segments }) => {
+  entries: readonly CachedTable[],
+  previous: ReadonlyMap<Table, CachedTable>,
+): Promise<CachedTable[]> {
+  const fresh = entries.flatMap(({ table, segments }) => {
     const shared = previous.get(table)?.segments
     const own = segments.filter((segment) => !shared?.includes(segment))
     // Other sessions can see and change the rows that were there before.
@@ -56,83 +56,86 @@ async function sealed(
     return own
   })
   const unexpected = await fingerprintSegments(context, fresh)
-  return drafts.filter(({ table }) => !unexpected.has(table))
+  return entries.filter(({ table }) => !unexpected.has(table))
 }
 
-function onlyAdds(previous: Image | undefined, image: Image): boolean {
-  if (!previous || !isReadBack(previous) || !isReadBack(image)) return true
-  const rowsOf = (one: Image, other: Image): TextRow[] =>
+/** False if another session changed or deleted one of the earlier rows. */
+function onlyAdds(previous: CachedTable | undefined, cached: CachedTable): boolean {
+  if (!previous || !isReadBack(previous) || !isReadBack(cached)) return true
+  const rowsOf = (one: CachedTable, other: CachedTable): TextRow[] =>
     one.segments.filter((segment) => !other.segments.includes(segment)).flatMap(({ rows }) => rows!)
-  const { missing, changed } = diffWithCached(image, rowsOf(previous, image), rowsOf(image, previous))
+  const { missing, changed } = diffWithCached(cached, rowsOf(previous, cached), rowsOf(cached, previous))
   return !missing.length && !changed.length
 }
 
-/** The columns to redraw for these parts. Undefined if only inserting them again gives what a fresh load would. */
-function redrawnColumns(
+/** The columns whose defaults each reset must evaluate again. Undefined if an UPDATE cannot do that. */
+function defaultsToRefresh(
   context: WriteContext,
   table: Table,
   parts: BoundTable[],
-  previous: Image | undefined,
+  previous: CachedTable | undefined,
 ): string[] | undefined {
   if (context.tx.call.rules.reuse === 'snapshot') return []
   const columns = volatileColumns(table, parts)
   const names = columns.map(({ name }) => name)
-  if (previous && previous.redrawn.join() !== names.join()) return undefined
+  if (previous && previous.refreshedDefaults.join() !== names.join()) return undefined
   const isPossible = columns.every(
-    (column) => updatesQuietly(context, table) && canRedraw(context.scope, table, parts, column),
+    (column) =>
+      canUpdateWithoutTriggers(context, table) && canRefreshDefault(context.schema, table, parts, column),
   )
   return isPossible ? names : undefined
 }
 
-/** Makes images of the tables that have just received these parts, where the same parts would give the same rows again. */
-export async function learnRepeatable(
+/** Caches the tables that have just received these parts, if the same parts would give the same rows again. */
+export async function cacheRepeatable(
   context: WriteContext,
   inserted: ReadonlyMap<Table, { parts: BoundTable[]; written: BoundTable[]; times: string[] }>,
-  before: ReadonlyMap<Table, Image>,
-): Promise<Image[]> {
+  before: ReadonlyMap<Table, CachedTable>,
+): Promise<CachedTable[]> {
   const { counters, tx } = context
-  const drafts: Image[] = []
+  const entries: CachedTable[] = []
   for (const [table, { parts, written, times: varying }] of inserted) {
     const previous = before.get(table)
-    const redrawn = isRepeatable(counters, table, parts) && redrawnColumns(context, table, parts, previous)
-    if (!redrawn || previous?.times) continue
+    const refreshedDefaults =
+      isRepeatable(counters, table, parts) && defaultsToRefresh(context, table, parts, previous)
+    if (!refreshedDefaults || previous?.times) continue
     const isKeyed = written.every((part) => isKeyedIn(table, part))
-    const times = isKeyed && updatesQuietly(context, table) ? varying : []
-    const columns = storedColumns(table, [...redrawn, ...times])
+    const times = isKeyed && canUpdateWithoutTriggers(context, table) ? varying : []
+    const columns = storedColumns(table, [...refreshedDefaults, ...times])
     const size = rowCountOf(parts) + (previous ? sizeOf(previous) : 0)
-    // What a default has drawn can be had again only from the stored rows.
+    // A snapshot keeps what the defaults gave, and only the stored rows tell that.
     const mustRead = tx.call.rules.reuse === 'snapshot' && volatileColumns(table, parts).length > 0
     if (mustRead && size > MOST_ROWS_TO_READ_BACK) continue
     const reads =
       mustRead || (rowCountOf(parts) <= MOST_ROWS_TO_READ_AT_ONCE && (!previous || isReadBack(previous)))
-    const image: Image = {
+    const cached: CachedTable = {
       table,
       columns,
-      redrawn,
+      refreshedDefaults,
       segments: reads
         ? await segmentsAfter(context, { table, columns }, previous, size)
         : [newSegment({ table, columns }, size)],
       nextIds: await counters.nextIds([table]),
-      recipe: { previous, parts, written, parents: new Map() },
+      cacheKey: { previous, parts, written, parents: new Map() },
     }
-    const places = times.length ? listedPlaces(image) : undefined
-    if (places) image.times = { columns: times, places }
+    const places = times.length ? listedPlaces(cached) : undefined
+    if (places) cached.times = { columns: times, places }
     else if (times.length) continue
-    if (sizeOf(image) === size && onlyAdds(previous, image)) drafts.push(image)
+    if (sizeOf(cached) === size && onlyAdds(previous, cached)) entries.push(cached)
   }
-  return sealed(context, drafts, before)
+  return addFingerprints(context, entries, before)
 }
 
 /**
- * Makes images of those `tables` that no longer hold their image in `before`, whatever wrote to them.
+ * Caches what these tables hold now, if it differs from `before`, whatever wrote it.
  * Returns instead a table that is too large, or that another session wrote to meanwhile.
  */
-export async function learnStored(
+export async function cacheStored(
   context: WriteContext,
   tables: readonly Table[],
-  before: ReadonlyMap<Table, Image>,
-): Promise<{ images: Image[] } | { obstacle: Table }> {
-  const drafts: Image[] = []
+  before: ReadonlyMap<Table, CachedTable>,
+): Promise<{ cachedTables: CachedTable[] } | { obstacle: Table }> {
+  const entries: CachedTable[] = []
   for (const [table, found] of await fingerprintTables(context, tables, before)) {
     const [previous, size] = [before.get(table), totalRows(found)]
     const isSame = previous?.segments.length
@@ -143,11 +146,11 @@ export async function learnStored(
     if (size > MOST_ROWS_TO_READ_BACK) return { obstacle: table }
     const columns = storedColumns(table, [])
     const segments = (await segmentsAfter(context, { table, columns }, previous, size)).filter(
-      ({ rowCount, probe }) => rowCount || probe.where,
+      ({ rowCount, query }) => rowCount || query.where,
     )
-    drafts.push({ table, columns, redrawn: [], segments, nextIds: new Map(), recipe: undefined })
+    entries.push({ table, columns, refreshedDefaults: [], segments, nextIds: new Map(), cacheKey: undefined })
   }
-  const images = await sealed(context, drafts, before)
-  const unsound = drafts.find((draft) => !images.includes(draft))
-  return unsound ? { obstacle: unsound.table } : { images }
+  const cachedTables = await addFingerprints(context, entries, before)
+  const disturbed = entries.find((entry) => !cachedTables.includes(entry))
+  return disturbed ? { obstacle: disturbed.table } : { cachedTables }
 }

@@ -9,7 +9,7 @@ import type { IdCounters } from '../counters/id-counters.js'
 import { defaultUsesColumns, hasLateValues } from '../operations/late-values.js'
 import { insertTargetsOf, reachOf } from '../triggers/reach.js'
 
-/** Functions that read the clock, draw at random or only compute, and change nothing. */
+/** Functions that read the clock, give random values or only compute, and change nothing. */
 const HARMLESS = new Set(
   `now current_timestamp current_date current_time localtimestamp localtime clock_timestamp statement_timestamp
    transaction_timestamp timezone curdate curtime sysdate utc_timestamp utc_date unix_timestamp
@@ -35,7 +35,7 @@ function anyRow(parts: readonly BoundTable[], { name }: Column, isGiven: boolean
 }
 
 function leavesOut(part: BoundTable, column: Column): boolean {
-  // What a table holds is cached, so the usual case needs no look at the rows.
+  // `holdsKind` caches its answer, so the usual case needs no look at the rows.
   const isComplete = !hasLateValues(part) && !holdsKind(part, 'omitted') && !holdsKind(part, 'default')
   return isComplete ? !part.columns.includes(column.name) : anyRow([part], column, false)
 }
@@ -58,30 +58,33 @@ function hasUnknownEffects({ catalog }: ManagedSchema, table: Table, parts: read
  * The tables of a load that are written last, and never skipped: those whose inserts run the user's code, which
  * may read or write any table, and those that have to wait for them.
  */
-export function lateTables(
-  scope: ManagedSchema,
+export function tablesRunningUserCode(
+  schema: ManagedSchema,
   parts: ReadonlyMap<Table, BoundTable[]>,
   firesTriggers: boolean,
 ): Set<Table> {
-  const late = new Set<Table>()
+  const withUserCode = new Set<Table>()
   for (const [table, own] of parts) {
     const isTriggered = firesTriggers && table.triggers.includes('insert')
-    if (isTriggered || hasUnknownEffects(scope, table, own)) late.add(table)
-    for (const target of isTriggered ? insertTargetsOf(scope, table) : []) late.add(scope.rootOf(target))
+    if (isTriggered || hasUnknownEffects(schema, table, own)) withUserCode.add(table)
+    for (const target of isTriggered ? insertTargetsOf(schema, table) : [])
+      withUserCode.add(schema.rootOf(target))
   }
   // Nothing tells us which tables a view's rows refer to, or which rows refer to those that it stores.
-  if ([...late].some(({ kind }) => kind === 'view')) return new Set(parts.keys())
-  return scope.descendantsOf(late, () => true)
+  if ([...withUserCode].some(({ kind }) => kind === 'view')) return new Set(parts.keys())
+  return schema.descendantsOf(withUserCode, () => true)
 }
 
-/** The tables that inserting the `late` ones may write. */
+/** The tables that inserting the `withUserCode` ones may write. */
 export function tablesAltered(
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   parts: ReadonlyMap<Table, BoundTable[]>,
-  late: ReadonlySet<Table>,
+  withUserCode: ReadonlySet<Table>,
 ): Table[] {
-  if ([...parts].some(([table, own]) => hasUnknownEffects(scope, table, own))) return [...scope.managed]
-  return [...late, ...reachOf(scope, [...late], ['insert'])].map((table) => scope.rootOf(table))
+  if ([...parts].some(([table, own]) => hasUnknownEffects(schema, table, own))) return [...schema.managed]
+  return [...withUserCode, ...reachOf(schema, [...withUserCode], ['insert'])].map((table) =>
+    schema.rootOf(table),
+  )
 }
 
 /** Whether these parts give the same rows each time, apart from their volatile columns. */
@@ -90,25 +93,25 @@ export function isRepeatable(counters: IdCounters, table: Table, parts: readonly
   return !parts.some(hasLateValues) && !counters.areShared(table)
 }
 
-export function isInKey(scope: ManagedSchema, table: Table, { name }: Column): boolean {
+export function isInKey(schema: ManagedSchema, table: Table, { name }: Column): boolean {
   const keys = [
     ...table.foreignKeys.map(({ columns }) => columns),
-    ...scope.referencesTo(table).map(({ key }) => key.parentColumns),
+    ...schema.referencesTo(table).map(({ key }) => key.parentColumns),
   ]
   return [table.key, ...keys].some((columns) => columns.includes(name))
 }
 
 /** Whether one UPDATE of the whole table gives this volatile column what an insert would. */
-export function canRedraw(
-  scope: ManagedSchema,
+export function canRefreshDefault(
+  schema: ManagedSchema,
   table: Table,
   parts: readonly BoundTable[],
   column: Column,
 ): boolean {
   return (
     table.kind === 'table' &&
-    !defaultUsesColumns(scope, table, column) &&
-    !isInKey(scope, table, column) &&
+    !defaultUsesColumns(schema, table, column) &&
+    !isInKey(schema, table, column) &&
     !anyRow(parts, column, true)
   )
 }

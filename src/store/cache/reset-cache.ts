@@ -1,15 +1,15 @@
 import type { Load } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
-import { type Image, originOf, type Segment, type Snapshot } from './cached-table.js'
+import { type CachedTable, originOf, type Segment, type Snapshot } from './cached-table.js'
 import { sameParts } from './same-rows.js'
 
-const MOST_IMAGES_PER_TABLE = 16
+const MOST_ENTRIES_PER_TABLE = 16
 const MOST_ROWS_PER_TABLE = 250_000
 const MOST_SNAPSHOTS = 1000
 const MOST_SNAPSHOT_ROWS = 500_000
 
 /** The items used last, within a limit on their number and on their total weight. */
-class Recent<Item> {
+class LruSet<Item> {
   /** The least recently used first. */
   private readonly weights = new Map<Item, number>()
   private total = 0
@@ -37,10 +37,10 @@ class Recent<Item> {
   }
 }
 
-/** How many rows these images have in segments that are not yet `counted`. */
-function countNew(images: Iterable<Image>, counted: WeakSet<Segment>): number {
+/** How many rows these entries have in segments that are not yet `counted`. */
+function countNew(cachedTables: Iterable<CachedTable>, counted: WeakSet<Segment>): number {
   let rows = 0
-  for (const { segments } of images) {
+  for (const { segments } of cachedTables) {
     for (const segment of segments) {
       if (!counted.has(segment)) rows += segment.rowCount
       counted.add(segment)
@@ -49,18 +49,18 @@ function countNew(images: Iterable<Image>, counted: WeakSet<Segment>): number {
   return rows
 }
 
-/** What earlier resets have shown loads to produce, for one schema and one set of options. */
-export class ResetMemory {
-  private readonly images = new Map<Table, Recent<Image>>()
-  private readonly snapshots = new Recent<Snapshot>(MOST_SNAPSHOTS, MOST_SNAPSHOT_ROWS)
+/** What earlier loads stored, for one schema and one set of options. */
+export class ResetCache {
+  private readonly cachedTables = new Map<Table, LruSet<CachedTable>>()
+  private readonly snapshots = new LruSet<Snapshot>(MOST_SNAPSHOTS, MOST_SNAPSHOT_ROWS)
 
   /** Snapshots share most of their segments, which count only once. */
   private readonly inSnapshots = new WeakSet<Segment>()
 
-  /** The images that loads on top of `previous` have given, the latest first. */
-  imagesOn(table: Table, previous: Image | undefined): Image[] {
-    return (this.images.get(table)?.items() ?? [])
-      .filter(({ recipe }) => recipe!.previous === previous)
+  /** The entries for loads that ran on top of `previous`, the latest first. */
+  cachedOnTopOf(table: Table, previous: CachedTable | undefined): CachedTable[] {
+    return (this.cachedTables.get(table)?.items() ?? [])
+      .filter(({ cacheKey }) => cacheKey!.previous === previous)
       .reverse()
   }
 
@@ -77,15 +77,16 @@ export class ResetMemory {
   }
 
   /** Keeps what a reset used or made. Both lists are in the order of the loads. */
-  remember(images: readonly Image[], snapshots: readonly Snapshot[]): void {
+  remember(cachedTables: readonly CachedTable[], snapshots: readonly Snapshot[]): void {
     // In reverse, so that an entry is never forgotten before those that build on it.
-    for (const image of images.map(originOf).toReversed()) {
-      if (!image.recipe) continue
-      const recent = this.images.get(image.table) ?? new Recent(MOST_IMAGES_PER_TABLE, MOST_ROWS_PER_TABLE)
-      this.images.set(image.table, recent)
-      recent.use(image, () => countNew([image], new WeakSet(image.recipe!.previous?.segments)))
+    for (const cached of cachedTables.map(originOf).toReversed()) {
+      if (!cached.cacheKey) continue
+      const recent =
+        this.cachedTables.get(cached.table) ?? new LruSet(MOST_ENTRIES_PER_TABLE, MOST_ROWS_PER_TABLE)
+      this.cachedTables.set(cached.table, recent)
+      recent.use(cached, () => countNew([cached], new WeakSet(cached.cacheKey!.previous?.segments)))
     }
     for (const snapshot of snapshots.toReversed())
-      this.snapshots.use(snapshot, () => countNew(snapshot.images.values(), this.inSnapshots))
+      this.snapshots.use(snapshot, () => countNew(snapshot.cachedTables.values(), this.inSnapshots))
   }
 }

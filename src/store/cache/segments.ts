@@ -1,20 +1,20 @@
-import type { Fingerprint, Probe } from '../../dialects/fingerprint.js'
+import type { Fingerprint, FingerprintQuery } from '../../dialects/fingerprint.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
 import { selectList } from '../statements/lookup.js'
 import type { WriteContext } from '../write/context.js'
 import { MOST_ORDERED_ROWS } from '../write/storage-order.js'
-import { hasKey, type Image, type Segment } from './cached-table.js'
+import { hasKey, type CachedTable, type Segment } from './cached-table.js'
 
 /** Beyond this a table is never read back, so any change to it means a rewrite. */
 export const MOST_ROWS_TO_READ_BACK = 100_000
 const FEWEST_PER_SEGMENT = 500
 const MOST_SEGMENTS = 40
 
-/** The probed rows as the server's text, in the order of a plain SELECT unless `orderBy` is given. */
-export async function readProbed(
+/** The rows that a fingerprint covers, as the server's text, in the order of a plain SELECT unless `orderBy` is given. */
+export async function readRange(
   { tx }: WriteContext,
-  { table, columns, where }: Probe,
+  { table, columns, where }: FingerprintQuery,
   orderBy = table.kind === 'table' ? tx.dialect.heap?.position : undefined,
 ): Promise<TextRow[]> {
   const { dialect } = tx
@@ -26,9 +26,9 @@ export async function readProbed(
 }
 
 /** It has no fingerprint yet. */
-export function newSegment(probe: Probe, rowCount: number, rows?: TextRow[]): Segment {
+export function newSegment(query: FingerprintQuery, rowCount: number, rows?: TextRow[]): Segment {
   return {
-    probe: rows ? { ...probe, expected: rows } : probe,
+    query: rows ? { ...query, expected: rows } : query,
     rowCount,
     rows,
     hash: '',
@@ -53,7 +53,7 @@ export async function readSegments(
 ): Promise<Segment[]> {
   const column = rowCount > 2 * FEWEST_PER_SEGMENT ? rangeColumn(table, columns) : undefined
   const { identifier, value } = context.tx.dialect
-  const rows = await readProbed(context, { table, columns }, column && table.key.map(identifier).join())
+  const rows = await readRange(context, { table, columns }, column && table.key.map(identifier).join())
   const ignoresOrder = rows.length > MOST_ORDERED_ROWS && hasKey({ table, columns })
   if (!column) return [newSegment({ table, columns, ignoresOrder }, rows.length, rows)]
 
@@ -84,27 +84,27 @@ export async function fingerprintSegments(
   segments: readonly Segment[],
 ): Promise<Set<Table>> {
   const unexpected = new Set<Table>()
-  const probes = segments.map(({ probe }) => probe)
-  for (const [at, { rows, hash }] of (await tx.dialect.fingerprints(tx, probes, true)).entries()) {
+  const queries = segments.map(({ query }) => query)
+  for (const [at, { rows, hash }] of (await tx.dialect.fingerprints(tx, queries, true)).entries()) {
     segments[at]!.hash = hash
-    if (rows !== segments[at]!.rowCount) unexpected.add(probes[at]!.table)
+    if (rows !== segments[at]!.rowCount) unexpected.add(queries[at]!.table)
   }
   return unexpected
 }
 
-/** One fingerprint for each segment of a table's image, or a single one for a table that should be empty. */
+/** One fingerprint for each segment of a cached table, or a single one for a table that should be empty. */
 export async function fingerprintTables(
   { tx }: WriteContext,
   tables: readonly Table[],
-  images: ReadonlyMap<Table, Image>,
+  cachedTables: ReadonlyMap<Table, CachedTable>,
 ): Promise<Map<Table, Fingerprint[]>> {
-  const probes = tables.map((table) => {
-    const segments = images.get(table)?.segments
-    return segments?.length ? segments.map(({ probe }) => probe) : [{ table }]
+  const queries = tables.map((table) => {
+    const segments = cachedTables.get(table)?.segments
+    return segments?.length ? segments.map(({ query }) => query) : [{ table }]
   })
-  const all = await tx.dialect.fingerprints(tx, probes.flat())
+  const all = await tx.dialect.fingerprints(tx, queries.flat())
   let at = 0
-  return new Map(tables.map((table, index) => [table, all.slice(at, (at += probes[index]!.length))]))
+  return new Map(tables.map((table, index) => [table, all.slice(at, (at += queries[index]!.length))]))
 }
 
 export function totalRows(fingerprints: readonly Fingerprint[]): number {

@@ -26,7 +26,7 @@ function cannotEmpty(tables: readonly Table[], reason: string): CucumberDbError 
 
 /** A managed table that is not being emptied has no rows, or gets its parents back. */
 function deleteOnce(context: WriteContext, tables: readonly Table[], isFirst = true): Promise<void> {
-  const isSafe = (table: Table): boolean => isFirst && context.scope.isManaged(table)
+  const isSafe = (table: Table): boolean => isFirst && context.schema.isManaged(table)
   return removeRows(
     context,
     tables.map((table) => ({ table })),
@@ -34,17 +34,17 @@ function deleteOnce(context: WriteContext, tables: readonly Table[], isFirst = t
   )
 }
 
-function deferredTriggers({ scope, triggers }: WriteContext): { schema: string; name: string }[] {
-  return scope.watched
+function deferredTriggers({ schema, triggers }: WriteContext): { schema: string; name: string }[] {
+  return schema.watched
     .filter((table) => triggers.takesEffect(table))
     .flatMap(({ triggerDetails = [] }) => triggerDetails)
     .filter(({ initiallyDeferred }) => initiallyDeferred)
-    .map(({ table, name }) => ({ schema: scope.byId(table).schema, name }))
+    .map(({ table, name }) => ({ schema: schema.byId(table).schema, name }))
 }
 
 /** Deletes again whatever the triggers wrote into managed tables. Returns all the tables that it emptied. */
 async function deleteWithTriggers(context: WriteContext, tables: readonly Table[]): Promise<Table[]> {
-  const { tx, scope } = context
+  const { tx, schema } = context
   const setTiming = async (timing: 'immediate' | 'deferred'): Promise<void> => {
     const triggers = deferredTriggers(context)
     const sql = triggers.length && tx.dialect.cleaning?.setTriggerTiming?.(triggers, timing)
@@ -57,8 +57,8 @@ async function deleteWithTriggers(context: WriteContext, tables: readonly Table[
     await deleteOnce(context, filled, round === 0)
     emptied.push(...filled)
     if (!filled.some((table) => context.triggers.takesEffect(table, 'delete'))) break
-    const counts = await countRows(tx, tx.dialect, scope.managed)
-    const left = scope.managed.filter((_, at) => counts[at]! > 0)
+    const counts = await countRows(tx, tx.dialect, schema.managed)
+    const left = schema.managed.filter((_, at) => counts[at]! > 0)
     const isStuck = filled.every((table) => left.includes(table))
     if (left.length && (isStuck || round === MOST_ROUNDS))
       throw cannotEmpty(left, 'a trigger or rule keeps rows there')
@@ -85,10 +85,10 @@ async function truncateInstead(
   tables: readonly Table[],
   reason: string,
 ): Promise<never> {
-  const { tx, scope } = context
+  const { tx, schema } = context
   const triggered = tables.filter(hasDeleteTriggers)
   await refuseDependents(context, new Map(tables.map((table) => [table, { table }])), (table) =>
-    scope.isManaged(table),
+    schema.isManaged(table),
   )
   throw new RetryAfter(
     (connection) =>
@@ -113,15 +113,15 @@ export async function deleteAllRows(
   context: WriteContext,
   tables: readonly Table[],
 ): Promise<readonly Table[]> {
-  const { tx, scope, triggers } = context
+  const { tx, schema, triggers } = context
   const triggered = tables.filter(hasDeleteTriggers)
   if (!triggered.some((table) => triggers.runs(table, 'delete'))) {
     await deleteOnce(context, tables)
     return tables
   }
   if (tx.dialect.cleaning?.truncateAndCommit) {
-    const exposed = [...reachOf(scope, triggered, ['delete'])].find(
-      (table) => table.lacksTransactions && !scope.isManaged(table),
+    const exposed = [...reachOf(schema, triggered, ['delete'])].find(
+      (table) => table.lacksTransactions && !schema.isManaged(table),
     )
     if (exposed)
       return truncateInstead(
@@ -144,7 +144,7 @@ export async function deleteAllRows(
   } catch (error) {
     if (!mayBeRefusal(error)) throw error
     await tx.query(`ROLLBACK TO SAVEPOINT ${SAVEPOINT}`)
-    await withoutTriggers(context, (exact) => deleteOnce(exact, tables))
+    await withoutTriggers(context, (untriggered) => deleteOnce(untriggered, tables))
     return tables
   }
 }

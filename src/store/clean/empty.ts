@@ -9,16 +9,16 @@ const FEWEST_FOR_TRUNCATE = 5000
 
 /** Truncates the large tables with all that refer to them, if those are to be empty too. Gives the tables truncated. */
 async function truncateLarge(
-  { tx, scope }: WriteContext,
+  { tx, schema }: WriteContext,
   rows: ReadonlyMap<Table, number>,
-  isGoing: (table: Table) => boolean,
+  willBeEmpty: (table: Table) => boolean,
 ): Promise<Set<Table>> {
   const { bulk } = tx.dialect
   const truncated = new Set<Table>()
-  for (const [table, count] of bulk && !tx.isCareful ? rows : []) {
+  for (const [table, count] of bulk && !tx.isUnbatched ? rows : []) {
     if (count < FEWEST_FOR_TRUNCATE) continue
-    const family = scope.descendantsOf([table], () => true)
-    if ([...family].every((member) => isGoing(member) && !member.triggers.includes('delete')))
+    const family = schema.descendantsOf([table], () => true)
+    if ([...family].every((member) => willBeEmpty(member) && !member.triggers.includes('delete')))
       for (const member of family) truncated.add(member)
   }
   return truncated.size && (await bulk!.truncate(tx, [...truncated])) ? truncated : new Set()

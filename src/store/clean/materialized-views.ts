@@ -1,5 +1,5 @@
 import { failedWith } from '../../dialects/connection.js'
-import type { Probe } from '../../dialects/fingerprint.js'
+import type { FingerprintQuery } from '../../dialects/fingerprint.js'
 import type { Table } from '../../rows/schema/model.js'
 import { quote } from '../../words.js'
 import { serverText } from '../session/failure.js'
@@ -7,8 +7,8 @@ import type { WriteContext } from '../write/context.js'
 
 const UNPOPULATED = 'unpopulated'
 
-/** Each view's fingerprint after we last refreshed it. An entry goes with its catalog. */
-const cleanFingerprints = new WeakMap<Table, string>()
+/** Each view's fingerprint after we last refreshed it. Keyed by `Table`, so a schema change clears it. */
+const fingerprintsAfterRefresh = new WeakMap<Table, string>()
 
 function warnNotCleaned({ tx }: WriteContext, view: Table, reason: string): void {
   tx.call.warn(
@@ -20,26 +20,26 @@ function warnNotCleaned({ tx }: WriteContext, view: Table, reason: string): void
 
 async function fingerprintsOf({ tx }: WriteContext, views: readonly Table[]): Promise<Map<Table, string>> {
   const unpopulated = await tx.dialect.cleaning!.materializedViews!.unpopulated(tx)
-  const probes = views
+  const queries = views
     .filter(({ id }) => !unpopulated.includes(id))
-    .map((table): Probe => ({ table, columns: table.columns }))
-  const found = probes.length ? await tx.dialect.fingerprints(tx, probes) : []
+    .map((table): FingerprintQuery => ({ table, columns: table.columns }))
+  const found = queries.length ? await tx.dialect.fingerprints(tx, queries) : []
   return new Map([
     ...views.map((view) => [view, UNPOPULATED] as const),
-    ...probes.map(({ table }, at) => [table, found[at]!.hash] as const),
+    ...queries.map(({ table }, at) => [table, found[at]!.hash] as const),
   ])
 }
 
 /** The materialized views that are not as we left them, in the order in which to refresh them. */
 export async function staleViews(context: WriteContext): Promise<Table[]> {
-  const views = context.scope.managedViews.filter((view) => {
+  const views = context.schema.managedViews.filter((view) => {
     if (view.ownedByRole && !view.unreadable) return true
     warnNotCleaned(context, view, 'only its owner may refresh it')
     return false
   })
   if (!views.length) return []
   const fingerprints = await fingerprintsOf(context, views)
-  return views.filter((view) => fingerprints.get(view) !== cleanFingerprints.get(view))
+  return views.filter((view) => fingerprints.get(view) !== fingerprintsAfterRefresh.get(view))
 }
 
 /** Call it while every managed table is empty, and before any row is loaded. */
@@ -55,5 +55,5 @@ export async function refreshViews(context: WriteContext, views: readonly Table[
     })
   }
   for (const [view, fingerprint] of await fingerprintsOf(context, views))
-    cleanFingerprints.set(view, fingerprint)
+    fingerprintsAfterRefresh.set(view, fingerprint)
 }

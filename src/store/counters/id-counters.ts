@@ -17,10 +17,10 @@ export class IdCounters {
   /** Inside a scenario's transaction no counter goes back, since the rows may return. */
   constructor(
     tx: Transaction,
-    private readonly scope: ManagedSchema,
+    private readonly schema: ManagedSchema,
     mayGoBack: boolean,
   ) {
-    this.uses = counterUses(scope, tx.call.rules.sequences)
+    this.uses = counterUses(schema, tx.call.rules.sequences)
     this.positions = new CounterPositions(tx, this.uses, mayGoBack)
   }
 
@@ -57,7 +57,7 @@ export class IdCounters {
 
   /** Restarts every managed counter, and moves those in `resumed` on to where cached rows left them. */
   async restartAll(resumed: Iterable<[id: string, next: bigint]>): Promise<void> {
-    await this.positions.restart(this.managedIds, this.scope.managed)
+    await this.positions.restart(this.managedIds, this.schema.managed)
     for (const [id, next] of resumed) this.positions.advanceTo(id, next)
   }
 
@@ -67,7 +67,7 @@ export class IdCounters {
     captures: Map<string, string | null>,
     hasTrigger: (table: Table) => boolean,
   ): Promise<BoundTable[]> {
-    const columns = idColumnsOf(this.scope, this.uses, load)
+    const columns = idColumnsOf(this.schema, this.uses, load)
     const numbered = await assignIds(this.positions, load, columns, captures, hasTrigger)
     await this.passRows(numbered)
     return numbered
@@ -82,7 +82,7 @@ export class IdCounters {
 
   /** Moves the counters past the ids of these rows. Call it before they are inserted, as their triggers may draw ids. */
   async passRows(load: readonly BoundTable[]): Promise<void> {
-    await passIds(this.positions, load, idColumnsOf(this.scope, this.uses, load))
+    await passIds(this.positions, load, idColumnsOf(this.schema, this.uses, load))
     await this.positions.sendChanges()
   }
 
@@ -95,7 +95,7 @@ export class IdCounters {
   passScriptRows(): Promise<void> {
     return this.passStored(
       this.managedIds.filter((id) => this.isSetAtOnce(id)),
-      this.scope.managed,
+      this.schema.managed,
     )
   }
 
@@ -124,7 +124,7 @@ export class IdCounters {
 
   /** The managed tables' counters, and those under the option `sequences`. */
   private get managedIds(): string[] {
-    return [...new Set([...this.idsOf(this.scope.managed), ...this.uses.declared])]
+    return [...new Set([...this.idsOf(this.schema.managed), ...this.uses.declared])]
   }
 
   private async passStored(ids: string[], tables: readonly Table[]): Promise<void> {

@@ -17,12 +17,12 @@ interface IdColumn {
 }
 
 export function idColumnsOf(
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   uses: CounterUses,
   load: readonly BoundTable[],
 ): IdColumn[] {
   return load.flatMap((bound, at) => {
-    const own = bound.rows.length ? uses.byTable.get(scope.rootOf(scope.byId(bound.table))) : undefined
+    const own = bound.rows.length ? uses.byTable.get(schema.rootOf(schema.byId(bound.table))) : undefined
     return (own ?? []).flatMap(({ table, column, counter }) =>
       column ? [{ at, table, column, counter }] : [],
     )

@@ -12,7 +12,7 @@ interface CounterState {
   wanted: bigint
   /** The server may have drawn on it since, for rows that stay or for rows that were removed again. */
   drawn?: 'kept' | 'undone' | undefined
-  /** The server will not come to `wanted` by itself. */
+  /** `wanted` is past the stored ids, so the server will not move there by itself. */
   isSetAhead?: boolean
 }
 

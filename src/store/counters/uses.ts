@@ -47,11 +47,11 @@ function findSequence({ catalog }: ManagedSchema, name: string): Counter {
   )
 }
 
-function declaredUse(scope: ManagedSchema, counter: string, name: string): CounterUse {
+function declaredUse(schema: ManagedSchema, counter: string, name: string): CounterUse {
   const dot = name.lastIndexOf('.')
   if (dot < 0) throw invalid(`lists ${quote(name)}. Write a column with its table, as in "cat.id".`)
   const place = { file: 'the option "sequences"' }
-  const table = scope.rootOf(scope.find(name.slice(0, dot), place))
+  const table = schema.rootOf(schema.find(name.slice(0, dot), place))
   const column = findColumn(table, name.slice(dot + 1), place)
   if (column.type.kind !== 'integer' && column.type.kind !== 'decimal')
     throw invalid(
@@ -60,8 +60,8 @@ function declaredUse(scope: ManagedSchema, counter: string, name: string): Count
   return { counter, table, column }
 }
 
-function findUses(scope: ManagedSchema, sequences: Sequences): CounterUses {
-  const uses = scope.catalog.tables
+function findUses(schema: ManagedSchema, sequences: Sequences): CounterUses {
+  const uses = schema.catalog.tables
     .filter(({ kind }) => kind !== 'partition')
     .flatMap((table) =>
       table.counters.flatMap((counter): CounterUse[] => {
@@ -70,15 +70,15 @@ function findUses(scope: ManagedSchema, sequences: Sequences): CounterUses {
       }),
     )
   const declared = Object.entries(sequences).map(([name, columns]) => {
-    const { id } = findSequence(scope, name)
+    const { id } = findSequence(schema, name)
     uses.push(
       ...columns
-        .map((column) => declaredUse(scope, id, column))
+        .map((column) => declaredUse(schema, id, column))
         .filter(({ column }) => column!.counter !== id),
     )
     return id
   })
-  const counters = new Map(scope.catalog.counters.map((counter) => [counter.id, counter]))
+  const counters = new Map(schema.catalog.counters.map((counter) => [counter.id, counter]))
   const found: CounterUses = { counters, byCounter: new Map(), byTable: new Map(), declared }
   for (const use of uses) {
     append(found.byCounter, use.counter, use)
@@ -90,10 +90,10 @@ function findUses(scope: ManagedSchema, sequences: Sequences): CounterUses {
 const known = new WeakMap<ManagedSchema, Map<string, CounterUses>>()
 
 /** Throws if the option names what the database lacks. */
-export function counterUses(scope: ManagedSchema, sequences: Sequences): CounterUses {
-  const byOption = known.get(scope) ?? new Map<string, CounterUses>()
+export function counterUses(schema: ManagedSchema, sequences: Sequences): CounterUses {
+  const byOption = known.get(schema) ?? new Map<string, CounterUses>()
   const option = JSON.stringify(sequences)
-  const uses = byOption.get(option) ?? findUses(scope, sequences)
-  known.set(scope, byOption.set(option, uses))
+  const uses = byOption.get(option) ?? findUses(schema, sequences)
+  known.set(schema, byOption.set(option, uses))
   return uses
 }

@@ -14,7 +14,7 @@ import { writeRows } from './operations.js'
 
 /** With `triggers: false`. We cannot undo a trigger's changes here, as we cannot tell them from the operation's own. */
 async function switchTriggersOff(context: WriteContext, load: Load): Promise<void> {
-  const tables = new Set(load.flatMap((bound) => tablesBeneath(context.scope, tableOf(context, bound))))
+  const tables = new Set(load.flatMap((bound) => tablesBeneath(context.schema, tableOf(context, bound))))
   const [table] = await context.triggers.switchOff([...tables])
   if (!table) return
   throw new CucumberDbError(

@@ -56,7 +56,7 @@ async function evaluateDefault(
 }
 
 /** Works out the defaults that are captured, or `needed` to find a row again, before the rows are written. */
-async function settleCaptures(
+async function evaluateCapturedDefaults(
   context: WriteContext,
   bound: BoundTable,
   needed: string[],
@@ -73,11 +73,11 @@ async function settleCaptures(
     const open = needed.includes(column.name)
       ? bound.rows.filter(({ values }) => isLeftOut(values[position]))
       : named.map(({ row }) => row)
-    const isSettled = column.default !== undefined && !defaultUsesColumns(context.scope, table, column)
-    if (isSettled) await evaluateDefault(context, column, open, position)
+    const isEvaluated = column.default !== undefined && !defaultUsesColumns(context.schema, table, column)
+    if (isEvaluated) await evaluateDefault(context, column, open, position)
     for (const capture of named) {
-      if (isSettled) captures.set(capture.name, capture.row.values[position] as string | null)
-      if (!isSettled || (table.triggers.includes('insert') && table.key.length)) readBacks.push(capture)
+      if (isEvaluated) captures.set(capture.name, capture.row.values[position] as string | null)
+      if (!isEvaluated || (table.triggers.includes('insert') && table.key.length)) readBacks.push(capture)
     }
   }
   return readBacks
@@ -109,7 +109,7 @@ function substituteVariables(
   }
 }
 
-/** Settles generated ids, [capture:…], [var:…] and [ref:…]. `captures` gains what was captured. */
+/** Resolves generated ids, [capture:…], [var:…] and [ref:…]. `captures` gains what was captured. */
 export async function resolveLateValues(
   context: WriteContext,
   listed: readonly BoundTable[],
@@ -122,7 +122,7 @@ export async function resolveLateValues(
   const readBacks: ReadBack[] = []
   const given = [...listed]
   for (const [at, bound] of writing === 'refresh' ? listed.entries() : []) {
-    const counted = context.scope.rootOf(tableOf(context, bound)).columns.filter(({ counter }) => counter)
+    const counted = context.schema.rootOf(tableOf(context, bound)).columns.filter(({ counter }) => counter)
     const generated = [...counted.map(({ name }) => name), ...(referred.get(bound.table) ?? [])]
     const stored = await withStoredValues(context, bound, generated, captures)
     given[at] = stored.bound
@@ -139,7 +139,7 @@ export async function resolveLateValues(
       ? [...(referred.get(table.id) ?? []), ...(holdsKind(given[at]!, 'capture') ? table.key : [])]
       : []
     const copy = withColumns(bound, needed)
-    if (isInserting) readBacks.push(...(await settleCaptures(context, copy, needed, captures)))
+    if (isInserting) readBacks.push(...(await evaluateCapturedDefaults(context, copy, needed, captures)))
     else readBacks.push(...takeCaptures(context, copy))
     load.push(copy)
   }

@@ -29,7 +29,7 @@ function deleteRows(context: WriteContext, load: readonly BoundTable[]): Promise
   )
 }
 
-/** Settles the values that only the database knows, then writes. */
+/** Resolves the values that only the database knows, then writes. */
 export async function writeRows(
   context: WriteContext,
   given: Load,

@@ -22,7 +22,7 @@ export function referredColumns(context: WriteContext, load: readonly BoundTable
   for (const bound of load.filter((each) => holdsKind(each, 'ref'))) {
     for (const [position, name] of bound.columns.entries()) {
       if (!referenceCells(bound, position).length) continue
-      const { parent, key } = referenceTarget(context.scope, tableOf(context, bound), name)
+      const { parent, key } = referenceTarget(context.schema, tableOf(context, bound), name)
       append(referred, parent.id, key.name)
     }
   }
@@ -62,7 +62,7 @@ export async function resolveReferences(context: WriteContext, load: readonly Bo
   for (const bound of groupsOf(context, load).flat()) {
     for (const [position, name] of bound.columns.entries()) {
       for (const [byName, cells] of groupBy(referenceCells(bound, position), ({ by }) => by)) {
-        const target = referenceTarget(context.scope, tableOf(context, bound), name)
+        const target = referenceTarget(context.schema, tableOf(context, bound), name)
         const by = columnOf(target.parent, byName)
         const [byKey, idKey] = [keyOf(by), keyOf(target.key)]
         const found = await candidates(context, load, target, by, [

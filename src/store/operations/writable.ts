@@ -7,17 +7,17 @@ import { insertTargetsOf } from '../triggers/reach.js'
 import { tablesBeneath } from '../../rows/schema/views.js'
 
 /** The kept table that rows for this table or view would go into, if any. */
-export function keptTableOf(scope: ManagedSchema, table: Table): Table | undefined {
-  if (table.kind !== 'view') return scope.isManaged(table) ? undefined : table
+export function keptTableOf(schema: ManagedSchema, table: Table): Table | undefined {
+  if (table.kind !== 'view') return schema.isManaged(table) ? undefined : table
   // A view's trigger may join kept tables that it never writes.
-  const inserted = [...insertTargetsOf(scope, table)]
-  const tables = inserted.length ? inserted : tablesBeneath(scope, table)
-  const kept = tables.filter((each) => !scope.isManaged(each))
+  const inserted = [...insertTargetsOf(schema, table)]
+  const tables = inserted.length ? inserted : tablesBeneath(schema, table)
+  const kept = tables.filter((each) => !schema.isManaged(each))
   return table.triggers.includes('insert') && kept.length < tables.length ? undefined : kept[0]
 }
 
 /** Only an operation that the user names may touch a kept table. */
-export function refuseUnwritable(scope: ManagedSchema, table: Table, isNamed: boolean, place?: Place): void {
+export function refuseUnwritable(schema: ManagedSchema, table: Table, isNamed: boolean, place?: Place): void {
   const name = quote(table.label)
   if (table.kind === 'external' || (table.kind === 'view' && !table.view?.writable.includes('insert'))) {
     const reason =
@@ -26,13 +26,13 @@ export function refuseUnwritable(scope: ManagedSchema, table: Table, isNamed: bo
         : `The rows of table ${name} are not in this database, or not open to this role.`
     throw new CucumberDbError('TABLE_NOT_WRITABLE', reason, { place })
   }
-  const kept = isNamed ? undefined : keptTableOf(scope, table)
+  const kept = isNamed ? undefined : keptTableOf(schema, table)
   if (!kept) return
   const subject =
     kept === table ? `Table ${name}` : `View ${name} writes to table ${quote(kept.label)}, which`
   throw new CucumberDbError(
     'TABLE_KEPT',
-    `${subject} is kept (${WHY_KEPT[scope.keptBecause(kept)!]}): nothing would undo a change to it. ` +
+    `${subject} is kept (${WHY_KEPT[schema.keptBecause(kept)!]}): nothing would undo a change to it. ` +
       'If scenarios add rows to it, stop keeping it, and put its standing rows in a dataset under the option "baseline". ' +
       'If you mean to change it for good, name an operation, as in: the dataset "…" applied as "refresh".',
     { place },

@@ -1,8 +1,8 @@
 import type { Fingerprint } from '../../dialects/fingerprint.js'
 import { countDiff, emptyDiff, joinDiffs, type RowDiff } from '../../rows/compare/diff.js'
 import type { Table } from '../../rows/schema/model.js'
-import { diffWithCached, hasKey, type Image, type Segment, sizeOf } from '../cache/cached-table.js'
-import { fingerprintTables, readProbed, totalRows } from '../cache/segments.js'
+import { diffWithCached, hasKey, type CachedTable, type Segment, sizeOf } from '../cache/cached-table.js'
+import { fingerprintTables, readRange, totalRows } from '../cache/segments.js'
 import type { WriteContext } from '../write/context.js'
 import { orderOf } from '../write/storage-order.js'
 import type { TableState } from './plan.js'
@@ -12,14 +12,14 @@ const MOST_EXTRA_ROWS = 2000
 
 export interface Inspection {
   states: Map<Table, TableState>
-  /** The segments whose rows differ from their image's. */
+  /** The segments whose rows differ from the cached ones. */
   differing: Set<Segment>
 }
 
 /** Undefined if we cannot tell which rows differ. */
 async function changesIn(
   context: WriteContext,
-  image: Image,
+  cached: CachedTable,
   segment: Segment,
   found: Fingerprint,
   isOrdered: boolean,
@@ -27,34 +27,34 @@ async function changesIn(
   if (found.hash === segment.hash && segment.isVerified) return emptyDiff()
   if (!segment.rows || found.rows > segment.rowCount + MOST_EXTRA_ROWS) return undefined
   const changes = diffWithCached(
-    image,
+    cached,
     segment.rows,
-    found.rows ? await readProbed(context, segment.probe) : [],
+    found.rows ? await readRange(context, segment.query) : [],
   )
   changes.isReordered &&= isOrdered
   if (countDiff(changes) || changes.isReordered) return changes
-  // A fingerprint of the values saw a difference that their text does not show.
+  // The values differ in a way that their text does not show, such as their storage class.
   if (!context.tx.dialect.fingerprintSeesEveryWrite) return undefined
   Object.assign(segment, { hash: found.hash, isVerified: true })
   return changes
 }
 
-/** Finds out how each managed table differs from its image. With `rewritesAll`, only counts the rows. */
+/** Finds out how each managed table differs from its cached rows. With `rewritesAll`, only counts the rows. */
 export async function inspectTables(
   context: WriteContext,
-  images: ReadonlyMap<Table, Image>,
+  cachedTables: ReadonlyMap<Table, CachedTable>,
   rewritesAll: boolean,
 ): Promise<Inspection> {
   const states = new Map<Table, TableState>()
   const differing = new Set<Segment>()
-  for (const [table, found] of await fingerprintTables(context, context.scope.managed, images)) {
-    const image = images.get(table)
-    const wantedRows = image ? sizeOf(image) : 0
+  for (const [table, found] of await fingerprintTables(context, context.schema.managed, cachedTables)) {
+    const cached = cachedTables.get(table)
+    const wantedRows = cached ? sizeOf(cached) : 0
     const order = orderOf(context, table, wantedRows)
     // A fingerprint of the current rows does not see their history.
     let all: RowDiff[] | undefined = wantedRows && (rewritesAll || table.systemVersioned) ? undefined : []
-    for (const [at, segment] of image?.segments.entries() ?? []) {
-      const changes = all && (await changesIn(context, image!, segment, found[at]!, order !== 'free'))
+    for (const [at, segment] of cached?.segments.entries() ?? []) {
+      const changes = all && (await changesIn(context, cached!, segment, found[at]!, order !== 'free'))
       if (!changes) all = undefined
       else if (countDiff(changes) || changes.isReordered) {
         all!.push(changes)
@@ -65,7 +65,8 @@ export async function inspectTables(
       storedRows: totalRows(found),
       wantedRows,
       changes: all && joinDiffs(all),
-      isRepairable: image !== undefined && hasKey(image) && !table.lacksTransactions && !image.refusesRepair,
+      isRepairable:
+        cached !== undefined && hasKey(cached) && !table.lacksTransactions && !cached.refusesRepair,
       order,
     })
   }

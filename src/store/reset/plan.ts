@@ -14,7 +14,7 @@ const COST_OF_MOVE = 400
 export interface TableState {
   storedRows: number
   wantedRows: number
-  /** Undefined if the table differs from its image and we do not know where. */
+  /** Undefined if the table differs from its cached rows and we do not know where. */
   changes: RowDiff | undefined
   /** Whether its rows can be found by key and written one at a time. */
   isRepairable: boolean
@@ -31,7 +31,7 @@ export interface Repair {
 
 /** A table that is in neither `rewrites` nor `repairs` is kept as it is. */
 export interface ResetPlan {
-  /** To be emptied, and given the rows of their image if they have one. */
+  /** To be emptied, and given their cached rows if they have any. */
   rewrites: Set<Table>
   repairs: Map<Table, Repair>
   /** Their deletes wait for the updates, since a changed row may still refer to a row that goes. */
@@ -43,8 +43,8 @@ function touches({ columns }: ChangedRow, names: readonly string[]): boolean {
 }
 
 /** Whether repairing a table that rows refer to cannot set off a foreign key's action, or trip over itself. */
-function isSafeForChildren(scope: ManagedSchema, table: Table, changes: RowDiff): boolean {
-  const referred = scope.referencesTo(table).map(({ key }) => key.parentColumns)
+function isSafeForChildren(schema: ManagedSchema, table: Table, changes: RowDiff): boolean {
+  const referred = schema.referencesTo(table).map(({ key }) => key.parentColumns)
   const isComputed = columnsOf(table, referred.flat()).some(({ computed }) => computed)
   if (changes.changed.some((row) => isComputed || touches(row, referred.flat()))) return false
   // Two rows may have swapped a unique value.
@@ -59,22 +59,22 @@ function isSafeForChildren(scope: ManagedSchema, table: Table, changes: RowDiff)
 
 /** `deletesSpareChildren`: a delete neither checks nor changes the rows that refer to it. */
 export function planReset(
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   states: ReadonlyMap<Table, TableState>,
   deletesSpareChildren: boolean,
 ): ResetPlan {
   const hasRows = (table: Table): boolean => (states.get(table)?.storedRows ?? 0) > 0
   const familyOf = (tables: Table[]): Set<Table> =>
-    deletesSpareChildren ? new Set(tables) : scope.descendantsOf(tables, hasRows)
+    deletesSpareChildren ? new Set(tables) : schema.descendantsOf(tables, hasRows)
   const isReferredTo = (table: Table): boolean =>
     !deletesSpareChildren &&
-    scope.referencesTo(table).some(({ child }) => hasRows(scope.rootOf(child)) || !scope.isManaged(child))
+    schema.referencesTo(table).some(({ child }) => hasRows(schema.rootOf(child)) || !schema.isManaged(child))
 
   /** Undefined where a rewrite is cheaper, or the repair cannot be proved right. */
   const repairOf = (table: Table, state: TableState, changes: RowDiff): Repair | undefined => {
     const { extra, missing, changed } = changes
     const isParent = isReferredTo(table)
-    if (!state.isRepairable || (isParent && !isSafeForChildren(scope, table, changes))) return undefined
+    if (!state.isRepairable || (isParent && !isSafeForChildren(schema, table, changes))) return undefined
     const family = [...familyOf([table])].map((member) => states.get(member)!)
     const rewriteCost = family.reduce((sum, { storedRows, wantedRows }) => sum + storedRows + wantedRows, 0)
     const reorders = state.order !== 'free' && (changes.isReordered || missing.length + changed.length > 0)
@@ -101,11 +101,11 @@ export function planReset(
   }
   const rewrites = new Set([...emptied, ...familyOf(refilled)])
   for (const table of rewrites) repairs.delete(table)
-  return { rewrites, repairs, deletesLast: lastToDelete(scope, rewrites, repairs) }
+  return { rewrites, repairs, deletesLast: lastToDelete(schema, rewrites, repairs) }
 }
 
 function lastToDelete(
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   rewrites: ReadonlySet<Table>,
   repairs: ReadonlyMap<Table, Repair>,
 ): Set<Table> {
@@ -113,8 +113,8 @@ function lastToDelete(
   const parentsOfUpdates = [...repairs].flatMap(([{ foreignKeys }, { updates }]) =>
     foreignKeys
       .filter(({ columns }) => updates.some((row) => touches(row, columns)))
-      .flatMap((key) => scope.parentOf(key) ?? [])
-      .map((parent) => scope.rootOf(parent)),
+      .flatMap((key) => schema.parentOf(key) ?? [])
+      .map((parent) => schema.rootOf(parent)),
   )
-  return scope.ancestorsOf(parentsOfUpdates.filter(losesRows), losesRows)
+  return schema.ancestorsOf(parentsOfUpdates.filter(losesRows), losesRows)
 }

@@ -1,9 +1,9 @@
-import type { Probe } from '../../dialects/fingerprint.js'
+import type { FingerprintQuery } from '../../dialects/fingerprint.js'
 import type { BoundTable, Load } from '../../rows/bind/model.js'
 import { withColumns } from '../../rows/bind/reshape.js'
 import type { Table } from '../../rows/schema/model.js'
 import { DEFAULT, isKind } from '../../rows/values/value.js'
-import type { Image, Segment } from '../cache/cached-table.js'
+import type { CachedTable, Segment } from '../cache/cached-table.js'
 import { refreshRows } from '../operations/update.js'
 import { tableOf } from '../statements/context.js'
 import { groupsOf, isKeyedIn, partsByTable, rowCountOf } from '../statements/loads.js'
@@ -12,29 +12,29 @@ import type { WriteContext } from '../write/context.js'
 import { insertRows } from '../write/insert.js'
 
 /** What a reset wrote for each load, and the fingerprints that it left. */
-export interface Receipt {
+export interface LastReset {
   loads: Load[]
-  segments: Map<Table, Pick<Segment, 'probe' | 'hash'>[]>
+  segments: Map<Table, Pick<Segment, 'query' | 'hash'>[]>
 }
 
-/** `altered`: the tables that may hold other rows than their image. */
-export async function receiptFor(
-  { tx, scope }: WriteContext,
+/** `altered`: the tables that may hold other rows than the cached ones. */
+export async function describeReset(
+  { tx, schema }: WriteContext,
   loads: Load[],
-  images: ReadonlyMap<Table, Image>,
+  cachedTables: ReadonlyMap<Table, CachedTable>,
   altered: ReadonlySet<Table>,
-): Promise<Receipt> {
-  const segments: Receipt['segments'] = new Map()
-  const probes: Probe[] = []
-  for (const table of partsByTable(scope, loads.flat()).keys()) {
+): Promise<LastReset> {
+  const segments: LastReset['segments'] = new Map()
+  const queries: FingerprintQuery[] = []
+  for (const table of partsByTable(schema, loads.flat()).keys()) {
     if (table.kind === 'view') continue
-    const image = images.get(table)
-    if (altered.has(table) || !image?.segments.length || image.times)
-      probes.push({ table, columns: table.columns })
-    else segments.set(table, image.segments)
+    const cached = cachedTables.get(table)
+    if (altered.has(table) || !cached?.segments.length || cached.times)
+      queries.push({ table, columns: table.columns })
+    else segments.set(table, cached.segments)
   }
-  for (const [at, { hash }] of (await tx.dialect.fingerprints(tx, probes, true)).entries())
-    segments.set(probes[at]!.table, [{ probe: probes[at]!, hash }])
+  for (const [at, { hash }] of (await tx.dialect.fingerprints(tx, queries, true)).entries())
+    segments.set(queries[at]!.table, [{ query: queries[at]!, hash }])
   return { loads, segments }
 }
 
@@ -54,19 +54,19 @@ function withConstantDefaults(table: Table, part: BoundTable): BoundTable {
 /** Puts back the rows of one load that a user's hook has changed since the reset. The hook's own rows stay. */
 export async function reinstateLoad(
   context: WriteContext,
-  { loads, segments }: Receipt,
+  { loads, segments }: LastReset,
   step: number,
 ): Promise<void> {
-  const { tx, scope } = context
-  const parts = partsByTable(scope, loads[step] ?? [])
+  const { tx, schema } = context
+  const parts = partsByTable(schema, loads[step] ?? [])
   const expected = [...parts.keys()].flatMap((table) => segments.get(table) ?? [])
   for (const table of parts.keys()) tx.touched.add(table)
   const found = await tx.dialect.fingerprints(
     tx,
-    expected.map(({ probe }) => probe),
+    expected.map(({ query }) => query),
   )
   const changed = new Set(
-    expected.filter(({ hash }, at) => hash !== found[at]!.hash).map(({ probe }) => probe.table),
+    expected.filter(({ hash }, at) => hash !== found[at]!.hash).map(({ query }) => query.table),
   )
   const load = [...changed].flatMap((table) => parts.get(table)!)
   await context.counters.passRows(load)

@@ -1,14 +1,14 @@
 import type { Load } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { Captures, WriteContext } from '../write/context.js'
-import type { Image, Snapshot } from '../cache/cached-table.js'
-import { type Receipt, receiptFor } from './reinstate.js'
-import { restoreTargets } from './restore.js'
-import { type LoadOptions, StageLoader } from './stages.js'
-import type { Targets } from '../cache/targets.js'
+import type { CachedTable, Snapshot } from '../cache/cached-table.js'
+import { type LastReset, describeReset } from './reinstate.js'
+import { restoreTargetState } from './restore.js'
+import { type LoadOptions, LoadRunner } from './load-runner.js'
+import type { TargetState } from '../cache/target-state.js'
 
 export interface ResetOptions extends LoadOptions {
-  /** Repair nothing: write every table again from its image. */
+  /** Repair nothing: write every table again from the cache. */
   rewritesAll: boolean
 }
 
@@ -17,27 +17,29 @@ export interface ResetResult {
   captures: Captures[]
   /** How many dead rows each table gained. */
   dead: Map<Table, number>
-  images: Image[]
+  cachedTables: CachedTable[]
   snapshots: Snapshot[]
-  receipt: Receipt | undefined
+  lastReset: LastReset | undefined
 }
 
-/** Leaves the managed tables holding exactly the loads for which `targets` were chosen. */
+/** Leaves the managed tables holding exactly the loads for which `target` was chosen. */
 export async function resetTables(
   context: WriteContext,
-  targets: Targets,
+  target: TargetState,
   options: ResetOptions,
 ): Promise<ResetResult> {
-  for (const table of context.scope.managed) context.tx.touched.add(table)
-  const dead = await restoreTargets(context, targets, options.rewritesAll)
-  const loader = new StageLoader(context, targets, options)
-  for (const stage of targets.stages) await loader.run(stage)
-  const written: Load[] = loader.loads.map((each) => each.written)
+  for (const table of context.schema.managed) context.tx.touched.add(table)
+  const dead = await restoreTargetState(context, target, options.rewritesAll)
+  const runner = new LoadRunner(context, target, options)
+  for (const pending of target.pendingLoads) await runner.run(pending)
+  const written: Load[] = runner.loads.map((each) => each.written)
   return {
-    captures: loader.loads.map(({ captures }) => captures),
+    captures: runner.loads.map(({ captures }) => captures),
     dead,
-    images: loader.used,
-    snapshots: loader.snapshots,
-    receipt: options.learns ? await receiptFor(context, written, loader.images, loader.altered) : undefined,
+    cachedTables: runner.used,
+    snapshots: runner.snapshots,
+    lastReset: options.isCaching
+      ? await describeReset(context, written, runner.cachedTables, runner.altered)
+      : undefined,
   }
 }

@@ -1,15 +1,15 @@
 import { CucumberDbError } from '../../errors.js'
 import type { Load } from '../../rows/bind/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
-import { ResetMemory } from '../cache/reset-cache.js'
+import { ResetCache } from '../cache/reset-cache.js'
 import { sameParts } from '../cache/same-rows.js'
-import { chooseTargets } from '../cache/targets.js'
+import { chooseTargetState } from '../cache/target-state.js'
 import { Vacuum } from '../clean/vacuum.js'
 import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
 import type { Captures } from '../write/context.js'
 import { runWrite } from '../write/run-write.js'
-import { type Receipt, reinstateLoad } from './reinstate.js'
+import { type LastReset, reinstateLoad } from './reinstate.js'
 import { type ResetResult, resetTables } from './reset.js'
 import { RestoreFailed } from './restore.js'
 
@@ -19,9 +19,9 @@ const METHODS = ['repair', 'rewrite', 'load'] as const
 /** Resets one database, and remembers between resets what makes the next one faster. */
 export class Resetter {
   private readonly vacuum: Vacuum
-  /** By the options that decide what a load gives. A change of schema makes a new scope. */
-  private readonly memories = new WeakMap<ManagedSchema, Map<string, ResetMemory>>()
-  private last: { scope: ManagedSchema; loads: Load[]; receipt: Receipt | undefined } | undefined
+  /** Keyed by `ManagedSchema`, so a schema change clears it, and then by `optionsKey`. */
+  private readonly caches = new WeakMap<ManagedSchema, Map<string, ResetCache>>()
+  private last: { schema: ManagedSchema; loads: Load[]; lastReset: LastReset | undefined } | undefined
   private hasWarned = false
 
   constructor(private readonly session: Session) {
@@ -29,102 +29,103 @@ export class Resetter {
   }
 
   /** Leaves the managed tables holding exactly these loads. Returns what was captured by the end of each. */
-  async reset(call: Call, scope: ManagedSchema, loads: Load[]): Promise<Captures[]> {
+  async reset(call: Call, schema: ManagedSchema, loads: Load[]): Promise<Captures[]> {
     const { reuse } = call.rules
-    let obstacle: string | undefined
+    let reason: string | undefined
     for (const method of METHODS) {
       // In a scenario's transaction ids do not restart, so a load gives other rows than usual.
-      const memory =
+      const cache =
         reuse && !this.session.scenario
-          ? (method !== 'load' && this.memories.get(scope)?.get(memoryKey(call))) || new ResetMemory()
+          ? (method !== 'load' && this.caches.get(schema)?.get(optionsKey(call))) || new ResetCache()
           : undefined
-      const result = await this.attempt(call, scope, loads, memory, method === 'rewrite').catch(
+      const result = await this.attempt(call, schema, loads, cache, method === 'rewrite').catch(
         (error: unknown) => {
           if (!(error instanceof RestoreFailed)) throw error
-          if (!error.isLearntFrom) obstacle ??= error.message
+          if (!error.willNotRecur) reason ??= error.message
         },
       )
       if (!result) continue
-      // The server's reason may quote other rows each time, so the text alone would not make this a repeat.
-      if (obstacle && !this.hasWarned) warnOfFallback(call, obstacle)
-      this.hasWarned ||= obstacle !== undefined
-      return this.finish(call, scope, loads, memory, result)
+      // Warnings are printed once for each text, but this text may quote other rows each time.
+      if (reason && !this.hasWarned) warnOfFallback(call, reason)
+      this.hasWarned ||= reason !== undefined
+      return this.finish(call, schema, loads, cache, result)
     }
-    throw new Error('A reset without remembered rows restores none.')
+    throw new Error('A reset with an empty cache cannot fail to restore from it.')
   }
 
   /** Makes sure that one load of the last reset is still in place. */
   async confirm(call: Call, step: number): Promise<void> {
-    const { scope, receipt } = this.last ?? {}
-    if (!scope || !receipt)
+    const { schema, lastReset } = this.last ?? {}
+    if (!schema || !lastReset)
       throw new CucumberDbError(
         'USAGE_INVALID',
         'There is no reset to confirm. Another suite may be using this database.',
       )
-    await runWrite(this.session, call, scope, [], (context) => reinstateLoad(context, receipt, step))
+    await runWrite(this.session, call, schema, [], (context) => reinstateLoad(context, lastReset, step))
   }
 
   private async attempt(
     call: Call,
-    scope: ManagedSchema,
+    schema: ManagedSchema,
     loads: Load[],
-    memory: ResetMemory | undefined,
+    cache: ResetCache | undefined,
     rewritesAll: boolean,
   ): Promise<ResetResult> {
     const { session } = this
-    const targets = chooseTargets(scope, loads, memory, call.rules.triggers)
+    const target = chooseTargetState(schema, loads, cache, call.rules.triggers)
     const run = (isRehearsal: boolean, mayCommit: boolean): Promise<ResetResult> =>
       runWrite(
         session,
         call,
-        scope,
+        schema,
         loads.flat(),
         (context) =>
-          resetTables(context, targets, { rewritesAll, mayCommit, learns: !!memory && !isRehearsal }),
+          resetTables(context, target, { rewritesAll, mayCommit, isCaching: !!cache && !isRehearsal }),
         isRehearsal ? 'undo' : undefined,
       )
-    // A trigger that inserts elsewhere draws on counters which only a commit can set back.
+    // An insert trigger may need ids from counters that cannot be set back without a commit.
     const commitsEarly =
       session.dialect.counters.timing === 'after-commit' &&
       !session.scenario &&
       call.rules.triggers &&
-      targets.stages.some(({ late }) => late.size)
-    // A rehearsal shows that the rows load, so that nothing is lost if they do not.
-    if (commitsEarly && !this.isKnownToLoad(scope, loads)) await run(true, false)
+      target.pendingLoads.some(({ withUserCode }) => withUserCode.size)
+    // So first load once and roll back: rows that the server refuses must not cost the stored ones.
+    if (commitsEarly && !this.isKnownToLoad(schema, loads)) await run(true, false)
     return run(false, commitsEarly)
   }
 
   private async finish(
     call: Call,
-    scope: ManagedSchema,
+    schema: ManagedSchema,
     loads: Load[],
-    memory: ResetMemory | undefined,
+    cache: ResetCache | undefined,
     result: ResetResult,
   ): Promise<Captures[]> {
-    memory?.remember(result.images, result.snapshots)
-    if (memory)
-      this.memories.set(
-        scope,
-        (this.memories.get(scope) ?? new Map<string, ResetMemory>()).set(memoryKey(call), memory),
+    cache?.remember(result.cachedTables, result.snapshots)
+    if (cache)
+      this.caches.set(
+        schema,
+        (this.caches.get(schema) ?? new Map<string, ResetCache>()).set(optionsKey(call), cache),
       )
-    this.last = { scope, loads, receipt: result.receipt }
+    this.last = { schema, loads, lastReset: result.lastReset }
     await this.vacuum.after(call, result.dead)
     return result.captures
   }
 
-  private isKnownToLoad(scope: ManagedSchema, loads: Load[]): boolean {
+  private isKnownToLoad(schema: ManagedSchema, loads: Load[]): boolean {
     const { last } = this
-    return last?.scope === scope && loads.every((load, step) => sameParts(load, last.loads[step] ?? []))
+    return last?.schema === schema && loads.every((load, step) => sameParts(load, last.loads[step] ?? []))
   }
 }
 
-function memoryKey({ rules: { reuse, timeZone, disableConstraints, triggers, sequences } }: Call): string {
+/** The options that decide what a load stores. */
+function optionsKey({ rules: { reuse, timeZone, disableConstraints, triggers, sequences } }: Call): string {
   return JSON.stringify([reuse, timeZone, disableConstraints, triggers, sequences])
 }
 
-function warnOfFallback(call: Call, obstacle: string): void {
+function warnOfFallback(call: Call, reason: string): void {
   call.warn(
     'RESET_SLOW',
-    `A reset could not repair only the changed rows, and wrote every table again, which is slower. The reason: ${obstacle}`,
+    `A reset could not repair only the changed rows, and wrote every table again, which is slower. The reason: ${reason}`,
   )
 }

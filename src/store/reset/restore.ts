@@ -4,25 +4,25 @@ import type { Table } from '../../rows/schema/model.js'
 import { quote } from '../../words.js'
 import { isReadBack, isRefreshed, originOf, partsOf, sizeOf } from '../cache/cached-table.js'
 import { fingerprintSegments, MOST_ROWS_TO_READ_BACK, readSegments } from '../cache/segments.js'
-import type { Targets } from '../cache/targets.js'
+import type { TargetState } from '../cache/target-state.js'
 import { emptyTables } from '../clean/empty.js'
 import { refreshViews, staleViews } from '../clean/materialized-views.js'
 import { canSwitchOffTriggers } from '../triggers/policy.js'
 import { withoutTriggers, type WriteContext } from '../write/context.js'
 import { MOST_ORDERED_ROWS, putInOrder, type Written } from '../write/storage-order.js'
-import { applyPlan, refreshedImages, type Restoration, rowCounts } from './apply-plan.js'
+import { applyPlan, tablesToRefresh, type RestorePlan, rowCounts } from './apply-plan.js'
 import { inspectTables } from './inspect.js'
 import { needsDeleteTriggers, planAroundTriggers } from './trigger-plan.js'
 import { verifyRestored } from './verify.js'
 
-/** Remembered rows could not be put back. The reset is rolled back, and tried in a slower way. */
+/** Cached rows could not be put back. The reset is rolled back, and tried in a slower way. */
 export class RestoreFailed extends Error {
   /** The next reset will avoid the cause, so there is no need to warn of it. */
-  isLearntFrom = false
+  willNotRecur = false
 }
 
 /** The tables on which the plan fires a trigger that cannot be switched off. */
-function firingTables(context: WriteContext, plan: Restoration): Table[] {
+function firingTables(context: WriteContext, plan: RestorePlan): Table[] {
   return [...plan.rewrites, ...plan.repairs.keys()].filter((table) => {
     const [repair, state] = [plan.repairs.get(table), plan.states.get(table)!]
     const counts = {
@@ -34,46 +34,49 @@ function firingTables(context: WriteContext, plan: Restoration): Table[] {
   })
 }
 
-function tablesToOrder(plan: Restoration): Map<Table, Written> {
+function tablesToOrder(plan: RestorePlan): Map<Table, Written> {
   const written = new Map<Table, Written>()
-  for (const [table, image] of plan.images) {
+  for (const [table, cached] of plan.cachedTables) {
     const isComplete = plan.repairs.get(table)?.reorders ?? false
-    const size = sizeOf(image)
+    const size = sizeOf(cached)
     if (
       size > 1 &&
       size <= MOST_ORDERED_ROWS &&
-      (isComplete || plan.rewrites.has(table) || isRefreshed(image))
+      (isComplete || plan.rewrites.has(table) || isRefreshed(cached))
     )
-      written.set(table, { parts: partsOf(image), isComplete })
+      written.set(table, { parts: partsOf(cached), isComplete })
   }
   return written
 }
 
 /** A large table that has now been loaded twice will probably be changed again, so its rows are worth reading. */
-async function readLargeTables(context: WriteContext, { rewrites, images }: Restoration): Promise<void> {
-  for (const image of images.values()) {
-    const { table, columns } = image
-    const size = sizeOf(image)
-    if (!rewrites.has(table) || isReadBack(image)) continue
+async function readLargeTables(
+  context: WriteContext,
+  { rewrites, cachedTables }: RestorePlan,
+): Promise<void> {
+  for (const cached of cachedTables.values()) {
+    const { table, columns } = cached
+    const size = sizeOf(cached)
+    if (!rewrites.has(table) || isReadBack(cached)) continue
     if (size > MOST_ROWS_TO_READ_BACK) {
       const message = `Table ${quote(table.label)} opens with more than ${MOST_ROWS_TO_READ_BACK} rows, so a reset rewrites all of it after any change.`
       context.tx.call.warn('RESET_SLOW', message)
       continue
     }
     const segments = await readSegments(context, table, columns, size)
-    const isSound =
-      !(await fingerprintSegments(context, segments)).size && sizeOf({ ...image, segments }) === size
-    if (isSound) image.segments = segments
+    const isComplete =
+      !(await fingerprintSegments(context, segments)).size && sizeOf({ ...cached, segments }) === size
+    if (isComplete) cached.segments = segments
   }
 }
 
-async function restoreImages(context: WriteContext, plan: Restoration): Promise<Map<Table, number>> {
-  if (!plan.rewrites.size && !plan.repairs.size && !refreshedImages(plan).length) return new Map()
+async function restoreCachedRows(context: WriteContext, plan: RestorePlan): Promise<Map<Table, number>> {
+  if (!plan.rewrites.size && !plan.repairs.size && !tablesToRefresh(plan).length) return new Map()
   const firing = firingTables(context, plan)
   try {
-    const dead = await withoutTriggers(context, async (exact) => {
-      const deadRows = await applyPlan(exact, plan)
-      await putInOrder(exact, tablesToOrder(plan))
+    const dead = await withoutTriggers(context, async (untriggered) => {
+      const deadRows = await applyPlan(untriggered, plan)
+      await putInOrder(untriggered, tablesToOrder(plan))
       return deadRows
     })
     const wrong = await verifyRestored(context, plan, firing.length > 0)
@@ -86,27 +89,27 @@ async function restoreImages(context: WriteContext, plan: Restoration): Promise<
       error instanceof CucumberDbError || failedWith(error, 'foreign-key', 'permission', 'other')
     if (!isRefusal || context.tx.call.signal.aborted) throw error
     const suspects = firing.filter((table) => plan.repairs.has(table))
-    for (const table of suspects) originOf(plan.images.get(table)!).refusesRepair = true
+    for (const table of suspects) originOf(plan.cachedTables.get(table)!).refusesRepair = true
     throw Object.assign(new RestoreFailed(messageOf(error), { cause: error }), {
-      isLearntFrom: suspects.length > 0,
+      willNotRecur: suspects.length > 0,
     })
   }
 }
 
-/** Brings the tables to their images, the others to empty, and the counters to match. Returns the dead rows that each table gained. */
-export async function restoreTargets(
+/** Gives the tables their cached rows, empties the others, and sets the counters. Returns the dead rows that each table gained. */
+export async function restoreTargetState(
   context: WriteContext,
-  targets: Targets,
+  target: TargetState,
   rewritesAll: boolean,
 ): Promise<Map<Table, number>> {
-  const { scope, counters } = context
-  const { images, snapshots } = targets
+  const { schema, counters } = context
+  const { cachedTables, snapshots } = target
   const views = await staleViews(context)
-  const { states, differing } = await inspectTables(context, images, rewritesAll || views.length > 0)
+  const { states, differing } = await inspectTables(context, cachedTables, rewritesAll || views.length > 0)
   const dead = new Map<Table, number>()
   // A materialized view is refreshed over empty tables.
-  if (!images.size || views.length || needsDeleteTriggers(context, states)) {
-    const filled = scope.managed.filter((table) => states.get(table)!.storedRows)
+  if (!cachedTables.size || views.length || needsDeleteTriggers(context, states)) {
+    const filled = schema.managed.filter((table) => states.get(table)!.storedRows)
     for (const [table, rows] of await emptyTables(context, new Set(filled), rowCounts(states)))
       dead.set(table, rows)
     for (const state of filled.map((table) => states.get(table)!)) {
@@ -115,12 +118,12 @@ export async function restoreTargets(
     }
     await refreshViews(context, views)
   }
-  const plan = { ...planAroundTriggers(context, states), images, states, differing }
-  for (const [table, rows] of await restoreImages(context, plan))
+  const plan = { ...planAroundTriggers(context, states), cachedTables, states, differing }
+  for (const [table, rows] of await restoreCachedRows(context, plan))
     dead.set(table, (dead.get(table) ?? 0) + rows)
   // Last, since the triggers of the writes above may have drawn ids.
   await counters.restartAll(
-    [...snapshots.slice(-1), ...images.values()].flatMap(({ nextIds }) => [...nextIds]),
+    [...snapshots.slice(-1), ...cachedTables.values()].flatMap(({ nextIds }) => [...nextIds]),
   )
   return dead
 }

@@ -72,7 +72,7 @@ export class Session {
     outcome: 'keep' | 'undo' = 'keep',
   ): Promise<T> {
     return this.exclusive(call, async () => {
-      let isCareful = false
+      let isUnbatched = false
       for (let deadlocks = 0, steps = 0; ;) {
         try {
           return await this.retryingLoss(() =>
@@ -83,7 +83,7 @@ export class Session {
                   connection,
                   this.dialect,
                   call,
-                  isCareful,
+                  isUnbatched,
                   this.scenario ? undefined : this.dialect.sessions.begin.write,
                 ),
                 connection,
@@ -96,8 +96,8 @@ export class Session {
             ),
           )
         } catch (error) {
-          const needsCare = error instanceof RetryUnbatched || failedWith(error, 'foreign-key', 'other')
-          if (needsCare && !isCareful) isCareful = true
+          const needsRowByRow = error instanceof RetryUnbatched || failedWith(error, 'foreign-key', 'other')
+          if (needsRowByRow && !isUnbatched) isUnbatched = true
           else if (error instanceof RetryAfter) {
             if (this.scenario || ++steps > MOST_OUTSIDE_STEPS) throw error.refusal
             await this.use(call, 'keep', error.step)

@@ -9,7 +9,7 @@ export type FollowUp = (runner: Runner) => Promise<unknown>
 
 /**
  * One attempt at a write. Statements whose results do not matter are sent together, which hides which of
- * them failed; so after a failure the write is attempted again, carefully, to say which row was refused.
+ * them failed; so after a failure the write is attempted again, unbatched, to say which row was refused.
  */
 export class Transaction implements Runner {
   /** The tables that it may wait for. */
@@ -26,7 +26,7 @@ export class Transaction implements Runner {
     private readonly link: Connection,
     readonly dialect: Dialect,
     readonly call: Call,
-    readonly isCareful: boolean,
+    readonly isUnbatched: boolean,
     private opening: string | undefined,
   ) {}
 
@@ -39,7 +39,7 @@ export class Transaction implements Runner {
     if (this.queuedLength + sql.length > BATCH_LENGTH && this.queued.length) await this.dispatch()
     this.queued.push(sql)
     this.queuedLength += sql.length
-    if (this.isCareful) await this.flush()
+    if (this.isUnbatched) await this.flush()
   }
 
   async flush(): Promise<void> {
@@ -55,7 +55,7 @@ export class Transaction implements Runner {
   }
 
   async query(sql: string): Promise<Result> {
-    if (this.isCareful || this.queuedLength + sql.length > BATCH_LENGTH)
+    if (this.isUnbatched || this.queuedLength + sql.length > BATCH_LENGTH)
       return (await this.connection()).query(sql)
     // It shares a round trip with the statements that wait, since a batch gives the result of its last one.
     this.queued.push(sql)

@@ -6,11 +6,11 @@ import type { Transaction } from '../session/transaction.js'
 /** What building and running a statement needs. */
 export interface StatementContext {
   tx: Transaction
-  scope: ManagedSchema
+  schema: ManagedSchema
 }
 
-export function tableOf({ scope }: StatementContext, bound: BoundTable): Table {
-  return scope.byId(bound.table)
+export function tableOf({ schema }: StatementContext, bound: BoundTable): Table {
+  return schema.byId(bound.table)
 }
 
 /** Runs statements on a table so that their failure leaves the transaction usable. */

@@ -7,10 +7,10 @@ import { type StatementContext, tableOf } from './context.js'
 import { tupleReader } from './tuples.js'
 
 /** A load's rows by table. Rows of a partition count for its root. */
-export function partsByTable(scope: ManagedSchema, load: readonly BoundTable[]): Map<Table, BoundTable[]> {
+export function partsByTable(schema: ManagedSchema, load: readonly BoundTable[]): Map<Table, BoundTable[]> {
   return groupBy(
     load.filter(({ rows }) => rows.length),
-    ({ table }) => scope.rootOf(scope.byId(table)),
+    ({ table }) => schema.rootOf(schema.byId(table)),
   )
 }
 
@@ -19,11 +19,11 @@ export function rowCountOf(parts: readonly BoundTable[]): number {
 }
 
 /** The other managed tables that this one refers to. */
-export function parentsOf(scope: ManagedSchema, table: Table): Table[] {
+export function parentsOf(schema: ManagedSchema, table: Table): Table[] {
   return table.foreignKeys
-    .flatMap((key) => scope.parentOf(key) ?? [])
-    .map((parent) => scope.rootOf(parent))
-    .filter((parent) => parent !== table && scope.isManaged(parent))
+    .flatMap((key) => schema.parentOf(key) ?? [])
+    .map((parent) => schema.rootOf(parent))
+    .filter((parent) => parent !== table && schema.isManaged(parent))
 }
 
 /** Whether every row gives the table's key. */
@@ -35,12 +35,12 @@ export function isKeyedIn(table: Table, part: BoundTable): boolean {
 /** A load's parts, parents first. Tables that refer to each other in a cycle share a group. */
 export function groupsOf(context: StatementContext, load: readonly BoundTable[]): BoundTable[][] {
   const parts = groupBy(load, (bound) => tableOf(context, bound))
-  return context.scope.inOrder(parts.keys()).map((group) => group.flatMap((table) => parts.get(table)!))
+  return context.schema.inOrder(parts.keys()).map((group) => group.flatMap((table) => parts.get(table)!))
 }
 
 /** Whether rows of these tables may refer to each other. */
-export function isTangled({ scope }: StatementContext, tables: readonly Table[]): boolean {
-  const roots = new Set(tables.map((table) => scope.rootOf(table)))
+export function hasForeignKeyCycle({ schema }: StatementContext, tables: readonly Table[]): boolean {
+  const roots = new Set(tables.map((table) => schema.rootOf(table)))
   const ids = new Set([...roots].map(({ id }) => id))
   return [...roots].some(({ foreignKeys }) => foreignKeys.some(({ parent }) => ids.has(parent)))
 }

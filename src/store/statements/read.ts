@@ -51,9 +51,14 @@ function orderTerms(dialect: Dialect, table: Table, orderBy: readonly Ordering[]
     .join(', ')
 }
 
-function selectFor(dialect: Dialect, scope: ManagedSchema, request: ReadRequest, condition?: string): string {
+function selectFor(
+  dialect: Dialect,
+  schema: ManagedSchema,
+  request: ReadRequest,
+  condition?: string,
+): string {
   const { orderBy = [], limit } = request
-  const table = scope.byId(request.table)
+  const table = schema.byId(request.table)
   const from = request.withChildren && table.routesInserts ? table.id : dialect.tableOnly(table)
   const selected = selectList(dialect, columnsOf(table, request.columns))
   if (orderBy.length) selected.push(`DENSE_RANK() OVER (ORDER BY ${orderTerms(dialect, table, orderBy)})`)
@@ -70,16 +75,16 @@ function selectFor(dialect: Dialect, scope: ManagedSchema, request: ReadRequest,
 export async function readRows(
   connection: Connection,
   dialect: Dialect,
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   request: ReadRequest,
 ): Promise<TextRow[]> {
   const { range, place } = request
-  const condition = rangeCondition(dialect, scope, range, place)
-  const sql = selectFor(dialect, scope, request, condition)
+  const condition = rangeCondition(dialect, schema, range, place)
+  const sql = selectFor(dialect, schema, request, condition)
   if (!condition) return (await connection.query(sql)).rows
   try {
     // The criteria are the user's SQL, so the server has to check that they make a single statement.
-    const from = dialect.tableOnly(scope.byId(request.table))
+    const from = dialect.tableOnly(schema.byId(request.table))
     await connection.querySingle(`SELECT 1 FROM ${from} THIS WHERE ${condition} LIMIT 0`)
     return (await connection.query(sql)).rows
   } catch (error) {
@@ -91,14 +96,14 @@ export async function readRows(
 export async function readTables(
   connection: Connection,
   dialect: Dialect,
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   requests: readonly ReadRequest[],
 ): Promise<TextRow[][]> {
   const tables: TextRow[][] = []
   for (const chunk of chunksOf(requests, SELECTS_PER_TRIP)) {
     if (connection.queryAll && chunk.length > 1 && !chunk.some(({ range }) => range?.rows === 'criteria'))
-      tables.push(...(await connection.queryAll(chunk.map((request) => selectFor(dialect, scope, request)))))
-    else for (const request of chunk) tables.push(await readRows(connection, dialect, scope, request))
+      tables.push(...(await connection.queryAll(chunk.map((request) => selectFor(dialect, schema, request)))))
+    else for (const request of chunk) tables.push(await readRows(connection, dialect, schema, request))
   }
   return tables
 }
@@ -106,13 +111,13 @@ export async function readTables(
 export async function normalize(
   connection: Connection,
   dialect: Dialect,
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   request: NormalizeRequest,
 ): Promise<TextRow> {
   const { typeName } = request
   const { type, default: fallback }: Pick<Column, 'type' | 'default'> =
     typeName === undefined
-      ? columnOf(scope.byId(request.table), request.column)
+      ? columnOf(schema.byId(request.table), request.column)
       : { type: { kind: 'other', sql: typeName } }
   const spelled: TextRow = []
   for (const chunk of chunksOf(request.texts, 500)) {

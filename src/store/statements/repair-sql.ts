@@ -18,7 +18,7 @@ type Changed = ChangedRow<WantedRow> & { at: number[] }
  * The statements that remove these differences, if no trigger interferes.
  * `setsClock`: a trigger may stamp updated rows with the time, so each gets its own while it is updated.
  */
-export function repairStatements(
+export function undoStatements(
   context: StatementContext,
   table: Table,
   { extra, changed: changedRows, missing }: RowDiff<WantedRow>,

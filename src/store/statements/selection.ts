@@ -27,26 +27,26 @@ export interface Selection {
 /** The tables that a range's criteria and order may use beside THIS, for a FROM. */
 export function relatedTables(
   syntax: Syntax,
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   { related }: DataRange,
   place?: Place,
 ): string[] {
   // An alias stays unquoted where it can, since the criteria spell it so and the server folds its case.
   const spell = (alias: string): string => (/^[a-z_]\w*$/i.test(alias) ? alias : syntax.identifier(alias))
-  return related.map(({ table, alias }) => `${scope.find(table, place).id} ${spell(alias)}`)
+  return related.map(({ table, alias }) => `${schema.find(table, place).id} ${spell(alias)}`)
 }
 
 /** A range's condition on THIS. Undefined for all rows. */
 export function rangeCondition(
   syntax: Syntax,
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   range: DataRange | undefined,
   place?: Place,
 ): string | undefined {
   if (range?.rows !== 'criteria') return undefined
   // The line break ends a comment that the criteria may end with.
   const criteria = `(${range.criteria}\n)`
-  const related = relatedTables(syntax, scope, range, place)
+  const related = relatedTables(syntax, schema, range, place)
   return related.length ? `EXISTS (SELECT 1 FROM ${related.join(', ')} WHERE ${criteria})` : criteria
 }
 
@@ -65,10 +65,10 @@ export function byKeys(
 
 /** The rows that a dataset owns. A range is read before anything is deleted, since it may depend on other ranges' rows. */
 export async function ownedRows(context: StatementContext, bound: BoundTable): Promise<Selection> {
-  const { tx, scope } = context
+  const { tx, schema } = context
   const { place, range } = bound
   const table = tableOf(context, bound)
-  const condition = rangeCondition(tx.dialect, scope, range, place)
+  const condition = rangeCondition(tx.dialect, schema, range, place)
   if (!condition) return { table, place }
   const selected = table.key.length ? selectList(tx.dialect, columnsOf(table, table.key)).join() : '1'
   try {

@@ -27,14 +27,14 @@ export function namesIn({ message }: ServerError): (name: string) => boolean {
 
 /** For a server that says which routines were running, and which table refused. */
 function blameAsReported(
-  { scope }: TriggerContext,
+  { schema }: TriggerContext,
   effects: TriggerEffect[],
   refusal: RefusalDetails,
 ): Blame | undefined {
   const triggers = effects.filter(({ routine }) => routine && refusal.routines!.includes(routine))
-  const targets = scope.catalog.tables
+  const targets = schema.catalog.tables
     .filter(({ name }) => name === refusal.table)
-    .map((table) => scope.rootOf(table))
+    .map((table) => schema.rootOf(table))
   return triggers.length ? { triggers, targets } : undefined
 }
 
@@ -64,7 +64,7 @@ async function blameByElimination(
   event: TriggerEvent,
   effects: TriggerEffect[],
 ): Promise<Blame | undefined> {
-  const { scope } = context
+  const { schema } = context
   const table = tableOf(context, bound)
   const { condition } = error.details
   const reason = context.tx.dialect.refusalOf?.(error).reason
@@ -76,7 +76,7 @@ async function blameByElimination(
     error.kind === 'foreign-key'
       ? each.foreignKeys.some((key) => isNamed(key.name))
       : isNamed(each.name) || suspectsIn(each).some(({ name }) => isNamed(name))
-  const reach = [...reachOf(scope, tablesBeneath(scope, table), [event])].filter((other) => other !== table)
+  const reach = [...reachOf(schema, tablesBeneath(schema, table), [event])].filter((other) => other !== table)
   const byName = reach.filter(
     ({ name }) => error.kind !== 'foreign-key' && isNamed(name) && !isNamed(table.name),
   )
@@ -116,9 +116,9 @@ export async function blamedTrigger(
   error: ServerError,
   event: TriggerEvent,
 ): Promise<string | undefined> {
-  const { scope, triggers } = context
-  const table = scope.rootOf(tableOf(context, bound))
-  const firing = [...new Set([table, ...tablesBeneath(scope, table)])].filter((each) =>
+  const { schema, triggers } = context
+  const table = schema.rootOf(tableOf(context, bound))
+  const firing = [...new Set([table, ...tablesBeneath(schema, table)])].filter((each) =>
     triggers.runs(each, event),
   )
   const effects = firing.flatMap((each) => effectsOf(each, event))

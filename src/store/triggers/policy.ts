@@ -10,26 +10,26 @@ export interface TriggerContext extends StatementContext {
 }
 
 /** If not, the table's triggers fire and their effects are undone, which reads every table that they may write. */
-export function canSwitchOffTriggers({ tx, scope }: StatementContext, table: Table): boolean {
+export function canSwitchOffTriggers({ tx, schema }: StatementContext, table: Table): boolean {
   const { triggers } = tx.dialect
-  const root = scope.rootOf(table)
+  const root = schema.rootOf(table)
   return !!triggers && root.ownedByRole !== false && (triggers.allows?.(root) ?? true)
 }
 
 /** The tables whose triggers a write may fire: its own, and those that a foreign key's action reaches. */
-function tablesFiring(scope: ManagedSchema, { tables, event }: Change): Table[] {
-  const own = new Set(tables.map((table) => scope.rootOf(table)))
+function tablesFiring(schema: ManagedSchema, { tables, event }: Change): Table[] {
+  const own = new Set(tables.map((table) => schema.rootOf(table)))
   // We update rows by their key, so a reference to that key is not affected.
   const refersToOwnKey = (key: ForeignKey): boolean =>
     [...own].some(
       (table) => table.id === key.parent && key.parentColumns.every((name) => table.key.includes(name)),
     )
-  const reached = scope.descendantsOf(own, (_, key) =>
+  const reached = schema.descendantsOf(own, (_, key) =>
     event === 'delete' ? key.cascades : event === 'update' && !refersToOwnKey(key),
   )
   // Switching makes pending checks at once, so it must come before the first write that may leave one pending.
   const mayDefer = (table: Table): boolean =>
-    [...table.foreignKeys, ...scope.referencesTo(table).map(({ key }) => key)].some((key) => key.deferrable)
+    [...table.foreignKeys, ...schema.referencesTo(table).map(({ key }) => key)].some((key) => key.deferrable)
   return [...reached].filter((table) =>
     own.has(table)
       ? table.triggers.includes(event) || (table.triggers.length > 0 && mayDefer(table))
@@ -92,9 +92,9 @@ class SuppressingPolicy extends TriggerPolicy {
   }
 
   override async apply(change: Change, write: () => Promise<unknown>): Promise<boolean> {
-    const { scope } = this.context
-    const running = await this.switchOff(tablesFiring(scope, change))
-    const written = change.tables.map((table) => scope.rootOf(table))
+    const { schema } = this.context
+    const running = await this.switchOff(tablesFiring(schema, change))
+    const written = change.tables.map((table) => schema.rootOf(table))
     // `refuseDependents` has checked that no child rows exist, so cascades fire no triggers.
     const firing = running.filter((table) => written.includes(table) && this.runs(table, change.event))
     await (firing.length ? undoTriggersOf(this.context, this.counters, firing, change, write) : write())

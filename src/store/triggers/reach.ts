@@ -9,40 +9,44 @@ export function effectsOf(table: Table, event?: TriggerEvent): TriggerEffect[] {
   return effects.filter(({ events }) => (event ? events.includes(event) : events.length))
 }
 
-function writtenDirectly(scope: ManagedSchema, table: Table, event?: TriggerEvent): Table[] {
+function writtenDirectly(schema: ManagedSchema, table: Table, event?: TriggerEvent): Table[] {
   const effects = effectsOf(table, event)
-  if (effects.some(({ writes }) => !writes)) return scope.watched.filter(({ unreadable }) => !unreadable)
-  const written = effects.flatMap(({ writes }) => writes!.map((id) => scope.byId(id)))
+  if (effects.some(({ writes }) => !writes)) return schema.watched.filter(({ unreadable }) => !unreadable)
+  const written = effects.flatMap(({ writes }) => writes!.map((id) => schema.byId(id)))
   // A trigger's delete or update may cascade.
   const mayCascade = ({ kind }: Table, { onDelete, onUpdate }: ForeignKey): boolean =>
     kind !== 'external' &&
     [onDelete, onUpdate].some((action) => action !== 'restrict' && action !== 'no action')
-  return [...scope.descendantsOf(written, mayCascade)]
+  return [...schema.descendantsOf(written, mayCascade)]
 }
 
 /** The tables that these tables' triggers may write, directly or through other triggers. */
-export function reachOf(scope: ManagedSchema, tables: readonly Table[], events?: TriggerEvent[]): Set<Table> {
+export function reachOf(
+  schema: ManagedSchema,
+  tables: readonly Table[],
+  events?: TriggerEvent[],
+): Set<Table> {
   const reach = new Set(
     tables.flatMap((table) =>
-      (events ?? [undefined]).flatMap((event) => writtenDirectly(scope, table, event)),
+      (events ?? [undefined]).flatMap((event) => writtenDirectly(schema, table, event)),
     ),
   )
-  for (const table of reach) for (const next of writtenDirectly(scope, table)) reach.add(next)
+  for (const table of reach) for (const next of writtenDirectly(schema, table)) reach.add(next)
   return reach
 }
 
 /** The tables that an insert into `table` adds rows to through triggers, as far as their source shows. */
-export function insertTargetsOf(scope: ManagedSchema, table: Table): Set<Table> {
+export function insertTargetsOf(schema: ManagedSchema, table: Table): Set<Table> {
   const directly = (source: Table): Table[] =>
-    effectsOf(source, 'insert').flatMap(({ inserts }) => inserts.map((id) => scope.byId(id)))
-  const targets = new Set(directly(scope.rootOf(table)))
+    effectsOf(source, 'insert').flatMap(({ inserts }) => inserts.map((id) => schema.byId(id)))
+  const targets = new Set(directly(schema.rootOf(table)))
   for (const target of targets) for (const next of directly(target)) targets.add(next)
   return targets
 }
 
 /** The tables in which a row that the insert triggers of `table` add may have the key of a stored one. */
-export function collidingTargets(scope: ManagedSchema, table: Table): Table[] {
-  const targets = [...insertTargetsOf(scope, table)]
+export function collidingTargets(schema: ManagedSchema, table: Table): Table[] {
+  const targets = [...insertTargetsOf(schema, table)]
   const effects = [table, ...targets].flatMap((source) => effectsOf(source, 'insert'))
   const insertsPlainly = ({ id }: Table): boolean =>
     effects.some(({ inserts, upserts }) => inserts.includes(id) && !upserts?.includes(id))
@@ -56,17 +60,17 @@ export function collidingTargets(scope: ManagedSchema, table: Table): Table[] {
  * Whether this table's delete triggers keep a table that is not managed in step with it, such as a total or a search
  * index. No reset repairs such a table, so those triggers have to fire. A log that only gains rows does not count.
  */
-export function maintainsKeptTable(scope: ManagedSchema, table: Table): boolean {
+export function maintainsKeptTable(schema: ManagedSchema, table: Table): boolean {
   return effectsOf(table, 'delete').some(
     ({ revises = [], upserts = [], deletesElsewhere }) =>
-      deletesElsewhere || [...revises, ...upserts].some((id) => !scope.isManaged(scope.byId(id))),
+      deletesElsewhere || [...revises, ...upserts].some((id) => !schema.isManaged(schema.byId(id))),
   )
 }
 
 /** Each table before those that its triggers write; otherwise children first. */
-export function sourcesFirst(scope: ManagedSchema, wanted: Iterable<Table>): Table[] {
-  const tables = scope.inOrder(wanted).flat().reverse()
-  const written = tables.map((table) => new Set(writtenDirectly(scope, table)))
+export function sourcesFirst(schema: ManagedSchema, wanted: Iterable<Table>): Table[] {
+  const tables = schema.inOrder(wanted).flat().reverse()
+  const written = tables.map((table) => new Set(writtenDirectly(schema, table)))
   const sourcesOf = (at: number): number[] =>
     [...tables.keys()].filter((other) => written[other]!.has(tables[at]!))
   return componentsInOrder(tables.length, sourcesOf).flatMap((members) => members.map((at) => tables[at]!))

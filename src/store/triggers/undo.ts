@@ -8,7 +8,7 @@ import { quote, quoteAll } from '../../words.js'
 import type { IdCounters } from '../counters/id-counters.js'
 import { serverText } from '../session/failure.js'
 import { type StatementContext, tableOf } from '../statements/context.js'
-import { repairStatements } from '../statements/repair-sql.js'
+import { undoStatements } from '../statements/repair-sql.js'
 import type { Selection } from '../statements/selection.js'
 import { readStored, storedLayout } from '../statements/stored-rows.js'
 import { effectsOf, reachOf, sourcesFirst } from './reach.js'
@@ -38,7 +38,7 @@ async function wantedRows(
   const spared = selection?.conditions?.map((condition) => `(${condition}) IS NOT TRUE`).join(' AND ')
   const stored = await readStored(context, table, spared)
   let wanted: WantedRow[] = stored
-  for (const bound of rows?.filter((part) => context.scope.rootOf(tableOf(context, part)) === table) ?? []) {
+  for (const bound of rows?.filter((part) => context.schema.rootOf(tableOf(context, part)) === table) ?? []) {
     wanted =
       event === 'insert'
         ? wanted.concat(await rowsAsInserted(context, table, bound))
@@ -73,7 +73,7 @@ function interference(
     'TRIGGER_INTERFERES',
     `Triggers cannot be switched off here, and what they do cannot be undone: ${problem}. ` +
       `${names.length ? `The triggers involved are ${quoteAll(names)}. ` : ''}` +
-      'List the values that they produce, or let them step aside in the test database.',
+      'List the values that they produce, or disable them in the test database.',
     { place },
   )
 }
@@ -84,7 +84,7 @@ async function repair(
   wanted: ReadonlyMap<Table, WantedRow[]>,
   fail: (repaired: Table[], problem: string) => Error,
 ): Promise<void> {
-  const { tx, scope } = context
+  const { tx, schema } = context
   const { dialect } = tx
   const connection = await tx.connection()
   const order = [...wanted.keys()]
@@ -92,7 +92,7 @@ async function repair(
   const repairs = new Map<Table, number>()
   for (let table; (table = order.find((each) => unchecked.delete(each)));) {
     const differences = diffAfterTriggers(table, await readStored(context, table), wanted.get(table)!)
-    const statements = repairStatements(context, table, differences, repairs.has(table))
+    const statements = undoStatements(context, table, differences, repairs.has(table))
     if (!statements.length) continue
     repairs.set(table, (repairs.get(table) ?? 0) + 1)
     if (repairs.get(table)! > MOST_REPAIRS) throw fail([...repairs.keys()], describe(table, differences))
@@ -108,7 +108,7 @@ async function repair(
       if (!failedWith(error, 'foreign-key', 'other')) throw error
       throw fail([...repairs.keys()], `${describe(table, differences)} (${serverText(error)})`)
     }
-    for (const each of [table, ...reachOf(scope, [table])]) unchecked.add(each)
+    for (const each of [table, ...reachOf(schema, [table])]) unchecked.add(each)
   }
 }
 
@@ -120,15 +120,15 @@ export async function undoTriggersOf(
   change: Change,
   write: () => Promise<unknown>,
 ): Promise<void> {
-  const { scope } = context
-  const own = change.tables.map((table) => scope.rootOf(table))
+  const { schema } = context
+  const own = change.tables.map((table) => schema.rootOf(table))
   const altering = firing.filter((table) =>
     effectsOf(table, change.event).some(({ assigns }) => assigns?.length !== 0),
   )
   const watched = new Set([
-    ...reachOf(scope, firing, [change.event]),
+    ...reachOf(schema, firing, [change.event]),
     ...altering,
-    ...reachOf(scope, altering),
+    ...reachOf(schema, altering),
   ])
   const logs = appendOnlyTargets([...firing, ...watched]).filter(
     (table) => watched.has(table) && !own.includes(table),
@@ -136,9 +136,9 @@ export async function undoTriggersOf(
   await withShadows(context, logs, async (hidden) => {
     for (const table of change.rows || change.removed ? hidden : [...hidden, ...own]) watched.delete(table)
     const wanted = new Map<Table, WantedRow[]>()
-    for (const table of sourcesFirst(scope, watched))
+    for (const table of sourcesFirst(schema, watched))
       wanted.set(table, await wantedRows(context, table, change))
-    const drawing = [...reachOf(scope, firing)].filter((table) => watched.has(table))
+    const drawing = [...reachOf(schema, firing)].filter((table) => watched.has(table))
     await counters.takeBackServerDraws(drawing, () => write().then(() => context.tx.flush()))
     await repair(context, wanted, (repaired, problem) =>
       interference([...firing, ...repaired], problem, change.rows?.[0]?.place),

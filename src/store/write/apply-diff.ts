@@ -1,6 +1,6 @@
 import type { BoundTable } from '../../rows/bind/model.js'
 import { tableOf } from '../statements/context.js'
-import { isTangled } from '../statements/loads.js'
+import { hasForeignKeyCycle } from '../statements/loads.js'
 import type { Selection } from '../statements/selection.js'
 import type { WriteContext } from './context.js'
 import { insertRows } from './insert.js'
@@ -27,7 +27,7 @@ export async function applyDiff(
     const fresh = group.filter((part) => inserts.includes(part))
     // Updates come first, to free the unique values that they change, unless they may refer to the new rows.
     const tables = group.map((part) => tableOf(context, part))
-    if (isTangled(context, tables)) await insertRows(context, fresh.splice(0))
+    if (hasForeignKeyCycle(context, tables)) await insertRows(context, fresh.splice(0))
     for (const part of group) if (updates.includes(part)) await updateStored(context, load, part)
     await insertRows(context, fresh)
   }

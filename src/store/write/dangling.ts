@@ -17,8 +17,8 @@ export async function refuseDangling(
   isChecked: (key: ForeignKey) => boolean = () => true,
 ): Promise<void> {
   const table = tableOf(context, bound)
-  for (const key of context.scope.rootOf(table).foreignKeys.filter(isChecked)) {
-    const parent = context.scope.parentOf(key)
+  for (const key of context.schema.rootOf(table).foreignKeys.filter(isChecked)) {
+    const parent = context.schema.parentOf(key)
     if (!parent || parent.kind === 'external') continue
     const columns = columnsOf(parent, key.parentColumns)
     const [keyIn, referenceIn] = [tupleReader(key.parentColumns, columns), tupleReader(key.columns, columns)]

@@ -3,7 +3,7 @@ import type { BoundTable } from '../../rows/bind/model.js'
 import { tablesBeneath } from '../../rows/schema/views.js'
 import { attemptOn, tableOf } from '../statements/context.js'
 import { insertStatements, statementsOf } from '../statements/insert-sql.js'
-import { isTangled } from '../statements/loads.js'
+import { hasForeignKeyCycle } from '../statements/loads.js'
 import type { Change } from '../triggers/undo.js'
 import type { WriteContext } from './context.js'
 import { copyRows } from './copy.js'
@@ -13,32 +13,31 @@ import { refuseMissingKey } from './missing-key.js'
 import { refuseRow } from './rejection.js'
 import { orderRows, type RowBatch } from './row-order.js'
 
-const MOST_REMEMBERED_ROWS = 500
+const MOST_CACHED_ROWS = 500
 
-const remembered = new WeakMap<BoundTable, [sql: string, rows: number][]>()
+const statementCache = new WeakMap<BoundTable, [sql: string, rows: number][]>()
 
 /** Keeps the statements of a small table, which scenario after scenario writes again. */
-function rememberedStatements(
+function cachedStatements(
   context: WriteContext,
   { bound, rows }: RowBatch,
 ): Iterable<[sql: string, rows: number]> {
-  if (rows !== bound.rows || rows.length >= MOST_REMEMBERED_ROWS)
-    return insertStatements(context, bound, rows)
-  if (!remembered.has(bound)) remembered.set(bound, [...insertStatements(context, bound, rows)])
-  return remembered.get(bound)!
+  if (rows !== bound.rows || rows.length >= MOST_CACHED_ROWS) return insertStatements(context, bound, rows)
+  if (!statementCache.has(bound)) statementCache.set(bound, [...insertStatements(context, bound, rows)])
+  return statementCache.get(bound)!
 }
 
-async function insertQuickly(context: WriteContext, run: RowBatch): Promise<void> {
+async function insertInBatches(context: WriteContext, run: RowBatch): Promise<void> {
   if (await copyRows(context, run)) return
   let done = 0
-  for (const [sql, count] of rememberedStatements(context, run)) {
+  for (const [sql, count] of cachedStatements(context, run)) {
     await context.tx.send(sql)
     context.tx.call.onProgress?.(tableOf(context, run.bound).label, (done += count), run.rows.length)
   }
 }
 
 /** Halves the rows until the one that the server refuses stands alone. */
-async function insertCarefully(
+async function insertToFindRefusedRow(
   context: WriteContext,
   load: readonly BoundTable[],
   { bound, rows }: RowBatch,
@@ -52,8 +51,8 @@ async function insertCarefully(
     }
   }
   const half = rows.length >> 1
-  await insertCarefully(context, load, { bound, rows: rows.slice(0, half) })
-  await insertCarefully(context, load, { bound, rows: rows.slice(half) })
+  await insertToFindRefusedRow(context, load, { bound, rows: rows.slice(0, half) })
+  await insertToFindRefusedRow(context, load, { bound, rows: rows.slice(half) })
 }
 
 /** Inserts the rows of one table, or of tables that refer to each other. `load` has the rows that they may refer to. */
@@ -66,17 +65,19 @@ export async function insertGroup(
   const tables = parts.map((bound) => tableOf(context, bound))
   const isChecked = !context.areChecksOff
   const runs =
-    isChecked && isTangled(context, tables)
+    isChecked && hasForeignKeyCycle(context, tables)
       ? orderRows(context, parts)
       : parts.map((bound) => ({ bound, rows: bound.rows }))
   const change: Change =
     tables[0]!.kind === 'view'
-      ? { tables: tablesBeneath(context.scope, tables[0]!), event: 'insert' }
+      ? { tables: tablesBeneath(context.schema, tables[0]!), event: 'insert' }
       : { tables, event: 'insert', rows: parts }
   const wasRepaired = await context.triggers.apply(change, async () => {
     if (!runs) await insertCycle(context, parts)
     for (const run of runs ?? [])
-      await (context.tx.isCareful ? insertCarefully(context, load, run) : insertQuickly(context, run))
+      await (context.tx.isUnbatched
+        ? insertToFindRefusedRow(context, load, run)
+        : insertInBatches(context, run))
   })
   // Some servers do not check a cycle, and a repair may have removed a parent that a trigger made.
   // A deferred check would come at the commit, which names no row and may never happen.

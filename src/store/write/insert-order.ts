@@ -7,20 +7,20 @@ import { collidingTargets, reachOf } from '../triggers/reach.js'
 import type { WriteContext } from './context.js'
 
 /** The tables whose listed rows have to wait for the triggers of `table`, or a trigger's insert would meet a duplicate key. */
-function tablesWaitingFor({ scope, triggers }: WriteContext, table: Table): Table[] {
-  if (triggers.takesEffect(table, 'insert')) return collidingTargets(scope, table)
-  return triggers.runs(table, 'insert') ? [...reachOf(scope, [table], ['insert'])] : []
+function tablesWaitingFor({ schema, triggers }: WriteContext, table: Table): Table[] {
+  if (triggers.takesEffect(table, 'insert')) return collidingTargets(schema, table)
+  return triggers.runs(table, 'insert') ? [...reachOf(schema, [table], ['insert'])] : []
 }
 
 /** A load's groups with parents first. A view stands for the tables beneath it. */
 export function insertOrder(context: WriteContext, load: readonly BoundTable[]): BoundTable[][] {
-  const { scope } = context
+  const { schema } = context
   const groups = groupsOf(context, load)
   const isPlain = (table: Table): boolean => table.kind !== 'view' && !table.triggers.includes('insert')
   if (load.every((bound) => isPlain(tableOf(context, bound)))) return groups
 
   const open = groups.map((parts) => {
-    const tables = [...new Set(parts.flatMap((bound) => tablesBeneath(scope, tableOf(context, bound))))]
+    const tables = [...new Set(parts.flatMap((bound) => tablesBeneath(schema, tableOf(context, bound))))]
     return {
       parts,
       tables,

@@ -12,12 +12,12 @@ import type { WriteContext } from './context.js'
 import { refuseDangling } from './dangling.js'
 
 /** The columns of the check or partition bound that failed. Empty if the error does not tell which. */
-function checkedColumns({ scope }: WriteContext, table: Table, error: ServerError): string[] {
+function checkedColumns({ schema }: WriteContext, table: Table, error: ServerError): string[] {
   const { constraint } = error.details
   const isNamed = namesIn(error)
   const hasFailed = ({ name }: CheckConstraint): boolean => (constraint ? name === constraint : isNamed(name))
-  const root = scope.rootOf(table)
-  const family = scope.catalog.tables.filter((each) => each === root || each.root === root.id)
+  const root = schema.rootOf(table)
+  const family = schema.catalog.tables.filter((each) => each === root || each.root === root.id)
   const named = [
     ...family.flatMap(({ checks = [] }) => checks.filter(hasFailed).flatMap(({ columns }) => columns)),
     ...table.columns.filter(({ domainChecks }) => domainChecks?.some(hasFailed)).map(({ name }) => name),

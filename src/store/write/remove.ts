@@ -3,7 +3,7 @@ import { CucumberDbError } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { quote, quoteAll } from '../../words.js'
 import { serverText } from '../session/failure.js'
-import { isTangled } from '../statements/loads.js'
+import { hasForeignKeyCycle } from '../statements/loads.js'
 import { countRows } from '../statements/lookup.js'
 import { mergeSelections, type Selection } from '../statements/selection.js'
 import { effectsOf, reachOf } from '../triggers/reach.js'
@@ -18,8 +18,8 @@ function deleteStatements(context: WriteContext, selections: ReadonlyMap<Table, 
     )
   // Without a key, a range is read only as it is deleted, so it goes before the rows that its criteria may use.
   const goesFirst = (table: Table): boolean =>
-    !table.key.length && !!selections.get(table)!.conditions && !context.scope.referencesTo(table).length
-  const groups = context.scope
+    !table.key.length && !!selections.get(table)!.conditions && !context.schema.referencesTo(table).length
+  const groups = context.schema
     .inOrder(selections.keys())
     .reverse()
     .sort((a, b) => Number(b.every(goesFirst)) - Number(a.every(goesFirst)))
@@ -28,30 +28,30 @@ function deleteStatements(context: WriteContext, selections: ReadonlyMap<Table, 
   if (dialect.deferringSkipsChecks)
     return dialect.withDeferredForeignKeys(groups.flat().flatMap(statementsFor))
   return groups.flatMap((group) =>
-    isTangled(context, group)
+    hasForeignKeyCycle(context, group)
       ? dialect.withDeferredForeignKeys(group.flatMap(statementsFor))
       : group.flatMap(statementsFor),
   )
 }
 
 /** Throws if a delete trigger takes rows from a kept table. */
-async function sparingKeptTables(
+async function guardKeptTables(
   context: WriteContext,
   selections: ReadonlyMap<Table, Selection>,
   work: () => Promise<void>,
 ): Promise<void> {
-  const { scope, tx } = context
+  const { schema, tx } = context
   const triggering = [...selections.keys()].filter(({ triggers }) => triggers.includes('delete'))
   const isAtRisk = (table: Table): boolean =>
-    !scope.isManaged(table) && !selections.has(table) && !table.unreadable
-  const kept = triggering.length ? scope.watched.filter(isAtRisk) : []
+    !schema.isManaged(table) && !selections.has(table) && !table.unreadable
+  const kept = triggering.length ? schema.watched.filter(isAtRisk) : []
   const sources = quoteAll(triggering.map(({ label }) => label))
   const logs = triggering.flatMap((table) => effectsOf(table, 'delete').flatMap(({ inserts }) => inserts))
   const exposed = kept.find(
     (table) =>
       table.lacksTransactions &&
       !logs.includes(table.id) &&
-      reachOf(scope, triggering, ['delete']).has(table),
+      reachOf(schema, triggering, ['delete']).has(table),
   )
   if (exposed) {
     throw new CucumberDbError(
@@ -82,7 +82,7 @@ export async function removeRows(
   const selections = mergeSelections(wanted.filter(({ conditions }) => conditions?.length !== 0))
   if (!selections.size) return
   await refuseDependents(context, selections, isSafe)
-  await sparingKeptTables(context, selections, async () => {
+  await guardKeptTables(context, selections, async () => {
     try {
       await context.triggers.apply(
         { tables: [...selections.keys()], event: 'delete', removed: selections },
@@ -91,7 +91,7 @@ export async function removeRows(
         },
       )
     } catch (error) {
-      if (!context.tx.isCareful || !failedWith(error, 'foreign-key', 'other')) throw error
+      if (!context.tx.isUnbatched || !failedWith(error, 'foreign-key', 'other')) throw error
       const tables = quoteAll([...selections.keys()].slice(0, 10).map(({ label }) => label))
       throw new CucumberDbError(
         error.kind === 'foreign-key' ? 'ROWS_DEPEND' : 'SQL_FAILED',

@@ -54,10 +54,10 @@ async function reinsert(
     .filter((key) => !positionsOf(root, key).includes(-1))
     .flatMap((key) => conditionsFor(context, root, key, cellsOf(root, key, given)))
   const selections: Selection[] = [{ table: root, place, conditions }]
-  const lifted = new Map([[root, [...given]]])
+  const reinserted = new Map([[root, [...given]]])
   const pending: [Table, Replacement[]][] = [[root, given]]
   for (const [parent, parents] of pending) {
-    for (const { child, key } of context.scope
+    for (const { child, key } of context.schema
       .referencesTo(parent)
       .filter(({ child }) => child.kind !== 'external')) {
       const [from, to] = [positionsOf(parent, key.parentColumns), positionsOf(child, key.columns)]
@@ -67,7 +67,7 @@ async function reinsert(
         keyAt(child, identityOf(child)),
       ]
       const byKey = new Map(parents.map(({ stored, row }) => [keyIn(stored), row]))
-      const known = new Map(lifted.get(child)?.map((each) => [identity(each.stored), each]))
+      const known = new Map(reinserted.get(child)?.map((each) => [identity(each.stored), each]))
       const changed: Replacement[] = []
       for (const condition of conditionsFor(
         context,
@@ -83,15 +83,15 @@ async function reinsert(
           const before = JSON.stringify(each.row.values)
           if (byKey.has(referenceIn(stored)) && !given.includes(each))
             for (const [part, at] of to.entries()) each.row.values[at] = values[from[part]!]!
-          if (!earlier) append(lifted, child, each)
+          if (!earlier) append(reinserted, child, each)
           if (!earlier || before !== JSON.stringify(each.row.values)) changed.push(each)
         }
       }
       if (changed.length) pending.push([child, changed])
     }
   }
-  await removeRows(context, selections, (table) => lifted.has(table))
-  const parts = [...lifted].map(([table, list]) =>
+  await removeRows(context, selections, (table) => reinserted.has(table))
+  const parts = [...reinserted].map(([table, list]) =>
     partOf(
       table,
       list.map(({ row }) => row),

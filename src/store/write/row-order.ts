@@ -21,13 +21,13 @@ interface Node {
 
 function graphOf(context: WriteContext, parts: readonly BoundTable[]): Node[] {
   const nodes = parts.flatMap((bound) => {
-    const table = context.scope.rootOf(tableOf(context, bound))
+    const table = context.schema.rootOf(tableOf(context, bound))
     return bound.rows.map((row): Node => ({ bound, row, table, parents: [] }))
   })
   const tables = new Set(nodes.map(({ table }) => table))
   for (const child of tables) {
     for (const key of child.foreignKeys) {
-      const parent = context.scope.parentOf(key)
+      const parent = context.schema.parentOf(key)
       if (!parent || !tables.has(parent)) continue
       const types = columnsOf(parent, key.parentColumns)
       const [keyIn, referenceIn] = [tupleReader(key.parentColumns, types), tupleReader(key.columns, types)]

@@ -28,28 +28,28 @@ async function switchChecksOff(tx: Transaction): Promise<void> {
 export function runWrite<T>(
   session: Session,
   call: Call,
-  scope: ManagedSchema,
+  schema: ManagedSchema,
   load: Load,
   work: (context: WriteContext) => Promise<T>,
   outcome?: 'undo',
 ): Promise<T> {
-  const tables = load.map(({ table }) => scope.byId(table))
+  const tables = load.map(({ table }) => schema.byId(table))
   const areChecksOff = call.rules.disableConstraints && load.length > 0
   // Without a rollback there can be no second attempt, so the first must be able to name a refused row.
   const canRollBack = !tables
-    .flatMap((table) => [table, ...insertTargetsOf(scope, table)])
+    .flatMap((table) => [table, ...insertTargetsOf(schema, table)])
     .some(({ lacksTransactions }) => lacksTransactions)
   const attempt = async (tx: Transaction): Promise<T> => {
-    if (!tx.isCareful && !canRollBack) throw new RetryUnbatched()
+    if (!tx.isUnbatched && !canRollBack) throw new RetryUnbatched()
     for (const table of tables) tx.touched.add(table)
-    const counters = new IdCounters(tx, scope, !session.scenario)
+    const counters = new IdCounters(tx, schema, !session.scenario)
     if (areChecksOff) await switchChecksOff(tx)
-    const listed = new Set(tables.map((table) => scope.rootOf(table)))
+    const listed = new Set(tables.map((table) => schema.rootOf(table)))
     const context: WriteContext = {
       tx,
-      scope,
+      schema,
       counters,
-      triggers: new TriggerPolicy({ tx, scope }, counters),
+      triggers: new TriggerPolicy({ tx, schema }, counters),
       areChecksOff,
       listed,
       rowsBeforeTriggers: new Map(),

@@ -3,7 +3,7 @@ import type { BoundTable } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
 import { quote } from '../../words.js'
-import { isKeyedIn, isTangled, partsByTable, rowCountOf } from '../statements/loads.js'
+import { isKeyedIn, hasForeignKeyCycle, partsByTable, rowCountOf } from '../statements/loads.js'
 import { countRows, selectList } from '../statements/lookup.js'
 import { matchListed, writableColumns } from '../statements/stored-rows.js'
 import { canSwitchOffTriggers } from '../triggers/policy.js'
@@ -25,7 +25,7 @@ export interface Written {
 }
 
 /** Whether an UPDATE of this table can be made to have no other effect. */
-export function updatesQuietly(context: WriteContext, table: Table): boolean {
+export function canUpdateWithoutTriggers(context: WriteContext, table: Table): boolean {
   return !table.triggers.includes('update') || canSwitchOffTriggers(context, table)
 }
 
@@ -37,7 +37,7 @@ export function orderOf(context: WriteContext, table: Table, rowCount: number): 
   const isInKeyOrder =
     dialect.storesInKeyOrder?.(table) ?? (!dialect.heap && table.key.length > 0 && !table.lacksTransactions)
   if (isInKeyOrder || rowCount < 2 || rowCount > MOST_ORDERED_ROWS) return 'free'
-  return dialect.heap?.move(table, []) && updatesQuietly(context, table) ? 'movable' : 'fixed'
+  return dialect.heap?.move(table, []) && canUpdateWithoutTriggers(context, table) ? 'movable' : 'fixed'
 }
 
 /** The positions of the rows in the order that they should have. Undefined if they have it. */
@@ -56,9 +56,10 @@ async function wantedOrder(
   if (rows.length > MOST_ORDERED_ROWS) return undefined
   const statementOf = (row: TextRow): number => (isComplete ? 0 : Number(row.at(-2)))
   // Rows that refer to each other were inserted parents first.
-  const batches = !isComplete && !areChecksOff && isTangled(context, [table]) && orderRows(context, parts)
+  const batches =
+    !isComplete && !areChecksOff && hasForeignKeyCycle(context, [table]) && orderRows(context, parts)
   const listed = batches ? batches.map(({ bound, rows: some }) => ({ ...bound, rows: some })) : parts
-  // Without a key, a listed row may equal one that an earlier statement wrote, so only the latest rows compete.
+  // Without a key, a listed row may equal one that an earlier statement wrote, so match only the latest rows.
   const latest = rows.map(statementOf).sort((a, b) => b - a)[rowCountOf(parts) - 1] ?? 0
   const first = parts.every((part) => isKeyedIn(table, part)) ? 0 : Math.max(latest, 0)
   const fresh = rows.filter((row) => statementOf(row) >= first)
@@ -76,9 +77,9 @@ async function wantedOrder(
 }
 
 /** The tables that store a table's rows. */
-function storesOf({ scope }: WriteContext, table: Table): Table[] {
+function storesOf({ schema }: WriteContext, table: Table): Table[] {
   if (table.kind === 'table') return [table]
-  return scope.catalog.tables.filter(
+  return schema.catalog.tables.filter(
     ({ kind, root, partitioning }) => kind === 'partition' && root === table.id && !partitioning,
   )
 }
@@ -89,7 +90,7 @@ export async function putInOrder(context: WriteContext, written: ReadonlyMap<Tab
   const { heap } = tx.dialect
   if (!heap) return
   for (const [root, each] of written) {
-    if (rowCountOf(each.parts) > MOST_ORDERED_ROWS || !updatesQuietly(context, root)) continue
+    if (rowCountOf(each.parts) > MOST_ORDERED_ROWS || !canUpdateWithoutTriggers(context, root)) continue
     for (const table of storesOf(context, root)) {
       const wanted = await wantedOrder(context, heap, table, each)
       if (!wanted) continue
@@ -109,13 +110,13 @@ export async function putInOrder(context: WriteContext, written: ReadonlyMap<Tab
 
 /** Inserts a load, then orders its managed tables and those that its triggers may have written. */
 export async function insertInOrder(context: WriteContext, load: readonly BoundTable[]): Promise<void> {
-  const { tx, scope, counters } = context
+  const { tx, schema, counters } = context
   if (!tx.dialect.heap) return insertRows(context, load)
-  const parts = partsByTable(scope, load)
+  const parts = partsByTable(schema, load)
   const firing = [...parts.keys()].filter((table) => context.triggers.takesEffect(table, 'insert'))
-  const reached = [...reachOf(scope, firing, ['insert'])]
+  const reached = [...reachOf(schema, firing, ['insert'])]
   const others = reached.filter(
-    (table) => scope.isManaged(table) && scope.rootOf(table) === table && !parts.has(table),
+    (table) => schema.isManaged(table) && schema.rootOf(table) === table && !parts.has(table),
   )
   const nextIds = await counters.nextIds(others)
   const firstNewIds = others.map(({ columns }) =>
@@ -124,7 +125,7 @@ export async function insertInOrder(context: WriteContext, load: readonly BoundT
   await insertRows(context, load)
 
   const written = new Map<Table, Written>()
-  for (const [table, own] of parts) if (scope.isManaged(table)) written.set(table, { parts: own })
+  for (const [table, own] of parts) if (schema.isManaged(table)) written.set(table, { parts: own })
   for (const [at, count] of (await countRows(tx, tx.dialect, others)).entries())
     if (count > 1 && count <= MOST_ORDERED_ROWS)
       written.set(others[at]!, { parts: [], firstNewId: firstNewIds[at] })

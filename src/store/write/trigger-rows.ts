@@ -21,14 +21,14 @@ export async function noteRowsBeforeTriggers(
   groups: readonly BoundTable[][],
   at: number,
 ): Promise<void> {
-  const { scope, listed, rowsBeforeTriggers } = context
+  const { schema, listed, rowsBeforeTriggers } = context
   const sources = parts
-    .flatMap((bound) => tablesBeneath(scope, tableOf(context, bound)))
+    .flatMap((bound) => tablesBeneath(schema, tableOf(context, bound)))
     .filter((table) => context.triggers.takesEffect(table, 'insert'))
-  for (const target of sources.flatMap((table) => [...insertTargetsOf(scope, table)])) {
+  for (const target of sources.flatMap((table) => [...insertTargetsOf(schema, table)])) {
     if (!listed.has(target) || !target.uniqueKeys.length || rowsBeforeTriggers.has(target)) continue
     const position = groups.findIndex((group) =>
-      group.some((bound) => scope.rootOf(tableOf(context, bound)) === target),
+      group.some((bound) => schema.rootOf(tableOf(context, bound)) === target),
     )
     if (position < 0 || position > at) rowsBeforeTriggers.set(target, await rowIdentities(context, target))
   }
@@ -95,7 +95,7 @@ export async function mergeTriggerRows(
   const merges: (() => Promise<void>)[] = []
   const unclaimed = new Map<Table, Set<TextRow>>()
   for (const bound of parts) {
-    const table = context.scope.rootOf(tableOf(context, bound))
+    const table = context.schema.rootOf(tableOf(context, bound))
     const before = context.rowsBeforeTriggers.get(table)
     if (!before) {
       rest.push(bound)
@@ -119,7 +119,9 @@ export async function mergeTriggerRows(
     replacements.push(...(await renumberings(context, table, bound, made)))
     if (replacements.length)
       merges.push(() =>
-        withoutTriggers(context, (exact) => replaceRows(exact, load, table, replacements, bound.place)),
+        withoutTriggers(context, (untriggered) =>
+          replaceRows(untriggered, load, table, replacements, bound.place),
+        ),
       )
     if (claims.size < bound.rows.length)
       rest.push({ ...bound, rows: bound.rows.filter((row) => !claims.has(row)) })

@@ -39,7 +39,7 @@ export async function updateStored(
     if (!assignments.length) return
     const sql = `UPDATE ${dialect.tableOnly(table)} SET ${assignments.join(', ')} WHERE ${equalTo(dialect, key, keyIn(bound, row)!.values)}`
     refuseOversized(context, bound, row, sql)
-    if (!tx.isCareful) return tx.send(sql)
+    if (!tx.isUnbatched) return tx.send(sql)
     await attemptOn(context, table, [sql]).catch((error: unknown) =>
       refuseRow(context, load, bound, row, error, 'update'),
     )

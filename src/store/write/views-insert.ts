@@ -22,8 +22,8 @@ export async function insertThroughView(
   load: readonly BoundTable[],
   parts: readonly BoundTable[],
 ): Promise<void> {
-  const { scope, counters } = context
-  const tables = tablesBeneath(scope, tableOf(context, parts[0]!)).filter(({ kind }) => kind !== 'external')
+  const { schema, counters } = context
+  const tables = tablesBeneath(schema, tableOf(context, parts[0]!)).filter(({ kind }) => kind !== 'external')
   for (const run of parts.flatMap(withoutOmittedCells)) {
     await insertGroup(context, load, [run])
     await counters.passStoredRows(tables)

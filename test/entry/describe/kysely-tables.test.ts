@@ -74,7 +74,7 @@ describe.each(targets)('on $name', (target) => {
       create table car (id $id, model varchar(9) not null, "first owner" varchar(9), doors int not null default 4,
         twice int generated always as (doors * 2) stored)`)
     const row = await db.kysely.selectFrom('every').selectAll().executeTakeFirstOrThrow()
-    const tables = await engineOf(db).run('fresh', async ({ scope }) => scope.catalog.tables)
+    const tables = await engineOf(db).run('fresh', async ({ schema }) => schema.catalog.tables)
     const { folder } = makeProject({
       'tables.ts': describeSchema(tables, 'typescript', kindOfUrl(url)),
       'use.ts': `

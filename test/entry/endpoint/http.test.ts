@@ -108,7 +108,7 @@ describe('over HTTP', () => {
     const ask = async (known) =>
       (await post(address, taskMessage({ method: 'catalog', age: 'fresh', known }))).result
     const engine = engineOf(await client())
-    const held = () => engine.run('fresh', async ({ scope }) => scope.catalog)
+    const held = () => engine.run('fresh', async ({ schema }) => schema.catalog)
     const [{ version }, first] = [await ask(), await held()]
     expect(await ask(version)).toEqual({ version })
     expect(await held()).toBe(first)

@@ -27,7 +27,7 @@ const view = (name, reads, materialized = false) =>
     view: { reads: reads.map((each) => `public.${each}`), writable: [], materialized },
   })
 
-function scopeOf(tables, options = {}) {
+function schemaOf(tables, options = {}) {
   const all = labelTables(tables.map((each) => (typeof each === 'string' ? table(each) : each)))
   return ManagedSchema.of(
     { dialect: 'postgres', database: 'shop_test', tables: all, counters: [] },
@@ -73,7 +73,7 @@ describe.each(['keep', 'manage'])('an entry of "%s"', (option) => {
     ['nations', 'countries'],
     ['lands', 'countries'],
   ])('is refused where %j evidently means a table', (entry, meant) => {
-    expect(() => scopeOf(SHOP, { [option]: [entry] })).toThrow(
+    expect(() => schemaOf(SHOP, { [option]: [entry] })).toThrow(
       expect.objectContaining({
         code: 'CONFIG_INVALID',
         message: expect.stringContaining(`while "${meant}"`),
@@ -85,13 +85,13 @@ describe.each(['keep', 'manage'])('an entry of "%s"', (option) => {
     'is allowed where %j means none that is there',
     (entry) => {
       const warnings = []
-      const scope = scopeOf(SHOP, { [option]: [entry], warn: (code) => warnings.push(code) })
-      expect([scope.managed.length, warnings]).toEqual([option === 'keep' ? 6 : 0, []])
+      const schema = schemaOf(SHOP, { [option]: [entry], warn: (code) => warnings.push(code) })
+      expect([schema.managed.length, warnings]).toEqual([option === 'keep' ? 6 : 0, []])
     },
   )
 
   it('is allowed where another entry names the table', () => {
-    expect(scopeOf(SHOP, { [option]: ['country', 'nations', 'countries'] }).managed).toHaveLength(
+    expect(schemaOf(SHOP, { [option]: ['country', 'nations', 'countries'] }).managed).toHaveLength(
       option === 'keep' ? 5 : 1,
     )
   })
@@ -102,26 +102,26 @@ describe.each(['keep', 'manage'])('an entry of "%s"', (option) => {
     [['imports', 'countries'], 'car'],
   ])('gets a warning where %j may be right', (entries, meant) => {
     const warnings = []
-    scopeOf(SHOP, { [option]: entries, warn: (...warning) => warnings.push(warning) })
+    schemaOf(SHOP, { [option]: entries, warn: (...warning) => warnings.push(warning) })
     expect(warnings).toEqual([['ENTRY_DOUBTFUL', expect.stringContaining(`while "${meant}"`)]])
   })
 })
 
 describe('"manage"', () => {
   it('keeps all other tables, which are still watched, and gives way to "keep"', () => {
-    const scope = scopeOf([...SHOP, 'knex_migrations'], {
+    const schema = schemaOf([...SHOP, 'knex_migrations'], {
       manage: ['ref_*', 'CAR', 'knex_*'],
       keep: ['ref_tax'],
     })
-    expect(labels(scope.managed)).toEqual(['ref_unit', 'car'])
-    expect(scope.watched).toHaveLength(6)
+    expect(labels(schema.managed)).toEqual(['ref_unit', 'car'])
+    expect(schema.watched).toHaveLength(6)
     expect(
-      ['ref_tax', 'people', 'knex_migrations'].map((name) => scope.keptBecause(scope.find(name))),
+      ['ref_tax', 'people', 'knex_migrations'].map((name) => schema.keptBecause(schema.find(name))),
     ).toEqual(['keep', 'manage', 'tool'])
   })
 
   it("cleans a table that only looks like a tool's, if it is named exactly", () => {
-    expect(labels(scopeOf(['migrations bird', 'bird'], { manage: ['*', 'migrations'] }).managed)).toEqual([
+    expect(labels(schemaOf(['migrations bird', 'bird'], { manage: ['*', 'migrations'] }).managed)).toEqual([
       'migrations',
       'bird',
     ])
@@ -132,8 +132,8 @@ describe('"manage"', () => {
       table('sale', { kind: 'partitioned' }),
       table('sale_1', { kind: 'partition', root: 'public.sale' }),
     ]
-    expect(() => scopeOf(tables, { manage: ['sale_1'] })).toThrow('Name "sale" instead')
-    expect(labels(scopeOf(tables, { manage: ['sale'] }).managed)).toEqual(['sale'])
+    expect(() => schemaOf(tables, { manage: ['sale_1'] })).toThrow('Name "sale" instead')
+    expect(labels(schemaOf(tables, { manage: ['sale'] }).managed)).toEqual(['sale'])
   })
 })
 
@@ -148,7 +148,7 @@ describe("tools' own records", () => {
     'river_migration line version created_at',
     'billing_alembic version_num',
     '_litestream_seq id seq',
-  ])('are kept: %s', (spec) => expect(scopeOf([spec]).watched).toEqual([]))
+  ])('are kept: %s', (spec) => expect(schemaOf([spec]).watched).toEqual([]))
 
   it.each([
     table('bird_migrations id species started_on'),
@@ -156,7 +156,7 @@ describe("tools' own records", () => {
     table('queue name policy retry_limit'),
     table('release version'),
     table('tenant_migrations id version', { foreignKeys: [{ columns: ['id'], parent: 'public.tenant' }] }),
-  ])('are not seen in the table $name', (own) => expect(scopeOf([own]).managed).toHaveLength(1))
+  ])('are not seen in the table $name', (own) => expect(schemaOf([own]).managed).toHaveLength(1))
 
   it("leave a queue's jobs to be cleaned", () => {
     const boss = [
@@ -165,7 +165,7 @@ describe("tools' own records", () => {
       'boss.job id name priority data state',
       'version version',
     ]
-    expect(labels(scopeOf(boss).managed)).toEqual(['job', 'public.version'])
+    expect(labels(schemaOf(boss).managed)).toEqual(['job', 'public.version'])
   })
 })
 
@@ -180,21 +180,21 @@ describe('materialized views', () => {
       view('on_frozen', ['frozen'], true),
     ]
     expect(
-      labels(scopeOf(['car', 'countries', ...views], { keep: ['countries', 'frozen'] }).managedViews),
+      labels(schemaOf(['car', 'countries', ...views], { keep: ['countries', 'frozen'] }).managedViews),
     ).toEqual(['totals', 'a_top'])
   })
 })
 
 describe('a name', () => {
   it("means the application's table before an extension's", () => {
-    const scope = scopeOf([table('tiger.state', { ownedByExtension: true }), 'state'])
-    expect(labels([scope.find('state'), scope.find('tiger.state')])).toEqual(['state', 'tiger.state'])
+    const schema = schemaOf([table('tiger.state', { ownedByExtension: true }), 'state'])
+    expect(labels([schema.find('state'), schema.find('tiger.state')])).toEqual(['state', 'tiger.state'])
   })
 
   it('may be in another case style, where nothing else fits', () => {
-    const scope = scopeOf(['shop_owner first_name lastName _id a_bc ab_c', 'CarPart', 'car_part'])
-    const owner = scope.find('ShopOwner')
-    expect(labels([owner, scope.find('public.shopOwner'), scope.find('carpart')])).toEqual([
+    const schema = schemaOf(['shop_owner first_name lastName _id a_bc ab_c', 'CarPart', 'car_part'])
+    const owner = schema.find('ShopOwner')
+    expect(labels([owner, schema.find('public.shopOwner'), schema.find('carpart')])).toEqual([
       'shop_owner',
       'shop_owner',
       'CarPart',

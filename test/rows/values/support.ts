@@ -61,12 +61,12 @@ export function table(name, columns, more = {}) {
 
 export function contextFor(tables, { purpose = 'seed', vars = {}, whenLive, ...options } = {}) {
   const settings = settingsFrom(options)
-  const scope = ManagedSchema.of(
+  const schema = ManagedSchema.of(
     { dialect: 'postgres', database: 'test', quoting: {}, embedded: false, tables, counters: [] },
     settings,
   )
   return {
-    scope,
+    schema,
     settings,
     loader: new DatasetLoader(settings),
     now: settings.now ?? NOW,
@@ -80,7 +80,7 @@ export function contextFor(tables, { purpose = 'seed', vars = {}, whenLive, ...o
 export async function loadValues(path, tables, options = {}) {
   const context = contextFor(tables, options)
   return bind(await context.loader.load(path), context).map((bound) => {
-    const { name, columns } = context.scope.byId(bound.table)
+    const { name, columns } = context.schema.byId(bound.table)
     return [
       name,
       bound.rows.map(({ values }) => columns.map((each) => values[bound.columns.indexOf(each.name)])),

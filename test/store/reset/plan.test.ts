@@ -37,7 +37,7 @@ const tables = {
   city: table('city', ['code'], { code: 'country.code' }),
 }
 const catalog = { dialect: 'postgres', database: 'test', tables: Object.values(tables), counters: [] }
-const scope = ManagedSchema.of(catalog, { keep: [] })
+const schema = ManagedSchema.of(catalog, { keep: [] })
 
 /** `stored` gives, for some tables, the rows that they should have and those that they have. All hold 1,000 more. */
 function plan(stored, { states = {}, deletesSpareChildren = false } = {}) {
@@ -55,8 +55,8 @@ function plan(stored, { states = {}, deletesSpareChildren = false } = {}) {
     }
   }
   const { rewrites, repairs, deletesLast } = planReset(
-    scope,
-    new Map(scope.managed.map((each) => [each, stateOf(each)])),
+    schema,
+    new Map(schema.managed.map((each) => [each, stateOf(each)])),
     deletesSpareChildren,
   )
   const names = (some) => [...some].map(({ name }) => name).sort()

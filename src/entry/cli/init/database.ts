@@ -28,7 +28,7 @@ export async function inspectDatabase(settings: Settings): Promise<DatabaseFacts
         filled: tables.map(({ label }) => label),
         rows: filled.reduce((sum, { rows }) => sum + rows, 0),
         triggering: tables.filter(({ triggers }) => triggers.includes('insert')).map(({ label }) => label),
-        unreadable: context.scope.managed.filter(({ unreadable }) => unreadable).map(({ label }) => label),
+        unreadable: context.schema.managed.filter(({ unreadable }) => unreadable).map(({ label }) => label),
         guardRefusal: guardRefusal(context),
       }
     }),

@@ -1,9 +1,9 @@
 import type { Column } from '../../schema/model.js'
 import { hexOf } from '../../values/codecs/bytes.js'
-import { spellings } from '../spellings.js'
+import { sampleValues } from '../sample-values.js'
 import { sample } from '../regex/sample.js'
 import { jsonKeys } from '../sql/collection-functions.js'
-import { asInstant, asNumber, asSpan, asText, DAY_MS, isTagged } from '../sql/datum.js'
+import { asInstant, asNumber, asSpan, asText, DAY_MS, isTagged } from '../sql/value.js'
 import type { Hints } from './hints.js'
 
 const HOUR_MS = 3_600_000
@@ -129,7 +129,7 @@ function documents(hints: Hints, serial: number): string[] {
 }
 
 function lists(element: Column, hints: Hints, serial: number): string[] {
-  const first = (at: number): string[] => spellings(element, at).slice(0, 1)
+  const first = (at: number): string[] => sampleValues(element, at).slice(0, 1)
   const items = [
     ...candidates(element, hints, serial).map((item) => [item]),
     textsIn(hints),
@@ -153,7 +153,7 @@ function derived(column: Column, hints: Hints, serial: number): string[] {
     case 'float':
       return numbers(hints, serial, type.kind === 'integer')
     case 'text':
-      return texts(spellings(column, serial)[0]!, hints, serial)
+      return texts(sampleValues(column, serial)[0]!, hints, serial)
     case 'date':
     case 'timestamp':
       return instants(hints, serial)
@@ -178,7 +178,7 @@ function derived(column: Column, hints: Hints, serial: number): string[] {
       ]
     default:
       return [
-        ...spellings(column, serial + 1),
+        ...sampleValues(column, serial + 1),
         ...textsIn(hints),
         ...(type.kind === 'other' && type.money ? numbers(hints, serial, false) : []),
       ]
@@ -188,7 +188,7 @@ function derived(column: Column, hints: Hints, serial: number): string[] {
 /** Texts to try in a column, the most natural first. Some may not fit its type. Each `serial` gives others. */
 export function candidates(column: Column, hints: Hints, serial: number): string[] {
   return [
-    ...spellings(column, serial).slice(0, column.type.kind === 'text' ? 1 : undefined),
+    ...sampleValues(column, serial).slice(0, column.type.kind === 'text' ? 1 : undefined),
     ...derived(column, hints, serial),
   ]
 }

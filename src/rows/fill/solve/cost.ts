@@ -1,11 +1,11 @@
-import { asTruth, compare } from '../sql/datum.js'
+import { asTruth, compare } from '../sql/value.js'
 import { COMPARISONS, type Environment, evaluate } from '../sql/evaluate.js'
 import { type FunctionCall, columnsIn, type Expression } from '../sql/expression.js'
 
 /** The least cost of a condition that is false. */
 export const VIOLATED = 1
 /** The least cost of one that stays false whatever we change. */
-export const STUCK = 1e6
+export const UNFIXABLE = 1e6
 /** The server may well accept it, but a value that is sure to pass is better. */
 const UNSURE = 1e-4
 
@@ -29,7 +29,7 @@ export class CostMeter {
     if (name === 'not') return this.costOf(args[0]!, !wanted)
     if (name === 'and' || name === 'or') return this.costOfList(args, wanted, (name === 'and') === wanted)
     const cost = this.costOfTest(expression, wanted)
-    return cost < VIOLATED || cost >= STUCK
+    return cost < VIOLATED || cost >= UNFIXABLE
       ? cost
       : Math.max(VIOLATED, this.costOfCases(expression, wanted) ?? cost)
   }
@@ -54,7 +54,7 @@ export class CostMeter {
   private costOfTest(expression: Expression, wanted: boolean): number {
     const truth = asTruth(evaluate(expression, this.environment))
     if (truth !== !wanted) return truth === undefined ? UNSURE : 0
-    if (!columnsIn(expression).some(this.isFree)) return STUCK
+    if (!columnsIn(expression).some(this.isFree)) return UNFIXABLE
     if (expression.kind !== 'call' || !COMPARISONS.has(expression.name)) return VIOLATED
     // A near miss costs less than a wide one.
     const [a, b] = expression.args.map((arg) => evaluate(arg, this.environment))

@@ -1,23 +1,23 @@
 import { parseRegex, type Regex } from '../regex/parse.js'
-import { asText, type Datum, isTagged, isUnknown } from '../sql/datum.js'
+import { asText, type SqlValue, isTagged, isUnknown } from '../sql/value.js'
 import { COMPARISONS, type Environment, evaluate } from '../sql/evaluate.js'
 import { columnsIn, type Expression } from '../sql/expression.js'
 
 /** What the conditions hold a column against. Its candidate values are derived from these. */
 export interface Hints {
-  values: Datum[]
+  values: SqlValue[]
   patterns: Regex[]
 }
 
 const MOST_HINTS = 40
 
 export function hintsFor(column: string, conditions: readonly Expression[], environment: Environment): Hints {
-  const values = new Set<Datum>()
+  const values = new Set<SqlValue>()
   const patterns: Regex[] = []
   const current = environment.column(column)
-  const valueOf = (expression: Expression): Datum => evaluate(expression, environment)
+  const valueOf = (expression: Expression): SqlValue => evaluate(expression, environment)
 
-  function note(value: Datum): void {
+  function note(value: SqlValue): void {
     if (value === null || typeof value === 'boolean' || isUnknown(value)) return
     if (Array.isArray(value)) value.forEach(note)
     else values.add(isTagged(value, 'label') ? value.text : value)

@@ -1,15 +1,15 @@
 import { codecFor } from '../../values/codecs/index.js'
 import { isKind } from '../../values/value.js'
-import { type Choice, type Draft, SOME_PARENT } from '../draft.js'
-import { fitting } from '../invent.js'
+import { type Choice, type DraftRow, SOME_PARENT } from '../draft.js'
+import { storableValues } from '../value-generator.js'
 import { columnsIn } from '../sql/expression.js'
 import { candidates } from './candidates.js'
-import { CostMeter, STUCK, VIOLATED } from './cost.js'
+import { CostMeter, UNFIXABLE, VIOLATED } from './cost.js'
 import { hintsFor } from './hints.js'
 import { type Changes, type Problem, search } from './search.js'
 
 /** After this many rows that no search could mend, the load is going to fail, and we stop searching. */
-const MOST_DEFEATS = 3
+const MOST_FAILED_SEARCHES = 3
 
 /** Whether a column of a foreign key can get a parent: from another table, from its own, or not at all. */
 export type ParentSource = (column: string) => 'other' | 'own' | 'none' | undefined
@@ -18,15 +18,15 @@ export type ParentSource = (column: string) => 'other' | 'own' | 'none' | undefi
  * The columns that we may change, in two rounds. The first has the values that we invented and the NULLs. The
  * second adds defaults and generated ids, which say what the schema's author takes for an ordinary row.
  */
-function rounds(draft: Draft, parentSource: ParentSource): string[][] {
-  const { sheet } = draft
-  const columns = sheet.table.columns.filter(({ name, computed }) => !computed && !draft.frozen.has(name))
+function rounds(draft: DraftRow, parentSource: ParentSource): string[][] {
+  const { tableRows } = draft
+  const columns = tableRows.table.columns.filter(({ name, computed }) => !computed && !draft.frozen.has(name))
   const invented = columns.filter(({ name }) => draft.isInvented(name)).reverse()
   const open = columns.filter(({ name }) => {
     const source = parentSource(name)
     const isLinkable =
       source !== 'none' && !draft.needsParent.has(name) && !isKind(draft.get(name), 'capture')
-    return draft.isOpen(name) && !sheet.isSetByTrigger(name) && (!source || isLinkable)
+    return draft.isLeftToServer(name) && !tableRows.isSetByTrigger(name) && (!source || isLinkable)
   })
   const others = open.filter(({ name }) => parentSource(name) !== 'own')
   const first = [...invented, ...others.filter((column) => !column.default && !column.counter)]
@@ -34,31 +34,31 @@ function rounds(draft: Draft, parentSource: ParentSource): string[][] {
 }
 
 function* optionsFor(
-  draft: Draft,
+  draft: DraftRow,
   name: string,
   changes: Changes<Choice>,
   isForeignKey: boolean,
 ): Generator<Choice> {
-  const { sheet } = draft
-  const column = sheet.column(name)
+  const { tableRows } = draft
+  const column = tableRows.column(name)
   if (isForeignKey) yield SOME_PARENT
   else {
     const hints = hintsFor(name, draft.conditions, draft.environment(changes))
-    const own = sheet.stored.length + draft.number
-    const serials = sheet.isUnique(name)
+    const own = tableRows.stored.length + draft.number
+    const serials = tableRows.isUnique(name)
       ? [own, own + 1, own + 2, 2 * own + 3, 1]
       : [column.type.kind === 'text' ? own : 1, 2]
     const texts = function* (): Generator<string> {
       for (const serial of serials) yield* candidates(column, hints, serial)
     }
-    yield* fitting(texts(), codecFor(column.type, 'UTC'))
+    yield* storableValues(texts(), codecFor(column.type, 'UTC'))
   }
   if (column.nullable) yield null
 }
 
-function problemOf(draft: Draft, columns: string[], parentSource: ParentSource): Problem<Choice> {
+function problemOf(draft: DraftRow, columns: string[], parentSource: ParentSource): Problem<Choice> {
   const isFree = (name: string): boolean => columns.includes(name)
-  const indexes = draft.sheet.uniqueIndexes()
+  const indexes = draft.tableRows.uniqueIndexes()
   return {
     columns,
     options: (name, changes) => optionsFor(draft, name, changes, parentSource(name) !== undefined),
@@ -74,7 +74,7 @@ function problemOf(draft: Draft, columns: string[], parentSource: ParentSource):
           .filter((index) => index.collides(draft.row.values, environment))
           .map(({ rule }) => {
             const named = [...rule.columns, ...(rule.where ? columnsIn(rule.where) : [])]
-            return { cost: named.some(isFree) ? VIOLATED : STUCK, columns: named }
+            return { cost: named.some(isFree) ? VIOLATED : UNFIXABLE, columns: named }
           }),
       ]
     },
@@ -82,9 +82,12 @@ function problemOf(draft: Draft, columns: string[], parentSource: ParentSource):
 }
 
 /** Changes what `fill` may change until the row breaks no check and no unique key. Returns whether it changed any. */
-export function repair(draft: Draft, parentSource: ParentSource): boolean {
-  const { sheet } = draft
-  if (sheet.defeats >= MOST_DEFEATS || (!draft.conditions.length && !sheet.uniqueIndexes().length))
+export function repair(draft: DraftRow, parentSource: ParentSource): boolean {
+  const { tableRows } = draft
+  if (
+    tableRows.failedSearches >= MOST_FAILED_SEARCHES ||
+    (!draft.conditions.length && !tableRows.uniqueIndexes().length)
+  )
     return false
   if (
     problemOf(draft, [], parentSource)
@@ -100,7 +103,7 @@ export function repair(draft: Draft, parentSource: ParentSource): boolean {
     const wider = search(second!)
     if (wider.broken < best.broken) best = wider
   }
-  if (best.suspects.size) sheet.defeats++
+  if (best.columnsToChange.size) tableRows.failedSearches++
   for (const [name, choice] of best.changes) {
     draft.repaired.add(name)
     if (choice === SOME_PARENT) draft.needsParent.add(name)

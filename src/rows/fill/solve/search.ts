@@ -1,4 +1,4 @@
-import { STUCK, VIOLATED } from './cost.js'
+import { UNFIXABLE, VIOLATED } from './cost.js'
 
 /** New values for some columns of a row. */
 export type Changes<Option> = ReadonlyMap<string, Option>
@@ -19,7 +19,7 @@ export interface Attempt<Option> {
   /** How many may or may not be. */
   unsure: number
   /** The columns of the rules that are broken and can be mended. */
-  suspects: Set<string>
+  columnsToChange: Set<string>
 }
 
 /** How many rows one search may try. docs/seeding.md states it. */
@@ -33,7 +33,7 @@ function attempt<Option>(problem: Problem<Option>, changes: Changes<Option>): At
     cost: costs.reduce((sum, { cost }) => sum + cost, 0),
     broken: broken.length,
     unsure: costs.filter(({ cost }) => cost > 0 && cost < VIOLATED).length,
-    suspects: new Set(broken.flatMap(({ cost, columns }) => (cost < STUCK ? columns : []))),
+    columnsToChange: new Set(broken.flatMap(({ cost, columns }) => (cost < UNFIXABLE ? columns : []))),
   }
 }
 
@@ -50,9 +50,9 @@ function pruned<Option>(problem: Problem<Option>, found: Attempt<Option>): Attem
 /** Each row that differs from this one in one more column. */
 function* neighbours<Option>(
   problem: Problem<Option>,
-  { changes, suspects }: Attempt<Option>,
+  { changes, columnsToChange }: Attempt<Option>,
 ): Generator<Attempt<Option>> {
-  for (const column of problem.columns.filter((name) => suspects.has(name) && !changes.has(name))) {
+  for (const column of problem.columns.filter((name) => columnsToChange.has(name) && !changes.has(name))) {
     for (const option of problem.options(column, changes))
       yield attempt(problem, new Map(changes).set(column, option))
   }
@@ -69,7 +69,7 @@ function greedy<Option>(problem: Problem<Option>, start: Attempt<Option>): Attem
 function bestFirst<Option>(problem: Problem<Option>, start: Attempt<Option>): Attempt<Option> {
   let best = start
   const open = [start]
-  for (let left = MOST_ATTEMPTS; best.suspects.size && open.length && left > 0;) {
+  for (let left = MOST_ATTEMPTS; best.columnsToChange.size && open.length && left > 0;) {
     for (const next of neighbours(problem, open.shift()!)) {
       if (!next.cost) return next
       if (next.broken < best.broken || (!next.broken && next.cost < best.cost)) best = next
@@ -85,7 +85,7 @@ function bestFirst<Option>(problem: Problem<Option>, start: Attempt<Option>): At
 export function search<Option>(problem: Problem<Option>): Attempt<Option> {
   const start = attempt(problem, new Map())
   const quick = greedy(problem, start)
-  if (!quick.suspects.size) return pruned(problem, quick)
+  if (!quick.columnsToChange.size) return pruned(problem, quick)
   const thorough = bestFirst(problem, start)
   return pruned(problem, thorough.broken < quick.broken ? thorough : quick)
 }

@@ -4,13 +4,13 @@ import {
   asList,
   asText,
   compare,
-  type Datum,
+  type SqlValue,
   isTagged,
   type SqlFunction,
   type SqlFunctions,
-} from './datum.js'
+} from './value.js'
 
-function ofJson(work: (value: unknown, ...rest: Datum[]) => Datum): SqlFunction {
+function ofJson(work: (value: unknown, ...rest: SqlValue[]) => SqlValue): SqlFunction {
   return (document, ...rest) => {
     const json = asJson(document)
     return json && work(json.value, ...rest)
@@ -22,12 +22,12 @@ function typeOfJson(value: unknown): string {
 }
 
 /** The keys of a plain key, or of a path such as `$.a.b`. */
-export function jsonKeys(path: Datum): string[] {
+export function jsonKeys(path: SqlValue): string[] {
   const text = asText(path) ?? ''
   return text.startsWith('$') ? (text.slice(1).match(/[^.[\]"]+/g) ?? []) : [text]
 }
 
-function member(value: unknown, path: Datum): unknown {
+function member(value: unknown, path: SqlValue): unknown {
   return jsonKeys(path).reduce(
     (part, key) =>
       typeof part === 'object' && part ? ownEntry(part as Record<string, unknown>, key) : undefined,
@@ -35,16 +35,16 @@ function member(value: unknown, path: Datum): unknown {
   )
 }
 
-function unquoted(value: unknown): Datum {
+function unquoted(value: unknown): SqlValue {
   if (value === undefined || value === null) return null
   return typeof value === 'string' ? value : JSON.stringify(value)
 }
 
-function hasKey(value: unknown, key: Datum): boolean {
+function hasKey(value: unknown, key: SqlValue): boolean {
   return Array.isArray(value) ? value.includes(key) : member(value, key) !== undefined
 }
 
-function ofLists(work: (items: Datum[], isInOther: (item: Datum) => boolean) => boolean): SqlFunction {
+function ofLists(work: (items: SqlValue[], isInOther: (item: SqlValue) => boolean) => boolean): SqlFunction {
   return (a, b) => {
     const [items, other] = [asList(a), asList(b)]
     if (!Array.isArray(a) && !Array.isArray(b)) return undefined

@@ -1,11 +1,11 @@
-import { asList, asText, asTruth, compare, type Datum, isTagged, isUnknown } from './datum.js'
+import { asList, asText, asTruth, compare, type SqlValue, isTagged, isUnknown } from './value.js'
 import { type FunctionCall, type Expression, literal } from './expression.js'
 import { FUNCTIONS } from './functions.js'
 import { binary } from './operators.js'
 
 /** What an expression is evaluated against. */
 export interface Environment {
-  column(name: string): Datum
+  column(name: string): SqlValue
   /** In milliseconds. */
   now: number
 }
@@ -31,7 +31,7 @@ function combine(truths: Truth[], decisive: boolean): Truth {
   return truths.includes(null) ? null : !decisive
 }
 
-function isSame(a: Datum, b: Datum): Truth {
+function isSame(a: SqlValue, b: SqlValue): Truth {
   if (a === undefined || b === undefined) return undefined
   if (a === null || b === null) return a === b
   const order = compare(a, b)
@@ -39,7 +39,7 @@ function isSame(a: Datum, b: Datum): Truth {
 }
 
 /** Functions that may give a value although an argument is NULL or unknown. */
-const LENIENT = new Map<string, (args: Datum[]) => Datum>([
+const LENIENT = new Map<string, (args: SqlValue[]) => SqlValue>([
   ['and', (args) => combine(args.map(asTruth), false)],
   ['or', (args) => combine(args.map(asTruth), true)],
   ['<=>', ([a, b]) => isSame(a, b)],
@@ -51,21 +51,22 @@ const LENIENT = new Map<string, (args: Datum[]) => Datum>([
     (name) =>
       [
         name,
-        (args: Datum[]) => (args.every((arg) => arg === null) ? null : args.find((arg) => arg !== null)),
+        (args: SqlValue[]) => (args.every((arg) => arg === null) ? null : args.find((arg) => arg !== null)),
       ] as const,
   ),
   ...['if', 'iif'].map(
     (name) =>
       [
         name,
-        ([test, a, b = null]: Datum[]) => (asTruth(test) === undefined ? undefined : asTruth(test) ? a : b),
+        ([test, a, b = null]: SqlValue[]) =>
+          asTruth(test) === undefined ? undefined : asTruth(test) ? a : b,
       ] as const,
   ),
   ...['num_nulls', 'num_nonnulls'].map(
     (name) =>
       [
         name,
-        (args: Datum[]) =>
+        (args: SqlValue[]) =>
           args.includes(undefined)
             ? undefined
             : args.filter((arg) => (arg === null) === (name === 'num_nulls')).length,
@@ -79,7 +80,7 @@ function isConstant(expression: Expression): boolean {
     : expression.kind === 'literal'
 }
 
-function comparison({ name, args }: FunctionCall, [a, b]: Datum[]): Truth {
+function comparison({ name, args }: FunctionCall, [a, b]: SqlValue[]): Truth {
   if (a === null || b === null) return null
   const order = compare(a, b)
   if (order === undefined) return undefined
@@ -92,7 +93,7 @@ function comparison({ name, args }: FunctionCall, [a, b]: Datum[]): Truth {
   return mayBeEqual ? undefined : COMPARISONS.get(name)!(order)
 }
 
-function quantified(name: string, [operator, value, list]: Datum[], environment: Environment): Truth {
+function quantified(name: string, [operator, value, list]: SqlValue[], environment: Environment): Truth {
   if (list === null) return null
   const tests = asList(list)?.map((item) => binary(operator as string, literal(value), literal(item)))
   return (
@@ -108,8 +109,8 @@ export function isKnownFunction(name: string): boolean {
   return CLOCK.test(name) || LENIENT.has(name) || FUNCTIONS.has(name)
 }
 
-/** Follows SQL's logic of NULL. The result is `undefined` wherever the server's cannot be foreseen. */
-export function evaluate(expression: Expression, environment: Environment): Datum {
+/** Follows SQL's logic of NULL. The result is `undefined` wherever the server's cannot be predicted. */
+export function evaluate(expression: Expression, environment: Environment): SqlValue {
   if (expression.kind === 'literal') return expression.value
   if (expression.kind === 'column') return environment.column(expression.name)
   const { name } = expression

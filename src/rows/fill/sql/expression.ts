@@ -1,8 +1,8 @@
-import type { Datum } from './datum.js'
+import type { SqlValue } from './value.js'
 
 /** An SQL expression. Operators are calls too: `a > 1` is the call `>` with two arguments. */
 export type Expression =
-  | { kind: 'literal'; value: Datum }
+  | { kind: 'literal'; value: SqlValue }
   | { kind: 'column'; name: string }
   | { kind: 'call'; name: string; args: Expression[] }
 
@@ -10,7 +10,7 @@ export type FunctionCall = Expression & { kind: 'call' }
 
 export const UNREADABLE: Expression = { kind: 'literal', value: undefined }
 
-export function literal(value: Datum): Expression {
+export function literal(value: SqlValue): Expression {
   return { kind: 'literal', value }
 }
 

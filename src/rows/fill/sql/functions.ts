@@ -8,12 +8,12 @@ import {
   asText,
   asTruth,
   compare,
-  type Datum,
+  type SqlValue,
   DAY_MS,
   isTagged,
   type SqlFunction,
   type SqlFunctions,
-} from './datum.js'
+} from './value.js'
 import { TEXT_FUNCTIONS } from './text-functions.js'
 
 function numeric(work: (...numbers: number[]) => number | undefined): SqlFunction {
@@ -25,14 +25,14 @@ function numeric(work: (...numbers: number[]) => number | undefined): SqlFunctio
   }
 }
 
-function add(a: Datum, b: Datum, sign: number): Datum {
+function add(a: SqlValue, b: SqlValue, sign: number): SqlValue {
   if (isTagged(a, 'instant') && isTagged(b, 'instant')) return { kind: 'span', millis: a.millis - b.millis }
   if (!isTagged(a, 'instant') && !isTagged(a, 'span')) return numeric((x, y) => x + sign * y)(a, b)
   const millis = typeof b === 'number' ? b * DAY_MS : asSpan(b)?.millis
   return millis === undefined ? undefined : { ...a, millis: a.millis + sign * millis }
 }
 
-function startOf(unit: Datum, moment: Datum): Datum {
+function startOf(unit: SqlValue, moment: SqlValue): SqlValue {
   const instant = asInstant(moment)
   const kept = ['year', 'month', 'day', 'hour', 'minute', 'second'].indexOf(asText(unit)?.toLowerCase() ?? '')
   if (!instant || kept < 0 || !Number.isFinite(instant.millis)) return undefined
@@ -40,7 +40,7 @@ function startOf(unit: Datum, moment: Datum): Datum {
   return { ...instant, millis: Date.parse(start + '0000-01-01T00:00:00Z'.slice(start.length)) }
 }
 
-function partOf(unit: Datum, moment: Datum): Datum {
+function partOf(unit: SqlValue, moment: SqlValue): SqlValue {
   const millis = (asInstant(moment) ?? asSpan(moment))?.millis
   if (millis === undefined || !Number.isFinite(millis)) return undefined
   const date = new Date(millis)
@@ -71,7 +71,7 @@ const CASTS: [type: RegExp, convert: SqlFunction][] = [
   [/^(?:text|citext|bpchar|(?:var)?char(?:acter)?)$/, asText],
 ]
 
-function cast(value: Datum, type: Datum): Datum {
+function cast(value: SqlValue, type: SqlValue): SqlValue {
   const convert = CASTS.find(([pattern]) => pattern.test(asText(type) ?? ''))?.[1]
   return convert ? convert(value) : value
 }

@@ -1,12 +1,12 @@
 import { matches } from '../regex/match.js'
 import { parseRegex } from '../regex/parse.js'
-import { asText, type Datum, type SqlFunction, type SqlFunctions } from './datum.js'
+import { asText, type SqlValue, type SqlFunction, type SqlFunctions } from './value.js'
 import type { CaseRule } from './operators.js'
 
 /** `lower` and `upper` also give the bounds of a range. */
 const RANGE = /^(?:empty|[[(].*,.*[\])])$/
 
-function textual(work: (...texts: string[]) => Datum): SqlFunction {
+function textual(work: (...texts: string[]) => SqlValue): SqlFunction {
   return (...args) => {
     const texts = args.map(asText)
     return texts.length && texts.every((text) => text !== undefined) ? work(...texts) : undefined
@@ -42,7 +42,7 @@ function trimmed(text: string, characters: string, ends: 'start' | 'end' | 'both
   return text.slice(start, end)
 }
 
-function substring(text: string, from: string, length = 'Infinity'): Datum {
+function substring(text: string, from: string, length = 'Infinity'): SqlValue {
   const start = Number(from) - 1
   return start >= 0 ? text.slice(start, start + Number(length)) : undefined
 }

@@ -1,5 +1,5 @@
 import type { Column } from '../schema/model.js'
-import { DAY_MS } from './sql/datum.js'
+import { DAY_MS } from './sql/value.js'
 
 const FIRST_DAY = Date.UTC(2000, 0, 1)
 
@@ -50,7 +50,7 @@ function dayAt(serial: number): string {
 }
 
 /** The `serial`th value of a column, from 1. Later spellings serve where the first does not fit. */
-export function spellings({ name, type }: Column, serial: number): string[] {
+export function sampleValues({ name, type }: Column, serial: number): string[] {
   switch (type.kind) {
     case 'boolean':
       return serial <= 2 ? [String(serial === 2)] : []
@@ -74,7 +74,7 @@ export function spellings({ name, type }: Column, serial: number): string[] {
     case 'array':
       return serial === 1
         ? ['{}']
-        : spellings({ name, type: type.element, nullable: false }, serial).map((text) =>
+        : sampleValues({ name, type: type.element, nullable: false }, serial).map((text) =>
             JSON.stringify([text]),
           )
     case 'enum':

@@ -1,12 +1,12 @@
 import type { Column } from '../schema/model.js'
 import { type Codec, unlessMisfit } from '../values/codecs/codec.js'
 import { codecFor } from '../values/codecs/index.js'
-import { spellings } from './spellings.js'
+import { sampleValues } from './sample-values.js'
 
 const MOST_MISSES = 3
 
 /** The standard text of each of these that the column can store, once. */
-export function* fitting(texts: Iterable<string>, codec: Codec): Generator<string, undefined> {
+export function* storableValues(texts: Iterable<string>, codec: Codec): Generator<string, undefined> {
   const seen = new Set<string>()
   for (const text of texts) {
     const standard = unlessMisfit(() => {
@@ -21,7 +21,7 @@ export function* fitting(texts: Iterable<string>, codec: Codec): Generator<strin
 }
 
 /** Makes up a column's values, the same ones every time. */
-export class Inventor {
+export class ValueGenerator {
   private readonly taken: Set<string>
   private readonly codec: Codec
   private serial = 0
@@ -58,6 +58,6 @@ export class Inventor {
   }
 
   private value(serial: number): string | undefined {
-    return fitting(spellings(this.column, serial), this.codec).next().value
+    return storableValues(sampleValues(this.column, serial), this.codec).next().value
   }
 }

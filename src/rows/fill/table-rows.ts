@@ -4,48 +4,48 @@ import { withColumns } from '../bind/reshape.js'
 import { type Column, type Counter, isRequired, type Table } from '../schema/model.js'
 import { isKind, isKnown, OMITTED, type TextRow, type Value } from '../values/value.js'
 import type { Defaults } from './defaults.js'
-import { Inventor } from './invent.js'
+import { ValueGenerator } from './value-generator.js'
 import { KeyIndex } from './key-index.js'
 import type { TableRules } from './rules.js'
-import { asType, type Datum } from './sql/datum.js'
+import { asType, type SqlValue } from './sql/value.js'
 import { UniqueIndex } from './unique.js'
 
-/** What `fill` knows beyond one table. */
-export interface Foresight {
+/** What all tables of one `fill` share. */
+export interface FillContext {
   /** In milliseconds. */
   now: number
   /** What the server answered for the defaults that we cannot evaluate. */
-  probed: ReadonlyMap<Column, string | null>
+  serverDefaults: ReadonlyMap<Column, string | null>
   /** Whether triggers fire for the load. */
   triggers: boolean
   /** By the name of a capture: the id that its row is likely to get. */
   ids: Map<string, number>
 }
 
-export interface SheetContext {
+export interface TableRowsContext {
   rules: TableRules
   defaults: Defaults | undefined
-  foresight: Foresight
+  fillContext: FillContext
   counters: readonly Counter[]
 }
 
 /** One table's rows while they are being filled. Every row has a place for each of the table's columns. */
-export class Sheet {
+export class TableRows {
   readonly columns: string[]
   /** Those to be written: the listed ones, then those made for other rows to refer to. */
   readonly rows: BoundRow[]
   readonly stored: Value[][]
   readonly rules: TableRules
-  readonly foresight: Foresight
-  /** How many rows no search could mend. */
-  defeats = 0
+  readonly fillContext: FillContext
+  /** For how many rows the search found no values that meet the rules. */
+  failedSearches = 0
   private readonly positions: Map<string, number>
   private readonly setByTriggers: Set<string>
   private readonly highestIds = new Map<Column, number>()
   private uniques: UniqueIndex[] | undefined
   private readonly listed: BoundTable[]
   private readonly open: Set<string>
-  private readonly inventors = new Map<string, Inventor>()
+  private readonly generators = new Map<string, ValueGenerator>()
   private readonly indexes = new Map<string, KeyIndex>()
   private storedKeys: KeyIndex | undefined
 
@@ -54,14 +54,14 @@ export class Sheet {
     readonly table: Table,
     parts: readonly BoundTable[],
     stored: TextRow[],
-    private readonly context: SheetContext,
+    private readonly context: TableRowsContext,
   ) {
     this.columns = table.columns.map(({ name }) => name)
     this.positions = new Map(this.columns.map((name, at) => [name, at]))
     this.stored = stored
     this.rules = context.rules
-    this.foresight = context.foresight
-    const effects = context.foresight.triggers ? table.triggerEffects : []
+    this.fillContext = context.fillContext
+    const effects = context.fillContext.triggers ? table.triggerEffects : []
     this.setByTriggers = new Set(effects?.flatMap(({ fills = [] }) => fills))
     this.listed = parts.map((part) => {
       const wide = withColumns(part, this.columns)
@@ -70,9 +70,9 @@ export class Sheet {
       return { ...wide, columns: this.columns }
     })
     this.rows = this.listed.flatMap(({ rows }) => rows)
-    const isOpen = (column: Column, at: number): boolean =>
+    const isLeftToServer = (column: Column, at: number): boolean =>
       !isRequired(column) && this.rows.some((row) => typeof row.values[at] !== 'string')
-    this.open = new Set(table.columns.filter(isOpen).map(({ name }) => name))
+    this.open = new Set(table.columns.filter(isLeftToServer).map(({ name }) => name))
   }
 
   at(column: string): number {
@@ -92,14 +92,14 @@ export class Sheet {
   }
 
   /** A value that a row gives, as checks see it. */
-  datumOf(column: string, value: Value): Datum {
+  sqlValueOf(column: string, value: Value): SqlValue {
     if (isKnown(value)) return asType(value, this.column(column).type)
-    const id = isKind(value, 'var') ? this.foresight.ids.get(value.name) : undefined
+    const id = isKind(value, 'var') ? this.fillContext.ids.get(value.name) : undefined
     return id ?? { kind: 'opaque', id: JSON.stringify(value) }
   }
 
   /** An estimate of the id that the server gives to the row with this number. Later rows get higher ones. */
-  likelyId(column: Column, number: number): number {
+  estimatedId(column: Column, number: number): number {
     if (!this.highestIds.has(column)) {
       const start = Number(this.context.counters.find(({ id }) => id === column.counter)?.start ?? 1)
       this.highestIds.set(
@@ -117,11 +117,11 @@ export class Sheet {
       .map((rule) => {
         const index = new UniqueIndex(rule)
         for (const values of this.allValues()) {
-          const column = (name: string): Datum => {
+          const column = (name: string): SqlValue => {
             const value = values[this.at(name)]!
-            return isKnown(value) ? this.datumOf(name, value) : undefined
+            return isKnown(value) ? this.sqlValueOf(name, value) : undefined
           }
-          index.add(values, { column, now: this.foresight.now })
+          index.add(values, { column, now: this.fillContext.now })
         }
         return index
       })
@@ -136,17 +136,17 @@ export class Sheet {
     }
     this.rows.push(row)
     this.context.defaults?.supply(row, this.columns, this.stored.length + this.rows.length)
-    this.noteValues(row.values)
+    this.indexValues(row.values)
     return row
   }
 
   invent(column: Column): string | undefined {
-    let inventor = this.inventors.get(column.name)
-    if (!inventor) {
-      inventor = new Inventor(column, this.textsIn(column), this.isUnique(column.name))
-      this.inventors.set(column.name, inventor)
+    let generator = this.generators.get(column.name)
+    if (!generator) {
+      generator = new ValueGenerator(column, this.textsIn(column), this.isUnique(column.name))
+      this.generators.set(column.name, generator)
     }
-    return inventor.next()
+    return generator.next()
   }
 
   /** Whether some row, stored or to be written, has these values in these columns. */
@@ -164,12 +164,12 @@ export class Sheet {
   }
 
   /** Whether a listed row leaves one of these columns to the database. */
-  leavesOpen(columns: readonly string[]): boolean {
+  leavesToServer(columns: readonly string[]): boolean {
     return columns.some((name) => this.open.has(name))
   }
 
   /** Tells `holds` of a row's new values. */
-  noteValues(values: readonly Value[]): void {
+  indexValues(values: readonly Value[]): void {
     for (const index of this.indexes.values())
       index.add(index.columns.map(({ name }) => values[this.at(name)]!))
   }
