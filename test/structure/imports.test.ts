@@ -139,7 +139,9 @@ test.each([
 ])('%s loads no driver or heavy reader until it is needed', (entry) => {
   const loaded = loadedBy(entry)
   expect(loaded.length).toBeGreaterThan(1)
-  expect(loaded.filter((name) => DRIVERS.test(name) || /^(?:@e965\/xlsx|saxes|jiti)$/.test(name))).toEqual([])
+  expect(
+    loaded.filter((name) => DRIVERS.test(name) || /^(?:@e965\/xlsx|saxes|jiti|jsonc-parser)$/.test(name)),
+  ).toEqual([])
 })
 
 test('no file imports itself, however indirectly, types and lazy imports included', () => {

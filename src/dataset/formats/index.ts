@@ -11,7 +11,6 @@ import { readObjects } from '../objects.js'
 import type { Parsed, Reading } from '../reading.js'
 import type { Format } from '../source.js'
 import { readFolder, readList, TABLE_ORDERING } from './folder.js'
-import { parseJson } from './json.js'
 import { tablesOfTrees } from './tree-tables.js'
 import { decodeXml } from './xml-encoding.js'
 
@@ -28,7 +27,8 @@ async function parseDocument(
   reading: Reading,
 ): Promise<Parsed> {
   if (syntax === 'xml') return { tables: (await import('./xml.js')).readXml(text, place, reading) }
-  const parse = syntax === 'json' ? parseJson : (await import('./yaml.js')).parseYaml
+  const parse =
+    syntax === 'json' ? (await import('./json.js')).parseJson : (await import('./yaml.js')).parseYaml
   return tablesOfTrees(parse(text, place), place, syntax, reading.folder)
 }
 
