@@ -88,14 +88,11 @@ export class LocalStore implements Store {
     return this.reading(call, readAll, isIsolated ? 'read-only' : undefined)
   }
 
-  count(call: Call, tables: string[]): Promise<number[]> {
-    return this.reading(call, (connection, schema) =>
-      countRows(
-        connection,
-        this.session.dialect,
-        tables.map((id) => schema.byId(id)),
-      ),
-    )
+  count(call: Call, ids: string[]): Promise<number[]> {
+    return this.reading(call, (connection, schema) => {
+      const tables = ids.map((id) => schema.byId(id))
+      return countRows(connection, this.session.dialect, tables)
+    })
   }
 
   normalize(call: Call, request: NormalizeRequest): Promise<TextRow> {

@@ -1,15 +1,5 @@
 import type { ColumnType } from '../../rows/schema/model.js'
-import {
-  BYTES,
-  DATE,
-  JSON_VALUE,
-  NUMBER,
-  NUMBER_AS_TEXT,
-  oneOf,
-  type ResultType,
-  TEXT,
-  UNKNOWN,
-} from '../result-type.js'
+import { NUMBER, NUMBER_AS_TEXT, type ResultType, TEXT, UNKNOWN, usualResultType } from '../result-type.js'
 
 const INTERVAL =
   '{ [Unit in "years" | "months" | "days" | "hours" | "minutes" | "seconds" | "milliseconds"]?: number }'
@@ -25,29 +15,9 @@ function arrayOf(element: ColumnType): ResultType {
 
 /** What pg makes of a column, with its default parsers. */
 export function resultType(type: ColumnType): ResultType {
-  switch (type.kind) {
-    case 'boolean':
-      return { read: 'boolean' }
-    case 'integer':
-      return Number.isSafeInteger(Number(type.max)) ? NUMBER : NUMBER_AS_TEXT
-    case 'decimal':
-      return NUMBER_AS_TEXT
-    case 'float':
-      return NUMBER
-    case 'date':
-    case 'timestamp':
-      return DATE
-    case 'interval':
-      return { read: INTERVAL, write: 'string' }
-    case 'json':
-      return JSON_VALUE
-    case 'binary':
-      return BYTES
-    case 'enum':
-      return oneOf(type.labels)
-    case 'array':
-      return arrayOf(type.element)
-    default:
-      return /^(?:oid|point|circle)$/.test(type.sql) ? UNKNOWN : TEXT
-  }
+  if (type.kind === 'integer' && !Number.isSafeInteger(Number(type.max))) return NUMBER_AS_TEXT
+  if (type.kind === 'interval') return { read: INTERVAL, write: 'string' }
+  if (type.kind === 'array') return arrayOf(type.element)
+  if (type.kind === 'other') return /^(?:oid|point|circle)$/.test(type.sql) ? UNKNOWN : TEXT
+  return usualResultType(type)
 }

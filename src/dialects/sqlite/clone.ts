@@ -10,7 +10,7 @@ import { pathOf, withPath } from './url.js'
 /** A file with this ending marks the database beside it as ours to remove. It is locked while that is in use. */
 const MARKER = '-cucumber-db-clone'
 
-export function removeDatabase(path: string): void {
+function removeDatabase(path: string): void {
   for (const ending of ['', '-journal', '-wal', '-shm']) removeQuietly(path + ending)
 }
 

@@ -33,10 +33,8 @@ export class Parents {
       const isIn = ({ key }: Pick<Link, 'key'>, side: number): boolean =>
         pairs.some((pair) => key.columns.includes(pair[side]!))
       const sorted = links.sort((a, b) => Number(isIn(a, 1)) - Number(isIn(b, 1)))
-      this.links.set(
-        tableRows,
-        sorted.map((link) => ({ ...link, isOrdered: isIn(link, 0) || isIn(link, 1) })),
-      )
+      const marked = sorted.map((link) => ({ ...link, isOrdered: isIn(link, 0) || isIn(link, 1) }))
+      this.links.set(tableRows, marked)
     }
     return this.links.get(tableRows)!
   }

@@ -102,10 +102,8 @@ export class TableRows {
   estimatedId(column: Column, number: number): number {
     if (!this.highestIds.has(column)) {
       const start = Number(this.context.counters.find(({ id }) => id === column.counter)?.start ?? 1)
-      this.highestIds.set(
-        column,
-        this.textsIn(column).reduce((highest, id) => Math.max(highest, Number(id)), start - 1),
-      )
+      const highest = this.textsIn(column).reduce((most, id) => Math.max(most, Number(id)), start - 1)
+      this.highestIds.set(column, highest)
     }
     return this.highestIds.get(column)! + number
   }

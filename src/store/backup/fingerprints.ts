@@ -1,55 +1,48 @@
+import type { Runner } from '../../dialects/connection.js'
 import type { Fingerprint, FingerprintQuery } from '../../dialects/fingerprint.js'
 import type { Table } from '../../rows/schema/model.js'
 import { type Call, withDeadline } from '../session/call.js'
 import type { Session } from '../session/session.js'
+import { writableColumns } from '../statements/stored-rows.js'
 import { BACKUP_LIMITS } from './limits.js'
 
-const BRIEF_LOCK_TIMEOUT_MS = 200
+const SHORT_LOCK_TIMEOUT_MS = 200
 
-function queriesOf(tables: readonly Table[]): FingerprintQuery[] {
-  return tables.map((table) => ({ table, columns: table.columns.filter(({ computed }) => !computed) }))
-}
+/** By table id. Each differs after any change to its table. */
+type Fingerprints = Map<string, Fingerprint>
 
-function byTableId(
-  queries: readonly FingerprintQuery[],
-  found: readonly Fingerprint[],
-): Map<string, Fingerprint> {
-  return new Map(queries.map(({ table }, at) => [table.id, { rows: found[at]!.rows, hash: found[at]!.hash }]))
+async function readFingerprints(
+  runner: Runner,
+  { dialect }: Session,
+  queries: FingerprintQuery[],
+): Promise<Fingerprints> {
+  const found = await dialect.fingerprints(runner, queries)
+  return new Map(queries.map(({ table }, at) => [table.id, found[at]!]))
 }
 
 /** For work on the ledger. If it times out, the only cost is a backup that was not needed. */
 export function withShortTimeout<T>({ rules, warn }: Call, work: (call: Call) => Promise<T>): Promise<T> {
-  const lockTimeout = Math.min(rules.lockTimeout, BRIEF_LOCK_TIMEOUT_MS)
+  const lockTimeout = Math.min(rules.lockTimeout, SHORT_LOCK_TIMEOUT_MS)
   return withDeadline(BACKUP_LIMITS.fingerprintMs, (signal) =>
     work({ rules: { ...rules, lockTimeout }, warn, signal }),
   )
 }
 
-/** By table id. Each differs after any change to its table. */
-export async function fingerprintsOf(
-  session: Session,
-  call: Call,
-  tables: readonly Table[],
-): Promise<Map<string, Fingerprint>> {
+export async function fingerprintsOf(session: Session, call: Call, tables: Table[]): Promise<Fingerprints> {
   if (!tables.length) return new Map()
-  const queries = queriesOf(tables)
-  const { dialect } = session
-  return byTableId(
-    queries,
-    await session.read(call, (runner) => dialect.fingerprints(runner, queries), 'read-only'),
-  )
+  const queries = tables.map((table) => ({ table, columns: writableColumns(table) }))
+  return session.read(call, (runner) => readFingerprints(runner, session, queries), 'read-only')
 }
 
-/** By table id. It waits for other sessions' unfinished writes, as the delete will. */
-export async function fingerprintsBeforeDelete(
+/** Waits for other sessions' unfinished writes, as the delete will. */
+export function fingerprintsBeforeDelete(
   session: Session,
   call: Call,
-  tables: readonly Table[],
-): Promise<Map<string, Fingerprint>> {
-  const queries = queriesOf(tables).map((query) => (query.table.unreadable ? { table: query.table } : query))
-  const found = await session.write(call, (tx) => {
+  tables: Table[],
+): Promise<Fingerprints> {
+  const queries = tables.map((table) => ({ table, columns: table.unreadable ? [] : writableColumns(table) }))
+  return session.write(call, (tx) => {
     for (const table of tables) tx.touched.add(table)
-    return tx.dialect.fingerprints(tx, queries)
+    return readFingerprints(tx, session, queries)
   })
-  return byTableId(queries, found)
 }

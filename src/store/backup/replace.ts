@@ -35,17 +35,11 @@ async function diffByKey(context: WriteContext, load: readonly BoundTable[]): Pr
   for (const bound of load) {
     const table = tableOf(context, bound)
     const layout = { columns: columnsOf(table, table.key), equality: keyOf }
-    const keys = await readStored(context, table, undefined, layout.columns)
+    const keys = await readStored(context, table, layout)
     const partners = matchRows(layout, keys, wantedCells(layout, [bound]), [table.key])
     const paired = new Set(partners)
-    deletes.push(
-      byKeys(
-        context,
-        table,
-        keys.filter((_, at) => !paired.has(at)),
-        bound.place,
-      ),
-    )
+    const surplus = keys.filter((_, at) => !paired.has(at))
+    deletes.push(byKeys(context, table, surplus, bound.place))
     updates.push({ ...bound, rows: bound.rows.filter((_, at) => partners[at]! >= 0) })
     inserts.push({ ...bound, rows: bound.rows.filter((_, at) => partners[at]! < 0) })
   }
@@ -65,16 +59,11 @@ export async function replaceTables(
   const whole = [...emptied, ...tables.filter((table) => !inPlace.has(table))]
   await context.counters.passRows(load)
   // Cleaning expects all managed tables to be emptied, so it would not look for their rows.
-  await refuseDependents(
-    context,
-    mergeSelections([...whole.map((table) => ({ table })), ...diff.deletes]),
-    () => false,
-  )
+  const removed = mergeSelections([...whole.map((table) => ({ table })), ...diff.deletes])
+  await refuseDependents(context, removed, () => false)
   const counts = await countRows(context.tx, context.tx.dialect, whole)
-  await deleteAllRows(
-    context,
-    whole.filter((_, at) => counts[at]),
-  )
+  const filled = whole.filter((_, at) => counts[at])
+  await deleteAllRows(context, filled)
   await applyDiff(context, {
     ...diff,
     inserts: [...diff.inserts, ...load.filter((bound) => !isInPlace(bound))],

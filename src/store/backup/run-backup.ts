@@ -35,11 +35,8 @@ export class RunBackup {
     if (!atRisk.length) return false
     const deleting = new Set(removals.map(({ table }) => table))
     // A failure here is not one of saving: the write would have to read the same tables.
-    const found = await fingerprintsBeforeDelete(
-      this.session,
-      call,
-      this.withParents(schema, atRisk, deleting),
-    )
+    const candidates = this.withParents(schema, atRisk, deleting)
+    const found = await fingerprintsBeforeDelete(this.session, call, candidates)
     const foreign = [...new Set(atRisk)].filter(({ id }) => {
       const [now, before] = [found.get(id), this.saved.get(id)]
       return now?.rows && (now.rows !== before?.rows || now.hash !== before.hash)

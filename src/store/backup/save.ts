@@ -5,6 +5,7 @@ import type { Dialect } from '../../dialects/dialect.js'
 import type { Select, Streamer } from '../../dialects/stream.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
+import { writableColumns } from '../statements/stored-rows.js'
 import type { SavedTable } from './archive.js'
 import { makePrivateFolder, PRIVATE_FILE } from './folder.js'
 
@@ -19,7 +20,7 @@ export interface TableReader {
 }
 
 function selectAll({ tableOnly, identifier }: Dialect, table: Table, limit?: number): Select {
-  const columns = table.columns.filter(({ computed }) => !computed)
+  const columns = writableColumns(table)
   const names = columns.map(({ name }) => identifier(name)).join(', ') || '1'
   const from = limit ? `(SELECT ${names} FROM ${tableOnly(table)} LIMIT ${limit})` : tableOnly(table)
   return { columns, from: `${from} THIS`, alias: 'THIS', order: [], isExact: true }

@@ -86,23 +86,14 @@ export function asPart({ table, columns, times, cacheKey }: CachedTable, rows: T
   const readers = times.columns.map((name) => valueIn(listed, name))
   const timesOf = (row: TextRow): TextRow =>
     readers.map((read) => read(listed.rows[times.places.get(row)!]!) as string | null)
-  return boundRows(
-    table,
-    [...names, ...times.columns],
-    rows.map((row) => [...row, ...timesOf(row)]),
-    PLACE,
-  )
+  const withTimes = rows.map((row) => [...row, ...timesOf(row)])
+  return boundRows(table, [...names, ...times.columns], withTimes, PLACE)
 }
 
 /** All rows of a cached table, ready to be written. */
 export function partsOf(cached: CachedTable): BoundTable[] {
-  if (isReadBack(cached))
-    return [
-      asPart(
-        cached,
-        cached.segments.flatMap(({ rows }) => rows!),
-      ),
-    ]
+  const rows = isReadBack(cached) && cached.segments.flatMap((segment) => segment.rows!)
+  if (rows) return [asPart(cached, rows)]
   const { previous, written } = cached.cacheKey!
   return [...(previous ? partsOf(previous) : []), ...written]
 }

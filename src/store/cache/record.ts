@@ -1,10 +1,11 @@
 import type { BoundTable } from '../../rows/bind/model.js'
-import type { Column, Table } from '../../rows/schema/model.js'
+import type { Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
-import { isKeyedIn, rowCountOf } from '../statements/loads.js'
+import { isKeyedIn, rowCountOf } from '../statements/context.js'
+import { writableColumns } from '../statements/stored-rows.js'
 import type { WriteContext } from '../write/context.js'
 import { canUpdateWithoutTriggers } from '../write/storage-order.js'
-import { diffWithCached, type CachedTable, isReadBack, type Segment, sizeOf } from './cached-table.js'
+import { type CachedTable, diffWithCached, isReadBack, type Segment, sizeOf } from './cached-table.js'
 import { canRefreshDefault, isRepeatable, volatileColumns } from './repeatable.js'
 import {
   fingerprintSegments,
@@ -19,10 +20,6 @@ import { listedPlaces } from './times.js'
 
 /** A larger load is not read back at once: that would slow down the suites that load it only once. */
 const MOST_ROWS_TO_READ_AT_ONCE = 2000
-
-function storedColumns(table: Table, leftOut: readonly string[]): Column[] {
-  return table.columns.filter(({ name, computed }) => !computed && !leftOut.includes(name))
-}
 
 /** The segments of a table that held `previous` before. Of a divided table, only the changed ranges are read. */
 async function segmentsAfter(
@@ -101,7 +98,9 @@ export async function cacheRepeatable(
     if (!refreshedDefaults || previous?.times) continue
     const isKeyed = written.every((part) => isKeyedIn(table, part))
     const times = isKeyed && canUpdateWithoutTriggers(context, table) ? varying : []
-    const columns = storedColumns(table, [...refreshedDefaults, ...times])
+    const columns = writableColumns(table).filter(
+      ({ name }) => ![...refreshedDefaults, ...times].includes(name),
+    )
     const size = rowCountOf(parts) + (previous ? sizeOf(previous) : 0)
     // A snapshot keeps what the defaults gave, and only the stored rows tell that.
     const mustRead = tx.call.rules.reuse === 'snapshot' && volatileColumns(table, parts).length > 0
@@ -144,7 +143,7 @@ export async function cacheStored(
     // A trigger may have changed the times, which the fingerprint leaves out.
     if (isSame && !previous?.times) continue
     if (size > MOST_ROWS_TO_READ_BACK) return { obstacle: table }
-    const columns = storedColumns(table, [])
+    const columns = writableColumns(table)
     const segments = (await segmentsAfter(context, { table, columns }, previous, size)).filter(
       ({ rowCount, query }) => rowCount || query.where,
     )

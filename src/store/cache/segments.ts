@@ -1,28 +1,21 @@
 import type { Fingerprint, FingerprintQuery } from '../../dialects/fingerprint.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
-import { selectList } from '../statements/lookup.js'
+import { readStored } from '../statements/stored-rows.js'
 import type { WriteContext } from '../write/context.js'
 import { MOST_ORDERED_ROWS } from '../write/storage-order.js'
-import { hasKey, type CachedTable, type Segment } from './cached-table.js'
+import { type CachedTable, hasKey, type Segment } from './cached-table.js'
 
 /** Beyond this a table is never read back, so any change to it means a rewrite. */
 export const MOST_ROWS_TO_READ_BACK = 100_000
 const FEWEST_PER_SEGMENT = 500
 const MOST_SEGMENTS = 40
 
-/** The rows that a fingerprint covers, as the server's text, in the order of a plain SELECT unless `orderBy` is given. */
-export async function readRange(
-  { tx }: WriteContext,
-  { table, columns, where }: FingerprintQuery,
-  orderBy = table.kind === 'table' ? tx.dialect.heap?.position : undefined,
-): Promise<TextRow[]> {
-  const { dialect } = tx
-  const list = columns!.length ? selectList(dialect, columns!).join() : 'NULL'
-  const { rows } = await tx.query(
-    `SELECT ${list} FROM ${dialect.tableOnly(table)}${where ? ` WHERE ${where}` : ''}${orderBy ? ` ORDER BY ${orderBy}` : ''}`,
-  )
-  return rows
+/** The rows that a fingerprint covers, in the order of a plain SELECT. */
+export function readRange(context: WriteContext, query: FingerprintQuery): Promise<TextRow[]> {
+  const { table } = query
+  const position = table.kind === 'table' ? context.tx.dialect.heap?.position : undefined
+  return readStored(context, table, query, position)
 }
 
 /** It has no fingerprint yet. */
@@ -53,7 +46,9 @@ export async function readSegments(
 ): Promise<Segment[]> {
   const column = rowCount > 2 * FEWEST_PER_SEGMENT ? rangeColumn(table, columns) : undefined
   const { identifier, value } = context.tx.dialect
-  const rows = await readRange(context, { table, columns }, column && table.key.map(identifier).join())
+  const rows = await (column
+    ? readStored(context, table, { columns }, table.key.map(identifier).join())
+    : readRange(context, { table, columns }))
   const ignoresOrder = rows.length > MOST_ORDERED_ROWS && hasKey({ table, columns })
   if (!column) return [newSegment({ table, columns, ignoresOrder }, rows.length, rows)]
 
@@ -67,13 +62,8 @@ export async function readSegments(
       ...(start ? [`${name} >= ${value(column.type, rows[start]![at]!)}`] : []),
       ...(end < rows.length ? [`${name} < ${value(column.type, rows[end]![at]!)}`] : []),
     ]
-    segments.push(
-      newSegment(
-        { table, columns, ignoresOrder, where: bounds.join(' AND ') },
-        end - start,
-        rows.slice(start, end),
-      ),
-    )
+    const query = { table, columns, ignoresOrder, where: bounds.join(' AND ') }
+    segments.push(newSegment(query, end - start, rows.slice(start, end)))
   }
   return segments
 }

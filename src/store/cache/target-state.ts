@@ -1,10 +1,10 @@
 import type { BoundTable, Load } from '../../rows/bind/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
+import { parentsOf, partsByTable } from '../statements/context.js'
 import { type CachedTable, originOf, type Snapshot } from './cached-table.js'
-import type { ResetCache } from './reset-cache.js'
-import { parentsOf, partsByTable } from '../statements/loads.js'
 import { tablesRunningUserCode } from './repeatable.js'
+import type { ResetCache } from './reset-cache.js'
 import { findCached, varyingTimes } from './times.js'
 
 /** One of the loads that no snapshot covers. */
@@ -42,11 +42,7 @@ export function chooseTargetState(
   const parentsOfUncached = new Set<Table>()
   let usable = cache
 
-  const reusedOf = (
-    parts: PendingLoad['parts'],
-    withUserCode: PendingLoad['withUserCode'],
-    times: PendingLoad['times'],
-  ): PendingLoad['reused'] => {
+  const reusedOf = ({ parts, withUserCode, times }: Omit<PendingLoad, 'reused'>): PendingLoad['reused'] => {
     const reused = new Map<Table, CachedTable>()
     for (const group of schema.inOrder(parts.keys())) {
       const hasSameParents = ({ cacheKey }: CachedTable, skipped: readonly Table[]): boolean =>
@@ -59,11 +55,8 @@ export function chooseTargetState(
       for (const table of group) {
         if (withUserCode.has(table) || uncached.has(table) || parentsOfUncached.has(table)) continue
         const known = usable?.cachedOnTopOf(table, cachedTables.get(table)) ?? []
-        const cached = findCached(
-          schema,
-          known.filter((each) => hasSameParents(each, group)),
-          parts.get(table)!,
-        )
+        const candidates = known.filter((each) => hasSameParents(each, group))
+        const cached = findCached(schema, candidates, parts.get(table)!)
         if (cached) reused.set(table, cached)
         else times.set(table, varyingTimes(schema, known, parts.get(table)!))
       }
@@ -78,7 +71,7 @@ export function chooseTargetState(
     const parts = partsByTable(schema, load)
     const withUserCode = tablesRunningUserCode(schema, parts, firesTriggers)
     const times: PendingLoad['times'] = new Map()
-    const reused = reusedOf(parts, withUserCode, times)
+    const reused = reusedOf({ load, parts, withUserCode, times })
     for (const table of parts.keys()) {
       if (reused.has(table)) cachedTables.set(table, reused.get(table)!)
       else {

@@ -119,13 +119,9 @@ export function timeOfEachRow(
   const spell = (time: unknown): string => syntax.value(type, time as string | null)
   const commonest = spell(groups.pop()![0])
   if (!groups.length) return commonest
-  const branches = groups.map(
-    ([time, rows]) =>
-      `WHEN ${anyOf(
-        syntax,
-        key,
-        rows.map((row) => keyIn(part, row)!.values),
-      )} THEN ${syntax.cast(type, spell(time))}`,
-  )
+  const branches = groups.map(([time, rows]) => {
+    const keys = rows.map((row) => keyIn(part, row)!.values)
+    return `WHEN ${anyOf(syntax, key, keys)} THEN ${syntax.cast(type, spell(time))}`
+  })
   return `CASE ${branches.join(' ')} ELSE ${syntax.cast(type, commonest)} END`
 }

@@ -27,11 +27,8 @@ function cannotEmpty(tables: readonly Table[], reason: string): CucumberDbError 
 /** A managed table that is not being emptied has no rows, or gets its parents back. */
 function deleteOnce(context: WriteContext, tables: readonly Table[], isFirst = true): Promise<void> {
   const isSafe = (table: Table): boolean => isFirst && context.schema.isManaged(table)
-  return removeRows(
-    context,
-    tables.map((table) => ({ table })),
-    isSafe,
-  )
+  const whole = tables.map((table) => ({ table }))
+  return removeRows(context, whole, isSafe)
 }
 
 function deferredTriggers({ schema, triggers }: WriteContext): { schema: string; name: string }[] {

@@ -39,22 +39,16 @@ async function deleteHistory({ tx }: WriteContext, tables: Iterable<Table>): Pro
   }
 }
 
-/**
- * Empties the `stale` tables, and whatever their triggers fill meanwhile. Inside `withoutTriggers` it empties
- * no other table. Returns how many dead rows each table gained.
- */
+/** Empties the `stale` tables, and whatever their triggers fill meanwhile. `rowsIn` is undefined for a kept table. */
 export async function emptyTables(
   context: WriteContext,
-  stale: ReadonlySet<Table>,
-  found: ReadonlyMap<Table, { rows: number }>,
-): Promise<Map<Table, number>> {
-  const isEmpty = (table: Table): boolean => found.get(table)?.rows === 0
-  const deleted = new Map(
-    [...stale].filter((table) => !isEmpty(table)).map((table) => [table, found.get(table)!.rows]),
-  )
-  const truncated = await truncateLarge(context, deleted, (table) => stale.has(table) || isEmpty(table))
-  for (const table of truncated) deleted.delete(table)
-  const emptied = await deleteAllRows(context, [...deleted.keys()])
-  await deleteHistory(context, new Set([...stale, ...emptied]))
-  return deleted
+  stale: readonly Table[],
+  rowsIn: (table: Table) => number | undefined,
+): Promise<void> {
+  const rows = new Map(stale.filter(rowsIn).map((table) => [table, rowsIn(table)!]))
+  const willBeEmpty = (table: Table): boolean => stale.includes(table) || rowsIn(table) === 0
+  const truncated = await truncateLarge(context, rows, willBeEmpty)
+  const deleted = [...rows.keys()].filter((table) => !truncated.has(table))
+  for (const table of deleted) context.tx.noteDeadRows(table, rows.get(table)!)
+  await deleteHistory(context, new Set([...stale, ...(await deleteAllRows(context, deleted))]))
 }

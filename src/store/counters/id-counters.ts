@@ -93,10 +93,8 @@ export class IdCounters {
 
   /** The same, after a script that may have written anywhere. */
   passScriptRows(): Promise<void> {
-    return this.passStored(
-      this.managedIds.filter((id) => this.isSetAtOnce(id)),
-      this.schema.managed,
-    )
+    const ids = this.managedIds.filter((id) => this.isSetAtOnce(id))
+    return this.passStored(ids, this.schema.managed)
   }
 
   /** Notes that a trigger or a default may have drawn on any counter, for rows that stay. */

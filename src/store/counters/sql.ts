@@ -13,10 +13,8 @@ export async function furthestValues(
 ): Promise<[counter: string, value: string | null][]> {
   const { identifier, tableOnly } = tx.dialect
   const values: [string, string | null][] = []
-  for (const chunk of chunksOf(
-    uses.filter(({ column }) => column),
-    COLUMNS_PER_STATEMENT,
-  )) {
+  const withColumn = uses.filter(({ column }) => column)
+  for (const chunk of chunksOf(withColumn, COLUMNS_PER_STATEMENT)) {
     const selects = chunk.map(({ counter, table, column }) => {
       const furthest = counters.get(counter)!.step.startsWith('-') ? 'min' : 'max'
       return `(SELECT ${furthest}(${identifier(column!.name)}) FROM ${tableOnly(table)})`
@@ -34,11 +32,8 @@ export async function neededAlterations(
   moved: ReadonlyMap<string, { actual: bigint; wanted: bigint }>,
 ): Promise<Map<string, bigint>> {
   const next = new Map<string, bigint>()
-  for (const [id, last] of await furthestValues(
-    tx,
-    uses,
-    [...moved.keys()].flatMap((each) => uses.byCounter.get(each)!),
-  )) {
+  const columns = [...moved.keys()].flatMap((id) => uses.byCounter.get(id)!)
+  for (const [id, last] of await furthestValues(tx, uses, columns)) {
     const { actual, wanted } = moved.get(id)!
     const aboveStored = (value: bigint): bigint =>
       last !== null && BigInt(last) >= value ? BigInt(last) + 1n : value

@@ -1,6 +1,5 @@
-import { chunksOf } from '../../collections.js'
 import { cellError } from '../../rows/bind/bind.js'
-import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
+import { type BoundTable, placeOfRow } from '../../rows/bind/model.js'
 import { holdsKind, withColumns } from '../../rows/bind/reshape.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Column, Table } from '../../rows/schema/model.js'
@@ -10,6 +9,7 @@ import { codecFor } from '../../rows/values/codecs/index.js'
 import { DEFAULT, isKind, isLeftOut } from '../../rows/values/value.js'
 import { tokenize } from '../../sql/tokens.js'
 import { tableOf } from '../statements/context.js'
+import { evaluate } from '../statements/lookup.js'
 import type { WriteContext } from '../write/context.js'
 import { type ReadBack, readBack, withStoredValues } from './read-back.js'
 import { referredColumns, resolveReferences } from './references.js'
@@ -40,21 +40,6 @@ export function defaultUsesColumns({ catalog }: ManagedSchema, { columns }: Tabl
   )
 }
 
-/** Asks the server for a column's default, once for each of these rows. */
-async function evaluateDefault(
-  { tx }: WriteContext,
-  column: Column,
-  rows: BoundRow[],
-  position: number,
-): Promise<void> {
-  const { text, cast } = tx.dialect
-  const select = `SELECT ${text(column.type, cast(column.type, column.default!.sql))}`
-  for (const chunk of chunksOf(rows, 200)) {
-    const result = await tx.query(chunk.map(() => select).join(' UNION ALL '))
-    for (const [at, row] of chunk.entries()) row.values[position] = result.rows[at]![0] ?? null
-  }
-}
-
 /** Works out the defaults that are captured, or `needed` to find a row again, before the rows are written. */
 async function evaluateCapturedDefaults(
   context: WriteContext,
@@ -74,7 +59,9 @@ async function evaluateCapturedDefaults(
       ? bound.rows.filter(({ values }) => isLeftOut(values[position]))
       : named.map(({ row }) => row)
     const isEvaluated = column.default !== undefined && !defaultUsesColumns(context.schema, table, column)
-    if (isEvaluated) await evaluateDefault(context, column, open, position)
+    const defaults = isEvaluated ? open.map(() => column.default!.sql) : []
+    for (const [at, value] of (await evaluate(context, column, defaults)).entries())
+      open[at]!.values[position] = value
     for (const capture of named) {
       if (isEvaluated) captures.set(capture.name, capture.row.values[position] as string | null)
       if (!isEvaluated || (table.triggers.includes('insert') && table.key.length)) readBacks.push(capture)

@@ -11,8 +11,7 @@ import type { Column } from '../../rows/schema/model.js'
 import { columnOf } from '../../rows/schema/names.js'
 import { keyOf } from '../../rows/values/codecs/index.js'
 import type { Value } from '../../rows/values/value.js'
-import { tableOf } from '../statements/context.js'
-import { groupsOf } from '../statements/loads.js'
+import { groupsOf, tableOf } from '../statements/context.js'
 import { lookUp } from '../statements/lookup.js'
 import type { WriteContext } from '../write/context.js'
 
@@ -39,13 +38,8 @@ async function candidates(
 ): Promise<Map<string, Value[]>> {
   const found = new Map<string, Value[]>()
   const byKey = keyOf(by)
-  const stored = await lookUp(
-    context,
-    parent,
-    [by],
-    values.map((value) => [value]),
-    [by, key],
-  )
+  const tuples = values.map((value) => [value])
+  const stored = await lookUp(context, parent, [by], tuples, [by, key])
   for (const [value, id] of stored.flat()) append(found, byKey(value!), id ?? null)
   for (const bound of load.filter(({ table }) => table === parent.id)) {
     const [valueOf, idOf] = [valueIn(bound, by.name), valueIn(bound, key.name)]

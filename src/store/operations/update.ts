@@ -2,8 +2,7 @@ import { CucumberDbError } from '../../errors.js'
 import { type BoundTable, placeOfRow } from '../../rows/bind/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { quote, quoteAll } from '../../words.js'
-import { tableOf } from '../statements/context.js'
-import { groupsOf } from '../statements/loads.js'
+import { groupsOf, tableOf } from '../statements/context.js'
 import { lookUp } from '../statements/lookup.js'
 import { describeTuple, type Tuple, tupleReader } from '../statements/tuples.js'
 import { applyDiff } from '../write/apply-diff.js'
@@ -44,13 +43,8 @@ async function areStored(
 ): Promise<boolean[]> {
   const table = tableOf(context, bound)
   const columns = columnsOf(table, table.key)
-  const found = await lookUp(
-    context,
-    table,
-    columns,
-    keys.map((key) => key?.values ?? columns.map(() => null)),
-  )
-  return found.map((rows) => rows.length > 0)
+  const tuples = keys.map((key) => key?.values ?? columns.map(() => null))
+  return (await lookUp(context, table, columns, tuples)).map((rows) => rows.length > 0)
 }
 
 export async function updateRows(context: WriteContext, load: readonly BoundTable[]): Promise<void> {

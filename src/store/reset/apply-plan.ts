@@ -10,6 +10,7 @@ import {
   partsOf,
   PLACE,
   type Segment,
+  sizeOf,
 } from '../cache/cached-table.js'
 import { timeOfEachRow } from '../cache/times.js'
 import { emptyTables } from '../clean/empty.js'
@@ -30,57 +31,38 @@ export interface RestorePlan extends ResetPlan {
   differing: ReadonlySet<Segment>
 }
 
-/** How many rows each table holds, or will hold once `isFilled`. */
-export function rowCounts(states: RestorePlan['states'], isFilled = false): Map<Table, { rows: number }> {
-  return new Map(
-    [...states].map(([table, { storedRows, wantedRows }]) => [
-      table,
-      { rows: Math.max(storedRows, isFilled ? wantedRows : 0) },
-    ]),
-  )
-}
-
-/** Children first. Returns the dead rows that emptying left in each table. */
-async function deleteRows(
-  untriggered: WriteContext,
-  plan: RestorePlan,
-  isLast: boolean,
-): Promise<[Table, number][]> {
+/** Children first. */
+async function deleteRows(context: WriteContext, plan: RestorePlan, isLast: boolean): Promise<void> {
   const { rewrites, repairs, deletesLast, cachedTables, states } = plan
   const tables = [...rewrites, ...[...repairs.keys()].filter((table) => repairs.get(table)!.deletes.length)]
   const selectionOf = (table: Table): Selection =>
     rewrites.has(table)
       ? { table }
-      : byKeys(untriggered, table, repairs.get(table)!.deletes.map(keyCells(cachedTables.get(table)!)), PLACE)
-  const dead: [Table, number][] = []
-  let whole: Table[] = []
-  const emptyWhole = async (): Promise<void> => {
-    if (whole.length)
-      dead.push(...(await emptyTables(untriggered, new Set(whole), rowCounts(states, isLast))))
-    whole = []
-  }
-  for (const group of untriggered.schema
-    .inOrder(tables.filter((table) => deletesLast.has(table) === isLast))
-    .reverse()) {
-    const isOrdered = !untriggered.tx.dialect.deferringSkipsChecks
+      : byKeys(context, table, repairs.get(table)!.deletes.map(keyCells(cachedTables.get(table)!)), PLACE)
+  // The last deletes follow the inserts.
+  const rowsIn = (table: Table): number | undefined =>
+    states.has(table)
+      ? Math.max(states.get(table)!.storedRows, isLast ? states.get(table)!.wantedRows : 0)
+      : undefined
+  const whole: Table[] = []
+  const isOrdered = !context.tx.dialect.deferringSkipsChecks
+  const due = tables.filter((table) => deletesLast.has(table) === isLast)
+  for (const group of context.schema.inOrder(due).reverse()) {
     const isByRow = (table: Table): boolean => !rewrites.has(table)
     const byRow = isOrdered && group.some(isByRow) ? group : group.filter(isByRow)
     whole.push(...group.filter((table) => !byRow.includes(table)))
     if (!byRow.length) continue
-    if (isOrdered) await emptyWhole()
+    if (isOrdered) await emptyTables(context, whole.splice(0), rowsIn)
     // The plan has made sure that no managed row which stays refers to these.
-    await removeRows(untriggered, byRow.map(selectionOf), (child) => untriggered.schema.isManaged(child))
+    await removeRows(context, byRow.map(selectionOf), (child) => context.schema.isManaged(child))
   }
-  await emptyWhole()
-  return dead
+  await emptyTables(context, whole, rowsIn)
 }
 
 /** Only the key and the cells that differ. */
 function updatesOf(cached: CachedTable, updates: readonly ChangedRow[]): BoundTable {
-  const part = asPart(
-    cached,
-    updates.map(({ wanted }) => wanted),
-  )
+  const wanted = updates.map((update) => update.wanted)
+  const part = asPart(cached, wanted)
   const rows = part.rows.map((row, at) => {
     const named = [...cached.table.key, ...updates[at]!.columns]
     return {
@@ -104,19 +86,20 @@ function rowsToWrite({ rewrites, repairs, cachedTables }: RestorePlan): DiffToAp
 }
 
 /** Evaluates defaults such as `now()` again, as a fresh load would, and sets this scenario's times. */
-async function refresh(untriggered: WriteContext, cached: CachedTable): Promise<void> {
+async function refresh(context: WriteContext, cached: CachedTable): Promise<void> {
   const { table, refreshedDefaults, times } = cached
-  const { identifier, tableOnly, defaultOf } = untriggered.tx.dialect
+  const { identifier, tableOnly, defaultOf } = context.tx.dialect
+  context.tx.noteDeadRows(table, sizeOf(cached))
   const assignments = table.columns.flatMap((column) => {
     const name = identifier(column.name)
     if (refreshedDefaults.includes(column.name)) return [`${name} = ${defaultOf(column)}`]
     if (times?.columns.includes(column.name))
-      return [`${name} = ${timeOfEachRow(untriggered.tx.dialect, cached, column)}`]
+      return [`${name} = ${timeOfEachRow(context.tx.dialect, cached, column)}`]
     // Naming a column that the server stamps on every update keeps its value.
     return column.stampedOnUpdate ? [`${name} = ${name}`] : []
   })
-  await untriggered.triggers.apply({ tables: [table], event: 'update' }, () =>
-    untriggered.tx.send(`UPDATE ${tableOnly(table)} SET ${assignments.join(', ')}`),
+  await context.triggers.apply({ tables: [table], event: 'update' }, () =>
+    context.tx.send(`UPDATE ${tableOnly(table)} SET ${assignments.join(', ')}`),
   )
 }
 
@@ -124,22 +107,17 @@ export function tablesToRefresh({ cachedTables, rewrites }: RestorePlan): Cached
   return [...cachedTables.values()].filter((cached) => isRefreshed(cached) && !rewrites.has(cached.table))
 }
 
-/** `untriggered` fires no triggers. Returns how many dead rows each table gained. */
-export async function applyPlan(untriggered: WriteContext, plan: RestorePlan): Promise<Map<Table, number>> {
+/** Call it inside `withoutTriggers`. */
+export async function applyPlan(context: WriteContext, plan: RestorePlan): Promise<void> {
+  const refreshed = tablesToRefresh(plan)
   // One statement for all costs less than one for each.
-  await untriggered.triggers.switchOff(
-    tablesToRefresh(plan)
-      .map(({ table }) => table)
-      .filter(({ triggers }) => triggers.includes('update')),
+  await context.triggers.switchOff(
+    refreshed.flatMap(({ table }) => (table.triggers.includes('update') ? table : [])),
   )
-  const dead = new Map(await deleteRows(untriggered, plan, false))
-  await applyDiff(untriggered, rowsToWrite(plan))
-  for (const [table, rows] of await deleteRows(untriggered, plan, true)) dead.set(table, rows)
+  await deleteRows(context, plan, false)
+  await applyDiff(context, rowsToWrite(plan))
+  await deleteRows(context, plan, true)
   for (const [table, { deletes, updates, reorders }] of plan.repairs)
-    dead.set(table, deletes.length + updates.length + (reorders ? DEAD_ROWS_OF_MOVE : 0))
-  for (const cached of tablesToRefresh(plan)) {
-    await refresh(untriggered, cached)
-    dead.set(cached.table, (dead.get(cached.table) ?? 0) + plan.states.get(cached.table)!.wantedRows)
-  }
-  return dead
+    context.tx.noteDeadRows(table, deletes.length + updates.length + (reorders ? DEAD_ROWS_OF_MOVE : 0))
+  for (const cached of refreshed) await refresh(context, cached)
 }

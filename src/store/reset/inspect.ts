@@ -26,11 +26,8 @@ async function changesIn(
 ): Promise<RowDiff | undefined> {
   if (found.hash === segment.hash && segment.isVerified) return emptyDiff()
   if (!segment.rows || found.rows > segment.rowCount + MOST_EXTRA_ROWS) return undefined
-  const changes = diffWithCached(
-    cached,
-    segment.rows,
-    found.rows ? await readRange(context, segment.query) : [],
-  )
+  const stored = found.rows ? await readRange(context, segment.query) : []
+  const changes = diffWithCached(cached, segment.rows, stored)
   changes.isReordered &&= isOrdered
   if (countDiff(changes) || changes.isReordered) return changes
   // The values differ in a way that their text does not show, such as their storage class.

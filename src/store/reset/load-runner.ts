@@ -6,8 +6,7 @@ import { tablesAltered } from '../cache/repeatable.js'
 import { takeSnapshot } from '../cache/snapshot.js'
 import type { PendingLoad, TargetState } from '../cache/target-state.js'
 import { writeRows } from '../operations/operations.js'
-import { tableOf } from '../statements/context.js'
-import { parentsOf, partsByTable } from '../statements/loads.js'
+import { parentsOf, partsByTable, tableOf } from '../statements/context.js'
 import type { Captures, WriteContext } from '../write/context.js'
 import { insertInOrder } from '../write/storage-order.js'
 
@@ -66,14 +65,8 @@ export class LoadRunner {
     const hasEverySnapshot = this.snapshots.length === this.loads.length
     this.loads.push(result)
     if (!this.options.isCaching || context.tx.call.rules.reuse !== 'snapshot' || !hasEverySnapshot) return
-    const snapshot = await takeSnapshot(
-      context,
-      pending,
-      this.snapshots.at(-1),
-      this.cachedTables,
-      this.unknown,
-      result,
-    )
+    const previous = this.snapshots.at(-1)
+    const snapshot = await takeSnapshot(context, pending, previous, this.cachedTables, this.unknown, result)
     if (!snapshot) return
     this.snapshots.push(snapshot)
     for (const [table, cached] of snapshot.cachedTables) this.cachedTables.set(table, cached)

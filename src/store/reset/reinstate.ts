@@ -3,13 +3,13 @@ import type { BoundTable, Load } from '../../rows/bind/model.js'
 import { withColumns } from '../../rows/bind/reshape.js'
 import type { Table } from '../../rows/schema/model.js'
 import { DEFAULT, isKind } from '../../rows/values/value.js'
-import type { CachedTable, Segment } from '../cache/cached-table.js'
+import type { Segment } from '../cache/cached-table.js'
 import { refreshRows } from '../operations/update.js'
-import { tableOf } from '../statements/context.js'
-import { groupsOf, isKeyedIn, partsByTable, rowCountOf } from '../statements/loads.js'
+import { groupsOf, isKeyedIn, partsByTable, rowCountOf, tableOf } from '../statements/context.js'
 import { matchListed, readStored } from '../statements/stored-rows.js'
 import type { WriteContext } from '../write/context.js'
 import { insertRows } from '../write/insert.js'
+import type { LoadRunner } from './load-runner.js'
 
 /** What a reset wrote for each load, and the fingerprints that it left. */
 export interface LastReset {
@@ -17,13 +17,9 @@ export interface LastReset {
   segments: Map<Table, Pick<Segment, 'query' | 'hash'>[]>
 }
 
-/** `altered`: the tables that may hold other rows than the cached ones. */
-export async function describeReset(
-  { tx, schema }: WriteContext,
-  loads: Load[],
-  cachedTables: ReadonlyMap<Table, CachedTable>,
-  altered: ReadonlySet<Table>,
-): Promise<LastReset> {
+export async function describeReset({ tx, schema }: WriteContext, runner: LoadRunner): Promise<LastReset> {
+  const { cachedTables, altered } = runner
+  const loads = runner.loads.map(({ written }) => written)
   const segments: LastReset['segments'] = new Map()
   const queries: FingerprintQuery[] = []
   for (const table of partsByTable(schema, loads.flat()).keys()) {
@@ -61,10 +57,8 @@ export async function reinstateLoad(
   const parts = partsByTable(schema, loads[step] ?? [])
   const expected = [...parts.keys()].flatMap((table) => segments.get(table) ?? [])
   for (const table of parts.keys()) tx.touched.add(table)
-  const found = await tx.dialect.fingerprints(
-    tx,
-    expected.map(({ query }) => query),
-  )
+  const queries = expected.map(({ query }) => query)
+  const found = await tx.dialect.fingerprints(tx, queries)
   const changed = new Set(
     expected.filter(({ hash }, at) => hash !== found[at]!.hash).map(({ query }) => query.table),
   )
@@ -72,19 +66,13 @@ export async function reinstateLoad(
   await context.counters.passRows(load)
   for (const group of groupsOf(context, load)) {
     const keyed = group.filter((part) => isKeyedIn(tableOf(context, part), part))
-    await refreshRows(
-      context,
-      keyed.map((part) => withConstantDefaults(tableOf(context, part), part)),
-    )
+    const complete = keyed.map((part) => withConstantDefaults(tableOf(context, part), part))
+    await refreshRows(context, complete)
     for (const part of group.filter((each) => !keyed.includes(each))) {
       const table = tableOf(context, part)
-      const earlier = loads
-        .slice(0, step)
-        .flat()
-        .filter((each) => each.table === part.table)
-      const partners = matchListed(table, await readStored(context, table), [...earlier, part]).slice(
-        rowCountOf(earlier),
-      )
+      const earlier = loads.slice(0, step).flatMap((each) => each.filter(({ table }) => table === part.table))
+      const stored = await readStored(context, table)
+      const partners = matchListed(table, stored, [...earlier, part]).slice(rowCountOf(earlier))
       await insertRows(context, [{ ...part, rows: part.rows.filter((_, at) => partners[at]! < 0) }])
     }
   }

@@ -7,11 +7,11 @@ import { chooseTargetState } from '../cache/target-state.js'
 import { Vacuum } from '../clean/vacuum.js'
 import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
-import type { Captures } from '../write/context.js'
+import type { Captures, WriteContext } from '../write/context.js'
 import { runWrite } from '../write/run-write.js'
-import { type LastReset, reinstateLoad } from './reinstate.js'
-import { type ResetResult, resetTables } from './reset.js'
-import { RestoreFailed } from './restore.js'
+import { type LoadOptions, LoadRunner } from './load-runner.js'
+import { describeReset, type LastReset, reinstateLoad } from './reinstate.js'
+import { RestoreFailed, restoreTargetState } from './restore.js'
 
 /** The ways to reset, fastest first. Each is tried if the one before it fails. */
 const METHODS = ['repair', 'rewrite', 'load'] as const
@@ -38,17 +38,16 @@ export class Resetter {
         reuse && !this.session.scenario
           ? (method !== 'load' && this.caches.get(schema)?.get(optionsKey(call))) || new ResetCache()
           : undefined
-      const result = await this.attempt(call, schema, loads, cache, method === 'rewrite').catch(
-        (error: unknown) => {
-          if (!(error instanceof RestoreFailed)) throw error
-          if (!error.willNotRecur) reason ??= error.message
-        },
-      )
-      if (!result) continue
-      // Warnings are printed once for each text, but this text may quote other rows each time.
-      if (reason && !this.hasWarned) warnOfFallback(call, reason)
-      this.hasWarned ||= reason !== undefined
-      return this.finish(call, schema, loads, cache, result)
+      try {
+        const captures = await this.attempt(call, schema, loads, cache, method === 'rewrite')
+        // Warnings are printed once for each text, but this text may quote other rows each time.
+        if (reason && !this.hasWarned) warnOfFallback(call, reason)
+        this.hasWarned ||= reason !== undefined
+        return captures
+      } catch (error) {
+        if (!(error instanceof RestoreFailed)) throw error
+        if (!error.willNotRecur) reason ??= error.message
+      }
     }
     throw new Error('A reset with an empty cache cannot fail to restore from it.')
   }
@@ -70,46 +69,37 @@ export class Resetter {
     loads: Load[],
     cache: ResetCache | undefined,
     rewritesAll: boolean,
-  ): Promise<ResetResult> {
+  ): Promise<Captures[]> {
     const { session } = this
     const target = chooseTargetState(schema, loads, cache, call.rules.triggers)
-    const run = (isRehearsal: boolean, mayCommit: boolean): Promise<ResetResult> =>
-      runWrite(
-        session,
-        call,
-        schema,
-        loads.flat(),
-        (context) =>
-          resetTables(context, target, { rewritesAll, mayCommit, isCaching: !!cache && !isRehearsal }),
-        isRehearsal ? 'undo' : undefined,
-      )
+    const reset = (options: LoadOptions) => async (context: WriteContext) => {
+      await restoreTargetState(context, target, rewritesAll)
+      const runner = new LoadRunner(context, target, options)
+      for (const pending of target.pendingLoads) await runner.run(pending)
+      const lastReset = options.isCaching ? await describeReset(context, runner) : undefined
+      return { runner, lastReset, deadRows: context.tx.deadRows }
+    }
     // An insert trigger may need ids from counters that cannot be set back without a commit.
-    const commitsEarly =
+    const mayCommit =
       session.dialect.counters.timing === 'after-commit' &&
       !session.scenario &&
       call.rules.triggers &&
       target.pendingLoads.some(({ withUserCode }) => withUserCode.size)
     // So first load once and roll back: rows that the server refuses must not cost the stored ones.
-    if (commitsEarly && !this.isKnownToLoad(schema, loads)) await run(true, false)
-    return run(false, commitsEarly)
-  }
+    const trial = reset({ mayCommit: false, isCaching: false })
+    if (mayCommit && !this.isKnownToLoad(schema, loads))
+      await runWrite(session, call, schema, loads.flat(), trial, 'undo')
+    const work = reset({ mayCommit, isCaching: cache !== undefined })
+    const { runner, lastReset, deadRows } = await runWrite(session, call, schema, loads.flat(), work)
 
-  private async finish(
-    call: Call,
-    schema: ManagedSchema,
-    loads: Load[],
-    cache: ResetCache | undefined,
-    result: ResetResult,
-  ): Promise<Captures[]> {
-    cache?.remember(result.cachedTables, result.snapshots)
-    if (cache)
-      this.caches.set(
-        schema,
-        (this.caches.get(schema) ?? new Map<string, ResetCache>()).set(optionsKey(call), cache),
-      )
-    this.last = { schema, loads, lastReset: result.lastReset }
-    await this.vacuum.after(call, result.dead)
-    return result.captures
+    if (cache) {
+      cache.remember(runner.used, runner.snapshots)
+      const byOptions = this.caches.get(schema) ?? new Map<string, ResetCache>()
+      this.caches.set(schema, byOptions.set(optionsKey(call), cache))
+    }
+    this.last = { schema, loads, lastReset }
+    await this.vacuum.after(call, deadRows)
+    return runner.loads.map(({ captures }) => captures)
   }
 
   private isKnownToLoad(schema: ManagedSchema, loads: Load[]): boolean {

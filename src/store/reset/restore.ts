@@ -10,15 +10,20 @@ import { refreshViews, staleViews } from '../clean/materialized-views.js'
 import { canSwitchOffTriggers } from '../triggers/policy.js'
 import { withoutTriggers, type WriteContext } from '../write/context.js'
 import { MOST_ORDERED_ROWS, putInOrder, type Written } from '../write/storage-order.js'
-import { applyPlan, tablesToRefresh, type RestorePlan, rowCounts } from './apply-plan.js'
+import { applyPlan, type RestorePlan, tablesToRefresh } from './apply-plan.js'
 import { inspectTables } from './inspect.js'
 import { needsDeleteTriggers, planAroundTriggers } from './trigger-plan.js'
 import { verifyRestored } from './verify.js'
 
 /** Cached rows could not be put back. The reset is rolled back, and tried in a slower way. */
 export class RestoreFailed extends Error {
-  /** The next reset will avoid the cause, so there is no need to warn of it. */
-  willNotRecur = false
+  /** `willNotRecur`: the next reset will avoid the cause, so there is no need to warn of it. */
+  constructor(
+    message: string,
+    readonly willNotRecur = false,
+  ) {
+    super(message)
+  }
 }
 
 /** The tables on which the plan fires a trigger that cannot be switched off. */
@@ -70,60 +75,57 @@ async function readLargeTables(
   }
 }
 
-async function restoreCachedRows(context: WriteContext, plan: RestorePlan): Promise<Map<Table, number>> {
-  if (!plan.rewrites.size && !plan.repairs.size && !tablesToRefresh(plan).length) return new Map()
+async function restoreCachedRows(context: WriteContext, plan: RestorePlan): Promise<void> {
+  if (!plan.rewrites.size && !plan.repairs.size && !tablesToRefresh(plan).length) return
   const firing = firingTables(context, plan)
   try {
-    const dead = await withoutTriggers(context, async (untriggered) => {
-      const deadRows = await applyPlan(untriggered, plan)
+    await withoutTriggers(context, async (untriggered) => {
+      await applyPlan(untriggered, plan)
       await putInOrder(untriggered, tablesToOrder(plan))
-      return deadRows
     })
     const wrong = await verifyRestored(context, plan, firing.length > 0)
     if (wrong) throw new RestoreFailed(`table ${quote(wrong.label)} did not come out as it was first loaded`)
     await readLargeTables(context, plan)
     await context.tx.flush()
-    return dead
   } catch (error) {
     const isRefusal =
       error instanceof CucumberDbError || failedWith(error, 'foreign-key', 'permission', 'other')
     if (!isRefusal || context.tx.call.signal.aborted) throw error
     const suspects = firing.filter((table) => plan.repairs.has(table))
     for (const table of suspects) originOf(plan.cachedTables.get(table)!).refusesRepair = true
-    throw Object.assign(new RestoreFailed(messageOf(error), { cause: error }), {
-      willNotRecur: suspects.length > 0,
-    })
+    throw new RestoreFailed(messageOf(error), suspects.length > 0)
   }
 }
 
-/** Gives the tables their cached rows, empties the others, and sets the counters. Returns the dead rows that each table gained. */
+/** Gives the tables their cached rows, empties the others, and sets the counters. */
 export async function restoreTargetState(
   context: WriteContext,
   target: TargetState,
   rewritesAll: boolean,
-): Promise<Map<Table, number>> {
+): Promise<void> {
   const { schema, counters } = context
   const { cachedTables, snapshots } = target
+  for (const table of schema.managed) context.tx.touched.add(table)
   const views = await staleViews(context)
   const { states, differing } = await inspectTables(context, cachedTables, rewritesAll || views.length > 0)
-  const dead = new Map<Table, number>()
   // A materialized view is refreshed over empty tables.
   if (!cachedTables.size || views.length || needsDeleteTriggers(context, states)) {
     const filled = schema.managed.filter((table) => states.get(table)!.storedRows)
-    for (const [table, rows] of await emptyTables(context, new Set(filled), rowCounts(states)))
-      dead.set(table, rows)
+    await emptyTables(context, filled, (table) => states.get(table)?.storedRows)
     for (const state of filled.map((table) => states.get(table)!)) {
       state.storedRows = 0
       if (state.wantedRows) state.changes = undefined
     }
     await refreshViews(context, views)
   }
-  const plan = { ...planAroundTriggers(context, states), cachedTables, states, differing }
-  for (const [table, rows] of await restoreCachedRows(context, plan))
-    dead.set(table, (dead.get(table) ?? 0) + rows)
+  await restoreCachedRows(context, {
+    ...planAroundTriggers(context, states),
+    cachedTables,
+    states,
+    differing,
+  })
   // Last, since the triggers of the writes above may have drawn ids.
   await counters.restartAll(
     [...snapshots.slice(-1), ...cachedTables.values()].flatMap(({ nextIds }) => [...nextIds]),
   )
-  return dead
 }

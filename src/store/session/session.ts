@@ -72,29 +72,17 @@ export class Session {
     outcome: 'keep' | 'undo' = 'keep',
   ): Promise<T> {
     return this.exclusive(call, async () => {
+      const { dialect, scenario } = this
+      const begin = scenario ? undefined : dialect.sessions.begin.write
       let isUnbatched = false
+      const attempt = (connection: Connection): Promise<T> => {
+        const transaction = new Transaction(connection, dialect, call, isUnbatched, begin)
+        this.touched = transaction.touched
+        return transact(this, transaction, connection, work, outcome)
+      }
       for (let deadlocks = 0, steps = 0; ;) {
         try {
-          return await this.retryingLoss(() =>
-            this.use(call, outcome, (connection) =>
-              transact(
-                this,
-                new Transaction(
-                  connection,
-                  this.dialect,
-                  call,
-                  isUnbatched,
-                  this.scenario ? undefined : this.dialect.sessions.begin.write,
-                ),
-                connection,
-                (transaction) => {
-                  this.touched = transaction.touched
-                  return work(transaction)
-                },
-                outcome,
-              ),
-            ),
-          )
+          return await this.retryingLoss(() => this.use(call, outcome, attempt))
         } catch (error) {
           const needsRowByRow = error instanceof RetryUnbatched || failedWith(error, 'foreign-key', 'other')
           if (needsRowByRow && !isUnbatched) isUnbatched = true

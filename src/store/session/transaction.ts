@@ -14,6 +14,8 @@ export type FollowUp = (runner: Runner) => Promise<unknown>
 export class Transaction implements Runner {
   /** The tables that it may wait for. */
   readonly touched = new Set<Table>()
+  /** How many rows it has deleted or replaced in each table. Some servers keep those until a vacuum. */
+  readonly deadRows = new Map<Table, number>()
   readonly afterCommit: FollowUp[] = []
   readonly afterRollback: FollowUp[] = []
   private queued: string[] = []
@@ -32,6 +34,10 @@ export class Transaction implements Runner {
 
   get hasBegun(): boolean {
     return this.opening === undefined
+  }
+
+  noteDeadRows(table: Table, rows: number): void {
+    this.deadRows.set(table, (this.deadRows.get(table) ?? 0) + rows)
   }
 
   /** Sends a statement now or later, but before anything is read. */
@@ -77,8 +83,13 @@ export class Transaction implements Runner {
     return this.link
   }
 
-  /** Runs statements so that their failure leaves the transaction usable. */
-  async attempt(statements: readonly string[]): Promise<void> {
+  /** Runs statements so that their failure leaves the transaction usable. `table` is the one that they write. */
+  async attempt(statements: readonly string[], table?: Table): Promise<void> {
+    // A savepoint would undo nothing there, and MySQL with GTIDs refuses to write such a table after one.
+    if (table?.lacksTransactions) {
+      for (const sql of statements) await this.query(sql)
+      return
+    }
     await this.query('SAVEPOINT cucumber_db_attempt')
     try {
       for (const sql of statements) await this.query(sql)

@@ -60,3 +60,18 @@ export async function countRows(runner: Runner, syntax: Syntax, tables: readonly
   }
   return counts
 }
+
+/** The server's text for each of these expressions, as a value of the column. */
+export async function evaluate(
+  { tx }: StatementContext,
+  { type }: Column,
+  expressions: readonly string[],
+): Promise<TextRow> {
+  const { text, cast } = tx.dialect
+  const texts: TextRow = []
+  for (const chunk of chunksOf(expressions, PER_STATEMENT))
+    texts.push(
+      ...(await tx.query(`SELECT ${chunk.map((sql) => text(type, cast(type, sql))).join()}`)).rows[0]!,
+    )
+  return texts
+}

@@ -72,7 +72,7 @@ function selectFor(
   )
 }
 
-export async function readRows(
+async function readRows(
   connection: Connection,
   dialect: Dialect,
   schema: ManagedSchema,

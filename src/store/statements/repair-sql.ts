@@ -4,7 +4,7 @@ import type { ChangedRow, RowDiff, WantedRow } from '../../rows/compare/diff.js'
 import type { Table } from '../../rows/schema/model.js'
 import { DEFAULT, type TextRow } from '../../rows/values/value.js'
 import type { StatementContext } from './context.js'
-import { insertStatements } from './insert-sql.js'
+import { statementsOf } from './insert-sql.js'
 import { identityOf, positionsOf, writableColumns } from './stored-rows.js'
 
 const ROWS_PER_DELETE = 200
@@ -75,11 +75,8 @@ export function undoStatements(
   const updates = setsClock
     ? changed.flatMap(updateAtItsTime)
     : [...batches.values()].flatMap((rows) => Array.from(chunksOf(rows, ROWS_PER_UPDATE), update))
-  const bound = boundRows(
-    table,
-    columns.map((column) => column.name),
-    missing.map((row) => row.map((cell) => (cell === undefined ? DEFAULT : cell))),
-    { file: table.label },
-  )
-  return [...deletes, ...updates, ...Array.from(insertStatements(context, bound, bound.rows), ([sql]) => sql)]
+  const names = columns.map((column) => column.name)
+  const inserts = missing.map((row) => row.map((cell) => (cell === undefined ? DEFAULT : cell)))
+  const bound = boundRows(table, names, inserts, { file: table.label })
+  return [...deletes, ...updates, ...statementsOf(context, bound, bound.rows)]
 }

@@ -5,7 +5,7 @@ import type { Syntax } from '../../dialects/syntax.js'
 import type { Place } from '../../errors.js'
 import type { BoundTable } from '../../rows/bind/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
-import type { Table } from '../../rows/schema/model.js'
+import type { Column, Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import type { TextRow } from '../../rows/values/value.js'
 import { explained } from '../session/failure.js'
@@ -50,6 +50,15 @@ export function rangeCondition(
   return related.length ? `EXISTS (SELECT 1 FROM ${related.join(', ')} WHERE ${criteria})` : criteria
 }
 
+/** Conditions that together pick the rows which hold one of these tuples. */
+export function conditionsFor(
+  { tx }: StatementContext,
+  columns: Column[],
+  tuples: readonly TextRow[],
+): string[] {
+  return Array.from(chunksOf(tuples, KEYS_PER_CONDITION), (chunk) => anyOf(tx.dialect, columns, chunk))
+}
+
 export function byKeys(
   context: StatementContext,
   table: Table,
@@ -57,10 +66,12 @@ export function byKeys(
   place: Place,
 ): Selection {
   const columns = columnsOf(table, table.key)
-  const conditions = Array.from(chunksOf(keys, KEYS_PER_CONDITION), (chunk) =>
-    anyOf(context.tx.dialect, columns, chunk),
-  )
-  return { table, place, conditions, keys: new Set(keys.map(tupleKey(columns))) }
+  return {
+    table,
+    place,
+    conditions: conditionsFor(context, columns, keys),
+    keys: new Set(keys.map(tupleKey(columns))),
+  }
 }
 
 /** The rows that a dataset owns. A range is read before anything is deleted, since it may depend on other ranges' rows. */

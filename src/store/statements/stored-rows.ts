@@ -1,4 +1,5 @@
 import { signature } from '../../collections.js'
+import type { FingerprintQuery } from '../../dialects/fingerprint.js'
 import type { BoundTable } from '../../rows/bind/model.js'
 import { type MatchBy, matchRows, type RowLayout, type WantedRow } from '../../rows/compare/diff.js'
 import type { Column, Table } from '../../rows/schema/model.js'
@@ -11,17 +12,17 @@ export function writableColumns(table: Table): Column[] {
   return table.columns.filter(({ computed }) => !computed)
 }
 
-/** The table's rows as the server's text. In `condition`, its alias is THIS. */
+/** The table's rows as the server's text. In `where`, its alias is THIS. */
 export async function readStored(
   { tx }: StatementContext,
   table: Table,
-  condition?: string,
-  columns = writableColumns(table),
+  { columns = writableColumns(table), where }: Omit<FingerprintQuery, 'table'> = {},
+  orderBy?: string,
 ): Promise<TextRow[]> {
-  const list = selectList(tx.dialect, columns).join() || 'NULL'
   tx.touched.add(table)
-  const where = condition ? ` WHERE ${condition}` : ''
-  return (await tx.query(`SELECT ${list} FROM ${tx.dialect.tableOnly(table)} THIS${where}`)).rows
+  const from = `${tx.dialect.tableOnly(table)} THIS${where ? ` WHERE ${where}` : ''}`
+  const list = selectList(tx.dialect, columns).join() || 'NULL'
+  return (await tx.query(`SELECT ${list} FROM ${from}${orderBy ? ` ORDER BY ${orderBy}` : ''}`)).rows
 }
 
 /** Gives a text that is the same exactly for rows that are equal at these positions. */

@@ -36,7 +36,7 @@ async function wantedRows(
   const selection = removed?.get(table)
   if (selection && !selection.conditions) return []
   const spared = selection?.conditions?.map((condition) => `(${condition}) IS NOT TRUE`).join(' AND ')
-  const stored = await readStored(context, table, spared)
+  const stored = await readStored(context, table, { where: spared })
   let wanted: WantedRow[] = stored
   for (const bound of rows?.filter((part) => context.schema.rootOf(tableOf(context, part)) === table) ?? []) {
     wanted =

@@ -1,4 +1,3 @@
-import { chunksOf } from '../../collections.js'
 import type { BoundTable } from '../../rows/bind/model.js'
 import { valueIn } from '../../rows/bind/reshape.js'
 import type { WantedRow } from '../../rows/compare/diff.js'
@@ -6,26 +5,9 @@ import type { Column, Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { isKind, isKnown, type TextRow } from '../../rows/values/value.js'
 import type { StatementContext } from '../statements/context.js'
-import { lookUp } from '../statements/lookup.js'
+import { evaluate, lookUp } from '../statements/lookup.js'
 import { keyAt, positionsOf, writableColumns } from '../statements/stored-rows.js'
 import { tupleKey } from '../statements/tuples.js'
-
-const PER_STATEMENT = 200
-
-/** The server's text for each of these expressions, as a value of the column. */
-export async function evaluate(
-  { tx }: StatementContext,
-  { type }: Column,
-  expressions: readonly string[],
-): Promise<TextRow> {
-  const { text, cast } = tx.dialect
-  const texts: TextRow = []
-  for (const chunk of chunksOf(expressions, PER_STATEMENT))
-    texts.push(
-      ...(await tx.query(`SELECT ${chunk.map((sql) => text(type, cast(type, sql))).join()}`)).rows[0]!,
-    )
-  return texts
-}
 
 /** What a cell that is left out will hold. Undefined if that cannot be known, or if only a trigger can fill it. */
 async function defaultOf(context: StatementContext, column: Column): Promise<string | null | undefined> {

@@ -1,6 +1,5 @@
 import type { BoundTable } from '../../rows/bind/model.js'
-import { tableOf } from '../statements/context.js'
-import { hasForeignKeyCycle } from '../statements/loads.js'
+import { hasForeignKeyCycle, tableOf } from '../statements/context.js'
 import type { Selection } from '../statements/selection.js'
 import type { WriteContext } from './context.js'
 import { insertRows } from './insert.js'
@@ -22,7 +21,7 @@ export async function applyDiff(
   { deletes = [], updates = [], inserts = [] }: DiffToApply,
 ): Promise<void> {
   await removeRows(context, deletes)
-  const load = [...updates, ...inserts].filter(({ rows }) => rows.length)
+  const load = [...updates, ...inserts]
   for (const group of insertOrder(context, load)) {
     const fresh = group.filter((part) => inserts.includes(part))
     // Updates come first, to free the unique values that they change, unless they may refer to the new rows.

@@ -33,12 +33,8 @@ export async function refuseDangling(
       if (tuple && !known.has(tuple.key)) open.push({ row, tuple })
       known.add(tuple?.key)
     }
-    const found = await lookUp(
-      context,
-      parent,
-      columns,
-      open.map(({ tuple }) => tuple.values),
-    )
+    const tuples = open.map(({ tuple }) => tuple.values)
+    const found = await lookUp(context, parent, columns, tuples)
     const dangling = open.find((_, at) => !found[at]!.length)
     if (!dangling) continue
     const { values } = dangling.tuple

@@ -1,16 +1,14 @@
 import { failedWith } from '../../dialects/connection.js'
 import type { BoundTable } from '../../rows/bind/model.js'
 import { tablesBeneath } from '../../rows/schema/views.js'
-import { attemptOn, tableOf } from '../statements/context.js'
+import { hasForeignKeyCycle, tableOf } from '../statements/context.js'
 import { insertStatements, statementsOf } from '../statements/insert-sql.js'
-import { hasForeignKeyCycle } from '../statements/loads.js'
 import type { Change } from '../triggers/undo.js'
 import type { WriteContext } from './context.js'
 import { copyRows } from './copy.js'
 import { refuseDangling } from './dangling.js'
 import { insertCycle } from './insert-cycle.js'
-import { refuseMissingKey } from './missing-key.js'
-import { refuseRow } from './rejection.js'
+import { refuseMissingKey, refuseRow } from './rejection.js'
 import { orderRows, type RowBatch } from './row-order.js'
 
 const MOST_CACHED_ROWS = 500
@@ -44,7 +42,7 @@ async function insertToFindRefusedRow(
 ): Promise<void> {
   if (rows.length === 1 || !tableOf(context, bound).lacksTransactions) {
     try {
-      return await attemptOn(context, tableOf(context, bound), statementsOf(context, bound, rows))
+      return await context.tx.attempt(statementsOf(context, bound, rows), tableOf(context, bound))
     } catch (error) {
       if (rows.length === 1) return refuseRow(context, load, bound, rows[0]!, error, 'insert')
       if (!failedWith(error, 'foreign-key', 'other')) throw error

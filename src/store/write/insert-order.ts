@@ -1,8 +1,7 @@
 import type { BoundTable } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import { tablesBeneath } from '../../rows/schema/views.js'
-import { tableOf } from '../statements/context.js'
-import { groupsOf } from '../statements/loads.js'
+import { groupsOf, tableOf } from '../statements/context.js'
 import { collidingTargets, reachOf } from '../triggers/reach.js'
 import type { WriteContext } from './context.js'
 
@@ -13,8 +12,9 @@ function tablesWaitingFor({ schema, triggers }: WriteContext, table: Table): Tab
 }
 
 /** A load's groups with parents first. A view stands for the tables beneath it. */
-export function insertOrder(context: WriteContext, load: readonly BoundTable[]): BoundTable[][] {
+export function insertOrder(context: WriteContext, given: readonly BoundTable[]): BoundTable[][] {
   const { schema } = context
+  const load = given.filter(({ rows }) => rows.length)
   const groups = groupsOf(context, load)
   const isPlain = (table: Table): boolean => table.kind !== 'view' && !table.triggers.includes('insert')
   if (load.every((bound) => isPlain(tableOf(context, bound)))) return groups

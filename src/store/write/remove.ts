@@ -3,10 +3,11 @@ import { CucumberDbError } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { quote, quoteAll } from '../../words.js'
 import { serverText } from '../session/failure.js'
-import { hasForeignKeyCycle } from '../statements/loads.js'
+import { hasForeignKeyCycle } from '../statements/context.js'
 import { countRows } from '../statements/lookup.js'
 import { mergeSelections, type Selection } from '../statements/selection.js'
 import { effectsOf, reachOf } from '../triggers/reach.js'
+import type { Change } from '../triggers/undo.js'
 import type { WriteContext } from './context.js'
 import { refuseDependents } from './dependents.js'
 
@@ -84,12 +85,10 @@ export async function removeRows(
   await refuseDependents(context, selections, isSafe)
   await guardKeptTables(context, selections, async () => {
     try {
-      await context.triggers.apply(
-        { tables: [...selections.keys()], event: 'delete', removed: selections },
-        async () => {
-          for (const sql of deleteStatements(context, selections)) await context.tx.send(sql)
-        },
-      )
+      const change: Change = { tables: [...selections.keys()], event: 'delete', removed: selections }
+      await context.triggers.apply(change, async () => {
+        for (const sql of deleteStatements(context, selections)) await context.tx.send(sql)
+      })
     } catch (error) {
       if (!context.tx.isUnbatched || !failedWith(error, 'foreign-key', 'other')) throw error
       const tables = quoteAll([...selections.keys()].slice(0, 10).map(({ label }) => label))

@@ -1,19 +1,16 @@
-import { append, chunksOf } from '../../collections.js'
+import { append } from '../../collections.js'
 import type { Place } from '../../errors.js'
 import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
 import { type Table, totalKeys } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { OMITTED, type TextRow } from '../../rows/values/value.js'
-import { groupsOf } from '../statements/loads.js'
-import { anyOf } from '../statements/lookup.js'
-import type { Selection } from '../statements/selection.js'
+import { groupsOf } from '../statements/context.js'
+import { conditionsFor, type Selection } from '../statements/selection.js'
 import { identityOf, keyAt, positionsOf, readStored, writableColumns } from '../statements/stored-rows.js'
 import type { WriteContext } from './context.js'
 import { insertGroup } from './insert-group.js'
 import { removeRows } from './remove.js'
 import { updateStored } from './update-stored.js'
-
-const TUPLES_PER_CONDITION = 500
 
 /** A stored row and what it is to become, both by position in `writableColumns`. */
 export interface Replacement {
@@ -21,25 +18,16 @@ export interface Replacement {
   row: BoundRow
 }
 
-function partOf(table: Table, rows: BoundRow[], place: Place): BoundTable {
+function partOf(table: Table, replacements: readonly Replacement[], place: Place): BoundTable {
+  const rows = replacements.map(({ row }) => row)
   return { table: table.id, place, columns: writableColumns(table).map(({ name }) => name), rows }
 }
 
-function conditionsFor(
-  { tx }: WriteContext,
-  table: Table,
-  names: readonly string[],
-  tuples: TextRow[],
-): string[] {
-  const complete = tuples.filter((tuple) => !tuple.includes(null))
-  return Array.from(chunksOf(complete, TUPLES_PER_CONDITION), (chunk) =>
-    anyOf(tx.dialect, columnsOf(table, names), chunk),
-  )
-}
-
-function cellsOf(table: Table, names: readonly string[], replacements: readonly Replacement[]): TextRow[] {
+/** What the stored rows hold in these columns, unless it is NULL in one. */
+function tuplesOf(table: Table, names: readonly string[], replacements: readonly Replacement[]): TextRow[] {
   const positions = positionsOf(table, names)
-  return replacements.map(({ stored }) => positions.map((at) => stored[at] ?? null))
+  const tuples = replacements.map(({ stored }) => positions.map((at) => stored[at] ?? null))
+  return tuples.filter((tuple) => !tuple.includes(null))
 }
 
 /** Deletes the rows with all that refer to them, and inserts them again. The references follow the changed keys. */
@@ -50,33 +38,25 @@ async function reinsert(
   given: Replacement[],
   place: Place,
 ): Promise<void> {
-  const conditions = totalKeys(root)
-    .filter((key) => !positionsOf(root, key).includes(-1))
-    .flatMap((key) => conditionsFor(context, root, key, cellsOf(root, key, given)))
+  const conditions = totalKeys(root).flatMap((key) =>
+    conditionsFor(context, columnsOf(root, key), tuplesOf(root, key, given)),
+  )
   const selections: Selection[] = [{ table: root, place, conditions }]
   const reinserted = new Map([[root, [...given]]])
   const pending: [Table, Replacement[]][] = [[root, given]]
   for (const [parent, parents] of pending) {
-    for (const { child, key } of context.schema
-      .referencesTo(parent)
-      .filter(({ child }) => child.kind !== 'external')) {
+    for (const { child, key } of context.schema.referencesTo(parent)) {
+      if (child.kind === 'external') continue
       const [from, to] = [positionsOf(parent, key.parentColumns), positionsOf(child, key.columns)]
-      const [keyIn, referenceIn, identity] = [
-        keyAt(parent, from),
-        keyAt(child, to),
-        keyAt(child, identityOf(child)),
-      ]
+      const [keyIn, referenceIn] = [keyAt(parent, from), keyAt(child, to)]
+      const identity = keyAt(child, identityOf(child))
       const byKey = new Map(parents.map(({ stored, row }) => [keyIn(stored), row]))
       const known = new Map(reinserted.get(child)?.map((each) => [identity(each.stored), each]))
       const changed: Replacement[] = []
-      for (const condition of conditionsFor(
-        context,
-        child,
-        key.columns,
-        cellsOf(parent, key.parentColumns, parents),
-      )) {
+      const referred = tuplesOf(parent, key.parentColumns, parents)
+      for (const condition of conditionsFor(context, columnsOf(child, key.columns), referred)) {
         selections.push({ table: child, place, conditions: [condition] })
-        for (const stored of await readStored(context, child, condition)) {
+        for (const stored of await readStored(context, child, { where: condition })) {
           const { values, source, line } = byKey.get(referenceIn(stored)) ?? parents[0]!.row
           const earlier = known.get(identity(stored))
           const each = earlier ?? { stored, row: { values: [...stored], source, line } }
@@ -91,13 +71,7 @@ async function reinsert(
     }
   }
   await removeRows(context, selections, (table) => reinserted.has(table))
-  const parts = [...reinserted].map(([table, list]) =>
-    partOf(
-      table,
-      list.map(({ row }) => row),
-      place,
-    ),
-  )
+  const parts = [...reinserted].map(([table, list]) => partOf(table, list, place))
   for (const group of groupsOf(context, parts)) await insertGroup(context, [...load, ...parts], group)
 }
 
@@ -116,9 +90,11 @@ export async function replaceRows(
   if (!table.key.length || !replacements.every(keepsKeys))
     return reinsert(context, load, table, replacements, place)
   const key = positionsOf(table, table.key)
-  const rows = replacements.map(({ stored, row }) => ({
-    ...row,
-    values: row.values.map((value, at) => (value === stored[at] && !key.includes(at) ? OMITTED : value)),
-  }))
-  await updateStored(context, load, partOf(table, rows, place))
+  const updates = replacements.map(({ stored, row }) => {
+    const values = row.values.map((value, at) =>
+      value === stored[at] && !key.includes(at) ? OMITTED : value,
+    )
+    return { stored, row: { ...row, values } }
+  })
+  await updateStored(context, load, partOf(table, updates, place))
 }

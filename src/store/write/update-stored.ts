@@ -1,7 +1,7 @@
 import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { isKind, isKnown } from '../../rows/values/value.js'
-import { attemptOn, tableOf } from '../statements/context.js'
+import { tableOf } from '../statements/context.js'
 import { refuseOversized } from '../statements/insert-sql.js'
 import { equalTo } from '../statements/lookup.js'
 import { tupleReader } from '../statements/tuples.js'
@@ -40,9 +40,9 @@ export async function updateStored(
     const sql = `UPDATE ${dialect.tableOnly(table)} SET ${assignments.join(', ')} WHERE ${equalTo(dialect, key, keyIn(bound, row)!.values)}`
     refuseOversized(context, bound, row, sql)
     if (!tx.isUnbatched) return tx.send(sql)
-    await attemptOn(context, table, [sql]).catch((error: unknown) =>
-      refuseRow(context, load, bound, row, error, 'update'),
-    )
+    await tx
+      .attempt([sql], table)
+      .catch((error: unknown) => refuseRow(context, load, bound, row, error, 'update'))
   }
   if (!rows.length) return
   await context.triggers.apply({ tables: [table], event: 'update', rows: [bound] }, async () => {

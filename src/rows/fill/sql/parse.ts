@@ -57,21 +57,11 @@ class Parser {
       tokens.expect('and')
       return call('and', call('>=', left, low), call('<=', left, right()))
     }
-    if (operator === 'in')
-      return call(
-        'any',
-        literal('='),
-        left,
-        this.group((items) => call('array', ...items)),
-      )
+    const list = (): Expression => this.group((items) => call('array', ...items))
+    if (operator === 'in') return call('any', literal('='), left, list())
     const quantifier = ['any', 'all'].find((word) => tokens.take(word))
-    if (quantifier)
-      return call(
-        quantifier,
-        literal(operator),
-        left,
-        this.group(([list]) => list!),
-      )
+    const array = quantifier && this.group(([first]) => first)
+    if (array) return call(quantifier, literal(operator), left, array)
     const operand = right()
     return binary(operator, left, operand, tokens.take('escape') ? right() : undefined)
   }
