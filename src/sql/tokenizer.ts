@@ -57,6 +57,14 @@ export class Tokenizer {
     return this.take(REST_OF_LINE) ?? ''
   }
 
+  /** Moves past what a sticky pattern matches here. */
+  take(pattern: RegExp): string | undefined {
+    pattern.lastIndex = this.position
+    const match = pattern.exec(this.text)?.[0]
+    if (match) this.position += match.length
+    return match
+  }
+
   /** Told of a quote or a comment that runs to the end of the text. */
   protected onUnclosed?(what: string, closer: string, start: number): void
 
@@ -154,12 +162,5 @@ export class Tokenizer {
     if (!this.text.startsWith(text, this.position)) return false
     this.position += text.length
     return true
-  }
-
-  private take(pattern: RegExp): string | undefined {
-    pattern.lastIndex = this.position
-    const match = pattern.exec(this.text)?.[0]
-    if (match) this.position += match.length
-    return match
   }
 }

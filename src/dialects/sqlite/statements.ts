@@ -3,6 +3,9 @@ import { calledFunctions, tokenize } from '../../sql/tokens.js'
 import { TriggerNesting } from './grammar.js'
 import { quoting } from './quote.js'
 
+/** Text that starts no quote or comment, and ends no statement. */
+const PLAIN_TEXT = /[^'"`[;/-]*/y
+
 /**
  * Each statement, without the comments before it. The drivers run one at a time, and drop or refuse the rest.
  * This cuts a large batch quickly, without the lines and the checks that a user's script gets.
@@ -15,8 +18,10 @@ export function statementsIn(sql: string): string[] {
     const { start } = tokenizer
     if (!sql.includes(';', start)) return [...statements, sql.slice(start)]
     const nesting = new TriggerNesting()
-    for (; kind && (kind !== 'delimiter' || nesting.open); kind = tokenizer.next())
-      if (nesting.isWatching && kind !== 'comment') nesting.see(tokenizer.token.toUpperCase())
+    for (; kind && (kind !== 'delimiter' || nesting.open); kind = tokenizer.next()) {
+      if (!nesting.isWatching) tokenizer.take(PLAIN_TEXT)
+      else if (kind !== 'comment') nesting.see(tokenizer.token.toUpperCase())
+    }
     statements.push(sql.slice(start, tokenizer.start))
   }
   return statements
