@@ -42,7 +42,9 @@ export function parseJson(written: string, place: Place): Tree[] {
     if (tree.kind === 'scalar') return
     if (open.push(tree) > LIMITS.depth) throw limitExceeded('depth', { ...place, line: tree.line })
   }
-  const close = (): void => {
+  const close = (_: number, length: number): void => {
+    // The parser also closes what the end of the text leaves open, before it reports that.
+    if (!length) return
     const tree = open.pop()!
     isAfterValue = true
     const repeat = tree.kind === 'map' ? firstRepeat(tree.keys) : -1
