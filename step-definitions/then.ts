@@ -98,10 +98,12 @@ Then(
   ({ place }, table) => ({ kind: 'unchanged', table, place }),
 )
 
-Then(/^(?:within (\d+|\d*\.\d+) seconds?,? )?the database is unchanged(?: in database "([^"]+)")?$/, () => ({
-  kind: 'unchanged',
-}))
+Then(
+  /^(?:within (\d+|\d*\.\d+) seconds?,? )?the database is unchanged(?: in database "([^"]+)")?(?:,? except in "([^"]+)")?$/,
+  ({ place }, except = '') => ({ kind: 'unchanged', except: splitList(except), place }),
+)
 
-Then(/^(?:within (\d+|\d*\.\d+) seconds?,? )?nothing else changed(?: in database "([^"]+)")?$/, () => ({
-  kind: 'nothing-else',
-}))
+Then(
+  /^(?:within (\d+|\d*\.\d+) seconds?,? )?nothing else changed(?: in database "([^"]+)")?(?:,? except in "([^"]+)")?$/,
+  ({ place }, except = '') => ({ kind: 'nothing-else', except: splitList(except), place }),
+)

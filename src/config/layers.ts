@@ -13,6 +13,8 @@ const NOT_INHERITED = [
   'sequences',
   'schemas',
   'baseline',
+  'settle',
+  'onConnect',
   'defaults',
   'token',
 ]

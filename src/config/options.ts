@@ -77,6 +77,21 @@ export interface Options {
    * receipt_no: [] }`. Each restarts with the scenario, past those columns' values.
    */
   sequences?: Record<string, OneOrMore> | undefined
+  /**
+   * `'continue'`: ids never go back, for an application that caches rows by id or takes ids in blocks. Default:
+   * `'restart'`.
+   */
+  ids?: 'restart' | 'continue' | undefined
+  /**
+   * Tells when the application is idle: when none of these queries returns a row, or when the function gives true.
+   * Assertions and the end of each scenario wait for that.
+   */
+  settle?: OneOrMore | ((kysely: AnyKysely) => boolean | Promise<boolean>) | false | undefined
+  /** Tables that `nothing else changed` and `the database is unchanged` leave out, with `*` wildcards. */
+  unwatched?: OneOrMore | undefined
+  /** Runs on each new connection of ours: SQL, or a function that gets the driver's own connection. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any
+  onConnect?: OneOrMore | ((connection: any) => unknown) | undefined
   /** Names of databases that may be emptied although they do not look like test databases. */
   dangerouslyAllow?: OneOrMore | undefined
   /** Load without foreign key checks, for old datasets with dangling references. Default: `false`. */

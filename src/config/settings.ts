@@ -1,12 +1,13 @@
 import { resolve } from 'node:path'
 import type { ReadSettings, SpellingSettings } from '../dataset/source.js'
+import type { ConnectionSetup } from '../dialects/connection.js'
 import { kindOfUrl } from '../dialects/registry.js'
 import { CucumberDbError, messageOf } from '../errors.js'
 import { secondsOfMoment, timestampCodec } from '../rows/values/codecs/temporal.js'
 import type { TimeForm } from '../rows/values/time-forms.js'
 import { type Warn, warnOnce } from '../warnings.js'
 import { quote, splitList } from '../words.js'
-import type { Options } from './options.js'
+import type { AnyKysely, Options } from './options.js'
 
 type Filled<Name extends keyof Options> = { [Key in Name]-?: NonNullable<Options[Key]> }
 
@@ -18,7 +19,7 @@ export interface Settings
     Pick<Options, 'url' | 'applicationUrl' | 'migrate' | 'token'>,
     Filled<'clean' | 'rollback' | 'reuse' | 'disableConstraints' | 'timeZone' | 'timeout' | 'lockTimeout'>,
     Filled<'defaults' | 'fill' | 'scripts' | 'tokens' | 'matchers' | 'operations'>,
-    Filled<'triggers' | 'backup'> {
+    Filled<'triggers' | 'backup' | 'ids'> {
   schemas: string[] | undefined
   keep: string[]
   /** Undefined for every table. */
@@ -31,12 +32,20 @@ export interface Settings
   baseline: string[]
   dangerouslyAllow: string[]
   ignore: string[]
+  unwatched: string[]
+  /** Queries, or one function. Empty if there is nothing to wait for. */
+  settle: (string | ((kysely: AnyKysely) => unknown))[]
+  onConnect: ConnectionSetup[]
   /** Milliseconds since 1970. */
   now: number | undefined
 }
 
 export function listOf(names: string | readonly string[] | undefined): string[] {
   return typeof names === 'string' ? splitList(names) : [...(names ?? [])]
+}
+
+export function cleansBefore({ clean }: Pick<Settings, 'clean'>): boolean {
+  return clean === 'before' || clean === 'both'
 }
 
 export function namesEndpoint(url: string | undefined): boolean {
@@ -76,6 +85,10 @@ export function settingsFrom(options: Options, folder = process.cwd(), warn = wa
     sequences: Object.fromEntries(
       Object.entries(options.sequences ?? {}).map(([name, columns]) => [name, listOf(columns)]),
     ),
+    ids: options.ids ?? 'restart',
+    settle: [options.settle || []].flat(),
+    unwatched: listOf(options.unwatched),
+    onConnect: [options.onConnect ?? []].flat(),
     baseline: listOf(options.baseline),
     clean: options.clean ?? 'before',
     rollback: options.rollback ?? false,

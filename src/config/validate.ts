@@ -55,6 +55,10 @@ const OPTIONS = {
   reuse: v.union([flag, v.literal('snapshot')], 'true, false or "snapshot"'),
   triggers: flag,
   sequences: v.record(v.string(), names, 'an object of sequences'),
+  ids: oneOf('restart', 'continue'),
+  settle: v.union([names, v.function(), v.literal(false)], 'a query, a list of queries, a function or false'),
+  unwatched: names,
+  onConnect: v.union([names, v.function()], 'SQL, a list of SQL, or a function'),
   dangerouslyAllow: names,
   disableConstraints: flag,
   timeZone: v.pipe(v.string(ZONE), v.check(isTimeZone, ZONE)),
@@ -80,9 +84,10 @@ const OPTIONS = {
   times: v.union([timeForm, v.record(v.string(), timeForm)], `${TIME_FORM}, or an object of them by column`),
   token: text('a text'),
 }
+const TAGGED = { ...OPTIONS, onConnect: v.never('outside "tags", since a connection serves many scenarios') }
 const CONNECTION = {
   ...OPTIONS,
-  tags: v.record(v.string(), objectOf(OPTIONS), 'an object of tag expressions'),
+  tags: v.record(v.string(), objectOf(TAGGED), 'an object of tag expressions'),
   only: text('a tag expression'),
 }
 const CONFIG = objectOf({

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { CucumberDbError, messageOf } from '../errors.js'
 import { quote } from '../words.js'
+import type { ConnectionSetup } from './connection.js'
 import { withPath } from './url.js'
 
 export interface CloneOptions {
@@ -8,6 +9,8 @@ export interface CloneOptions {
   timeout: number
   /** Whether a missing source may be treated as an empty one, where that is possible. */
   mayCreate?: boolean
+  /** For a database that cannot be copied without its collations and functions. */
+  onConnect?: readonly ConnectionSetup[]
   /** The guard. It is given the name that the server reports before anything is created, and may throw. */
   approve(sourceName: string): void
 }

@@ -26,6 +26,8 @@ export interface Connection {
   querySingle(sql: string): Promise<Result>
   /** Runs a statement for the code under test, with the driver's ordinary types and errors. */
   queryAsApplication(sql: string, parameters: readonly unknown[]): Promise<QueryResult<unknown>>
+  /** Runs the user's code on the driver's own connection. */
+  useDirectly(work: (connection: unknown) => unknown): Promise<unknown>
   /** PostgreSQL's COPY FROM STDIN, where the server has it. */
   copy?: ((sql: string, chunks: Iterable<string>) => Promise<void>) | undefined
   /** For a server without cursors: a single statement's rows, in batches as they arrive. */
@@ -35,7 +37,13 @@ export interface Connection {
   destroy(): void
 }
 
-export type Runner = Pick<Connection, 'query' | 'queryRepeated'>
+export type Runner = Pick<Connection, 'query' | 'queryRepeated'> & {
+  /** Set in a write that gives way: it waits no longer for a lock, but fails and is tried again. */
+  readonly giveWayAfterMs?: number | undefined
+}
+
+/** One entry of the option `onConnect`. */
+export type ConnectionSetup = string | ((connection: unknown) => unknown)
 
 /** A way to reach one database. */
 export interface Driver {

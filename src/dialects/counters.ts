@@ -10,6 +10,8 @@ export interface Counters {
   readonly timing: 'at-once' | 'after-commit'
   /** Only for counters that have been read. */
   set(run: (sql: string) => Promise<unknown>, next: ReadonlyMap<string, bigint>): Promise<void>
+  /** Where an insert draws its id before it waits for our locks: whether one may be waiting now. */
+  areInsertsWaiting?(runner: Runner): Promise<boolean>
   /** Serves the sequences, where a database has those beside counters of another kind. */
   readonly sequences?: Counters
 }

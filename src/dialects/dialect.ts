@@ -20,6 +20,12 @@ export interface Blocker {
   statement?: string | undefined
 }
 
+/**
+ * `rely`: we rely on what the tables hold. `write`: we are about to write them, and must not wait then.
+ * `retry`: we had to give way there, so nobody may lock a row first.
+ */
+export type LockPurpose = 'rely' | 'write' | 'retry'
+
 /** Sessions and transactions. */
 export interface Sessions {
   /** What our own statements rely on. */
@@ -29,6 +35,8 @@ export interface Sessions {
   /** SQL that brings back the present settings: ours, or all that a script may change. */
   saveSettings(runner: Runner, which: 'ours' | 'all'): Promise<string>
   readonly begin: Record<'write' | 'read' | 'scenario', string>
+  /** Follows `begin.write`. Shortens its waits for locks, so that it fails before the server ends a deadlock. */
+  giveWay?(afterMs: number): string
   /** Begins a transaction of the code under test, with characteristics such as `read only`. */
   beginAs(characteristics: string): string
   /** Ends a scenario's transaction and leaves the session as it was. */
@@ -66,6 +74,11 @@ export interface Dialect extends Syntax, Fingerprinting {
   schemaVersion(runner: Runner): Promise<string>
   readCatalog(runner: Runner): Promise<ServerCatalog>
   typesOf(runner: Runner, fields: Result['fields']): Promise<ColumnType[]>
+  /**
+   * For a write that gives way: SQL that keeps other sessions from writing these tables until it ends.
+   * Undefined if the purpose needs no lock.
+   */
+  lockOutWriters?(tables: readonly Table[], purpose: LockPurpose, giveWayAfterMs: number): string | undefined
   /** Outside a transaction, after a wait on one of these tables ran out. */
   blockers?(runner: Runner, tables: readonly Table[]): Promise<Blocker[]>
   /** Keeps other runs out until the connection closes. */

@@ -82,7 +82,7 @@ export function databaseOn(engine: Engine, close: () => Promise<void>): Database
       const names = views.flat().filter((view) => typeof view === 'string')
       for (const other of views.flat())
         if (typeof other !== 'string') refuseExtra(other, 'db.mark takes a list of views.')
-      await engine.mark(names, true)
+      await engine.mark(names, 'all')
     },
     async url(extra?: unknown) {
       refuseExtra(extra, 'db.url takes no argument. For another connection, use databaseUrl(name).')

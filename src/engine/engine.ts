@@ -8,10 +8,12 @@ import type { AppConnections } from '../store/application/app-connections.js'
 import type { OpenDatabase } from '../store/open/database.js'
 import { withCall } from '../store/session/call.js'
 import { Assertions } from './assert/assertions.js'
+import type { MarkScope } from './assert/change-watch.js'
 import type { StepContext } from './context.js'
 import { type Preloaded, resetFor } from './opening.js'
 import { perform, remember, seed } from './perform.js'
 import type { Action, Check } from './requests.js'
+import { Settler } from './settle.js'
 import { summarize } from './summary.js'
 
 /** Draws what an action wrote. A function, since most runs never show it. */
@@ -29,7 +31,9 @@ export class Engine {
     readonly settings: Settings,
     readonly vars: Record<string, unknown>,
     private readonly instant?: number,
+    private readonly settler = new Settler(),
   ) {
+    settler.add(this)
     this.loader = new DatasetLoader(settings)
   }
 
@@ -76,18 +80,29 @@ export class Engine {
     })
   }
 
-  /** From here, changes count: in these tables, and perhaps in all. */
-  mark(tables: readonly string[], alsoAll: boolean): Promise<void> {
-    return this.assertions.mark(tables, alsoAll)
+  /** From here, changes count: in these tables, and in those of `scope`. */
+  async mark(tables: readonly string[], scope: MarkScope): Promise<void> {
+    await this.settler.wait()
+    return this.assertions.mark(tables, scope)
   }
 
-  /** Throws unless the check holds, now or within `seconds`. */
-  verify(check: Check, seconds = 0): Promise<void> {
+  /** Throws unless the check holds within `seconds`, or else once the application is idle. */
+  async verify(check: Check, seconds = 0): Promise<void> {
+    if (!seconds) await this.settler.wait()
     return this.assertions.verify(check, seconds)
   }
 
-  /** Throws `message` unless the check fails, now or within `seconds`. */
-  refute(check: Check, message: string, seconds = 0): Promise<void> {
+  /** As `verify`, but throws `message` unless the check fails. */
+  async refute(check: Check, message: string, seconds = 0): Promise<void> {
+    if (!seconds) await this.settler.wait()
     return this.assertions.refute(check, message, seconds)
+  }
+
+  /** Whether the check holds now. A mistake in it counts as no. */
+  holds(check: Check): Promise<boolean> {
+    return this.assertions.verify(check, 0).then(
+      () => true,
+      () => false,
+    )
   }
 }

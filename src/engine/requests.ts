@@ -30,6 +30,8 @@ export interface StepWording {
   keyword?: string | undefined
   /** The failing one is a chai assertion, not a step. */
   isChai?: boolean
+  /** The tables that it leaves out. */
+  except?: readonly string[]
 }
 
 /** What an assertion step asks for. */
@@ -39,5 +41,5 @@ export type Check =
   | { kind: 'count'; table: string; rows: number; place?: Place }
   | { kind: 'query'; sql: SqlInput; data?: DataTable; isOrdered?: boolean }
   | { kind: 'change'; data: DataTable; change: ChangeKind }
-  | { kind: 'unchanged'; table?: string; place?: Place; wording?: StepWording }
-  | { kind: 'nothing-else'; wording?: StepWording }
+  | { kind: 'unchanged'; table?: string; except?: string[]; place?: Place; wording?: StepWording }
+  | { kind: 'nothing-else'; except?: string[]; place?: Place; wording?: StepWording }

@@ -1,11 +1,10 @@
+import { cleansBefore } from '../config/settings.js'
 import type { Engine, LoadReport } from '../engine/engine.js'
 import type { Action } from '../engine/requests.js'
 import { CucumberDbError, hasCode, type Place } from '../errors.js'
-import type { Tagged } from './gherkin/tags.js'
 import { withCall } from '../store/session/call.js'
-import { isSqlFile } from '../words.js'
-
-const BASELINE = { file: 'the option "baseline"' }
+import { baselineActions, restoreBaseline } from './baseline.js'
+import type { Tagged } from './gherkin/tags.js'
 
 /** Adds the place of the step or tag to an error that has none. */
 export async function at<T>(place: Place, work: Promise<T>): Promise<T> {
@@ -17,37 +16,6 @@ export async function at<T>(place: Place, work: Promise<T>): Promise<T> {
   }
 }
 
-/** Neighbouring datasets are merged, so that they may refer to each other. */
-export function baselineActions(names: readonly string[]): Tagged<Action>[] {
-  const actions: Action[] = []
-  let merged: string[] | undefined
-  for (const name of names) {
-    if (isSqlFile(name)) {
-      actions.push({ kind: 'script', sql: name })
-      merged = undefined
-    } else if (merged) merged.push(name)
-    else actions.push({ kind: 'load', input: { kind: 'source', source: (merged = [name]) } })
-  }
-  return actions.map((request) => ({ request, place: BASELINE }))
-}
-
-/** Without cleaning, the baseline's rows are probably there already, so check before writing. */
-async function restoreBaseline(engine: Engine, action: Action): Promise<LoadReport | undefined> {
-  if (action.kind !== 'load' || action.input.kind !== 'source') return engine.perform(action)
-  const check = { kind: 'dataset', source: action.input.source, mode: 'contains', ignore: [] } as const
-  if (
-    await engine.verify(check).then(
-      () => true,
-      () => false,
-    )
-  )
-    return undefined
-  return engine.perform({ ...action, unnamed: 'refresh' }).catch((error: unknown) => {
-    if (!hasCode(error, 'KEY_REQUIRED')) throw error
-    return engine.perform(action)
-  })
-}
-
 /** Resets one database and loads its baseline and tagged datasets. `steps` are the scenario's opening loads. */
 export async function openScenario(
   engine: Engine,
@@ -56,10 +24,10 @@ export async function openScenario(
   onLoaded: (report: LoadReport) => void,
 ): Promise<void> {
   const { settings } = engine
-  const { clean, rollback, reuse } = settings
+  const { rollback, reuse } = settings
   const baseline = baselineActions(settings.baseline)
   const opening = [...baseline, ...tagged]
-  const cleans = clean === 'before' || clean === 'both'
+  const cleans = cleansBefore(settings)
   // With rollback the rows go into the transaction, so that none is left afterwards.
   if (cleans)
     await engine.reset(rollback ? [] : [...opening.map(({ request }) => request), ...(reuse ? steps : [])])

@@ -1,8 +1,9 @@
 import { resolve } from 'node:path'
 import { DEFAULT_CONNECTION, Project } from '../config/project.js'
-import { type Database, databaseOn } from '../engine/database.js'
+import { type Database, databaseOn, engineOf } from '../engine/database.js'
 import { Engine } from '../engine/engine.js'
 import { CucumberDbError } from '../errors.js'
+import { putBaselineInPlace } from './baseline.js'
 import type { StepReader } from './gherkin/step.js'
 import { readTags } from './gherkin/tags.js'
 import { OpenDatabases, type Worker } from './open-databases.js'
@@ -23,6 +24,8 @@ export interface RunOptions {
 export class Run {
   private readonly databases: OpenDatabases
   private readonly tagged: TaggedSettings
+  private readonly baselines = new Map<string, Promise<void>>()
+  private latest: Scenario | undefined
 
   private constructor(
     readonly project: Project,
@@ -58,7 +61,8 @@ export class Run {
     }
     if (!connections.length) return 'off'
     const plan = new StepPlan(written.steps, readStep)
-    return new Scenario({ name, place, tags, plan, connections, project, databases })
+    const isFirst = this.latest === undefined
+    return (this.latest = new Scenario({ name, place, tags, plan, connections, project, databases, isFirst }))
   }
 
   /** This worker's database outside any scenario, with no tag's options. */
@@ -81,8 +85,14 @@ export class Run {
     await Promise.allSettled(always.map((name) => this.database(name)))
   }
 
-  async url(name?: string): Promise<string> {
-    return (await this.database(name)).url()
+  /** The application may read the baseline as it starts, so the first call outside a scenario loads it. */
+  async url(name = DEFAULT_CONNECTION): Promise<string> {
+    const database = await this.database(name)
+    const isInScenario = this.latest?.takesPart(name) && !this.latest.hasEnded
+    if (!isInScenario && !this.baselines.has(name))
+      this.baselines.set(name, putBaselineInPlace(engineOf(database)!))
+    await this.baselines.get(name)
+    return database.url()
   }
 
   close(): Promise<void> {

@@ -1,15 +1,16 @@
-import { isAssertionFailure } from '../engine/assert/failure.js'
 import { DEFAULT_CONNECTION, type Project } from '../config/project.js'
 import type { Settings } from '../config/settings.js'
+import { isAssertionFailure } from '../engine/assert/failure.js'
 import { type Database, databaseOn } from '../engine/database.js'
 import { Engine } from '../engine/engine.js'
+import { Settler } from '../engine/settle.js'
 import { CucumberDbError, messageOf, type Place } from '../errors.js'
+import { quote } from '../words.js'
+import { databaseOff } from './database-off.js'
 import type { Tags } from './gherkin/tags.js'
 import { at, openScenario, rollBack } from './life.js'
-import { quote } from '../words.js'
 import type { OpenDatabases } from './open-databases.js'
 import type { StepPlan } from './plan.js'
-import { databaseOff } from './database-off.js'
 import type { Attach } from './report.js'
 
 interface Setup {
@@ -21,6 +22,8 @@ interface Setup {
   connections: { name: string; settings: Settings }[]
   project: Project
   databases: OpenDatabases
+  /** No scenario has run on this worker before. */
+  isFirst: boolean
 }
 
 const HOW_TO_INSERT =
@@ -28,6 +31,9 @@ const HOW_TO_INSERT =
 
 /** One scenario's databases, from `begin` to `end`. Call `end` even if `begin` fails. */
 export class Scenario {
+  hasEnded = false
+  private hasBegun = false
+  private readonly settler = new Settler()
   private readonly open = new Map<string, { engine: Engine; database: Database }>()
 
   constructor(private readonly setup: Setup) {}
@@ -45,17 +51,23 @@ export class Scenario {
     // Read the clock after opening, which may take seconds.
     const opened = await Promise.all(connections.map(({ name, settings }) => databases.get(name, settings)))
     const [vars, instant] = [{}, Date.now()]
-    for (const [position, { name, settings }] of connections.entries()) {
-      const engine = new Engine(opened[position]!, settings, vars, instant)
+    const engines = connections.map(
+      ({ settings }, at) => new Engine(opened[at]!, settings, vars, instant, this.settler),
+    )
+    // Work that the application began as it booted must not write into the first scenario, nor fail it.
+    if (this.setup.isFirst) await this.settler.wait('lockTimeout').catch(() => {})
+    for (const [position, { name }] of connections.entries()) {
+      const engine = engines[position]!
       this.open.set(name, { engine, database: databaseOn(engine, () => Promise.resolve()) })
       const tagged = name === DEFAULT_CONNECTION ? tags.datasets : []
       await openScenario(engine, tagged, plan.openingActions(name), (report) => attach('Loaded', report))
     }
+    this.hasBegun = true
   }
 
   async beforeStep(index: number): Promise<void> {
     for (const [name, { tables, all }] of this.setup.plan.watchedFrom(index))
-      await this.open.get(name)?.engine.mark(tables, all)
+      await this.open.get(name)?.engine.mark(tables, all ? 'watched' : 'named')
   }
 
   async runStep(index: number, attach: Attach): Promise<void> {
@@ -76,14 +88,17 @@ export class Scenario {
       work.catch((error: unknown) => errors.push(error))
     const engines = [...this.open.values()].map(({ engine }) => engine)
     const main = this.open.get(DEFAULT_CONNECTION)?.engine
+    if (this.hasBegun && !this.settler.hasTimedOut) await attempt(this.settler.wait())
+    const mayCheck = hasPassed && !errors.length
     for (const engine of engines) await attempt(this.refuseLeak(engine))
-    for (const { request, place } of main && hasPassed ? tags.expectations : [])
+    for (const { request, place } of main && mayCheck ? tags.expectations : [])
       await attempt(at(place, main!.verify(request)))
     for (const engine of engines) await attempt(rollBack(engine))
     for (const { request, place } of main ? tags.teardowns : [])
       await attempt(at(place, main!.perform(request)))
     for (const engine of engines)
       if (['after', 'both'].includes(engine.settings.clean)) await attempt(engine.reset())
+    this.hasEnded = true
     const [first, ...later] = errors
     if (first instanceof Error)
       first.message += later.map((error) => `\n\nAnd then: ${messageOf(error)}`).join('')

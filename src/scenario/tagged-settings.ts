@@ -1,9 +1,9 @@
 import { parse } from '@cucumber/tag-expressions'
-import { CucumberDbError, messageOf, type Place } from '../errors.js'
-import { rollbackInBlackbox, type Tags } from './gherkin/tags.js'
-import { quote } from '../words.js'
 import type { Project } from '../config/project.js'
-import type { Settings } from '../config/settings.js'
+import { cleansBefore, type Settings } from '../config/settings.js'
+import { CucumberDbError, messageOf, type Place } from '../errors.js'
+import { quote } from '../words.js'
+import { rollbackInBlackbox, type Tags } from './gherkin/tags.js'
 
 function meets(expression: string, tags: string[]): boolean {
   try {
@@ -20,7 +20,7 @@ function meets(expression: string, tags: string[]): boolean {
 }
 
 function cleaning({ switches }: Tags, configured: Settings['clean']): Settings['clean'] {
-  const before = !switches.has('@db:no-clean') && (configured === 'before' || configured === 'both')
+  const before = !switches.has('@db:no-clean') && cleansBefore({ clean: configured })
   if (switches.has('@db:clean-after')) return before ? 'both' : 'after'
   return switches.has('@db:no-clean') ? 'never' : configured
 }

@@ -8,6 +8,7 @@ import { Backups } from './backup/backups.js'
 import { removalsOfOperation, removalsOfReset } from './backup/removal.js'
 import { guard } from './guard.js'
 import { applyOwnOperation } from './operations/custom.js'
+import { ensureRows } from './operations/ensure.js'
 import type { BuiltInOperation } from './operations/operation-names.js'
 import { applyOperation } from './operations/operations.js'
 import { refuseUnwritable } from './operations/writable.js'
@@ -71,11 +72,22 @@ export class LocalStore implements Store {
     isNamed: boolean,
   ): Promise<Captures> {
     const schema = await this.admit(call, load, isNamed)
+    // Only the baseline is refreshed without the user's asking, so the rows that it changes are saved first.
+    if (operation === 'refresh' && !isNamed) {
+      await this.backups?.saveBeforeChange(call, schema, load)
+      return runWrite(this.session, call, schema, load, (context) => ensureRows(context, load))
+    }
     const write = (): Promise<Captures> =>
-      runWrite(this.session, call, schema, load, (context) =>
-        typeof operation === 'string'
-          ? applyOperation(context, load, operation, insertInOrder)
-          : applyOwnOperation(context, load, operation, this.session.driver),
+      runWrite(
+        this.session,
+        call,
+        schema,
+        load,
+        (context) =>
+          typeof operation === 'string'
+            ? applyOperation(context, load, operation, insertInOrder)
+            : applyOwnOperation(context, load, operation, this.session.driver),
+        { isPatient: typeof operation !== 'string' },
       )
     const removals = typeof operation === 'string' ? removalsOfOperation(schema, load, operation) : []
     return this.backups?.protect(call, schema, removals, write) ?? write()

@@ -16,7 +16,7 @@ export interface Store {
   reset(call: Call, loads: Load[]): Promise<Captures[]>
   /** Sees to it that one load of the last reset is still in place. */
   confirm(call: Call, step: number): Promise<void>
-  /** `isNamed`: the user named the operation, so it may touch kept tables. */
+  /** `isNamed`: the user named the operation, so it may touch kept tables. An unnamed `refresh` is the baseline's. */
   write(call: Call, load: Load, operation: BuiltInOperation, isNamed: boolean): Promise<Captures>
   /** From one snapshot. */
   read(call: Call, requests: ReadRequest[]): Promise<TextRow[][]>

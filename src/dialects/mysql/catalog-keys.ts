@@ -62,3 +62,15 @@ export async function addForeignKeys(runner: Runner, tables: TableIndex): Promis
     key.onUpdate = onUpdate as ReferentialAction
   }
 }
+
+// MariaDB's "ignored" and MySQL's invisible indexes cannot be named in a query.
+const INDEXES = `
+  SELECT DISTINCT table_name, index_name FROM information_schema.statistics
+  WHERE table_schema = DATABASE() AND index_name <> 'PRIMARY' AND index_type = 'BTREE'
+    /*!80000 AND is_visible = 'YES' */ /*M!100600 AND ignored = 'NO' */`
+
+/** The names of each table's secondary indexes, by its id. */
+export async function readIndexes(runner: Runner, tables: TableIndex): Promise<Map<string, string[]>> {
+  const byTable = tables.group((await runner.query(INDEXES)).rows)
+  return new Map([...byTable].map(([{ id }, rows]) => [id, rows.map(([, name]) => name!)]))
+}

@@ -1,10 +1,10 @@
 import { CucumberDbError } from '../../errors.js'
-import type { ServerCatalog, Counter } from '../../rows/schema/model.js'
+import type { Counter, ServerCatalog } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
 import { addColumns } from './catalog-columns.js'
 import { addChecks, addTriggers, addViewDetails, readSequences } from './catalog-details.js'
 import { TableIndex } from './catalog-index.js'
-import { addForeignKeys, addUniqueKeys } from './catalog-keys.js'
+import { addForeignKeys, addUniqueKeys, readIndexes } from './catalog-keys.js'
 import { addPartitioning } from './catalog-partitions.js'
 import { MARKER } from './clone-marker.js'
 import { addTriggerEffects } from './trigger-effects.js'
@@ -21,7 +21,14 @@ const TABLES = `
 const ELSEWHERE = /^(?:FEDERATED|MRG_MyISAM|CONNECT|SPIDER|S3)$/i
 const WITHOUT_TRANSACTIONS = /^(?:MyISAM|Aria|MEMORY|CSV|ARCHIVE)$/i
 
-export async function readCatalog(runner: Runner): Promise<{ catalog: ServerCatalog; packetBytes: number }> {
+/** What only this dialect needs to know. */
+export interface ServerFacts {
+  packetBytes: number
+  isMariaDb: boolean
+  indexes: Map<string, string[]>
+}
+
+export async function readCatalog(runner: Runner): Promise<{ catalog: ServerCatalog; facts: ServerFacts }> {
   const [database, version, packet, lowerCaseNames] = (await runner.query(SERVER)).rows[0]!
   if (!database)
     throw new CucumberDbError(
@@ -66,6 +73,6 @@ export async function readCatalog(runner: Runner): Promise<{ catalog: ServerCata
       tables: tables.all,
       counters: [...autoIncrements, ...sequences],
     },
-    packetBytes: Number(packet),
+    facts: { packetBytes: Number(packet), isMariaDb, indexes: await readIndexes(runner, tables) },
   }
 }

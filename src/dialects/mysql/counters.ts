@@ -1,3 +1,5 @@
+import { monotonicNow, sleep } from '../../timers.js'
+import { failedWith } from '../connection.js'
 import type { Counters } from '../counters.js'
 import { tableId } from './catalog.js'
 import type { SchemaVersion } from './schema-version.js'
@@ -7,11 +9,14 @@ const NEXT_IDS = `
   SELECT table_schema, table_name, auto_increment FROM information_schema.tables
   WHERE table_schema = DATABASE() AND auto_increment IS NOT NULL`
 
-// ALTER waits for any open reader of the table, and every later statement waits behind it.
+// ALTER waits for any open reader of the table, and that reader fails if it then writes. Only MariaDB need not wait.
 // It also checks every column's default again, and MySQL's usual mode refuses a zero date there.
 const BEFORE_ALTER = `SET @cucumber_db_wait = @@lock_wait_timeout, @cucumber_db_mode = @@sql_mode,
-  lock_wait_timeout = 1, sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,ALLOW_INVALID_DATES'`
+  lock_wait_timeout = 1 /*M! - 1 */, sql_mode = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,ALLOW_INVALID_DATES'`
 const AFTER_ALTER = 'SET lock_wait_timeout = @cucumber_db_wait, sql_mode = @cucumber_db_mode'
+
+const LONGEST_WAIT_MS = 1000
+const CURRENT_WAITS = "SHOW GLOBAL STATUS LIKE 'Innodb_row_lock_current_waits'"
 
 /** A counter's id is its table's. */
 export function autoIncrementCounters(version: SchemaVersion): Counters {
@@ -24,15 +29,23 @@ export function autoIncrementCounters(version: SchemaVersion): Counters {
       return new Map(ids.map((id) => [id, next.get(id) ?? 1n]))
     },
     async set(run, next) {
-      const statements = [...next].map(([id, value]) => `ALTER TABLE ${id} AUTO_INCREMENT = ${value}`)
-      try {
-        await version.discount([...next.keys()], () =>
-          run([BEFORE_ALTER, ...statements, AFTER_ALTER].join('; ')),
-        )
-      } catch (error) {
-        await run(AFTER_ALTER)
-        throw error
+      const deadline = monotonicNow() + LONGEST_WAIT_MS
+      for (const [id, value] of next) {
+        const sql = `${BEFORE_ALTER}; ALTER TABLE ${id} AUTO_INCREMENT = ${value}; ${AFTER_ALTER}`
+        for (;;) {
+          try {
+            await version.discount(id, () => run(sql))
+            break
+          } catch (error) {
+            await run(AFTER_ALTER)
+            if (!failedWith(error, 'lock-timeout') || monotonicNow() >= deadline) throw error
+            await sleep(1)
+          }
+        }
       }
+    },
+    async areInsertsWaiting(runner) {
+      return (await runner.query(CURRENT_WAITS)).rows[0]?.[1] !== '0'
     },
   }
 }

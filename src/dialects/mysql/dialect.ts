@@ -1,13 +1,13 @@
 import type { ColumnType } from '../../rows/schema/model.js'
 import type { Dialect } from '../dialect.js'
-import { readCatalog } from './catalog.js'
+import { readCatalog, type ServerFacts } from './catalog.js'
 import { cleaning } from './cleaning.js'
 import { autoIncrementCounters } from './counters.js'
-import { blockers } from './locks.js'
+import { readFingerprints } from './fingerprint.js'
+import { blockers, lockOutWriters } from './locks.js'
 import { takeRunLock } from './run-lock.js'
 import { SchemaVersion } from './schema-version.js'
 import { sessions } from './sessions.js'
-import { readFingerprints } from './fingerprint.js'
 import { syntax } from './syntax.js'
 
 /** Room for what surrounds a statement in its packet. */
@@ -15,7 +15,7 @@ const PACKET_OVERHEAD = 1024
 
 export function mysqlDialect(): Dialect {
   const version = new SchemaVersion()
-  let longestStatement = 2 ** 20
+  let facts: ServerFacts = { packetBytes: 2 ** 20, isMariaDb: false, indexes: new Map() }
   return {
     ...syntax,
     name: 'mysql',
@@ -23,19 +23,28 @@ export function mysqlDialect(): Dialect {
     cleaning,
     counters: autoIncrementCounters(version),
     get longestStatement() {
-      return longestStatement
+      return facts.packetBytes - PACKET_OVERHEAD
     },
     deferringSkipsChecks: true,
     readsTakeLocks: true,
     fingerprintSeesEveryWrite: false,
     schemaVersion: (runner) => version.read(runner),
     async readCatalog(runner) {
-      const { catalog, packetBytes } = await readCatalog(runner)
-      longestStatement = packetBytes - PACKET_OVERHEAD
-      return catalog
+      const read = await readCatalog(runner)
+      facts = read.facts
+      return read.catalog
     },
     typesOf: (_, fields) => Promise.resolve(fields.map(({ type }) => type as ColumnType)),
-    fingerprints: (runner, queries, isOneOff) => readFingerprints(runner, queries, version.altered, isOneOff),
+    fingerprints: (runner, queries, isOneOff) =>
+      readFingerprints(
+        runner,
+        queries,
+        version.altered,
+        isOneOff,
+        !!runner.giveWayAfterMs && !facts.isMariaDb,
+      ),
+    lockOutWriters: (tables, purpose) =>
+      purpose === 'write' && facts.isMariaDb ? undefined : lockOutWriters(tables, facts.indexes),
     blockers,
     takeRunLock,
     rightsNeeded: 'The user needs SELECT, INSERT, UPDATE, DELETE, ALTER and TRIGGER on the database',

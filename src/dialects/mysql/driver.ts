@@ -116,6 +116,7 @@ function connectionOn(client: mysql.Connection): Connection {
       const counts = { numAffectedRows: BigInt(affectedRows), numChangedRows: BigInt(changedRows ?? 0) }
       return { rows: [], ...counts, ...(Number(insertId) ? { insertId: BigInt(insertId) } : {}) }
     },
+    useDirectly: (work) => whileBusy(async () => work(client)),
     async close() {
       const wasLost = isLost
       isLost = true

@@ -73,6 +73,7 @@ export async function readFingerprints(
   queries: readonly FingerprintQuery[],
   altered: ReadonlySet<string>,
   isOneOff = false,
+  mustNotWait = false,
 ): Promise<Fingerprint[]> {
   const fingerprints = queries.map((): Fingerprint => ({ rows: 0, hash: '' }))
   for (const group of groupBy(
@@ -82,6 +83,7 @@ export async function readFingerprints(
     for (const chunk of chunksOf(group, PER_STATEMENT)) {
       const sql = chunk
         .map((at) => `SELECT ${at} AS a, ${selectFor(queries[at]!)} HAVING n > 0`)
+        .map((select) => (mustNotWait ? `(${select} FOR SHARE NOWAIT)` : select))
         .join(' UNION ALL ')
       for (const [position, count, hash] of (await (isOneOff ? runner.query(sql) : runner.queryRepeated(sql)))
         .rows) {

@@ -1,4 +1,4 @@
-import type { Runner } from '../connection.js'
+import { failedWith, type Runner } from '../connection.js'
 
 const SCHEMA_COMMANDS =
   `create_table alter_table drop_table rename_table create_index drop_index create_view drop_view
@@ -24,14 +24,16 @@ export class SchemaVersion {
     return `${rows.reduce((sum, [, count]) => sum + Number(count), 0) - this.own} ${this.doubts}`
   }
 
-  /** Runs one ALTER TABLE for each of these tables, which leaves its structure as it is. */
-  async discount(tables: readonly string[], run: () => Promise<unknown>): Promise<void> {
-    for (const id of tables) this.altered.add(id)
+  /** Runs one ALTER TABLE that leaves the table's structure as it is. */
+  async discount(table: string, run: () => Promise<unknown>): Promise<void> {
+    this.altered.add(table)
     try {
       await run()
-      this.own += tables.length
+      this.own++
     } catch (error) {
-      this.doubts++
+      // The server has counted a statement that got as far as a lock.
+      if (failedWith(error, 'lock-timeout')) this.own++
+      else this.doubts++
       throw error
     }
   }

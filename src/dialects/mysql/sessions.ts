@@ -14,6 +14,9 @@ const OURS = `time_zone sql_mode foreign_key_checks sql_safe_updates sql_select_
 const SET_BY_SCRIPTS = `unique_checks sql_notes autocommit auto_increment_increment auto_increment_offset
   character_set_client character_set_results collation_connection`.split(/\s+/)
 
+/** Undoes `giveWay`, which outlasts its transaction. */
+const WAIT_AS_USUAL = 'SET innodb_lock_wait_timeout = @@lock_wait_timeout'
+
 /** The server counts in whole seconds. */
 function lockSeconds(lockTimeout: number): number {
   return Math.max(1, Math.floor(lockTimeout / 1000))
@@ -43,11 +46,13 @@ export const sessions: Sessions = {
   saveSettings,
   begin: {
     // At this level every SELECT sees the latest rows, and waits for unfinished writes.
-    write: 'SET TRANSACTION ISOLATION LEVEL SERIALIZABLE; START TRANSACTION',
+    write: `${WAIT_AS_USUAL}; SET TRANSACTION ISOLATION LEVEL SERIALIZABLE; START TRANSACTION`,
     read: 'SET TRANSACTION ISOLATION LEVEL REPEATABLE READ; START TRANSACTION READ ONLY',
     // Without autocommit, what follows a statement that commits is still rolled back.
     scenario: 'SET autocommit = 0; SET TRANSACTION ISOLATION LEVEL READ COMMITTED; START TRANSACTION',
   },
+  // InnoDB ends a deadlock at once, and fails the smaller transaction. Only MariaDB can be told never to wait.
+  giveWay: () => 'SET innodb_lock_wait_timeout = 1 /*M! - 1 */',
   beginAs: (characteristics) =>
     `${characteristics && `SET TRANSACTION ${characteristics}; `}START TRANSACTION`,
   rollBackScenario: 'ROLLBACK; SET autocommit = 1',

@@ -72,6 +72,7 @@ export interface TriggerRow {
 export interface SequenceRow extends Named {
   start: string
   step: string
+  cached: boolean
   last: string
   relation: string | null
   number: number | null

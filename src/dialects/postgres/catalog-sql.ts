@@ -83,7 +83,7 @@ const TRIGGERS = `
 // A column uses the sequences that it owns and those that its default names, or else its domain's.
 const SEQUENCES = `
   SELECT nspname AS schema, relname AS name, seqstart::text AS start, seqincrement::text AS step,
-    (CASE WHEN seqincrement > 0 THEN seqmax ELSE seqmin END)::text AS last,
+    (CASE WHEN seqincrement > 0 THEN seqmax ELSE seqmin END)::text AS last, seqcache > 1 AS cached,
     used.relation, used.number
   FROM (
     SELECT objid AS sequence, refobjid AS relation, refobjsubid AS number FROM pg_catalog.pg_depend

@@ -123,12 +123,13 @@ function tablesOf(found: CatalogRows, types: TypeRows): Table[] {
 }
 
 function countersOf({ sequences }: CatalogRows): Counter[] {
-  const counters = sequences.map(({ schema, name, start, step, last }): Counter => ({
+  const counters = sequences.map(({ schema, name, start, step, last, cached }): Counter => ({
     id: idOf({ schema, name }),
     start,
     step,
     last,
     sequence: { schema, name },
+    ...(cached ? { isCachedBySessions: true } : {}),
   }))
   return [...new Map(counters.map((counter) => [counter.id, counter])).values()]
 }

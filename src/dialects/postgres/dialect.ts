@@ -2,16 +2,16 @@ import type { Counter } from '../../rows/schema/model.js'
 import type { PolicyBypass } from '../cleaning.js'
 import type { Dialect } from '../dialect.js'
 import { bulk } from './bulk.js'
-import { SCHEMA_VERSION } from './catalog-sql.js'
 import { readCatalog } from './catalog.js'
+import { SCHEMA_VERSION } from './catalog-sql.js'
 import { cleaning } from './cleaning.js'
 import { sequenceCounters } from './counters.js'
+import { readFingerprints } from './fingerprint.js'
 import { heap } from './heap.js'
-import { blockers } from './locks.js'
+import { blockers, lockOutWriters } from './locks.js'
 import { policyBypassFor } from './policy-bypass.js'
 import { takeRunLock } from './run-lock.js'
 import { sessions } from './sessions.js'
-import { readFingerprints } from './fingerprint.js'
 import { syntax } from './syntax.js'
 import { triggerSwitch } from './triggers.js'
 import { columnType, readTypes } from './types.js'
@@ -51,6 +51,8 @@ export function postgresDialect(): Dialect {
     fingerprints: readFingerprints,
     heap,
     fireDeferredTriggers: 'SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED',
+    lockOutWriters: (tables, purpose, afterMs) =>
+      purpose === 'write' ? undefined : lockOutWriters(tables, purpose, afterMs),
     blockers,
     takeRunLock,
     rightsNeeded:

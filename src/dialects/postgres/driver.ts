@@ -92,6 +92,7 @@ function connectionOn({ client, id, isReadOnly }: OpenClient): Connection {
       const writes = ['INSERT', 'UPDATE', 'DELETE', 'MERGE'].includes(command)
       return writes ? { rows, numAffectedRows: BigInt(rowCount ?? 0) } : { rows }
     },
+    useDirectly: (work) => whileBusy(async () => work(client)),
     async copy(sql, chunks) {
       const { from } = await import('pg-copy-streams')
       await whileBusy(() => pipeline(Readable.from(chunks), client.query(from(sql)))).catch(rethrow)

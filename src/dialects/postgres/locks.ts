@@ -1,8 +1,10 @@
 import type { Table } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
-import type { Blocker } from '../dialect.js'
+import type { Blocker, LockPurpose } from '../dialect.js'
 import { identifier } from './quote.js'
 import { tableOnly } from './syntax.js'
+
+const AUTOVACUUM_WAIT_MS = 1500
 
 // A lock on a partition counts as one on its root. Autovacuum's lock hinders nobody.
 const locksOf = (modes: string): string => `
@@ -30,7 +32,28 @@ export async function awaitWriters(runner: Runner, tables: readonly Table[]): Pr
   const { rows } = await runner.queryRepeated(WRITERS)
   if (!rows.length) return
   const written = new Set(rows.map(finder(tables)).filter((table) => table !== undefined))
-  if (written.size) await runner.query(`LOCK TABLE ${[...written].map(tableOnly).join(', ')} IN SHARE MODE`)
+  if (!written.size) return
+  await runner.query(
+    runner.giveWayAfterMs
+      ? lockOutWriters([...written], 'rely', runner.giveWayAfterMs)
+      : `LOCK TABLE ${[...written].map(tableOnly).join(', ')} IN SHARE MODE`,
+  )
+}
+
+/** The server looks for a deadlock once a session has waited for a second, and then fails that session. */
+export function giveWay(afterMs: number): string {
+  return `SET LOCAL lock_timeout = ${afterMs}`
+}
+
+/** Autovacuum makes way only for a session that has waited for a second. The first lock hinders nobody else. */
+export function lockOutWriters(
+  tables: readonly Table[],
+  purpose: LockPurpose,
+  giveWayAfterMs: number,
+): string {
+  const lock = `LOCK TABLE ${tables.map(tableOnly).join(', ')} IN`
+  const mode = purpose === 'retry' ? 'EXCLUSIVE' : 'SHARE ROW EXCLUSIVE'
+  return `${giveWay(AUTOVACUUM_WAIT_MS)}; ${lock} SHARE UPDATE EXCLUSIVE MODE; ${giveWay(giveWayAfterMs)}; ${lock} ${mode} MODE`
 }
 
 export async function blockers(runner: Runner, tables: readonly Table[]): Promise<Blocker[]> {

@@ -1,5 +1,6 @@
 import type { Runner } from '../connection.js'
 import type { Sessions } from '../dialect.js'
+import { giveWay } from './locks.js'
 import { literal } from './quote.js'
 
 const FIXED = {
@@ -49,6 +50,7 @@ export const sessions: Sessions = {
     read: 'BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY',
     scenario: 'BEGIN ISOLATION LEVEL READ COMMITTED',
   },
+  giveWay,
   beginAs: (characteristics) => `START TRANSACTION ${characteristics}`,
   rollBackScenario: 'ROLLBACK',
   forbidWrites: 'SET LOCAL transaction_read_only = on',

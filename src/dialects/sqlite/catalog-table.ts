@@ -1,10 +1,11 @@
 import { chooseKey, type Column, type Table } from '../../rows/schema/model.js'
 import { failedWith, type Runner } from '../connection.js'
-import { COLUMNS, columnFrom } from './catalog-columns.js'
+import { columnFrom, COLUMNS } from './catalog-columns.js'
 import { addUniqueKeys } from './catalog-keys.js'
 import { readTableDefinition, readVirtualDefinition, type TableDefinition } from './definition.js'
 import { folded, identifier, literal } from './quote.js'
 import type { TimeFormOf } from './types.js'
+import { addVectorTypes } from './vectors.js'
 
 export const SCHEMA = 'main'
 
@@ -22,6 +23,7 @@ export interface SqliteTable {
   primaryKey: string[]
   storesInKeyOrder: boolean
   isVirtual: boolean
+  holdsVectors?: boolean
   definition?: TableDefinition
   /** The triggers that keep a virtual table up to date which we do not clean. */
   indexTriggers?: string[]
@@ -34,9 +36,13 @@ function countedBy(table: Table, column: Column): void {
   table.counters = [table.id]
 }
 
-/** Only full-text and R*Tree tables that hold their own rows are cleaned, through their module. */
-function finishVirtual(table: Table, sql: string): void {
-  const { module, hasOwnRows } = readVirtualDefinition(sql)
+/** Only full-text, R*Tree and vector tables that hold their own rows are cleaned, through their module. */
+function finishVirtual(table: Table, sql: string): SqliteTable {
+  const definition = readVirtualDefinition(sql)
+  const { module, hasOwnRows } = definition
+  const holdsVectors = module === 'vec0' && table.columns.length > 0
+  if (holdsVectors) addVectorTypes(table, definition)
+  const described = { table, primaryKey: [], storesInKeyOrder: !holdsVectors, isVirtual: true, holdsVectors }
   const isText = /^fts[345]$/.test(module)
   if (isText) {
     for (const column of table.columns) column.type = { kind: 'text', sql: 'TEXT', loose: true }
@@ -44,10 +50,11 @@ function finishVirtual(table: Table, sql: string): void {
     table.columns.unshift(columnFrom(['rowid', 'INTEGER', '1', null, '1', '0'], {}))
   }
   const [id] = table.columns
-  if (!id || !hasOwnRows || !(isText || module.startsWith('rtree'))) return
+  if (!id || !hasOwnRows || !(isText || holdsVectors || module.startsWith('rtree'))) return described
   id.nullable = false
   Object.assign(table, { kind: 'table', key: [id.name], uniqueKeys: [[id.name]] })
-  countedBy(table, id)
+  if (id.type.kind !== 'text') countedBy(table, id)
+  return described
 }
 
 export async function readTable(
@@ -81,8 +88,8 @@ export async function readTable(
     triggers: [],
     counters: [],
   }
-  if (type === 'virtual') finishVirtual(table, sql)
-  if (type !== 'table') return { table, primaryKey, storesInKeyOrder: true, isVirtual: type === 'virtual' }
+  if (type === 'virtual') return finishVirtual(table, sql)
+  if (type !== 'table') return { table, primaryKey, storesInKeyOrder: true, isVirtual: false }
 
   const definition = readTableDefinition(
     sql,
@@ -101,4 +108,10 @@ export async function readTable(
   )
   if (definition.checks.length) table.checks = definition.checks
   return { table, primaryKey, definition, storesInKeyOrder: isKeyRowid || !hasRowid, isVirtual: false }
+}
+
+/** The name under which sqlite_sequence holds the table's highest id, if it does. */
+export function sequenceNameOf({ table, definition, holdsVectors }: SqliteTable): string | undefined {
+  if (holdsVectors) return `${table.name}_rowids`
+  return definition?.hasAutoincrement ? table.name : undefined
 }

@@ -1,11 +1,12 @@
 import type { ServerCatalog, Table } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
 import { readForeignKeys } from './catalog-keys.js'
-import { type ListedTable, readTable, SCHEMA, type SqliteTable } from './catalog-table.js'
+import { type ListedTable, readTable, SCHEMA, sequenceNameOf, type SqliteTable } from './catalog-table.js'
 import { namesIn } from './definition.js'
 import { folded } from './quote.js'
 import { addTriggers } from './triggers.js'
 import type { TimeFormOf } from './types.js'
+import { VECTOR_SHADOW } from './vectors.js'
 
 // Shadow tables hold a virtual table's data, and only its module may write them.
 const TABLES = `
@@ -19,8 +20,13 @@ function spareShadowTables(all: readonly SqliteTable[]): void {
   const owners = all.filter(
     ({ table, isVirtual }) => isVirtual && table.kind === 'external' && table.columns[0]?.name !== 'rowid',
   )
+  const withVectors = all.filter(({ holdsVectors }) => holdsVectors).map(({ table }) => table.name)
   for (const { table } of all) {
-    const isShadow = owners.some((owner) => table.name.startsWith(`${owner.table.name}_`))
+    const isShadow =
+      owners.some((owner) => table.name.startsWith(`${owner.table.name}_`)) ||
+      withVectors.some(
+        (name) => table.name.startsWith(name) && VECTOR_SHADOW.test(table.name.slice(name.length)),
+      )
     if (isShadow && table.kind === 'table') table.ownedByExtension = true
   }
 }
@@ -56,8 +62,14 @@ export async function readCatalog(
   await addTriggers(runner, all)
   for (const [at, table] of tables.entries())
     if (table.kind === 'view') describeView(table, listed[at]!.sql, tables)
-  const counters = tables.flatMap((table) =>
-    table.counters.map((id) => ({ id, start: '1', step: '1', last: String(2n ** 63n - 1n) })),
+  const counters = all.flatMap((each) =>
+    each.table.counters.map((id) => ({
+      id,
+      start: '1',
+      step: '1',
+      last: String(2n ** 63n - 1n),
+      followsRows: !sequenceNameOf(each),
+    })),
   )
   return { catalog: { dialect: 'sqlite', ownSchema: SCHEMA, database, tables, counters }, all }
 }

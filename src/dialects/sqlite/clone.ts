@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, realpathSync } from 'node:fs'
 import { basename, dirname, extname, join } from 'node:path'
-import { asCloneFailure, type CloneDatabase, cloneFailed, cloneName } from '../clone.js'
+import { asCloneFailure, type CloneDatabase, cloneFailed, cloneName, type CloneOptions } from '../clone.js'
 import { openFile, refuseMissing } from './driver.js'
 import { removeQuietly, tryFileLock } from './file-lock.js'
 import { findLibrary, type SqliteLibrary } from './libraries.js'
@@ -27,11 +27,18 @@ function removeAbandoned(library: SqliteLibrary, folder: string): void {
 }
 
 /** Copying the file would miss what is still in its write-ahead log. */
-async function copy(library: SqliteLibrary, source: string, path: string, waitMs: number): Promise<void> {
+async function copy(
+  library: SqliteLibrary,
+  source: string,
+  path: string,
+  options: CloneOptions,
+): Promise<void> {
   const from = openFile(library, source)
   let isWal: boolean
   try {
-    from.waitMs = waitMs
+    from.waitMs = options.lockTimeout
+    for (const setup of options.onConnect ?? [])
+      await (typeof setup === 'string' ? from.exec(setup) : setup(from.handle.database))
     await from.exec(`VACUUM INTO ${literal(path)}`)
     isWal = await from.withLock(
       'read',
@@ -45,7 +52,8 @@ async function copy(library: SqliteLibrary, source: string, path: string, waitMs
 }
 
 /** The clone lies beside its source, where the application is known to reach. */
-export const cloneDatabase: CloneDatabase = async (url, worker, { lockTimeout, approve, mayCreate }) => {
+export const cloneDatabase: CloneDatabase = async (url, worker, options) => {
+  const { approve, mayCreate } = options
   const isMissing = !existsSync(pathOf(url))
   if (!mayCreate) refuseMissing(pathOf(url))
   const source = isMissing ? pathOf(url) : realpathSync(pathOf(url))
@@ -64,7 +72,7 @@ export const cloneDatabase: CloneDatabase = async (url, worker, { lockTimeout, a
   try {
     removeAbandoned(library, dirname(source))
     if (isMissing) openFile(library, path).close()
-    else await copy(library, source, path, lockTimeout)
+    else await copy(library, source, path, options)
   } catch (error) {
     await drop()
     throw asCloneFailure(basename(source), error)

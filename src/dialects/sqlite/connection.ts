@@ -88,6 +88,10 @@ export class SqliteConnection implements Connection {
     return queryAsApplication(this.file, sql, parameters)
   }
 
+  async useDirectly(work: (connection: unknown) => unknown): Promise<unknown> {
+    return work(this.file.handle.database)
+  }
+
   close(): Promise<void> {
     return Promise.resolve(this.destroy())
   }

@@ -6,11 +6,10 @@ const PER_STATEMENT = 400
 
 /** A table whose INTEGER PRIMARY KEY numbers its rows. */
 export interface RowidCounter {
-  table: string
   /** Quoted. */
   column: string
-  /** With AUTOINCREMENT, sqlite_sequence holds the highest id ever used. Without it, only the rows tell. */
-  isStored: boolean
+  /** With AUTOINCREMENT, sqlite_sequence holds the highest id ever used, under this name. Without it, only the rows tell. */
+  storedAs: string | undefined
 }
 
 /** A counter's id is its table's. */
@@ -28,7 +27,7 @@ export function rowidCounters(counterOf: (id: string) => RowidCounter): Counters
         chunk.forEach((id, at) => pass(id, row![at]))
       }
       const stored = new Map(
-        ids.filter((id) => counterOf(id).isStored).map((id) => [counterOf(id).table, id]),
+        ids.filter((id) => counterOf(id).storedAs).map((id) => [counterOf(id).storedAs!, id]),
       )
       if (!stored.size) return next
       for (const [table, last] of (await runner.queryRepeated('SELECT name, seq FROM sqlite_sequence')).rows)
@@ -36,9 +35,9 @@ export function rowidCounters(counterOf: (id: string) => RowidCounter): Counters
       return next
     },
     async set(run, next) {
-      const stored = [...next].filter(([id]) => counterOf(id).isStored)
+      const stored = [...next].filter(([id]) => counterOf(id).storedAs)
       if (!stored.length) return
-      const names = stored.map(([id]) => literal(counterOf(id).table))
+      const names = stored.map(([id]) => literal(counterOf(id).storedAs!))
       const rows = stored.map(([, value], at) => `(${names[at]}, ${value - 1n})`)
       await run(
         `DELETE FROM sqlite_sequence WHERE name IN (${names.join()}); INSERT INTO sqlite_sequence (name, seq) VALUES ${rows.join()}`,

@@ -93,12 +93,22 @@ export function readTriggerDefinition(sql: string): TriggerDefinition {
   }
 }
 
-/** The module of a virtual table, and whether its option `content` puts its rows elsewhere or nowhere. */
-export function readVirtualDefinition(sql: string): { module: string; hasOwnRows: boolean } {
+export interface VirtualDefinition {
+  module: string
+  /** False if its option `content` puts its rows elsewhere or nowhere. */
+  hasOwnRows: boolean
+  /** The folded words of each of the module's arguments. */
+  arguments: string[][]
+}
+
+export function readVirtualDefinition(sql: string): VirtualDefinition {
   const tokens = tokensOf(sql)
   const module = tokens[tokens.findIndex(({ keyword }) => keyword === 'USING') + 1]!.value
-  const hasOwnRows = !tokens.some(
-    ({ keyword }, at) => keyword === 'CONTENT' && tokens[at + 1]?.keyword === '=',
-  )
-  return { module: folded(module), hasOwnRows }
+  const all: string[][] = [[]]
+  for (const { value, keyword, depth } of tokens) {
+    if (depth === 1 && keyword === ',') all.push([])
+    else if (depth && keyword !== '+') all.at(-1)!.push(folded(value))
+  }
+  const hasOwnRows = !all.some(([name, sign]) => name === 'content' && sign === '=')
+  return { module: folded(module), hasOwnRows, arguments: all }
 }

@@ -1,7 +1,7 @@
 import type { ColumnType, Table } from '../../rows/schema/model.js'
 import type { Dialect } from '../dialect.js'
 import { readCatalog } from './catalog.js'
-import type { SqliteTable } from './catalog-table.js'
+import { sequenceNameOf, type SqliteTable } from './catalog-table.js'
 import type { SqliteConnection } from './connection.js'
 import { rowidCounters } from './counters.js'
 import { takeRunLock } from './file-lock.js'
@@ -25,12 +25,8 @@ export function sqliteDialect(library: SqliteLibrary, database: string, timeForm
     name: 'sqlite',
     sessions,
     counters: rowidCounters((id) => {
-      const { table, definition } = known.get(id)!
-      return {
-        table: table.name,
-        column: identifier(table.key[0]!),
-        isStored: definition?.hasAutoincrement ?? false,
-      }
+      const described = known.get(id)!
+      return { column: identifier(described.table.key[0]!), storedAs: sequenceNameOf(described) }
     }),
     longestStatement: LONGEST_STATEMENT,
     deferringSkipsChecks: false,

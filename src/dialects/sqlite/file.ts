@@ -7,6 +7,7 @@ import type { Handle } from './handle.js'
 export const DEFAULT_WAIT_MS = 5000
 const LONGEST_PAUSE_MS = 20
 const LONGEST_TURN_MS = 50
+const LONGEST_LOCKED_TURN_MS = 1000
 
 /** SQLite's own wait would block the process, so this statement sets ours. */
 const SETS_WAIT = /^PRAGMA\s+busy_timeout\s*[=(]\s*(\d+)/i
@@ -77,7 +78,8 @@ export class SqliteFile {
 
   private async whenFree<T>(work: () => T): Promise<T> {
     // Timers have to run now and then, or the option "timeout" could not stop a long write.
-    if (monotonicNow() - this.turnStart > LONGEST_TURN_MS) {
+    // While we hold a lock, that is rare: code in this process that waits for it would block us, and then fail.
+    if (monotonicNow() - this.turnStart > (this.inTransaction ? LONGEST_LOCKED_TURN_MS : LONGEST_TURN_MS)) {
       await nextTurn()
       this.turnStart = monotonicNow()
     }

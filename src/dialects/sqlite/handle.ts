@@ -19,6 +19,8 @@ export interface PreparedStatement {
 
 /** An open database file, whichever library opened it. It never waits for a lock. */
 export interface Handle {
+  /** The library's own object. */
+  readonly database: unknown
   readonly inTransaction: boolean
   exec(sql: string): void
   prepare(sql: string, numbers: 'exact' | 'ordinary'): PreparedStatement
@@ -38,7 +40,7 @@ interface LibraryStatement {
 export type BetterDatabase = new (
   path: string,
   options: { timeout: number },
-) => Omit<Handle, 'prepare'> & {
+) => Omit<Handle, 'prepare' | 'database'> & {
   unsafeMode(): void
   prepare(
     sql: string,
@@ -47,7 +49,7 @@ export type BetterDatabase = new (
 
 export type NodeDatabase = new (
   path: string,
-  options: { defensive: boolean },
+  options: { defensive: boolean; allowExtension: boolean },
 ) => Pick<Handle, 'exec' | 'close'> & {
   isTransaction: boolean
   prepare(
@@ -61,6 +63,7 @@ export function betterOpener(Database: BetterDatabase, isDefensive: boolean): Op
     const database = new Database(path, { timeout: 0 })
     if (isDefensive) database.unsafeMode()
     return {
+      database,
       get inTransaction() {
         return database.inTransaction
       },
@@ -84,8 +87,9 @@ export function betterOpener(Database: BetterDatabase, isDefensive: boolean): Op
 
 export function nodeOpener(Database: NodeDatabase): OpenFile {
   return (path) => {
-    const database = new Database(path, { defensive: false })
+    const database = new Database(path, { defensive: false, allowExtension: true })
     return {
+      database,
       get inTransaction() {
         return database.isTransaction
       },

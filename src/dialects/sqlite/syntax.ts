@@ -6,6 +6,7 @@ import { refusalOf } from './errors.js'
 import { markedValue } from './exact.js'
 import { identifier, literal, realLiteral } from './quote.js'
 import { TEXT_AS_BLOB } from './results.js'
+import { isVector, vectorText, vectorValue } from './vectors.js'
 
 const SMALL_INTEGER = /^(?:0|-?[1-9]\d{0,17})$/
 const EXACT_DIGITS = 15
@@ -23,6 +24,7 @@ function value(type: ColumnType, text: string | null): string {
   if (text === null) return 'NULL'
   const marked = markedValue(text)
   if (marked) return marked
+  if (isVector(type)) return vectorValue(type, text)
   switch (type.kind) {
     case 'integer':
     case 'decimal':
@@ -60,6 +62,8 @@ function text(type: ColumnType, expression: string): string {
       return type.scale && type.scale <= EXACT_DIGITS ? padded(expression, type.scale) : expression
     case 'json':
       return `CASE typeof(${expression}) WHEN 'blob' THEN json(${expression}) ELSE ${expression} END`
+    case 'array':
+      return vectorText(type, expression)
     case 'binary':
       return `CAST(${expression} AS BLOB)`
     default:

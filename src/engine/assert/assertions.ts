@@ -2,7 +2,7 @@ import { hasCode } from '../../errors.js'
 import { differenceOf } from '../../rows/compare/difference.js'
 import type { StepContext } from '../context.js'
 import type { Check } from '../requests.js'
-import { ChangeWatch } from './change-watch.js'
+import { ChangeWatch, type MarkScope } from './change-watch.js'
 import type { AttemptOptions, Verdict } from './context.js'
 import { verify } from './verify.js'
 import { within } from './within.js'
@@ -15,8 +15,8 @@ export class Assertions {
 
   constructor(private readonly run: StepRunner) {}
 
-  mark(tables: readonly string[], alsoAll: boolean): Promise<void> {
-    return this.run('fresh', (context) => this.watch.mark(context, tables, alsoAll))
+  mark(tables: readonly string[], scope: MarkScope): Promise<void> {
+    return this.run('fresh', (context) => this.watch.mark(context, tables, scope))
   }
 
   verify(check: Check, seconds: number): Promise<void> {

@@ -1,16 +1,19 @@
-import { type RowsChanged, changesBetween, spellerOf } from '../../rows/compare/changes.js'
-import type { GridColumn } from '../../rows/compare/grid.js'
-import type { TextRow } from '../../rows/values/value.js'
-import type { StepContext } from '../context.js'
 import { CucumberDbError, hasCode } from '../../errors.js'
+import { changesBetween, type RowsChanged, spellerOf } from '../../rows/compare/changes.js'
+import type { GridColumn } from '../../rows/compare/grid.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable } from '../../rows/schema/names.js'
+import type { TextRow } from '../../rows/values/value.js'
+import type { StepContext } from '../context.js'
 import { gridColumns } from './expectation.js'
 import { ignoring } from './ignore.js'
+import { unwatchedTables, watchedTables } from './watched-tables.js'
+
+/** Which tables a mark reads beside the named ones: none, those that "the database" means, or the unwatched ones too. */
+export type MarkScope = 'named' | 'watched' | 'all'
 
 interface MarkedTable {
-  label: string
-  columns: string[]
+  table: Table
   rows: TextRow[]
 }
 
@@ -28,30 +31,15 @@ function namesOf(table: Table): string[] {
   return table.columns.map(({ name }) => name)
 }
 
-/** The tables that "the database" means. A kept one that the role cannot read is left out, with a warning. */
-export function watchedTables({ schema, settings }: StepContext): Table[] {
-  // A parent that routes its inserts already shows the rows of a child that has no further columns.
-  const isSeenThrough = (parent: Table, child: Table): boolean =>
-    schema.watched.includes(parent) && !parent.unreadable && parent.columns.length === child.columns.length
-  return schema.watched.filter((table) => {
-    if (table.routedFrom?.some((id) => isSeenThrough(schema.byId(id), table))) return false
-    if (!table.unreadable || schema.isManaged(table)) return true
-    settings.warn(
-      'TABLE_NOT_WATCHED',
-      `This role cannot read the kept ${describeTable(table)}, so "nothing else changed" and "the database is unchanged" do not watch it.`,
-    )
-    return false
-  })
-}
-
 /** Remembers tables as they were at a mark, and which of their changes have been asserted since. */
 export class ChangeWatch {
   private snapshots: Map<string, MarkedTable> | undefined
-  private coversAll = false
+  /** The ids of the tables that existed at the mark, if that was of the whole database. */
+  private existed: Set<string> | undefined
   /** By table and kind of change, the rows as last asserted. */
   private readonly asserted = new Map<string, Map<string, number>>()
 
-  async mark(context: StepContext, names: readonly string[], alsoAll: boolean): Promise<void> {
+  async mark(context: StepContext, names: readonly string[], scope: MarkScope): Promise<void> {
     const { opened, call, schema } = context
     const named = names.flatMap((name) => {
       try {
@@ -62,15 +50,15 @@ export class ChangeWatch {
         throw error
       }
     })
-    const tables = [...new Set([...named, ...(alsoAll ? watchedTables(context) : [])])]
+    const others =
+      scope === 'named' ? [] : watchedTables(context, scope === 'all' ? new Set() : unwatchedTables(context))
+    const tables = [...new Set([...named, ...others])]
     const rows = await opened.store.read(
       call,
       tables.map((table) => ({ table: table.id, columns: namesOf(table), withChildren: true })),
     )
-    this.snapshots = new Map(
-      tables.map((table, at) => [table.id, { label: table.label, columns: namesOf(table), rows: rows[at]! }]),
-    )
-    this.coversAll = alsoAll
+    this.snapshots = new Map(tables.map((table, at) => [table.id, { table, rows: rows[at]! }]))
+    this.existed = scope === 'named' ? undefined : new Set(schema.watched.map(({ id }) => id))
     this.asserted.clear()
   }
 
@@ -110,17 +98,15 @@ export class ChangeWatch {
 
   /** Columns that held values at the mark and are gone. */
   droppedColumns(table: Table): string[] {
-    const { columns = [], rows = [] } = this.snapshots?.get(table.id) ?? {}
+    const { table: marked = table, rows = [] } = this.snapshots?.get(table.id) ?? {}
     const present = new Set(namesOf(table))
-    return columns.filter((name, at) => !present.has(name) && rows.some((row) => row[at] !== null))
+    return namesOf(marked).filter((name, at) => !present.has(name) && rows.some((row) => row[at] !== null))
   }
 
-  /** Tables that held rows at the mark and are gone. */
-  droppedTables({ schema }: StepContext): string[] {
+  /** Tables that were read at the mark and are gone. */
+  droppedTables({ schema }: StepContext): MarkedTable[] {
     const present = new Set(schema.catalog.tables.map(({ id }) => id))
-    return [...(this.snapshots ?? [])]
-      .filter(([id, { rows }]) => rows.length && !present.has(id))
-      .map(([, { label }]) => label)
+    return [...(this.snapshots?.values() ?? [])].filter(({ table }) => !present.has(table.id))
   }
 
   noteAsserted(changes: TableChanges, kind: string, rows: readonly TextRow[]): void {
@@ -145,15 +131,16 @@ export class ChangeWatch {
   private snapshotOf(table: Table, isWatched: boolean): TextRow[] {
     const snapshot = this.snapshots?.get(table.id)
     // A table that has been made since was empty.
-    if (!snapshot && this.coversAll && isWatched) return []
+    if (!snapshot && isWatched && this.existed?.has(table.id) === false) return []
     if (!snapshot) {
       throw new CucumberDbError(
         'USAGE_INVALID',
         `There is no earlier state of ${describeTable(table)} to compare with. It has to exist before the When steps; in code, name it: db.mark([…]).`,
       )
     }
-    const positions = namesOf(table).map((name) => snapshot.columns.indexOf(name))
-    return positions.length === snapshot.columns.length && positions.every((position, at) => position === at)
+    const marked = namesOf(snapshot.table)
+    const positions = namesOf(table).map((name) => marked.indexOf(name))
+    return positions.length === marked.length && positions.every((position, at) => position === at)
       ? snapshot.rows
       : snapshot.rows.map((row) => positions.map((at) => row[at] ?? null))
   }

@@ -5,11 +5,15 @@ import { describeTable } from '../../rows/schema/names.js'
 import { count, quote } from '../../words.js'
 import type { StepContext } from '../context.js'
 import type { Check } from '../requests.js'
-import { type ChangeWatch, type TableChanges, watchedTables } from './change-watch.js'
+import type { ChangeWatch, TableChanges } from './change-watch.js'
 import { updateRows } from './changes.js'
 import type { AssertContext, Verdict } from './context.js'
 import { ignoring } from './ignore.js'
 import { suggestSteps } from './suggest/steps.js'
+import { exceptedTables, unwatchedTables, watchedTables } from './watched-tables.js'
+
+const IGNORE_KEEPS_ROWS =
+  'The option "ignore" leaves out all columns of this table, but its rows still count. To leave out the table, list it under "unwatched".'
 
 function describeChanges(changes: TableChanges, claim: string): Difference[] {
   const { table, columns, gained, lost, updated } = changes
@@ -23,7 +27,13 @@ function describeChanges(changes: TableChanges, claim: string): Difference[] {
   const counts = Object.entries({ changed: updated, gained, lost }).flatMap(([verb, { length }]) =>
     length ? [`${count(length, 'row')} ${verb}`] : [],
   )
-  return [differenceOf(`${describeTable(table)} ${claim}: ${counts.join(', ')}.`, columns, groups, total)]
+  const difference = differenceOf(
+    `${describeTable(table)} ${claim}: ${counts.join(', ')}.`,
+    columns,
+    groups,
+    total,
+  )
+  return [changes.unignored.length ? difference : { ...difference, hints: [IGNORE_KEEPS_ROWS] }]
 }
 
 function withoutAsserted(changes: TableChanges, watch: ChangeWatch): TableChanges {
@@ -50,7 +60,7 @@ function describeDroppedColumns({ settings }: StepContext, table: Table, watch: 
 function nothingWatched({ schema }: StepContext): CucumberDbError {
   const { database, embedded, tables } = schema.catalog
   const cause = tables.length
-    ? 'Views, migration history, tables outside "schemas" and kept tables that the role cannot read are not watched. Name a table instead.'
+    ? 'Views, migration history, tables outside "schemas", under "unwatched" or after "except in", and kept tables that the role cannot read are not watched. Name a table instead.'
     : embedded
       ? 'No "url" is set, so this is the embedded database, which has only the tables that "migrate" makes.'
       : `The database ${quote(database)} has no tables: check "url", run your migrations, or set "migrate".`
@@ -67,8 +77,16 @@ export async function checkUnchanged(
 ): Promise<Verdict> {
   const named =
     check.kind === 'unchanged' && check.table !== undefined && context.schema.find(check.table, check.place)
-  const all = await watch.changes(context, named ? [named] : watchedTables(context))
-  const dropped = named ? [] : watch.droppedTables(context)
+  const { except = [], place } = check
+  const gone = named ? [] : watch.droppedTables(context)
+  const known = [...context.schema.catalog.tables, ...gone.map(({ table }) => table)]
+  const leftOut = new Set(
+    named
+      ? []
+      : [...unwatchedTables(context, known), ...exceptedTables(context.schema, except, place, known)],
+  )
+  const all = await watch.changes(context, named ? [named] : watchedTables(context, leftOut))
+  const dropped = gone.flatMap(({ table, rows }) => (rows.length && !leftOut.has(table) ? table.label : []))
   if (!all.length && !dropped.length) throw nothingWatched(context)
   const isTotal = check.kind === 'unchanged'
   const tables = all.map((changes) => ({
@@ -85,6 +103,6 @@ export async function checkUnchanged(
   if (!differences.length || !context.isReported) return { differences }
   return {
     differences,
-    suggestion: suggestSteps(context, tables, { ...check.wording, isWholeDatabase: !named }),
+    suggestion: suggestSteps(context, tables, { ...check.wording, except, isWholeDatabase: !named }),
   }
 }

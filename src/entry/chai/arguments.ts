@@ -12,6 +12,7 @@ export interface ClaimOptions {
   mode?: 'exact' | 'contains' | 'strict' | undefined
   orderBy?: string | undefined
   ordered?: boolean | undefined
+  except?: string | readonly string[] | undefined
 }
 
 const isText = (value: unknown): value is string => typeof value === 'string'
@@ -21,6 +22,7 @@ const OPTIONS: Record<keyof ClaimOptions, OptionRule> = {
   within: ['a number of seconds', (value) => Number.isFinite(value) && (value as number) >= 0],
   orderBy: ['text such as "price desc"', isText],
   ordered: FLAG,
+  except: ['a table or a list of tables', (value) => [value].flat().every(isText)],
 }
 
 /** Every assertion takes `within`; `more` are its other options. */

@@ -1,10 +1,11 @@
-import { sqlInput } from '../../engine/assert/sql-input.js'
+import { listOf } from '../../config/settings.js'
 import type { Source } from '../../dataset/source.js'
+import { sqlInput } from '../../engine/assert/sql-input.js'
 import { datasetCheck } from '../../engine/dataset-check.js'
 import type { ChangeKind, Check } from '../../engine/requests.js'
 import { CucumberDbError } from '../../errors.js'
 import { count, quote } from '../../words.js'
-import { dataOf, type ClaimOptions, optionsOf, rowCountOf, textOf } from './arguments.js'
+import { type ClaimOptions, dataOf, optionsOf, rowCountOf, textOf } from './arguments.js'
 
 /** What an assertion says. `negation` is a check that must hold instead, or words for `check`, which must fail. */
 export interface Claim {
@@ -32,6 +33,11 @@ function onChange(change: ChangeKind, verb: string): Claimant {
     const negation = `have ${verb} these rows in table ${quote(data.name)}`
     return { check: { kind: 'change', change, data }, negation, within: optionsOf(given).within }
   }
+}
+
+function onDatabase(kind: 'unchanged' | 'nothing-else', negation: string, given: unknown): Claim {
+  const { within, except } = optionsOf(given, 'except')
+  return { check: { kind, except: listOf(except), wording: { isChai: true } }, negation, within }
 }
 
 /** After chai's own `ordered`, which would otherwise be overlooked. */
@@ -78,11 +84,7 @@ export const CLAIMS: Record<string, Claimant> = {
   haveChangedTo: onChange('changed', 'changed to'),
   beUnchanged(name, given) {
     if (name === undefined || (typeof name === 'object' && given === undefined))
-      return {
-        check: { kind: 'unchanged', wording: { isChai: true } },
-        negation: 'stay unchanged',
-        within: optionsOf(given ?? name).within,
-      }
+      return onDatabase('unchanged', 'stay unchanged', given ?? name)
     const table = textOf(name, 'table')
     const negation = `leave table ${quote(table)} unchanged`
     return {
@@ -91,9 +93,5 @@ export const CLAIMS: Record<string, Claimant> = {
       within: optionsOf(given).within,
     }
   },
-  haveNoOtherChanges: (given) => ({
-    check: { kind: 'nothing-else', wording: { isChai: true } },
-    negation: 'hold only the asserted changes',
-    within: optionsOf(given).within,
-  }),
+  haveNoOtherChanges: (given) => onDatabase('nothing-else', 'hold only the asserted changes', given),
 }

@@ -13,6 +13,11 @@ interface Within {
 
 type Ignoring = Within & Pick<ExpectOptions, 'ignore'>
 
+interface Excepting extends Within {
+  /** Tables to leave out, beside those of the option `unwatched`. */
+  except?: string | readonly string[] | undefined
+}
+
 declare global {
   // eslint-disable-next-line @typescript-eslint/no-namespace
   namespace Chai {
@@ -36,13 +41,13 @@ declare global {
       haveChangedTo(table: string, rows: readonly Row[], options?: Within): Promise<void>
       beUnchanged(table: string, options?: Within): Promise<void>
       /** The whole database. */
-      beUnchanged(options?: Within): Promise<void>
-      haveNoOtherChanges(options?: Within): Promise<void>
+      beUnchanged(options?: Excepting): Promise<void>
+      haveNoOtherChanges(options?: Excepting): Promise<void>
     }
   }
 }
 
-async function settle(
+async function verifyClaim(
   chai: Chai.ChaiStatic,
   flag: (name: string) => unknown,
   claim: () => Claim,
@@ -77,7 +82,7 @@ async function settle(
 export default function cucumberDb(chai: Chai.ChaiStatic, utils: Chai.ChaiUtils): void {
   for (const [name, claim] of Object.entries(CLAIMS)) {
     chai.Assertion.addMethod(name, function (this: Chai.AssertionStatic, ...given: unknown[]) {
-      return settle(
+      return verifyClaim(
         chai,
         (key) => utils.flag(this, key),
         () => claim(...given),

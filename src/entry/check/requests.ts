@@ -1,22 +1,23 @@
-import { refuseVacuous } from '../../engine/assert/expectation.js'
-import { ignoring, refuseUnknownIgnores, withoutIgnored } from '../../engine/assert/ignore.js'
-import { readOrdering, refuseCaptures } from '../../engine/assert/tables.js'
-import { bind } from '../../rows/bind/bind.js'
-import { attempt, type BindContext } from '../../rows/bind/context.js'
 import type { Settings } from '../../config/settings.js'
 import { DatasetLoader } from '../../dataset/loader.js'
 import type { Dataset, DataTable } from '../../dataset/model.js'
+import { splitSql } from '../../dialects/script/split.js'
+import { refuseVacuous } from '../../engine/assert/expectation.js'
+import { ignoring, refuseUnknownIgnores, withoutIgnored } from '../../engine/assert/ignore.js'
+import { readOrdering, refuseCaptures } from '../../engine/assert/tables.js'
+import { exceptedTables, unwatchedTables } from '../../engine/assert/watched-tables.js'
 import { readInput, readSql } from '../../engine/context.js'
 import type { Action, Check } from '../../engine/requests.js'
 import type { CucumberDbError } from '../../errors.js'
+import { bind } from '../../rows/bind/bind.js'
+import { attempt, type BindContext } from '../../rows/bind/context.js'
 import { readDefaults } from '../../rows/fill/defaults.js'
-import { findColumn } from '../../rows/schema/names.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
-import { splitSql } from '../../dialects/script/split.js'
+import { findColumn } from '../../rows/schema/names.js'
 import { possibleStatements } from '../../sql/possible-statements.js'
-import { onlyStatement } from '../../store/statements/query.js'
 import { findOperation } from '../../store/operations/operation-names.js'
 import { refuseUnwritable } from '../../store/operations/writable.js'
+import { onlyStatement } from '../../store/statements/query.js'
 import { type ReportFinding, reporting } from './findings.js'
 import { reportDuplicates, reportOmissions, type Rows } from './rows.js'
 
@@ -174,8 +175,12 @@ export class RequestChecker {
       case 'query':
         return void onlyStatement(readSql(loader, check.sql), schema.catalog.dialect)
       case 'count':
+        return void schema.find(check.table)
       case 'unchanged':
-        if (check.table !== undefined) schema.find(check.table)
+      case 'nothing-else':
+        if ('table' in check && check.table !== undefined) return void schema.find(check.table)
+        unwatchedTables({ schema, settings: this.settings })
+        exceptedTables(schema, check.except ?? [])
     }
   }
 

@@ -23,6 +23,7 @@ export function combineRules(own: Settings, asked: ClientRules): Rules {
     keep: [...new Set([...own.keep, ...asked.keep])],
     manage: asked.manage ?? own.manage,
     sequences: { ...asked.sequences, ...own.sequences },
+    ids: own.ids === 'continue' ? own.ids : asked.ids,
     backup: own.backup,
     dangerouslyAllow: own.dangerouslyAllow,
     reuse: own.reuse && asked.reuse,

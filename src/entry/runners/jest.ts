@@ -53,7 +53,8 @@ export default class DatabaseEnvironment extends TestEnvironment {
     this.global['db'] = databaseProxy((member) => {
       const database = this.#database() ?? betweenTests
       if (member === 'kysely') return database.kysely.withPlugin(plugin)
-      const needsTest = Object.hasOwn(database, member) && member !== 'url' && member !== 'close'
+      if (member === 'url' && database === betweenTests) return () => run.url()
+      const needsTest = Object.hasOwn(database, member) && member !== 'close'
       if (database !== betweenTests || !needsTest) return database[member]
       throw new CucumberDbError(
         'USAGE_INVALID',

@@ -5,7 +5,7 @@ import { spellingsOf } from './names.js'
 import { guessMeant } from './near-miss.js'
 import { holdsRows, isPlainView, sourcesOf, type TablesById } from './relations.js'
 
-type Option = 'keep' | 'manage'
+type Option = 'keep' | 'manage' | 'unwatched'
 
 export interface EntryWarning {
   code: string
@@ -19,7 +19,8 @@ interface Fault {
 }
 
 const MOST_NAMED = 5
-const OUTCOME = { keep: 'would be emptied', manage: 'would not be cleaned' }
+const OUTCOME = { keep: 'would be emptied', manage: 'would not be cleaned', unwatched: 'would be watched' }
+const VERB = { keep: 'keep', manage: 'manage', unwatched: 'leave out' }
 
 function listOf(tables: readonly Table[], isQualified = false): string {
   const names = tables
@@ -36,14 +37,16 @@ function faultOfUnmatched(
 ): Fault | undefined {
   const name = entry.toLowerCase()
   if ([...byId.values()].some(({ schema }) => schema.toLowerCase() === name))
-    return { text: `is a schema and no table. To ${option} all its tables, write ${quote(`${entry}.*`)}.` }
+    return {
+      text: `is a schema and no table. To ${VERB[option]} all its tables, write ${quote(`${entry}.*`)}.`,
+    }
   const guess = guessMeant(entry, missed)
   if (!guess) return undefined
   const { tables, hint, isDoubtful } = guess
   const meant = listOf(tables, /^\w+\.\w+$/.test(entry))
   const advice = hint
     ? hint
-    : `To ${option} ${tables.length > 1 ? 'those' : 'that one'}, write ${meant}.` +
+    : `To ${VERB[option]} ${tables.length > 1 ? 'those' : 'that one'}, write ${meant}.` +
       (entry.includes('*') ? '' : ' Only if you mean a table that does not exist yet, end its name with *.')
   return { text: `is no table, while ${meant} ${OUTCOME[option]}. ${advice}`, isDoubtful }
 }
@@ -68,7 +71,7 @@ function faultOfPartitions(partitions: readonly Table[], missed: readonly Table[
   const roots = missed.filter(({ id }) => partitions.some(({ root }) => root === id))
   if (!roots.length) return undefined
   return {
-    text: `is a partition, and a partitioned table is only cleaned as a whole. Name ${listOf(roots)} instead.`,
+    text: `is a partition, and a partitioned table counts only as a whole. Name ${listOf(roots)} instead.`,
   }
 }
 

@@ -24,6 +24,24 @@ export interface KeepOptions {
   manage?: readonly string[] | undefined
 }
 
+/** For each entry of an option such as `keep`, the tables that it names. */
+export function matchesOf(tables: readonly Table[], entries: readonly string[]): Map<string, Table[]> {
+  return new Map(
+    entries.map((entry) => {
+      const fits = wildcard(entry)
+      return [entry, tables.filter((table) => spellingsOf(table).some(fits))]
+    }),
+  )
+}
+
+/** The matched tables, and the children that hold the rows of those which route their inserts. */
+export function tablesMeant(tables: readonly Table[], matches: ReadonlyMap<string, Table[]>): Set<Table> {
+  const ids = new Set([...matches.values()].flat().map(({ id }) => id))
+  return new Set(
+    tables.filter(({ id, routedFrom = [] }) => [id, ...routedFrom].some((each) => ids.has(each))),
+  )
+}
+
 /** Why each table and view that we leave alone is kept. A partition goes by its root. */
 export function findKept(
   byId: TablesById,
@@ -32,23 +50,9 @@ export function findKept(
 ): { kept: Map<Table, KeptBecause>; warnings: EntryWarning[] } {
   const tables = [...byId.values()]
   const rootOf = (table: Table): Table => byId.get(table.root ?? table.id)!
-  const matchesOf = (entries: readonly string[]): Map<string, Table[]> =>
-    new Map(
-      entries.map((entry) => {
-        const fits = wildcard(entry)
-        return [entry, tables.filter((table) => spellingsOf(table).some(fits))]
-      }),
-    )
-  /** The rows of a table that routes its inserts are in its children. */
-  const withChildren = (matches: Map<string, Table[]>): Set<Table> => {
-    const ids = new Set([...matches.values()].flat().map(({ id }) => id))
-    return new Set(
-      tables.filter(({ id, routedFrom = [] }) => [id, ...routedFrom].some((each) => ids.has(each))),
-    )
-  }
-  const matches = { keep: matchesOf(keep), manage: matchesOf(manage ?? []) }
-  const toKeep = withChildren(matches.keep)
-  const toManage = withChildren(matches.manage)
+  const matches = { keep: matchesOf(tables, keep), manage: matchesOf(tables, manage ?? []) }
+  const toKeep = tablesMeant(tables, matches.keep)
+  const toManage = tablesMeant(tables, matches.manage)
   const tools = toolTables(tables)
 
   const kept = new Map<Table, KeptBecause>()

@@ -221,6 +221,10 @@ export interface Counter {
   step: string
   /** The last value that it can give. */
   last: string
+  /** Each session takes several values at once, and keeps them when the counter is set. */
+  isCachedBySessions?: boolean
+  /** It remembers nothing, but gives the value after the highest stored one. */
+  followsRows?: boolean
   /** Present for a sequence, whether or not a column uses it. */
   sequence?: { schema: string; name: string }
 }

@@ -32,6 +32,7 @@ interface Signature {
 
 const PG_BOSS_JOB: Signature = { name: 'job', columns: 'id name priority data state' }
 const PG_BOSS_VERSION: Signature = { name: 'version', columns: 'version', beside: PG_BOSS_JOB }
+const GRAPHILE_JOBS: Signature = { name: '*jobs', columns: 'job_queue_id task_id payload locked_by' }
 const SUPABASE_IDENTITIES: Signature = { name: 'identities', columns: 'user_id identity_data provider' }
 
 const SIGNATURES: Signature[] = [
@@ -73,6 +74,11 @@ const SIGNATURES: Signature[] = [
   // Job queues and auth servers. Jobs, users and sessions are the application's data, and are cleaned.
   PG_BOSS_VERSION,
   { name: 'queue', columns: 'name policy retry_limit', beside: PG_BOSS_VERSION },
+  { name: 'subscription', columns: 'event name created_on', beside: PG_BOSS_VERSION },
+  { name: 'schedule', columns: 'name cron timezone', beside: PG_BOSS_VERSION },
+  // A running Graphile Worker remembers the ids of its tasks.
+  { name: '*tasks', columns: 'id identifier', optional: '', beside: GRAPHILE_JOBS },
+  { name: '*known_crontabs', columns: 'identifier known_since last_execution', beside: GRAPHILE_JOBS },
   { name: 'bam', columns: 'version status command', beside: PG_BOSS_VERSION },
   { name: 'schema', columns: 'version', beside: { name: 'jobqueue', columns: 'jobid queue' } }, // Hangfire
   { name: 'meta', columns: 'queue_name is_partitioned is_unlogged' }, // PGMQ
@@ -102,8 +108,8 @@ function hasToolName(table: Table): boolean {
 /** Migration histories, and the tables in which job queues and auth servers record their own setup. */
 export function toolTables(tables: readonly Table[]): Set<Table> {
   const recognised = SIGNATURES.flatMap((signature) => tablesFitting(tables, signature))
-  // A history refers to none of the application's rows.
-  const standsAlone = ({ id, foreignKeys }: Table): boolean =>
-    foreignKeys.every(({ parent }) => parent === id)
+  // A tool's own records refer to none of the application's rows.
+  const standsAlone = ({ foreignKeys }: Table): boolean =>
+    foreignKeys.every(({ parent }) => recognised.some(({ id }) => id === parent))
   return new Set([...tables.filter(hasToolName), ...recognised.filter(standsAlone)])
 }

@@ -1,14 +1,17 @@
+import type { Load } from '../../rows/bind/model.js'
 import { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Catalog } from '../../rows/schema/model.js'
-import type { CatalogCache } from '../session/catalog-cache.js'
 import type { Call } from '../session/call.js'
+import type { CatalogCache } from '../session/catalog-cache.js'
 import type { Session } from '../session/session.js'
+import { partsByTable } from '../statements/context.js'
+import { reachOf } from '../triggers/reach.js'
 import { pruneBackups } from './archive.js'
-import { withShortTimeout, fingerprintsOf } from './fingerprints.js'
+import { fingerprintsOf, withShortTimeout } from './fingerprints.js'
 import { backupFolder } from './folder.js'
 import { type LedgerEntry, readLedger, updateLedger } from './ledger.js'
 import { Ownership } from './ownership.js'
-import type { Removal } from './removal.js'
+import { CHANGED_ROWS, type Removal } from './removal.js'
 import { RunBackup } from './run-backup.js'
 
 const UNFINISHED: LedgerEntry = { isUnfinished: true }
@@ -65,6 +68,22 @@ export class Backups {
     // Users often kill a run when they see the warning. Note its rows as ours now, or the next run would save them too.
     if (didSave && !this.session.scenario) await this.record(run, call, UNFINISHED)
     return result
+  }
+
+  /** For a load that may change rows and deletes none. What it writes needs no backup later in this run. */
+  async saveBeforeChange(call: Call, schema: ManagedSchema, load: Load): Promise<void> {
+    if (this.session.scenario || !call.rules.backup) return
+    const listed = [...partsByTable(schema, load).keys()]
+    const tables = [...new Set([...listed, ...reachOf(schema, listed)])].filter((table) =>
+      schema.isManaged(table),
+    )
+    const run = this.currentRun(schema.catalog)
+    await run.save(
+      call,
+      schema,
+      tables.map((table) => ({ table, selection: CHANGED_ROWS })),
+    )
+    run.ownership.noteSaved(tables.map(({ id }) => id))
   }
 
   /** Notes how this run leaves the tables that it deleted from. Never fails. */

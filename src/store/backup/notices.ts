@@ -21,6 +21,7 @@ export function announce(
   warn: Warn,
   tables: readonly Table[],
   reason: Backup['reason'],
+  deed: 'deleting' | 'changing',
   { id, saved, failure }: SaveResult,
 ): void {
   const safe = tables.filter((table) => saved.includes(table))
@@ -28,7 +29,7 @@ export function announce(
   if (safe.length) {
     warn(
       'ROWS_SAVED',
-      `Saved the rows of ${namesOf(safe)} before deleting them, since cucumber-db did not leave them there.${REMARKS[reason]} ` +
+      `Saved the rows of ${namesOf(safe)} before ${deed} them, since cucumber-db did not leave them there.${REMARKS[reason]} ` +
         `To bring them back, run: npx cucumber-db restore ${id}`,
     )
   }
@@ -36,6 +37,6 @@ export function announce(
   if (lost.length)
     warn(
       'BACKUP_FAILED',
-      `The rows of ${namesOf(lost)} are being deleted without a backup: ${failure ?? tooLarge}.`,
+      `The rows of ${namesOf(lost)} are being ${deed.replace(/ing$/, 'ed')} without a backup: ${failure ?? tooLarge}.`,
     )
 }

@@ -40,6 +40,10 @@ export class Ownership {
     return selection === undefined || !this.unchanged.get(id)?.selections?.includes(selection)
   }
 
+  noteSaved(ids: readonly string[]): void {
+    for (const id of ids) this.covered.add(id)
+  }
+
   /** Notes rows that have been deleted. Gives the tables that this run had not deleted from before. */
   noteDeleted(removals: readonly Removal[]): string[] {
     const firsts: string[] = []

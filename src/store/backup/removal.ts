@@ -11,6 +11,9 @@ export interface Removal {
   selection?: string | undefined
 }
 
+/** The `selection` of rows that may be changed, but not deleted. */
+export const CHANGED_ROWS = 'changed'
+
 const DELETING: readonly BuiltInOperation[] = ['clean-insert', 'delete', 'delete-all', 'truncate-table']
 
 export function removalsOfReset(schema: ManagedSchema): Removal[] {

@@ -7,7 +7,7 @@ import type { Backup } from './archive.js'
 import { fingerprintsBeforeDelete } from './fingerprints.js'
 import { announce } from './notices.js'
 import type { Ownership } from './ownership.js'
-import type { Removal } from './removal.js'
+import { CHANGED_ROWS, type Removal } from './removal.js'
 import { BackupWriter } from './writer.js'
 
 /** Decides, during one run, which tables to save before a write, and saves them. */
@@ -52,7 +52,8 @@ export class RunBackup {
     const result = await this.writer.save(call, { reason, rowCounts, emptied })
     call.signal.throwIfAborted()
     for (const { id } of rowCounts.keys()) this.saved.set(id, found.get(id)!)
-    announce(call.warn, foreign, reason, result)
+    const deed = removals.every(({ selection }) => selection === CHANGED_ROWS) ? 'changing' : 'deleting'
+    announce(call.warn, foreign, reason, deed, result)
     return true
   }
 

@@ -94,7 +94,7 @@ export async function cacheRepeatable(
   for (const [table, { parts, written, times: varying }] of inserted) {
     const previous = before.get(table)
     const refreshedDefaults =
-      isRepeatable(counters, table, parts) && defaultsToRefresh(context, table, parts, previous)
+      isRepeatable(context, table, parts) && defaultsToRefresh(context, table, parts, previous)
     if (!refreshedDefaults || previous?.times) continue
     const isKeyed = written.every((part) => isKeyedIn(table, part))
     const times = isKeyed && canUpdateWithoutTriggers(context, table) ? varying : []

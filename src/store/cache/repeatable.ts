@@ -5,9 +5,9 @@ import type { Column, Table } from '../../rows/schema/model.js'
 import { isKnown } from '../../rows/values/value.js'
 import type { Quoting } from '../../sql/quoting.js'
 import { calledFunctions, tokenize } from '../../sql/tokens.js'
-import type { IdCounters } from '../counters/id-counters.js'
 import { defaultUsesColumns, hasLateValues } from '../operations/late-values.js'
 import { insertTargetsOf, reachOf } from '../triggers/reach.js'
+import type { WriteContext } from '../write/context.js'
 
 /** Functions that read the clock, give random values or only compute, and change nothing. */
 const HARMLESS = new Set(
@@ -88,7 +88,14 @@ export function tablesAltered(
 }
 
 /** Whether these parts give the same rows each time, apart from their volatile columns. */
-export function isRepeatable(counters: IdCounters, table: Table, parts: readonly BoundTable[]): boolean {
+export function isRepeatable(
+  { tx, counters }: WriteContext,
+  table: Table,
+  parts: readonly BoundTable[],
+): boolean {
+  const drawsIds = (column: Column): boolean =>
+    !!column.counter && parts.some((part) => leavesOut(part, column))
+  if (tx.call.rules.ids === 'continue' && table.columns.some(drawsIds)) return false
   // Where a shared counter stands depends on the rows of other tables.
   return !parts.some(hasLateValues) && !counters.areShared(table)
 }

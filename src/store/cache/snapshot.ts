@@ -3,6 +3,7 @@ import { quote } from '../../words.js'
 import { insertTargetsOf, maintainsKeptTable } from '../triggers/reach.js'
 import type { WriteContext } from '../write/context.js'
 import type { CachedTable, Snapshot } from './cached-table.js'
+import type { LateWrites } from './late-writes.js'
 import { cacheStored } from './record.js'
 import { MOST_ROWS_TO_READ_BACK } from './segments.js'
 import type { PendingLoad } from './target-state.js'
@@ -27,6 +28,7 @@ async function countersAfter(
   pending: PendingLoad,
   previous: Snapshot | undefined,
   cachedTables: ReadonlyMap<Table, CachedTable>,
+  late: LateWrites,
 ): Promise<{ nextIds: Map<string, bigint>; drawnOn: Table[] }> {
   if (!pending.withUserCode.size) {
     // The counter of a reused table may already stand where a later load leaves it.
@@ -35,7 +37,7 @@ async function countersAfter(
     return { nextIds: new Map([...(previous?.nextIds ?? []), ...inserted, ...reused]), drawnOn: [] }
   }
   counters.noteServerDraws()
-  const nextIds = await counters.nextIds()
+  const nextIds = new Map([...(await counters.nextIds()), ...late.nextIds])
   const expected = (table: Table, id: string): bigint =>
     cachedTables.get(table)?.nextIds.get(id) ?? previous?.nextIds.get(id) ?? counters.startOf(id)
   const drawnOn = schema.managed.filter((table) =>
@@ -44,13 +46,20 @@ async function countersAfter(
   return { nextIds, drawnOn }
 }
 
-/** Records the state after one load. `unknown` are the tables that may hold other rows than `known` says. */
+/** What is known of the tables after a load. `LoadRunner` explains the parts. */
+interface Loaded {
+  cachedTables: ReadonlyMap<Table, CachedTable>
+  unknown: ReadonlySet<Table>
+  altered: ReadonlySet<Table>
+  late: LateWrites
+}
+
+/** Records the state after one load. A table that only another session has written is recorded as it was before. */
 export async function takeSnapshot(
   context: WriteContext,
   pending: PendingLoad,
   previous: Snapshot | undefined,
-  known: ReadonlyMap<Table, CachedTable>,
-  unknown: ReadonlySet<Table>,
+  { cachedTables: known, unknown, altered, late }: Loaded,
   result: Pick<Snapshot, 'written' | 'captures'>,
 ): Promise<Snapshot | undefined> {
   const counted = tableWithKeptTotal(context, pending)
@@ -59,7 +68,14 @@ export async function takeSnapshot(
       context,
       `the triggers of table ${quote(counted.label)} maintain a table that is not managed`,
     )
-  const entries = await cacheStored(context, [...unknown], known)
+  const mixed = [...late.tables].find((table) => altered.has(table))
+  if (mixed)
+    return warnOfNoSnapshot(context, `another session wrote to table ${quote(mixed.label)} during the load`)
+  const entries = await cacheStored(
+    context,
+    [...unknown].filter((table) => !late.tables.has(table)),
+    known,
+  )
   if ('obstacle' in entries)
     return warnOfNoSnapshot(
       context,
@@ -69,7 +85,7 @@ export async function takeSnapshot(
     ...known,
     ...entries.cachedTables.map((cached) => [cached.table, cached] as const),
   ])
-  const { nextIds, drawnOn } = await countersAfter(context, pending, previous, cachedTables)
+  const { nextIds, drawnOn } = await countersAfter(context, pending, previous, cachedTables, late)
   // A trigger may use up ids and leave no row. Rows loaded on top of such a table get other ids.
   for (const table of drawnOn) {
     const cached = cachedTables.get(table) ?? {

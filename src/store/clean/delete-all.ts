@@ -1,7 +1,8 @@
-import { failedWith, ServerError } from '../../dialects/connection.js'
+import { type Connection, failedWith, ServerError } from '../../dialects/connection.js'
 import { CucumberDbError, hasCode } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { quote, quoteAll } from '../../words.js'
+import { alterCounters } from '../counters/sql.js'
 import { serverText } from '../session/failure.js'
 import { RetryAfter } from '../session/session.js'
 import { countRows } from '../statements/lookup.js'
@@ -87,9 +88,17 @@ async function truncateInstead(
   await refuseDependents(context, new Map(tables.map((table) => [table, { table }])), (table) =>
     schema.isManaged(table),
   )
+  const truncate = async (connection: Connection): Promise<void> => {
+    const { cleaning, counters } = tx.dialect
+    // TRUNCATE restarts a table's own counter.
+    const ids = triggered.filter(({ id, counters }) => counters.includes(id)).map(({ id }) => id)
+    const next = tx.call.rules.ids === 'continue' && (await counters.read(connection, ids))
+    await cleaning!.truncateAndCommit!(connection, triggered)
+    if (next) await alterCounters(tx, connection, next)
+  }
   throw new RetryAfter(
     (connection) =>
-      tx.dialect.cleaning!.truncateAndCommit!(connection, triggered).catch((error: unknown) => {
+      truncate(connection).catch((error: unknown) => {
         if (!failedWith(error, 'permission', 'other')) throw error
         throw new CucumberDbError(
           error.kind === 'permission' ? 'PERMISSION_DENIED' : 'SQL_FAILED',

@@ -14,7 +14,7 @@ export class IdCounters {
   private readonly positions: CounterPositions
   private readonly uses: CounterUses
 
-  /** Inside a scenario's transaction no counter goes back, since the rows may return. */
+  /** No counter goes back with `ids: 'continue'`, nor in a scenario's transaction, whose rows may return. */
   constructor(
     tx: Transaction,
     private readonly schema: ManagedSchema,
@@ -110,9 +110,9 @@ export class IdCounters {
     this.positions.noteDraws('undone', ids)
   }
 
-  /** Sets back now the counters that need a commit for it. If there are any, this commits and begins again. */
-  rewindNow(): Promise<void> {
-    return this.positions.rewindNow()
+  /** Sets back now the counters that need a commit for it. If there are any, `aroundCommit` commits and begins again. */
+  rewindNow(aroundCommit: (commit: () => Promise<void>) => Promise<void>): Promise<void> {
+    return this.positions.rewindNow(aroundCommit)
   }
 
   /** The last thing in a write. */

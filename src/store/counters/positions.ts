@@ -1,6 +1,8 @@
 import { groupBy } from '../../collections.js'
 import type { Counters } from '../../dialects/counters.js'
-import type { Table } from '../../rows/schema/model.js'
+import type { Counter, Table } from '../../rows/schema/model.js'
+import { quote, quoteAll } from '../../words.js'
+import type { Call } from '../session/call.js'
 import type { Transaction } from '../session/transaction.js'
 import { alterCounters, furthestValues, neededAlterations } from './sql.js'
 import type { CounterUse, CounterUses } from './uses.js'
@@ -51,6 +53,7 @@ export class CounterPositions {
     const isEmptied = new Set(emptied)
     this.noteDraws('kept', ids)
     await this.read(ids)
+    if (this.tx.call.rules.ids === 'continue') this.warnOfReuse(ids)
     const remaining: CounterUse[] = []
     for (const id of this.mayGoBack ? ids : []) {
       const others = this.uses.byCounter.get(id)?.filter(({ table }) => !isEmptied.has(table)) ?? []
@@ -106,22 +109,19 @@ export class CounterPositions {
   async sendChanges(): Promise<void> {
     const moved = this.moved().filter(([id]) => this.isSetAtOnce(id))
     if (!moved.length) return
+    const rewound = moved.filter(([, state]) => goesBack(state)).map(([id]) => id)
+    for (const id of rewound) warnOfBlocks(this.tx.call, this.uses.counters.get(id)!)
+    await this.passLateRows(rewound)
     const service = this.serviceOf(moved[0]![0])
-    const before = new Map(
-      moved.filter(([, state]) => goesBack(state)).map(([id, { actual }]) => [id, actual]),
-    )
+    const before = new Map(rewound.map((id) => [id, this.states.get(id)!.actual]))
     if (before.size) this.tx.afterRollback.push((runner) => service.set((sql) => runner.query(sql), before))
     await service.set((sql) => this.tx.send(sql), new Map(moved.map(([id, { wanted }]) => [id, wanted])))
     for (const [, state] of moved) state.actual = state.wanted
   }
 
-  async rewindNow(): Promise<void> {
+  async rewindNow(aroundCommit: (commit: () => Promise<void>) => Promise<void>): Promise<void> {
     const next = await this.alterations()
-    if (!next.size) return
-    await this.tx.query('COMMIT')
-    await alterCounters(this.tx, this.tx, next)
-    await this.tx.send(this.tx.dialect.sessions.begin.write)
-    for (const [id, value] of next) Object.assign(this.states.get(id)!, { actual: value, wanted: value })
+    if (next.size) await aroundCommit(() => this.commitAndAlter(next))
   }
 
   async close(): Promise<void> {
@@ -129,6 +129,28 @@ export class CounterPositions {
     await this.sendChanges()
     const next = await this.alterations()
     if (next.size) this.tx.afterCommit.push((runner) => alterCounters(this.tx, runner, next))
+  }
+
+  private async commitAndAlter(next: ReadonlyMap<string, bigint>): Promise<void> {
+    await this.tx.query('COMMIT')
+    await alterCounters(this.tx, this.tx, next)
+    this.tx.begin()
+    for (const [id, value] of next) Object.assign(this.states.get(id)!, { actual: value, wanted: value })
+  }
+
+  /** Another session may have added a row since we looked. A later insert of its own must not meet that row's id. */
+  private async passLateRows(ids: readonly string[]): Promise<void> {
+    if (!this.tx.giveWayAfterMs) return
+    const uses = ids.flatMap((id) => this.uses.byCounter.get(id) ?? [])
+    const ours = uses.filter(({ table }) => this.tx.touched.has(table))
+    await this.tx.lockOutWriters(ours.map(({ table }) => table))
+    for (const [id, value] of await furthestValues(this.tx, this.uses, ours)) {
+      const { wanted, step } = this.states.get(id)!
+      if (!/^-?\d+$/.test(value ?? '') || (BigInt(value!) - wanted) * step < 0n) continue
+      // An id that the counter has not given is no late row's.
+      const next = (await this.serviceOf(id).read(this.tx, [id])).get(id)!
+      if ((next - BigInt(value!)) * step > 0n) this.pass(id, value!)
+    }
   }
 
   private async fetch(ids: readonly string[]): Promise<void> {
@@ -141,6 +163,16 @@ export class CounterPositions {
         Object.assign(state, { actual, drawn: undefined })
       }
     }
+  }
+
+  private warnOfReuse(ids: readonly string[]): void {
+    const forgetful = ids.filter((id) => this.uses.counters.get(id)!.followsRows)
+    const labels = forgetful.map((id) => this.uses.byCounter.get(id)![0]!.table.label)
+    if (!labels.length) return
+    this.tx.call.warn(
+      'IDS_RESTARTED',
+      `The option "ids" is "continue", but the database gives the ids of deleted rows again in ${quoteAll(labels)}. Declare their keys with AUTOINCREMENT.`,
+    )
   }
 
   /** The counters that need a commit to be set, and their values. */
@@ -163,4 +195,13 @@ export class CounterPositions {
 
 function goesBack({ actual, wanted, step }: CounterState): boolean {
   return (wanted - actual) * step < 0n
+}
+
+/** Whoever holds a block of ids from before the restart will give them out a second time. */
+function warnOfBlocks({ warn }: Call, { sequence, step, isCachedBySessions }: Counter): void {
+  if (!sequence || (Math.abs(Number(step)) === 1 && !isCachedBySessions)) return
+  warn(
+    'IDS_RESTARTED',
+    `Sequence ${quote(sequence.name)} gives ids in blocks, and has been restarted. An application that still holds a block will repeat ids. If it runs across scenarios, set the option "ids" to "continue".`,
+  )
 }

@@ -26,7 +26,7 @@ function adviseOnExtension(error: unknown): never {
 
 export async function openEmbedded(settings: Settings): Promise<OpenDatabase> {
   const embedded = await startEmbedded({ cacheKey: cacheKeyOf(settings), lockTimeout: settings.lockTimeout })
-  const session = new Session(embedded.driver, embedded.dialect, true)
+  const session = new Session(embedded.driver, embedded.dialect, true, settings.onConnect)
   return openLocal(
     { session, isOurs: true, url: () => embedded.url(), dispose: () => embedded.close() },
     async (database) => {

@@ -13,7 +13,7 @@ export async function openServer(
   options: OpenOptions,
 ): Promise<OpenDatabase> {
   const { worker, isExclusive, isReadOnly } = options
-  const { lockTimeout, timeout, dangerouslyAllow } = settings
+  const { lockTimeout, timeout, dangerouslyAllow, onConnect } = settings
   const kind = kindOfUrl(configured)!
   const isTemporary = kind.isTemporary?.(configured) ?? false
   const mayCreate = settings.migrate !== undefined && !isReadOnly
@@ -23,10 +23,10 @@ export async function openServer(
       ? undefined
       : await (
           await kind.cloning()
-        ).cloneDatabase(configured, worker, { lockTimeout, timeout, approve, mayCreate })
+        ).cloneDatabase(configured, worker, { lockTimeout, timeout, approve, mayCreate, onConnect })
   const url = clone?.url ?? configured
   const access = await kind.open(url, { ...settings, mayCreate, approve })
-  const session = new Session(access.driver, access.dialect, false)
+  const session = new Session(access.driver, access.dialect, false, onConnect)
   if (isExclusive && !clone) session.ownConnection.claim()
   const parts = {
     session,

@@ -93,6 +93,7 @@ const RULES = v.object({
   manage: v.optional(texts),
   triggers: v.optional(v.boolean(), true),
   sequences: v.optional(v.record(text, texts), {}),
+  ids: v.optional(v.picklist(['restart', 'continue']), 'restart'),
   lockTimeout: v.pipe(whole, v.minValue(1), v.maxValue(2e9)),
   disableConstraints: v.boolean(),
   reuse: v.union([v.boolean(), v.literal('snapshot')]),

@@ -8,6 +8,7 @@ export function rulesFor(additions: readonly string[], rules: Rules): Rules {
     manage: rules.manage !== undefined,
     triggers: !rules.triggers,
     sequences: Object.keys(rules.sequences).length > 0,
+    ids: rules.ids === 'continue',
   }
   const unknown = Object.entries(used).find(([name, isUsed]) => isUsed && !additions.includes(name))?.[0]
   if (unknown) {

@@ -6,7 +6,7 @@ export const PROTOCOL = '1'
 export const PROTOCOL_HEADER = 'cucumber-db-protocol'
 
 /** Later rules. An endpoint that does not list one would ignore it, so a client must not rely on it there. */
-export const ADDITIONS = ['manage', 'triggers', 'sequences', 'snapshot'] as const
+export const ADDITIONS = ['manage', 'triggers', 'sequences', 'snapshot', 'ids'] as const
 
 /** Not application/json, so that an application's own body parser, with its small limit, leaves it alone. */
 export const MEDIA_TYPE = 'application/vnd.cucumber-db+json'

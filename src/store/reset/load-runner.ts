@@ -1,6 +1,7 @@
 import type { BoundTable, Load } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import { type CachedTable, originOf, type Snapshot } from '../cache/cached-table.js'
+import { LateWrites } from '../cache/late-writes.js'
 import { cacheRepeatable } from '../cache/record.js'
 import { tablesAltered } from '../cache/repeatable.js'
 import { takeSnapshot } from '../cache/snapshot.js'
@@ -40,12 +41,15 @@ export class LoadRunner {
   /** Those of them that the load or its triggers have written, as far as the triggers' source shows. */
   readonly altered = new Set<Table>()
   private readonly captured: Map<string, string | null>
+  /** Present if snapshots are taken. */
+  private readonly late: LateWrites | undefined
 
   constructor(
     private readonly context: WriteContext,
     { snapshots }: TargetState,
     private readonly options: LoadOptions,
   ) {
+    if (options.isCaching && context.tx.call.rules.reuse === 'snapshot') this.late = new LateWrites(context)
     this.snapshots = [...snapshots]
     this.loads = [...snapshots]
     this.cachedTables = new Map(snapshots.at(-1)?.cachedTables)
@@ -64,14 +68,21 @@ export class LoadRunner {
     const result = { written, captures: [...captured] }
     const hasEverySnapshot = this.snapshots.length === this.loads.length
     this.loads.push(result)
-    if (!this.options.isCaching || context.tx.call.rules.reuse !== 'snapshot' || !hasEverySnapshot) return
-    const previous = this.snapshots.at(-1)
-    const snapshot = await takeSnapshot(context, pending, previous, this.cachedTables, this.unknown, result)
+    const { late, cachedTables, unknown, altered } = this
+    if (!late || !hasEverySnapshot) return
+    const snapshot = await takeSnapshot(
+      context,
+      pending,
+      this.snapshots.at(-1),
+      { cachedTables, unknown, altered, late },
+      result,
+    )
     if (!snapshot) return
     this.snapshots.push(snapshot)
     for (const [table, cached] of snapshot.cachedTables) this.cachedTables.set(table, cached)
     this.unknown.clear()
     this.altered.clear()
+    for (const table of late.tables) this.unknown.add(table)
   }
 
   private async insert(
@@ -87,12 +98,15 @@ export class LoadRunner {
     if (this.options.isCaching) await this.cacheTables(pending, partsByTable(context.schema, early), before)
     if (!pending.withUserCode.size) return
 
-    if (this.options.mayCommit) await context.counters.rewindNow()
+    const { late } = this
+    if (this.options.mayCommit) await context.counters.rewindNow((commit) => late?.across(commit) ?? commit())
+    await late?.noteCounters()
     await insertInOrder(context, load.filter(runsUserCode))
     await fireDeferredTriggers(context)
     for (const table of context.schema.managed) this.unknown.add(table)
     for (const table of tablesAltered(context.schema, pending.parts, pending.withUserCode))
       this.altered.add(table)
+    await late?.checkCounters(this.altered)
   }
 
   private async cacheTables(

@@ -9,6 +9,7 @@ import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
 import type { Captures, WriteContext } from '../write/context.js'
 import { runWrite } from '../write/run-write.js'
+import { Contention } from './contention.js'
 import { type LoadOptions, LoadRunner } from './load-runner.js'
 import { describeReset, type LastReset, reinstateLoad } from './reinstate.js'
 import { RestoreFailed, restoreTargetState } from './restore.js'
@@ -72,10 +73,13 @@ export class Resetter {
   ): Promise<Captures[]> {
     const { session } = this
     const target = chooseTargetState(schema, loads, cache, call.rules.triggers)
+    const contention = new Contention(target)
     const reset = (options: LoadOptions) => async (context: WriteContext) => {
-      await restoreTargetState(context, target, rewritesAll)
+      await contention.lockFirst(context, options.isCaching)
+      await restoreTargetState(context, target, rewritesAll, contention)
       const runner = new LoadRunner(context, target, options)
       for (const pending of target.pendingLoads) await runner.run(pending)
+      await contention.letWaitingInsertsPass(context)
       const lastReset = options.isCaching ? await describeReset(context, runner) : undefined
       return { runner, lastReset, deadRows: context.tx.deadRows }
     }
@@ -83,12 +87,13 @@ export class Resetter {
     const mayCommit =
       session.dialect.counters.timing === 'after-commit' &&
       !session.scenario &&
+      call.rules.ids === 'restart' &&
       call.rules.triggers &&
       target.pendingLoads.some(({ withUserCode }) => withUserCode.size)
     // So first load once and roll back: rows that the server refuses must not cost the stored ones.
     const trial = reset({ mayCommit: false, isCaching: false })
     if (mayCommit && !this.isKnownToLoad(schema, loads))
-      await runWrite(session, call, schema, loads.flat(), trial, 'undo')
+      await runWrite(session, call, schema, loads.flat(), trial, { outcome: 'undo' })
     const work = reset({ mayCommit, isCaching: cache !== undefined })
     const { runner, lastReset, deadRows } = await runWrite(session, call, schema, loads.flat(), work)
 
@@ -109,8 +114,9 @@ export class Resetter {
 }
 
 /** The options that decide what a load stores. */
-function optionsKey({ rules: { reuse, timeZone, disableConstraints, triggers, sequences } }: Call): string {
-  return JSON.stringify([reuse, timeZone, disableConstraints, triggers, sequences])
+function optionsKey({ rules }: Call): string {
+  const { reuse, timeZone, disableConstraints, triggers, sequences, ids } = rules
+  return JSON.stringify([reuse, timeZone, disableConstraints, triggers, sequences, ids])
 }
 
 function warnOfFallback(call: Call, reason: string): void {

@@ -11,6 +11,7 @@ import { canSwitchOffTriggers } from '../triggers/policy.js'
 import { withoutTriggers, type WriteContext } from '../write/context.js'
 import { MOST_ORDERED_ROWS, putInOrder, type Written } from '../write/storage-order.js'
 import { applyPlan, type RestorePlan, tablesToRefresh } from './apply-plan.js'
+import type { Contention } from './contention.js'
 import { inspectTables } from './inspect.js'
 import { needsDeleteTriggers, planAroundTriggers } from './trigger-plan.js'
 import { verifyRestored } from './verify.js'
@@ -102,12 +103,14 @@ export async function restoreTargetState(
   context: WriteContext,
   target: TargetState,
   rewritesAll: boolean,
+  contention: Contention,
 ): Promise<void> {
   const { schema, counters } = context
   const { cachedTables, snapshots } = target
   for (const table of schema.managed) context.tx.touched.add(table)
   const views = await staleViews(context)
   const { states, differing } = await inspectTables(context, cachedTables, rewritesAll || views.length > 0)
+  await contention.lockChanged(context, states)
   // A materialized view is refreshed over empty tables.
   if (!cachedTables.size || views.length || needsDeleteTriggers(context, states)) {
     const filled = schema.managed.filter((table) => states.get(table)!.storedRows)

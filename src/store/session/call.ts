@@ -14,6 +14,7 @@ const RULES = [
   'disableConstraints',
   'triggers',
   'sequences',
+  'ids',
   'reuse',
   'timeZone',
 ] as const

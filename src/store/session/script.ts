@@ -8,6 +8,7 @@ import { CucumberDbError, type Place } from '../../errors.js'
 import { quote } from '../../words.js'
 import type { Call } from './call.js'
 import { explained, serverText } from './failure.js'
+import { runSetup } from './on-connect.js'
 import type { ScenarioTransaction } from './scenario-transaction.js'
 import type { Session } from './session.js'
 
@@ -109,7 +110,12 @@ async function runInScenario(
         await connection.query(dialect.sessions.scriptSettings(call.rules))
         await runStatements(connection, dialect, kept, place)
       })
-      .finally(() => connection.query(restore))
+      .finally(async () => {
+        await connection.query(restore)
+        // The script may have changed what these set up. One that cannot run twice, such as ATTACH, still holds.
+        for (const setup of session.onConnect)
+          await scenario.protect(() => runSetup(connection, setup)).catch(() => {})
+      })
   })
 }
 

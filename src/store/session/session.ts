@@ -1,12 +1,14 @@
-import { type Connection, type Driver, failedWith } from '../../dialects/connection.js'
+import { type Connection, type ConnectionSetup, type Driver, failedWith } from '../../dialects/connection.js'
 import type { Blocker, Dialect } from '../../dialects/dialect.js'
 import { CucumberDbError, hasCode } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { sleep } from '../../timers.js'
 import { type Call, untilAborted } from './call.js'
 import { explained, isUnattributedWait, lockedBy } from './failure.js'
-import { OwnConnection } from './own-connection.js'
+import { GivingWay } from './give-way.js'
 import { Mutex } from './mutex.js'
+import { withSetups } from './on-connect.js'
+import { OwnConnection } from './own-connection.js'
 import type { ScenarioTransaction } from './scenario-transaction.js'
 import { readOnly, transact } from './transact.js'
 import { Transaction } from './transaction.js'
@@ -28,9 +30,17 @@ export class RetryAfter extends Error {
   }
 }
 
+export interface WriteOptions {
+  /** `undo` makes it a rehearsal. */
+  outcome?: 'keep' | 'undo'
+  /** It waits for locks rather than give way, since it should not be repeated. */
+  isPatient?: boolean
+}
+
 /** Runs our own work on one database, one piece at a time, each within its deadline. */
 export class Session {
   readonly mutex = new Mutex()
+  readonly driver: Driver
   readonly ownConnection: OwnConnection
   /** While a scenario runs in a transaction, all work goes through that. */
   scenario: ScenarioTransaction | undefined
@@ -40,11 +50,13 @@ export class Session {
   private touched: ReadonlySet<Table> | undefined
 
   constructor(
-    readonly driver: Driver,
+    private readonly plainDriver: Driver,
     readonly dialect: Dialect,
     readonly isEmbedded: boolean,
+    readonly onConnect: readonly ConnectionSetup[],
   ) {
-    this.ownConnection = new OwnConnection(driver, dialect)
+    this.driver = withSetups(plainDriver, onConnect)
+    this.ownConnection = new OwnConnection(this.driver, dialect)
   }
 
   /** Work that changes nothing. `isolation` puts it in a read-only transaction. */
@@ -65,18 +77,20 @@ export class Session {
     )
   }
 
-  /** All of it or none. `work` may run more than once. With `undo`, it is only a rehearsal. */
+  /** All of it or none. `work` may run more than once. */
   write<T>(
     call: Call,
     work: (transaction: Transaction) => Promise<T>,
-    outcome: 'keep' | 'undo' = 'keep',
+    { outcome = 'keep', isPatient }: WriteOptions = {},
   ): Promise<T> {
     return this.exclusive(call, async () => {
       const { dialect, scenario } = this
-      const begin = scenario ? undefined : dialect.sessions.begin.write
+      let givingWay =
+        scenario || isPatient || !dialect.sessions.giveWay ? undefined : new GivingWay(call.rules.lockTimeout)
+      let transaction: Transaction | undefined
       let isUnbatched = false
       const attempt = (connection: Connection): Promise<T> => {
-        const transaction = new Transaction(connection, dialect, call, isUnbatched, begin)
+        transaction = new Transaction(connection, dialect, call, isUnbatched, !scenario, givingWay?.afterMs)
         this.touched = transaction.touched
         return transact(this, transaction, connection, work, outcome)
       }
@@ -89,7 +103,12 @@ export class Session {
           else if (error instanceof RetryAfter) {
             if (this.scenario || ++steps > MOST_OUTSIDE_STEPS) throw error.refusal
             await this.use(call, 'keep', error.step)
-          } else if (failedWith(error, 'deadlock') && !this.scenario && ++deadlocks < MOST_DEADLOCKS)
+          } else if (givingWay && transaction?.hasBegun && failedWith(error, 'lock-timeout', 'deadlock')) {
+            if (!(await givingWay.pause())) throw error
+          } else if (givingWay && failedWith(error, 'permission'))
+            // A role may have the rights for the write, but not for the locks that keep others out.
+            givingWay = undefined
+          else if (failedWith(error, 'deadlock') && !this.scenario && ++deadlocks < MOST_DEADLOCKS)
             await sleep(deadlocks * 20)
           else throw error
         }
@@ -109,7 +128,7 @@ export class Session {
     connection.destroy()
     const stop = this.dialect.sessions.terminate?.(connection.id)
     if (this.isEmbedded || wasLost || !stop) return
-    const other = await this.driver.connect().catch(() => undefined)
+    const other = await this.plainDriver.connect().catch(() => undefined)
     await other?.query(stop).catch(() => {})
     await other?.close()
   }

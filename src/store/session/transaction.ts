@@ -1,5 +1,5 @@
 import type { Connection, Result, Runner } from '../../dialects/connection.js'
-import type { Dialect } from '../../dialects/dialect.js'
+import type { Dialect, LockPurpose } from '../../dialects/dialect.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { Call } from './call.js'
 
@@ -23,17 +23,45 @@ export class Transaction implements Runner {
   /** The batch that the server is working on while the next is being built. */
   private underWay: Promise<Result> | undefined
 
-  /** `opening` begins the transaction, unless it is part of a scenario's. It is sent only when needed. */
+  /** Begins the transaction, unless it is part of a scenario's. It is sent only when needed. */
+  private opening: string | undefined
+  private readonly lockedOut = new Set<Table>()
+
   constructor(
     private readonly link: Connection,
     readonly dialect: Dialect,
     readonly call: Call,
     readonly isUnbatched: boolean,
-    private opening: string | undefined,
-  ) {}
+    isOwn: boolean,
+    readonly giveWayAfterMs: number | undefined,
+  ) {
+    if (isOwn) this.begin()
+  }
 
   get hasBegun(): boolean {
     return this.opening === undefined
+  }
+
+  /** After a commit: what follows is a new transaction. */
+  begin(): void {
+    const { sessions } = this.dialect
+    const giveWay = this.giveWayAfterMs && sessions.giveWay?.(this.giveWayAfterMs)
+    this.opening = giveWay ? `${sessions.begin.write}; ${giveWay}` : sessions.begin.write
+    this.lockedOut.clear()
+  }
+
+  /** See `Dialect.lockOutWriters`. Only a write that gives way can take such locks without harm to others. */
+  async lockOutWriters(tables: Iterable<Table>, purpose: LockPurpose = 'rely'): Promise<void> {
+    const open = [...new Set(tables)].filter(
+      (table) => table.kind === 'table' && !table.lacksTransactions && !this.lockedOut.has(table),
+    )
+    // Any one order may be the opposite of a busy session's.
+    if (purpose === 'retry') open.push(...open.splice(0, Math.floor(Math.random() * open.length)))
+    const sql =
+      open.length && this.giveWayAfterMs && this.dialect.lockOutWriters?.(open, purpose, this.giveWayAfterMs)
+    if (!sql) return
+    for (const table of open) this.lockedOut.add(table)
+    await this.send(sql)
   }
 
   noteDeadRows(table: Table, rows: number): void {

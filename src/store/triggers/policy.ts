@@ -111,6 +111,7 @@ class SuppressingPolicy extends TriggerPolicy {
       tx.touched.add(table)
       this.switchedOff.add(table)
     }
+    await tx.lockOutWriters(switchable)
     if (switchable.length)
       this.switchesOn.push(
         await tx.dialect.triggers!.switchOff(tx, switchable, String(this.switchesOn.length)),

@@ -5,7 +5,7 @@ import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { IdCounters } from '../counters/id-counters.js'
 import type { Call } from '../session/call.js'
 import { serverText } from '../session/failure.js'
-import { RetryUnbatched, type Session } from '../session/session.js'
+import { RetryUnbatched, type Session, type WriteOptions } from '../session/session.js'
 import type { Transaction } from '../session/transaction.js'
 import { TriggerPolicy } from '../triggers/policy.js'
 import { insertTargetsOf } from '../triggers/reach.js'
@@ -24,14 +24,14 @@ async function switchChecksOff(tx: Transaction): Promise<void> {
   }
 }
 
-/** Runs the write of `load` as one transaction. With `undo`, it is only a rehearsal. */
+/** Runs the write of `load` as one transaction. */
 export function runWrite<T>(
   session: Session,
   call: Call,
   schema: ManagedSchema,
   load: Load,
   work: (context: WriteContext) => Promise<T>,
-  outcome?: 'undo',
+  { outcome = 'keep', isPatient = false }: WriteOptions = {},
 ): Promise<T> {
   const tables = load.map(({ table }) => schema.byId(table))
   const areChecksOff = call.rules.disableConstraints && load.length > 0
@@ -42,7 +42,7 @@ export function runWrite<T>(
   const attempt = async (tx: Transaction): Promise<T> => {
     if (!tx.isUnbatched && !canRollBack) throw new RetryUnbatched()
     for (const table of tables) tx.touched.add(table)
-    const counters = new IdCounters(tx, schema, !session.scenario)
+    const counters = new IdCounters(tx, schema, !session.scenario && call.rules.ids === 'restart')
     if (areChecksOff) await switchChecksOff(tx)
     const listed = new Set(tables.map((table) => schema.rootOf(table)))
     const context: WriteContext = {
@@ -59,5 +59,5 @@ export function runWrite<T>(
     if (areChecksOff) await tx.send(tx.dialect.foreignKeyChecks(true))
     return result
   }
-  return session.write(call, attempt, outcome)
+  return session.write(call, attempt, { outcome, isPatient: isPatient || !canRollBack })
 }

@@ -27,7 +27,9 @@ function duringReset(db, moment, action) {
     if (isChosen && moment === 'before') await action(runner)
     return found
   })
-  onTestFinished(() => spy.mockRestore())
+  // As for a role that may not lock tables. Otherwise the action could not write.
+  const locks = dialect.lockOutWriters && vi.spyOn(dialect, 'lockOutWriters').mockReturnValue(undefined)
+  onTestFinished(() => void [spy.mockRestore(), locks?.mockRestore()])
 }
 
 describe.each(targets)('on $name', (target) => {

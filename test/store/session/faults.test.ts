@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { sql as raw } from 'kysely'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { plainConnection, runOnce, allServers } from '../../support/servers.js'
@@ -87,7 +88,8 @@ describe.each(allServers)('on $name', (server) => {
         'begin; insert into note values (1), (2), (3), (4), (5); insert into car (id) values (2)',
       )
       const crossing = async () => {
-        await until(async () => (await admin(waiting(role))).length)
+        // Only the user's own operation waits long enough to be seen. Ours give way.
+        await (operation === 'own' ? until(async () => (await admin(waiting(role))).length) : sleep(200))
         await app.rows('insert into car (id) values (1); rollback')
       }
       await Promise.all([db.apply(CARS, operation), crossing()])
@@ -106,7 +108,7 @@ describe.each(allServers)('on $name', (server) => {
     const app = await application(adminUrl)
     await app.rows("begin; update car set model = 'Open'")
     const seeding = db.seed({ car: [{ id: 7 }] })
-    await until(async () => (await admin(waiting(role))).length)
+    await sleep(300)
     await dropConnections(role)
     await app.rows('rollback')
     await seeding

@@ -1,3 +1,4 @@
+import type { StepWording } from '../../requests.js'
 import type { SuggestedCell, SuggestedStep } from './model.js'
 
 const METHODS = { gained: 'haveGained', lost: 'haveLost', changed: 'haveChangedTo' }
@@ -12,13 +13,18 @@ function rowLine({ columns }: SuggestedStep, row: readonly SuggestedCell[]): str
 }
 
 /** The steps as chai assertions. `closes`: end with `haveNoOtherChanges`. */
-export function chaiLines(steps: readonly SuggestedStep[], closes: boolean): string[] {
+export function chaiLines(
+  steps: readonly SuggestedStep[],
+  { except }: StepWording,
+  closes: boolean,
+): string[] {
+  const options = except?.length ? `{ except: ${JSON.stringify(except)} }` : ''
   return [
     ...steps.flatMap((step) => [
       `await expect(db).to.${METHODS[step.change]}(${JSON.stringify(step.table.label)}, [`,
       ...step.rows.map((row) => rowLine(step, row)),
       '])',
     ]),
-    ...(closes ? ['await expect(db).to.haveNoOtherChanges()'] : []),
+    ...(closes ? [`await expect(db).to.haveNoOtherChanges(${options})`] : []),
   ]
 }

@@ -26,11 +26,12 @@ export function gherkinLines(
 ): string[] {
   const keyword = (at: number): string => wording.keyword ?? (at ? 'And ' : 'Then ')
   const where = wording.database === undefined ? '' : ` in database "${wording.database}"`
+  const except = wording.except?.length ? ` except in "${wording.except.join(', ')}"` : ''
   return [
     ...steps.flatMap((step, at) => [
       `${keyword(at)}table "${step.table.label}"${where} ${VERBS[step.change]}:`,
       ...tableLines(step),
     ]),
-    ...(closes ? [`${keyword(steps.length)}nothing else changed${where}`] : []),
+    ...(closes ? [`${keyword(steps.length)}nothing else changed${where}${except}`] : []),
   ]
 }

@@ -104,7 +104,7 @@ export function suggestSteps(
   if (!steps.length) return apology[0]
   linkGeneratedIds(steps, context.vars)
   const { isChai, isWholeDatabase } = wording
-  const lines = isChai ? chaiLines(steps, isWholeDatabase) : gherkinLines(steps, wording, isWholeDatabase)
+  const lines = (isChai ? chaiLines : gherkinLines)(steps, wording, isWholeDatabase)
   return [
     ...apology,
     `If these changes are right, review these ${isChai ? 'assertions' : 'steps'} and put them in place of the failing one:`,

@@ -1,0 +1,63 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { Logger, run } from 'graphile-worker'
+import PgBoss from 'pg-boss'
+import { expect, onTestFinished, test } from 'vitest'
+import { lines } from '../store/write/support.js'
+import { allServers } from '../support/servers.js'
+import { leaveOutOfQuickRun } from '../support/skips.js'
+import { useTarget } from '../support/targets.js'
+
+const fresh = useTarget(allServers.find(({ dialect }) => dialect === 'postgres'))
+const DONE = 'create table done (task text)'
+
+test('a running Graphile Worker gives each job to its own task after a reset', async () => {
+  leaveOutOfQuickRun()
+  const { db, sql, url } = await fresh(DONE, { settle: 'select id from graphile_worker.jobs' })
+  const errors = []
+  const task =
+    (name) =>
+    (_, { query }) =>
+      query('insert into done values ($1)', [name])
+  const runner = await run({
+    connectionString: url,
+    noHandleSignals: true,
+    pollInterval: 20,
+    logger: new Logger(() => (level, message) => void (level === 'error' && errors.push(message))),
+    taskList: { mail: task('mail'), charge: task('charge') },
+  })
+  onTestFinished(() => runner.stop())
+  for (const name of ['charge', 'mail', 'charge']) {
+    await runner.addJob('mail', {}, { runAt: new Date(2999, 0) })
+    await db.clean()
+    await runner.addJob(name, {}, { queueName: 'one' })
+    await db.expect({ done: [{ task: name }] })
+    expect(await lines(sql('select task from done'))).toEqual([name])
+  }
+  expect(errors).toEqual([])
+})
+
+test('a running pg-boss keeps its subscriptions and schedules, and loses its jobs', async () => {
+  leaveOutOfQuickRun()
+  const { db, sql, url } = await fresh(DONE, {
+    settle: "select id from pgboss.job where state < 'completed'",
+  })
+  const boss = new PgBoss(url)
+  const errors = []
+  boss.on('error', (error) => errors.push(error))
+  await boss.start()
+  onTestFinished(async () => (await boss.stop({ graceful: false }), sleep(50)))
+  await boss.createQueue('mail')
+  await boss.subscribe('ordered', 'mail')
+  await boss.schedule('mail', '0 0 29 2 *')
+  await boss.work('mail', { pollingIntervalSeconds: 0.5 }, ([{ data }]) =>
+    sql(`insert into done values ('${data.name}')`),
+  )
+  for (const name of ['first', 'second']) {
+    await boss.send('mail', { name: 'later' }, { startAfter: 3600 })
+    await db.clean()
+    await boss.publish('ordered', { name })
+    await db.expect({ done: [{ task: name }] })
+    expect(await lines(sql('select task from done'))).toEqual([name])
+  }
+  expect([await boss.getSchedules(), errors]).toEqual([[expect.objectContaining({ name: 'mail' })], []])
+})
