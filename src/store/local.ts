@@ -11,7 +11,7 @@ import { applyOwnOperation } from './operations/custom.js'
 import { ensureRows } from './operations/ensure.js'
 import type { BuiltInOperation } from './operations/operation-names.js'
 import { applyOperation } from './operations/operations.js'
-import { refuseUnwritable } from './operations/writable.js'
+import { isQueueSetup, listsQueueSetup, refuseUnwritable } from './operations/writable.js'
 import { Resetter } from './reset/resetter.js'
 import type { Call } from './session/call.js'
 import { CatalogCache } from './session/catalog-cache.js'
@@ -56,6 +56,11 @@ export class LocalStore implements Store {
 
   async reset(call: Call, loads: Load[]): Promise<Captures[]> {
     const schema = await this.admit(call, loads.flat(), false)
+    if (loads.some((load) => listsQueueSetup(schema, load))) {
+      const captures = await this.reset(call, [])
+      for (const load of loads) captures.push(await this.write(call, load, 'insert', false))
+      return captures
+    }
     const reset = (): Promise<Captures[]> => this.resetter.reset(call, schema, loads)
     return this.backups?.protect(call, schema, removalsOfReset(schema), reset) ?? reset()
   }
@@ -75,8 +80,12 @@ export class LocalStore implements Store {
     // Only the baseline is refreshed without the user's asking, so the rows that it changes are saved first.
     if (operation === 'refresh' && !isNamed) {
       await this.backups?.saveBeforeChange(call, schema, load)
-      return runWrite(this.session, call, schema, load, (context) => ensureRows(context, load))
+      return runWrite(this.session, call, schema, load, (context) => ensureRows(context, load, () => true))
     }
+    if (operation === 'insert' && listsQueueSetup(schema, load))
+      return runWrite(this.session, call, schema, load, (context) =>
+        ensureRows(context, load, (table) => isQueueSetup(schema, table)),
+      )
     const write = (): Promise<Captures> =>
       runWrite(
         this.session,

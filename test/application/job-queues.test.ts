@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { Logger, run } from 'graphile-worker'
+import { Logger, run, runMigrations } from 'graphile-worker'
 import PgBoss from 'pg-boss'
 import { expect, onTestFinished, test } from 'vitest'
 import { lines } from '../store/write/support.js'
@@ -36,7 +36,7 @@ test('a running Graphile Worker gives each job to its own task after a reset', a
   expect(errors).toEqual([])
 })
 
-test('a running pg-boss keeps its subscriptions and schedules, and loses its jobs', async () => {
+test('a running pg-boss keeps its subscriptions, and loses its jobs and schedules', async () => {
   leaveOutOfQuickRun()
   const { db, sql, url } = await fresh(DONE, {
     settle: "select id from pgboss.job where state < 'completed'",
@@ -48,16 +48,51 @@ test('a running pg-boss keeps its subscriptions and schedules, and loses its job
   onTestFinished(async () => (await boss.stop({ graceful: false }), sleep(50)))
   await boss.createQueue('mail')
   await boss.subscribe('ordered', 'mail')
-  await boss.schedule('mail', '0 0 29 2 *')
   await boss.work('mail', { pollingIntervalSeconds: 0.5 }, ([{ data }]) =>
     sql(`insert into done values ('${data.name}')`),
   )
   for (const name of ['first', 'second']) {
     await boss.send('mail', { name: 'later' }, { startAfter: 3600 })
+    await boss.schedule('mail', '0 0 29 2 *')
     await db.clean()
     await boss.publish('ordered', { name })
     await db.expect({ done: [{ task: name }] })
     expect(await lines(sql('select task from done'))).toEqual([name])
   }
-  expect([await boss.getSchedules(), errors]).toEqual([[expect.objectContaining({ name: 'mail' })], []])
+  expect([await boss.getSchedules(), errors]).toEqual([[], []])
+})
+
+test('a dataset may list the tasks of its jobs, again and again', async () => {
+  leaveOutOfQuickRun()
+  const { db, sql, url } = await fresh(DONE)
+  await runMigrations({ connectionString: url })
+  const stored = `select identifier, count(j.id) from graphile_worker._private_tasks t
+    left join graphile_worker._private_jobs j on task_id = t.id group by 1 order by 1`
+  await sql("select graphile_worker.add_job('mail')")
+  for (let round = 0; round < 2; round++) {
+    await db.seed({
+      _private_tasks: [{ id: 5, identifier: 'charge' }, { identifier: 'mail' }],
+      _private_jobs: [{ task_id: 5 }],
+    })
+    expect(await sql(stored)).toEqual([
+      ['charge', '1'],
+      ['mail', '0'],
+    ])
+  }
+})
+
+test('"manage" has the tasks cleaned, and "keep" refuses rows for them', async () => {
+  leaveOutOfQuickRun()
+  const tasks = 'select identifier from graphile_worker._private_tasks'
+  const managing = await fresh(DONE, { manage: ['*', '_private_tasks'] })
+  await runMigrations({ connectionString: managing.url })
+  await managing.sql("select graphile_worker.add_job('mail')")
+  await managing.db.clean()
+  expect(await managing.sql(tasks)).toEqual([])
+
+  const keeping = await fresh(DONE, { keep: '_private_tasks' })
+  await runMigrations({ connectionString: keeping.url })
+  await expect(keeping.db.seed({ _private_tasks: [{ identifier: 'mail' }] })).rejects.toMatchObject({
+    code: 'TABLE_KEPT',
+  })
 })

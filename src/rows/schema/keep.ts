@@ -2,10 +2,10 @@ import { checkEntries, type EntryWarning } from './keep-entries.js'
 import type { Table } from './model.js'
 import { spellingsOf, wildcard } from './names.js'
 import { holdsRows, type TablesById } from './relations.js'
-import { toolTables } from './tool-tables.js'
+import { queueSetupTables, toolTables } from './tool-tables.js'
 
 export type KeptBecause =
-  'external' | 'extension' | 'tool' | 'schemas' | 'endpoint' | 'keep' | 'manage' | 'partition'
+  'external' | 'extension' | 'tool' | 'schemas' | 'endpoint' | 'keep' | 'manage' | 'partition' | 'queue'
 
 /** Each completes the sentence "It is kept: …". */
 export const WHY_KEPT: Record<KeptBecause, string> = {
@@ -17,6 +17,7 @@ export const WHY_KEPT: Record<KeptBecause, string> = {
   keep: 'named by the option "keep"',
   manage: 'not named by the option "manage"',
   partition: 'has a partition outside the option "schemas"',
+  queue: 'a running job queue relies on it',
 }
 
 export interface KeepOptions {
@@ -71,6 +72,8 @@ export function findKept(
   add('keep', (table) => toKeep.has(table))
   add('endpoint', ({ keptByEndpoint }) => keptByEndpoint)
   if (manage) add('manage', (table) => !table.root && !toManage.has(table))
+  const queueSetup = queueSetupTables(tables)
+  add('queue', (table) => queueSetup.has(table) && !isClaimed(table))
 
   const keptAs = (because: KeptBecause | undefined): Table[] =>
     tables.filter((table) => table.kind !== 'view' && kept.get(rootOf(table)) === because)

@@ -74,15 +74,16 @@ const SIGNATURES: Signature[] = [
   // Job queues and auth servers. Jobs, users and sessions are the application's data, and are cleaned.
   PG_BOSS_VERSION,
   { name: 'queue', columns: 'name policy retry_limit', beside: PG_BOSS_VERSION },
-  { name: 'subscription', columns: 'event name created_on', beside: PG_BOSS_VERSION },
-  { name: 'schedule', columns: 'name cron timezone', beside: PG_BOSS_VERSION },
-  // A running Graphile Worker remembers the ids of its tasks.
-  { name: '*tasks', columns: 'id identifier', optional: '', beside: GRAPHILE_JOBS },
-  { name: '*known_crontabs', columns: 'identifier known_since last_execution', beside: GRAPHILE_JOBS },
   { name: 'bam', columns: 'version status command', beside: PG_BOSS_VERSION },
   { name: 'schema', columns: 'version', beside: { name: 'jobqueue', columns: 'jobid queue' } }, // Hangfire
   { name: 'meta', columns: 'queue_name is_partitioned is_unlogged' }, // PGMQ
   { name: 'instances', columns: 'id uuid raw_base_config', beside: SUPABASE_IDENTITIES },
+]
+
+/** An application fills these once, as it starts. A running Graphile Worker remembers the ids of its tasks. */
+const QUEUE_SETUP: Signature[] = [
+  { name: 'subscription', columns: 'event name created_on', beside: PG_BOSS_VERSION },
+  { name: '*tasks', columns: 'id identifier', optional: '', beside: GRAPHILE_JOBS },
 ]
 
 function hasColumns({ columns }: Table, signature: Signature): boolean {
@@ -108,8 +109,12 @@ function hasToolName(table: Table): boolean {
 /** Migration histories, and the tables in which job queues and auth servers record their own setup. */
 export function toolTables(tables: readonly Table[]): Set<Table> {
   const recognised = SIGNATURES.flatMap((signature) => tablesFitting(tables, signature))
-  // A tool's own records refer to none of the application's rows.
-  const standsAlone = ({ foreignKeys }: Table): boolean =>
-    foreignKeys.every(({ parent }) => recognised.some(({ id }) => id === parent))
+  // A history refers to none of the application's rows.
+  const standsAlone = ({ id, foreignKeys }: Table): boolean =>
+    foreignKeys.every(({ parent }) => parent === id)
   return new Set([...tables.filter(hasToolName), ...recognised.filter(standsAlone)])
+}
+
+export function queueSetupTables(tables: readonly Table[]): Set<Table> {
+  return new Set(QUEUE_SETUP.flatMap((signature) => tablesFitting(tables, signature)))
 }

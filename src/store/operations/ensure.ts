@@ -1,6 +1,6 @@
 import type { BoundTable, Load } from '../../rows/bind/model.js'
 import { withColumns } from '../../rows/bind/reshape.js'
-import { totalKeys } from '../../rows/schema/model.js'
+import { type Table, totalKeys } from '../../rows/schema/model.js'
 import { isKind, isKnown } from '../../rows/values/value.js'
 import { groupsOf, isKeyedIn, tableOf } from '../statements/context.js'
 import { matchListed, positionsOf, readStored } from '../statements/stored-rows.js'
@@ -9,10 +9,18 @@ import { insertRows } from '../write/insert.js'
 import { writeRows } from './operations.js'
 import { refreshRows } from './update.js'
 
+type TableTest = (table: Table) => boolean
+
 /** Only a table with a key can be refreshed. */
-async function refreshOrInsert(context: WriteContext, load: readonly BoundTable[]): Promise<void> {
+async function refreshOrInsert(
+  context: WriteContext,
+  load: readonly BoundTable[],
+  mayHoldRows: TableTest,
+): Promise<void> {
   for (const group of groupsOf(context, load)) {
-    const keyed = group.filter((part) => tableOf(context, part).key.length)
+    const keyed = group.filter(
+      (part) => tableOf(context, part).key.length && mayHoldRows(tableOf(context, part)),
+    )
     await refreshRows(context, keyed)
     await insertRows(
       context,
@@ -48,11 +56,22 @@ async function withStoredKeys(
   return bound
 }
 
-/** Puts a load's rows in place among the stored ones, without deleting any or adding one twice. */
-export async function ensureRows(context: WriteContext, given: Load): Promise<Captures> {
+/** Puts a load's rows in place among the stored ones, without deleting any or adding one twice. Other tables get plain inserts. */
+export async function ensureRows(
+  context: WriteContext,
+  given: Load,
+  mayHoldRows: TableTest,
+): Promise<Captures> {
   const captures = new Map<string, string | null>()
   const load: Load = []
-  for (const bound of given) load.push(await withStoredKeys(context, bound, captures))
-  await writeRows(context, load, captures, refreshOrInsert, 'refresh')
+  for (const bound of given)
+    load.push(mayHoldRows(tableOf(context, bound)) ? await withStoredKeys(context, bound, captures) : bound)
+  await writeRows(
+    context,
+    load,
+    captures,
+    (_, rows) => refreshOrInsert(context, rows, mayHoldRows),
+    'refresh',
+  )
   return [...captures]
 }

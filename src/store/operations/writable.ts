@@ -1,4 +1,5 @@
 import { CucumberDbError, type Place } from '../../errors.js'
+import type { Load } from '../../rows/bind/model.js'
 import { WHY_KEPT } from '../../rows/schema/keep.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
@@ -6,9 +7,18 @@ import { quote } from '../../words.js'
 import { insertTargetsOf } from '../triggers/reach.js'
 import { tablesBeneath } from '../../rows/schema/views.js'
 
+/** It is never cleaned, but a dataset may list its rows: they are put in place by key. */
+export function isQueueSetup(schema: ManagedSchema, table: Table): boolean {
+  return schema.keptBecause(table) === 'queue'
+}
+
+export function listsQueueSetup(schema: ManagedSchema, load: Load): boolean {
+  return load.some(({ table }) => isQueueSetup(schema, schema.byId(table)))
+}
+
 /** The kept table that rows for this table or view would go into, if any. */
 export function keptTableOf(schema: ManagedSchema, table: Table): Table | undefined {
-  if (table.kind !== 'view') return schema.isManaged(table) ? undefined : table
+  if (table.kind !== 'view') return schema.isManaged(table) || isQueueSetup(schema, table) ? undefined : table
   // A view's trigger may join kept tables that it never writes.
   const inserted = [...insertTargetsOf(schema, table)]
   const tables = inserted.length ? inserted : tablesBeneath(schema, table)
