@@ -26,6 +26,14 @@ Feature: Changes
     When the book "Dracula" is withdrawn
     Then the database is unchanged
 
+  Scenario: Tables that do not matter
+    When Ada borrows "Emma"
+    Then the database is unchanged except in "loan, book"
+    And table "loan" gained:
+      | reader |
+      | Ada    |
+    And nothing else changed except in "book"
+
   Scenario: Each run of When steps counts afresh
     When Ada borrows "Emma"
     And Grace borrows "Persuasion"

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { serve } from '../entry/endpoint/support.js'
 import { collectWarnings } from '../store/reset/warnings.js'
 import { lines, trigger } from '../store/write/support.js'
 import { skipUnlessItApplies } from '../support/skips.js'
@@ -24,6 +25,20 @@ describe.each(targets)('on $name', (target) => {
     await withOptions(db, { reuse }).clean()
     await sql(ADD)
     expect(await cars(sql)).toEqual(['1 new'])
+  })
+
+  test.each([
+    ['the endpoint', { ids: 'continue' }, {}],
+    ['its client', {}, { ids: 'continue' }],
+  ])('ids continue if %s says so', async (_, own, asked) => {
+    skipUnlessItApplies(target.createDatabase !== undefined, 'URL of its own')
+    const { db: direct, sql, url } = await fresh(CAR)
+    await direct.close()
+    const db = await (await serve(url, own)).client(asked)
+    await sql(ADD)
+    await db.clean()
+    await sql(ADD)
+    expect(await cars(sql)).toEqual(['2 new'])
   })
 
   test('a seeded row that leaves its id out gets a new one each time', async () => {

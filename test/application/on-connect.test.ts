@@ -1,3 +1,5 @@
+import { rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { sql as raw } from 'kysely'
 import { getLoadablePath } from 'sqlite-vec'
 import Database from 'libsql'
@@ -125,4 +127,26 @@ describe('with sqlite-vec', () => {
       plain.exec("delete from passage where name = 'a'")
     }
   })
+})
+
+test('a SQLite file whose index needs an extension is cloned for each worker', async () => {
+  const feature = `Feature: F
+    Scenario: S
+      Given these rows in table "passage":
+        | embedding |
+        | [1, 2]    |
+      Then table "passage" has 1 row`
+  const suite = await suiteOn(sqlite, feature, {
+    schema: 'create table passage (embedding text)',
+  })
+  const plain = new Database(suite.url.slice('sqlite:'.length))
+  plain.loadExtension(getLoadablePath())
+  plain.exec("create index by_length on passage (vec_length(embedding)); insert into passage values ('[1]')")
+  plain.close()
+  rmSync(join(suite.folder, 'cucumber-db.config.json'))
+  writeFileSync(
+    join(suite.folder, 'cucumber-db.config.mjs'),
+    `export default { url: '${suite.url}', onConnect: (file) => file.loadExtension('${getLoadablePath()}') }`,
+  )
+  expectOutcomes(await suite.cucumber(['--parallel', '2']))
 })

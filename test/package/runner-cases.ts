@@ -74,6 +74,11 @@ export const VITEST = {
   'edges.test.mjs': `
     import { test } from 'cucumber-db/vitest'
     import { afterAll, beforeAll, describe, expect, vi as fake } from 'vitest'
+    import { connect } from 'cucumber-db'
+    test.beforeAll(async ({ databaseUrl }) => {
+      const application = await connect({ url: databaseUrl })
+      await application.expect({ car: [{ model: 'Ferrari' }] }).finally(() => application.close())
+    }, 60_000)
     const it = (name, body) => test(name, ({ db }) => body(db))
     test('fails by running out of time', { timeout: 1 }, ({ db }) => new Promise(() => {}))
     ${UNIT_TESTS}`,
@@ -86,6 +91,10 @@ export const JEST = {
   'jest.config.json': { testEnvironment: 'cucumber-db/jest', maxWorkers: 2, testTimeout: 60_000 },
   'edges.test.js': `
     const fake = jest
+    beforeAll(async () => {
+      await db.url()
+      expect(await models(db)).toStrictEqual([{ model: 'Ferrari' }])
+    })
     const it = (name, body) => test(name, () => body(db))
     describe('seeding in beforeAll', () => {
       beforeAll(() => db.seed('cars.yml'))
@@ -125,4 +134,16 @@ export const PLAYWRIGHT = {
   @expect:two.yml
   Scenario: fails at its end
     When nothing happens`,
+}
+
+/** An application that reads the baseline as its worker starts. */
+export const PLAYWRIGHT_BOOT = {
+  'steps.js': `
+    async function boot({ databaseUrl }, use) {
+      const application = await (await import('cucumber-db')).connect({ url: databaseUrl })
+      await application.expect({ car: [{ model: 'Ferrari' }] }).finally(() => application.close())
+      await use()
+    }
+    const test = require('cucumber-db/playwright').withDatabase(require('playwright-bdd').test)
+    exports.test = test.extend({ application: [boot, { scope: 'worker', auto: true }] })`,
 }

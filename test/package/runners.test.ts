@@ -11,6 +11,7 @@ import {
   JEST,
   JEST_DOCBLOCK,
   PLAYWRIGHT,
+  PLAYWRIGHT_BOOT,
   SCHEMA,
   UNIT_FAILURES,
   VITEST,
@@ -159,6 +160,7 @@ describe.skipIf(!servers.length)('with one worker', { timeout: LONG_ENOUGH }, ()
       'playwright',
       {
         ...PLAYWRIGHT,
+        ...PLAYWRIGHT_BOOT,
         'a.feature': 'Feature: A\n  Scenario: a\n    Then table "car" has 1 row',
         'b.feature': '',
       },

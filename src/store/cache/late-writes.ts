@@ -19,7 +19,7 @@ export class LateWrites {
     const queries = schema.managed.map((table) => ({ table, columns: table.columns }))
     const before = await tx.dialect.fingerprints(tx, queries, true)
     await commit()
-    await tx.lockOutWriters(schema.managed)
+    await tx.beginByLocking(schema.managed)
     for (const [at, { hash }] of (await tx.dialect.fingerprints(tx, queries, true)).entries())
       if (hash !== before[at]!.hash) this.tables.add(queries[at]!.table)
   }

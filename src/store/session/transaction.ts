@@ -1,7 +1,8 @@
-import type { Connection, Result, Runner } from '../../dialects/connection.js'
+import { type Connection, failedWith, type Result, type Runner } from '../../dialects/connection.js'
 import type { Dialect, LockPurpose } from '../../dialects/dialect.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { Call } from './call.js'
+import { GivingWay } from './give-way.js'
 
 const BATCH_LENGTH = 1 << 18
 
@@ -62,6 +63,22 @@ export class Transaction implements Runner {
     if (!sql) return
     for (const table of open) this.lockedOut.add(table)
     await this.send(sql)
+  }
+
+  /** As `lockOutWriters`, where the transaction has done nothing yet. So giving way repeats only this. */
+  async beginByLocking(tables: readonly Table[]): Promise<void> {
+    const givingWay = new GivingWay(this.call.rules.lockTimeout)
+    for (;;) {
+      try {
+        await this.lockOutWriters(tables)
+        return await this.flush()
+      } catch (error) {
+        if (!failedWith(error, 'lock-timeout')) throw error
+        await this.link.query('ROLLBACK')
+        if (!(await givingWay.pause())) throw error
+        this.begin()
+      }
+    }
   }
 
   noteDeadRows(table: Table, rows: number): void {
