@@ -30,7 +30,7 @@ export class RetryAfter extends Error {
   }
 }
 
-export interface WriteOptions {
+export interface TransactionOptions {
   /** `undo` makes it a rehearsal. */
   outcome?: 'keep' | 'undo'
   /** It waits for locks rather than give way, since it should not be repeated. */
@@ -81,7 +81,7 @@ export class Session {
   write<T>(
     call: Call,
     work: (transaction: Transaction) => Promise<T>,
-    { outcome = 'keep', isPatient }: WriteOptions = {},
+    { outcome = 'keep', isPatient }: TransactionOptions = {},
   ): Promise<T> {
     return this.exclusive(call, async () => {
       const { dialect, scenario } = this

@@ -5,7 +5,7 @@ import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { IdCounters } from '../counters/id-counters.js'
 import type { Call } from '../session/call.js'
 import { serverText } from '../session/failure.js'
-import { RetryUnbatched, type Session, type WriteOptions } from '../session/session.js'
+import { RetryUnbatched, type Session, type TransactionOptions } from '../session/session.js'
 import type { Transaction } from '../session/transaction.js'
 import { TriggerPolicy } from '../triggers/policy.js'
 import { insertTargetsOf } from '../triggers/reach.js'
@@ -31,7 +31,7 @@ export function runWrite<T>(
   schema: ManagedSchema,
   load: Load,
   work: (context: WriteContext) => Promise<T>,
-  { outcome = 'keep', isPatient = false }: WriteOptions = {},
+  { outcome = 'keep', isPatient = false }: TransactionOptions = {},
 ): Promise<T> {
   const tables = load.map(({ table }) => schema.byId(table))
   const areChecksOff = call.rules.disableConstraints && load.length > 0
