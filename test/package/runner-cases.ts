@@ -145,5 +145,6 @@ export const PLAYWRIGHT_BOOT = {
       await use()
     }
     const test = require('cucumber-db/playwright').withDatabase(require('playwright-bdd').test)
-    exports.test = test.extend({ application: [boot, { scope: 'worker', auto: true }] })`,
+    exports.test = test.extend({ application: [boot, { scope: 'worker', auto: true }] })
+    require('playwright-bdd').createBdd(exports.test).When('nothing happens', () => {})`,
 }

@@ -161,7 +161,7 @@ describe.skipIf(!servers.length)('with one worker', { timeout: LONG_ENOUGH }, ()
       {
         ...PLAYWRIGHT,
         ...PLAYWRIGHT_BOOT,
-        'a.feature': 'Feature: A\n  Scenario: a\n    Then table "car" has 1 row',
+        'a.feature': 'Feature: A\n  Scenario: a\n    When nothing happens\n    Then table "car" has 1 row',
         'b.feature': '',
       },
       '--workers=1',
