@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, test } from 'vitest'
+import { Contention } from '../../src/store/reset/contention.js'
 import { lines, refusal, trigger } from '../store/write/support.js'
 import { allServers } from '../support/servers.js'
 import { leaveOutOfQuickRun } from '../support/skips.js'
 import { useTarget } from '../support/targets.js'
-import { sessionOn, startPoller } from './poller.js'
+import { sessionOn, startPoller, writeBefore } from './poller.js'
 
 const SCHEMA = `create table job (id int primary key, state varchar(10), tries int); create index job_state on job (state);
   create table car (id $id, model varchar(20)); create table log (id $id, body varchar(20))`
@@ -87,6 +88,20 @@ describe.each(allServers)('on $name', (server) => {
       await sleep(round % 3 ? 2 : 30)
     }
     expect((await poller.stop()).errors).toEqual([])
+  })
+
+  test('rows that keep arriving just before a load do not take seeded ids', async () => {
+    const { db, sql, url } = await fresh(SCHEMA)
+    const late = await writeBefore(
+      Contention.prototype,
+      'lockChanged',
+      url,
+      "insert into car (model) values ('late')",
+      2,
+    )
+    await db.seed({ car: [1, 2, 3].map((id) => ({ id, model: 'Fiat' })) })
+    await late.done()
+    expect(await lines(sql('select model from car where id <= 3'))).toEqual(['Fiat', 'Fiat', 'Fiat'])
   })
 
   test('a lock that stays ends the reset after lockTimeout, with the table named', async () => {

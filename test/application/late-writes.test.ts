@@ -1,9 +1,12 @@
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { LateWrites } from '../../src/store/cache/late-writes.js'
+import { Contention } from '../../src/store/reset/contention.js'
+import { Transaction } from '../../src/store/session/transaction.js'
 import { lines, trigger } from '../store/write/support.js'
 import { allServers } from '../support/servers.js'
-import { leaveOutOfQuickRun } from '../support/skips.js'
+import { leaveOutOfQuickRun, skipUnlessItApplies } from '../support/skips.js'
 import { useTarget } from '../support/targets.js'
-import { startPoller } from './poller.js'
+import { startPoller, writeBefore } from './poller.js'
 
 const DATASET = { car: [{ model: 'Fiat' }, { model: 'Saab' }] }
 
@@ -48,6 +51,27 @@ describe.each(allServers)('on $name', (server) => {
         }
         await db.close()
       }
+    },
+  )
+
+  test.each([
+    ['while ids are set back', Transaction, 'beginByLocking', "insert into beat values (-1, 'late')"],
+    ['while the triggers run', LateWrites, 'checkCounters', "insert into beat (body) values ('late')"],
+  ])(
+    'a write that comes %s leaves no row or id in the snapshot',
+    async (_, { prototype }, method, statement) => {
+      skipUnlessItApplies(server.dialect === 'mysql', 'ids that need a commit')
+      const { db, sql, url } = await fresh(schema, { reuse: 'snapshot', backup: false })
+      await sql("insert into audit (body) values ('old')")
+      const late = await writeBefore(prototype, method, url, statement)
+      // It would roll the first try back, and so hide what that try recorded.
+      const pass = vi.spyOn(Contention.prototype, 'letWaitingInsertsPass').mockResolvedValue()
+      onTestFinished(() => pass.mockRestore())
+      await db.seed(DATASET)
+      await late.done()
+      await db.seed(DATASET)
+      await sql("insert into beat (body) values ('next')")
+      expect(await lines(sql('select id, body from beat'))).toEqual(['1 next'])
     },
   )
 
