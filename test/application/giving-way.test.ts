@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { describe, expect, test } from 'vitest'
-import { Contention } from '../../src/store/reset/contention.js'
+import { LoadRunner } from '../../src/store/reset/load-runner.js'
 import { lines, refusal, trigger } from '../store/write/support.js'
 import { allServers } from '../support/servers.js'
 import { leaveOutOfQuickRun } from '../support/skips.js'
@@ -93,8 +93,8 @@ describe.each(allServers)('on $name', (server) => {
   test('rows that keep arriving just before a load do not take seeded ids', async () => {
     const { db, sql, url } = await fresh(SCHEMA)
     const late = await writeBefore(
-      Contention.prototype,
-      'lockChanged',
+      LoadRunner.prototype,
+      'run',
       url,
       "insert into car (model) values ('late')",
       2,
