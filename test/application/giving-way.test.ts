@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest'
 import { LoadRunner } from '../../src/store/reset/load-runner.js'
 import { lines, refusal, trigger } from '../store/write/support.js'
 import { allServers } from '../support/servers.js'
-import { leaveOutOfQuickRun } from '../support/skips.js'
+import { leaveOutOfQuickRun, skipUnlessItApplies } from '../support/skips.js'
 import { useTarget } from '../support/targets.js'
 import { sessionOn, startPoller, writeBefore } from './poller.js'
 
@@ -90,18 +90,18 @@ describe.each(allServers)('on $name', (server) => {
     expect((await poller.stop()).errors).toEqual([])
   })
 
-  test('rows that keep arriving just before a load do not take seeded ids', async () => {
+  test('a row that arrives just before a load waits, and gets the id after the seeded ones', async () => {
+    skipUnlessItApplies(server.dialect === 'postgres', 'inserts that wait before they draw an id')
     const { db, sql, url } = await fresh(SCHEMA)
     const late = await writeBefore(
       LoadRunner.prototype,
       'run',
       url,
       "insert into car (model) values ('late')",
-      2,
     )
-    await db.seed({ car: [1, 2, 3].map((id) => ({ id, model: 'Fiat' })) })
+    await db.seed(DATASET)
     await late.done()
-    expect(await lines(sql('select model from car where id <= 3'))).toEqual(['Fiat', 'Fiat', 'Fiat'])
+    expect(await lines(sql('select id, model from car order by id'))).toEqual(['1 Fiat', '2 late'])
   })
 
   test('a lock that stays ends the reset after lockTimeout, with the table named', async () => {

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { expect, onTestFinished, vi } from 'vitest'
+import { onTestFinished, vi } from 'vitest'
 import { plainConnection } from '../support/servers.js'
 
 /** A plain connection that lasts for the current test. */
@@ -34,18 +34,15 @@ export async function startPoller(url, statements, pauseMs = 1) {
   return { stop }
 }
 
-/** Starts a write of another session just before a method's first calls. `done` settles as those writes do. */
-export async function writeBefore(prototype, method, url, statement, times = 1) {
+/** Starts a write of another session just before the first call of a method. `done` settles as that write does. */
+export async function writeBefore(prototype, method, url, statement) {
   const session = await sessionOn(url)
   const original = prototype[method]
-  const writes = []
+  let write
   const spy = vi.spyOn(prototype, method).mockImplementation(async function (...given) {
-    if (writes.length < times) {
-      writes.push(session.rows(statement))
-      await Promise.race([writes.at(-1), sleep(200)])
-    }
+    if (!write) await Promise.race([(write = session.rows(statement)), sleep(200)])
     return original.apply(this, given)
   })
   onTestFinished(() => spy.mockRestore())
-  return { done: async () => expect(await Promise.all(writes)).not.toEqual([]) }
+  return { done: () => write ?? Promise.reject(new Error(`${method} was not called.`)) }
 }
