@@ -73,7 +73,7 @@ AfterAll(
   untimed(async () => {
     state.isRunning = false
     const run = await state.run?.catch(() => undefined)
-    state.run = undefined
+    state.run = state.feature = undefined
     await run?.close()
   }),
 )
@@ -95,5 +95,7 @@ export function database<Tables = any>(world: unknown, name?: string): Database<
 export async function databaseUrl(name?: string): Promise<string> {
   const { scenario } = state
   if (typeof scenario === 'object' && scenario.takesPart(name)) return scenario.database(name).url()
-  return (await currentRun()).url(name)
+  const run = await currentRun()
+  // Once scenarios have begun, the baseline is theirs to load. AfterAll and a scenario that is off must write nothing.
+  return state.feature ? (await run.database(name)).url() : run.url(name)
 }

@@ -73,11 +73,11 @@ export function qualifiedName(tokens: readonly SqlToken[], at: number): string[]
 
 /** The names of the functions that an expression calls, in lower case. */
 export function calledFunctions(tokens: readonly SqlToken[]): string[] {
-  // In a cast such as ::character varying(9), the parentheses belong to the type.
-  let isInType = false
   return tokens.flatMap((token, at) => {
-    isInType = token.keyword === ':' || (isInType && isIdentifier(token))
-    return !isInType && isIdentifier(token) && tokens[at + 1]?.keyword === '('
+    // In casts such as ::numeric(9) and ::character varying(9), the parentheses belong to the type.
+    const isCast = tokens[at - 1]?.keyword === ':' && tokens[at - 2]?.keyword === ':'
+    const isType = isCast || token.keyword === 'VARYING'
+    return !isType && isIdentifier(token) && tokens[at + 1]?.keyword === '('
       ? [token.value.toLowerCase()]
       : []
   })

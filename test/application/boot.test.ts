@@ -71,6 +71,15 @@ describe.each(databases)('on $name', (server) => {
     ])
   })
 
+  test('asking for the URL after the last scenario leaves a cleaned database empty', async () => {
+    const suite = await suiteOn(server, 'Feature: Boot\nScenario: S\nWhen a client runs "select 1"', {
+      config: { ...config, clean: 'both' },
+      code: "import { AfterAll } from '@cucumber/cucumber'\nAfterAll(() => databaseUrl())",
+    })
+    expectOutcomes(await suite.cucumber())
+    expect(await suite.sql('select id from car')).toEqual([])
+  })
+
   test('a database that is not for tests is not written', async () => {
     const suite = await suiteOn(server, FEATURE, { config, code: booting(), suffix: 'live' })
     expect((await suite.cucumber()).code).toBe(1)

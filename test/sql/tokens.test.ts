@@ -24,6 +24,8 @@ test.each([
 test.each([
   ["now() + 'f(1)'::character varying(9)", ['now']],
   ['app."Next" /* ( */ (lower(a))', ['next', 'lower']],
+  ["CASE WHEN true THEN 'a'::text ELSE note_use(1)::numeric(9, 2) END", ['note_use']],
+  ['list[1:note_use()]', ['note_use']],
 ])('%s calls %j', (sql, names) => expect(calledFunctions(tokenize(sql, postgres))).toEqual(names))
 
 test.each(Object.keys(QUOTINGS))('on %s, the tokens of any text leave out only spaces', (dialect) => {
