@@ -1,3 +1,4 @@
+import { historyTables } from './history-tables.js'
 import type { Table } from './model.js'
 import { spellingsOf, wildcard } from './names.js'
 
@@ -7,16 +8,19 @@ const words = (text: string): string[] => text.trim().split(/\s+/)
 const KNOWN_NAMES = words(`
   __diesel_schema_migrations __drizzle_migrations __EFMigrationsHistory _cf_KV _cf_METADATA _litestream_*
   _prisma_migrations _sqlx_migrations _yoyo_log _yoyo_migration _yoyo_version adonis_schema
-  adonis_schema_versions aerich alembic_version ar_internal_metadata atlas_schema_revisions d1_migrations
-  databasechangelog databasechangeloghistory databasechangeloglock directus_migrations
-  django_migrations doctrine_migration_versions flyway_schema_history goose_db_version gorp_migrations
-  graphile_migrate.* hdb_catalog.hdb_metadata hdb_catalog.hdb_version jobrunr_migrations knex_migrations
-  knex_migrations_lock kysely_migration kysely_migration_lock migrations migrations_state
-  mikro_orm_migrations payload_migrations pgmigrations pgroll.* phinxlog refinery_schema_history
-  river_migration schema_migrations schema_version schemaversion schemaversions seaql_migrations
-  SequelizeData SequelizeMeta sqitch.* strapi_database_schema strapi_migrations strapi_migrations_internal
+  adonis_schema_versions aerich alembic_version ar_internal_metadata atlas_schema_revisions cake_seeds
+  d1_migrations databasechangelog databasechangeloghistory databasechangeloglock directus_migrations
+  django_migrations doctrine_migration_versions effect_sql_migrations flyway_schema_history goose_db_version
+  gorp_migrations graphile_migrate.* jobrunr_migrations knex_migrations knex_migrations_lock kysely_migration
+  kysely_migration_lock link_module_migrations migrations migrations_state mikro_orm_migrations
+  payload_migrations pgmigrations pgroll.* phinxlog play_evolutions refinery_schema_history river_migration
+  schema_migrations schema_version schemaversion schemaversions seaql_migrations SequelizeData SequelizeMeta
+  sqitch.* strapi_database_schema strapi_migrations strapi_migrations_internal supabase_migrations.*
   typeorm_metadata yoyo_lock
 `).map(wildcard)
+
+/** Hasura's events and logs follow from the application's rows. The rest of its schema is its setup. */
+const HASURA_ACTIVITY = /_(?:event|log|cleanup)s?$/
 
 /** A tool's table that may have another name or schema. */
 interface Signature {
@@ -51,26 +55,15 @@ const SIGNATURES: Signature[] = [
   { name: '*', columns: 'version_num', optional: '' }, // Alembic
   { name: '*', columns: 'version dirty', optional: '' }, // golang-migrate
   { name: '*', columns: 'id migration batch', optional: '' }, // Laravel
+  { name: '*', columns: 'migration_id name created_at', optional: '' }, // Effect SQL, postgres-shift
+  { name: '*', columns: 'id hash applied_at apply_script revert_script' }, // Play
+  { name: '*', columns: 'version executed_at error_stmt partial_hashes' }, // Atlas
+  { name: '*', columns: 'version appliedon description', optional: '' }, // FluentMigrator
+  { name: '*', columns: 'revision datamodel datamodel_steps database_migration' }, // Prisma 2
   // Ordinary columns, so the name has to agree.
-  {
-    name: '*migration*',
-    columns: 'version',
-    optional: 'id inserted_at applied_at created_at run_on apply_time checksum line',
-  },
-  { name: '*migration*', columns: 'name timestamp', optional: 'id' }, // TypeORM, Kysely
-  { name: '*migration*', columns: 'name executed_at', optional: 'id hash' }, // MikroORM, postgres-migrations
-  { name: '*migration*', columns: 'id hash created_at', optional: 'name applied_at' }, // Drizzle
-  { name: '*migration*', columns: 'id app name applied', optional: '' }, // Django
-  { name: '*migration*', columns: 'id applied_at', optional: 'name' }, // sql-migrate, D1
-  { name: '*migration*', columns: 'id script installedon', optional: '' }, // JobRunr
-  { name: '*migration*', columns: 'id name run_on', optional: '' }, // node-pg-migrate, db-migrate
-  { name: '*migrations', columns: 'name', optional: '' }, // Umzug
-  { name: '*migration*lock', columns: 'id is_locked', optional: '' }, // Kysely
-  { name: '*sequelize*meta', columns: 'name', optional: 'createdat updatedat' },
+  { name: '*sequelize*meta', columns: 'name', optional: 'createdat updatedat created_at updated_at' },
   { name: '*ar_internal_metadata*', columns: 'key value' },
   { name: '*typeorm_metadata', columns: 'type schema name value' },
-  { name: 'schema_info', columns: 'version', optional: '' }, // Sequel
-  { name: 'migration_model', columns: 'id version', optional: 'update_time' }, // Keycloak
   // Job queues and auth servers. Jobs, users and sessions are the application's data, and are cleaned.
   PG_BOSS_VERSION,
   { name: 'queue', columns: 'name policy retry_limit', beside: PG_BOSS_VERSION },
@@ -103,6 +96,7 @@ function tablesFitting(tables: readonly Table[], signature: Signature): Table[] 
 }
 
 function hasToolName(table: Table): boolean {
+  if (table.schema === 'hdb_catalog') return !HASURA_ACTIVITY.test(table.name)
   return KNOWN_NAMES.some((fits) => spellingsOf(table).some(fits))
 }
 
@@ -112,7 +106,8 @@ export function toolTables(tables: readonly Table[]): Set<Table> {
   // A history refers to none of the application's rows.
   const standsAlone = ({ id, foreignKeys }: Table): boolean =>
     foreignKeys.every(({ parent }) => parent === id)
-  return new Set([...tables.filter(hasToolName), ...recognised.filter(standsAlone)])
+  const known = [...tables.filter(hasToolName), ...recognised.filter(standsAlone)]
+  return new Set([...known, ...historyTables(tables, known)])
 }
 
 export function queueSetupTables(tables: readonly Table[]): Set<Table> {
