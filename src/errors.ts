@@ -39,6 +39,7 @@ export type ErrorCode =
   | 'ENDPOINT_REFUSED'
   | 'EXPORT_FAILED'
   | 'BACKUP_NOT_FOUND'
+  | 'BACKUP_FAILED'
   | 'TRIGGER_INTERFERES'
 
 /** A position in a user's file. */

@@ -46,10 +46,10 @@ export interface Options {
   /** The only tables to clean, with `*` wildcards. The others count as kept, and `keep` wins. Default: all. */
   manage?: OneOrMore | undefined
   /**
-   * Save rows that cucumber-db did not leave there before deleting them, for `cucumber-db restore`. Default:
-   * `true`.
+   * Save rows that cucumber-db did not leave there before deleting them, for `cucumber-db restore`. With
+   * `'required'`, rows that cannot be saved are not deleted. Default: `true`.
    */
-  backup?: boolean | undefined
+  backup?: boolean | 'required' | undefined
   /** Datasets and `.sql` files that are loaded into every scenario. */
   baseline?: OneOrMore | undefined
   /**

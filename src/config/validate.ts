@@ -48,7 +48,7 @@ const OPTIONS = {
   schemas: names,
   keep: names,
   manage: names,
-  backup: flag,
+  backup: v.union([flag, v.literal('required')], 'true, false or "required"'),
   baseline: names,
   clean: oneOf('before', 'after', 'both', 'never'),
   rollback: flag,

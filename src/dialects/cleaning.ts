@@ -1,6 +1,11 @@
 import type { Table } from '../rows/schema/model.js'
 import type { Runner } from './connection.js'
 
+export interface WriteCounts {
+  deletes: string
+  updates: string
+}
+
 /** What only some databases need, so that no row is left behind. */
 export interface Cleaning {
   /** Deletes the past rows of a system-versioned table. */
@@ -12,9 +17,14 @@ export interface Cleaning {
     triggers: readonly { schema: string; name: string }[],
     timing: 'immediate' | 'deferred',
   ): string
+  /**
+   * For each table, texts that change when this transaction deletes or updates a row there. Undefined if the server
+   * does not count.
+   */
+  countWrites?(runner: Runner, tables: readonly Table[]): Promise<(WriteCounts | undefined)[]>
   readonly materializedViews?: {
-    /** The ids of those that cannot be read until they are refreshed. */
-    unpopulated(runner: Runner): Promise<string[]>
+    /** For each view, a text that changes with its rows. */
+    fingerprints(runner: Runner, views: readonly Table[]): Promise<string[]>
     refresh(view: Table): string
   }
 }

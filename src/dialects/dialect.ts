@@ -2,6 +2,7 @@ import type { ServerCatalog, ColumnType, Table } from '../rows/schema/model.js'
 import type { Cleaning, PolicyBypass } from './cleaning.js'
 import type { Connection, Result, Runner } from './connection.js'
 import type { Counters } from './counters.js'
+import type { AllowStoredValues } from './exact.js'
 import type { Fingerprinting } from './fingerprint.js'
 import type { Bulk, Syntax } from './syntax.js'
 import type { TriggerSwitch } from './triggers.js'
@@ -62,6 +63,7 @@ export interface Dialect extends Syntax, Fingerprinting {
   readonly counters: Counters
   readonly bulk?: Bulk
   readonly cleaning?: Cleaning
+  readonly allowStoredValues: AllowStoredValues
   /** Present while the catalog has tables whose policies are forced on this role, their owner. */
   readonly policyBypass?: PolicyBypass | undefined
   /** Where triggers can be switched off inside a transaction. */

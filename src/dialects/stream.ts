@@ -13,8 +13,8 @@ export interface Select {
   order: string[]
   /** Set where `order` is just these unique columns. */
   key?: readonly Column[] | undefined
-  /** The rows will be written back as they are, and never shown. A database with loose types then also tells each value's type. */
-  isExact?: boolean
+  /** In bytes, if it is known. It bounds a batch where the rows so far would mislead. */
+  widestRow?: number
 }
 
 export interface QueryStream {

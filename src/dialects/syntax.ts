@@ -19,6 +19,8 @@ export interface Syntax {
   value(type: ColumnType, text: string | null): string
   /** Selects an expression as the server's exact text. */
   text(type: ColumnType, expression: string): string
+  /** No more than the length of the expression's text. */
+  byteLength(type: ColumnType, expression: string): string
   cast(type: ColumnType, expression: string): string
   /** The column's default, as a value in an INSERT's tuple or an UPDATE's SET. */
   defaultOf(column: Column): string

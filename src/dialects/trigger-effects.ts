@@ -18,7 +18,10 @@ interface ParsedSource {
   isQuery: boolean
 }
 
-type Effect = Pick<TriggerEffect, 'writes' | 'inserts' | 'upserts' | 'revises' | 'deletesElsewhere'>
+type Effect = Pick<
+  TriggerEffect,
+  'writes' | 'inserts' | 'upserts' | 'revises' | 'deletes' | 'deletesElsewhere'
+>
 
 export function parseSource(sql: string, quoting: Quoting): ParsedSource {
   const statements = possibleStatements(sql, quoting)
@@ -63,6 +66,7 @@ export function effectReader(
       inserts,
       upserts: inserts.filter((id) => !plain.includes(id)),
       revises: idsOf(statements.flatMap(({ revises }) => revises)),
+      deletes: idsOf(statements.flatMap(({ deletes }) => deletes.map((parts) => parts.at(-1)!))),
       ...(deletesElsewhere && { deletesElsewhere }),
     }
     if (texts.has(null)) return effect

@@ -4,6 +4,7 @@ import { CucumberDbError, hasCode, messageOf } from '../errors.js'
 import type { Captures } from '../store/write/context.js'
 import { findOperation } from '../store/operations/operation-names.js'
 import { type StepContext, readInput } from './context.js'
+import { resetStore } from './initial-rows.js'
 import { prepareLoad } from './prepare.js'
 import type { Action } from './requests.js'
 
@@ -49,10 +50,10 @@ async function leadingLoads(context: StepContext, actions: readonly Action[]): P
 
 /** Empties the database, and writes as many of the leading `actions` with it as can be. */
 export async function resetFor(context: StepContext, actions: readonly Action[]): Promise<Preloaded[]> {
-  const { opened, call } = context
+  const { call } = context
   const loads = await leadingLoads(context, actions)
   try {
-    const captures = await opened.store.reset(call, loads)
+    const captures = await resetStore(context, loads)
     return loads.map((load, step) => ({ step, load, captures: captures[step]! }))
   } catch (error) {
     const isAboutRows = !hasCode(
@@ -63,9 +64,10 @@ export async function resetFor(context: StepContext, actions: readonly Action[])
       'CONNECTION_LOST',
       'DATABASE_IN_USE',
       'GUARD_REFUSED',
+      'BACKUP_FAILED',
     )
     if (!loads.length || !isAboutRows) throw error
-    await opened.store.reset(call, [])
+    await resetStore(context, [])
     // A fault in the rows fails their step, which says more than a warning would.
     if (!(error instanceof CucumberDbError) || hasCode(error, 'SQL_FAILED', 'PERMISSION_DENIED'))
       call.warn(

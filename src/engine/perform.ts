@@ -7,6 +7,7 @@ import type { Table } from '../rows/schema/model.js'
 import type { Captures } from '../store/write/context.js'
 import { findOperation } from '../store/operations/operation-names.js'
 import { bindContext, type StepContext, readInput, readSql, setVariable } from './context.js'
+import { resetStore } from './initial-rows.js'
 import { prepareLoad } from './prepare.js'
 import type { Action } from './requests.js'
 
@@ -18,7 +19,7 @@ export function remember({ vars }: StepContext, captures: Captures = []): void {
 export async function seed(context: StepContext, source: Source): Promise<void> {
   const preparation = { inserts: true, isEmptied: (table: Table) => context.schema.isManaged(table) }
   const rows = await prepareLoad(context, await context.loader.load(source), preparation)
-  remember(context, (await context.opened.store.reset(context.call, [rows]))[0])
+  remember(context, (await resetStore(context, [rows]))[0])
 }
 
 async function load(
@@ -64,7 +65,7 @@ export async function perform(context: StepContext, action: Action): Promise<Loa
   const { call, opened, schema, loader } = context
   if (action.kind === 'load') return load(context, action)
   if (action.kind === 'script') await opened.store.script(call, readSql(loader, action.sql))
-  if (action.kind === 'empty-database') await opened.store.reset(call, [])
+  if (action.kind === 'empty-database') await resetStore(context, [])
   if (action.kind === 'empty-table') {
     const place = action.place ?? { file: 'the step' }
     await opened.store.write(

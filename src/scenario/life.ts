@@ -48,6 +48,7 @@ export async function rollBack(engine: Engine): Promise<void> {
     engine.opened.local?.application.endScenario(call),
   )
   if (!broken) return
+  engine.opened.local?.store.backups?.noteRollbackBroken(engine.settings.warn)
   if (engine.settings.clean !== 'never') await engine.reset().catch(() => {})
   throw broken
 }

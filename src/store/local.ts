@@ -6,6 +6,7 @@ import type { Catalog } from '../rows/schema/model.js'
 import type { TextRow } from '../rows/values/value.js'
 import { Backups } from './backup/backups.js'
 import { removalsOfOperation, removalsOfReset } from './backup/removal.js'
+import { warnOfUncleaned } from './clean/uncleaned.js'
 import { guard } from './guard.js'
 import { applyOwnOperation } from './operations/custom.js'
 import { ensureRows } from './operations/ensure.js'
@@ -29,6 +30,8 @@ import { insertInOrder } from './write/storage-order.js'
 export class LocalStore implements Store {
   /** Undefined for a database that we made. */
   readonly backups: Backups | undefined
+  /** By table id, how many rows a database that we made began with. The first reset clears it. */
+  readonly initialRows = new Map<string, number>()
   private readonly catalogs: CatalogCache
   private readonly resetter: Resetter
 
@@ -56,6 +59,7 @@ export class LocalStore implements Store {
 
   async reset(call: Call, loads: Load[]): Promise<Captures[]> {
     const schema = await this.admit(call, loads.flat(), false)
+    warnOfUncleaned(call, schema)
     if (loads.some((load) => listsQueueSetup(schema, load))) {
       const captures = await this.reset(call, [])
       for (const load of loads) captures.push(await this.write(call, load, 'insert', false))

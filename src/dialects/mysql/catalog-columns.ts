@@ -8,7 +8,7 @@ import { columnType } from './types.js'
 const COLUMNS = `
   SELECT table_name, column_name, data_type, column_type, is_nullable, column_default, extra,
     character_maximum_length, character_octet_length, numeric_precision, numeric_scale, datetime_precision, privileges,
-    generation_expression /*!80003 , srs_id */
+    generation_expression, character_set_name /*!80003 , srs_id */
   FROM information_schema.columns WHERE table_schema = DATABASE() ORDER BY ordinal_position`
 
 const CONSTANT = /^(?:-?[\d.]+(?:e[+-]?\d+)?|[bx]?'(?:[^'\\]|''|\\.)*')$/is
@@ -49,7 +49,8 @@ function columnOf(table: Table, row: (string | null)[], isMariaDb: boolean): Col
     .slice(7, 12)
     .map((text) => (text === null ? undefined : Number(text)))
   const type = columnType({ dataType, sql, chars, bytes, precision, scale, fraction })
-  const [expression, srid] = row.slice(13)
+  const [expression, charset, srid] = row.slice(13)
+  if (charset && type.kind === 'text') type.charset = charset
   if (srid && type.kind === 'binary') type.srid = Number(srid)
   const column: Column = { name, type, nullable: nullable === 'YES' }
   if (/(?:VIRTUAL|STORED) GENERATED/.test(extra))

@@ -82,7 +82,7 @@ export async function addChecks(runner: Runner, tables: TableIndex, isMariaDb: b
       const columns = columnsNamedIn(table, sql)
       // MariaDB's JSON is LONGTEXT with this check.
       if (isMariaDb && columns[0] && sql === `json_valid(${identifier(columns[0].name)})`)
-        columns[0].type = { kind: 'json', sql: 'json' }
+        columns[0].type = { kind: 'json', sql: 'json', charset: columns[0].type.charset ?? 'utf8mb4' }
       else (table.checks ??= []).push({ name: name!, sql, columns: columns.map((column) => column.name) })
     }
   }

@@ -3,6 +3,7 @@ import type { Dialect } from '../dialect.js'
 import { readCatalog, type ServerFacts } from './catalog.js'
 import { cleaning } from './cleaning.js'
 import { autoIncrementCounters } from './counters.js'
+import { allowStoredValues } from './exact.js'
 import { readFingerprints } from './fingerprint.js'
 import { blockers, lockOutWriters } from './locks.js'
 import { takeRunLock } from './run-lock.js'
@@ -21,6 +22,7 @@ export function mysqlDialect(): Dialect {
     name: 'mysql',
     sessions,
     cleaning,
+    allowStoredValues,
     counters: autoIncrementCounters(version),
     get longestStatement() {
       return facts.packetBytes - PACKET_OVERHEAD

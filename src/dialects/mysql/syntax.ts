@@ -1,5 +1,6 @@
 import type { ColumnType } from '../../rows/schema/model.js'
 import type { RefusalDetails, Syntax } from '../syntax.js'
+import { exactText, exactValue } from './exact.js'
 import { identifier, literal } from './quote.js'
 
 const NUMBER = /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/
@@ -22,6 +23,8 @@ function bytes(hex: string): string {
 
 function value(type: ColumnType, text: string | null): string {
   if (text === null) return 'NULL'
+  const exact = type.exact && exactValue(type, text)
+  if (exact) return exact
   switch (type.kind) {
     case 'integer':
     case 'decimal':
@@ -40,6 +43,7 @@ function value(type: ColumnType, text: string | null): string {
 }
 
 function text(type: ColumnType, expression: string): string {
+  if (type.exact && type.charset) return exactText(type.charset, expression)
   switch (type.kind) {
     case 'float':
       // The server prints only six digits of a FLOAT.
@@ -70,6 +74,7 @@ export const syntax: Syntax = {
   value,
   text,
   cast,
+  byteLength: (_, expression) => `CHAR_LENGTH(${expression})`,
   defaultOf: () => 'DEFAULT',
   tableOnly: ({ id }) => id,
   insertInto: (table, columns) => `INSERT INTO ${table.id} (${columns.map(identifier).join(', ')}) VALUES `,

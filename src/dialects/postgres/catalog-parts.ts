@@ -11,7 +11,8 @@ import { columnType, domainChain, type TypeRows } from './types.js'
 
 const CONSTANT =
   /^(?:\(?-?[\d.]+\)?|true|false|NULL|ARRAY\[\]|B?'(?:[^']|'')*')(?:::[\w\s."[\]]+(?:\([\d,]+\))?[\w\s[\]]*)*$/
-const NEXT_VALUE = /^\(?nextval\('(?:[^']|'')+'::regclass\)(?:\)::(?:smallint|integer|bigint|numeric))?$/
+const NEXT_VALUE =
+  /^\(?nextval\(\(*'(?:[^']|'')+'(?:::[a-z ]+\))+(?:\)::(?:smallint|integer|bigint|numeric))?$/
 const ACTIONS = { a: 'no action', r: 'restrict', c: 'cascade', n: 'set null', d: 'set default' } as const
 const TRIGGER_STATES = { O: 'enabled', D: 'disabled', A: 'always', R: 'replica' } as const
 const TRIGGER_BITS = { row: 1, before: 2, insert: 4, delete: 8, update: 16, truncate: 32, instead: 64 }

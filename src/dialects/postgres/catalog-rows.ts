@@ -12,6 +12,7 @@ export interface RelationRow extends Named {
   root: string | null
   isOpen: boolean
   inherited: boolean
+  hasHiddenParts?: boolean
   ownedByExtension: boolean
   owned: boolean
   isReadable: boolean
@@ -73,6 +74,8 @@ export interface SequenceRow extends Named {
   start: string
   step: string
   cached: boolean
+  /** Its name needs no schema. */
+  isVisible: boolean
   last: string
   relation: string | null
   number: number | null

@@ -84,7 +84,7 @@ const TRIGGERS = `
 const SEQUENCES = `
   SELECT nspname AS schema, relname AS name, seqstart::text AS start, seqincrement::text AS step,
     (CASE WHEN seqincrement > 0 THEN seqmax ELSE seqmin END)::text AS last, seqcache > 1 AS cached,
-    used.relation, used.number
+    pg_table_is_visible(seqrelid) AS "isVisible", used.relation, used.number
   FROM (
     SELECT objid AS sequence, refobjid AS relation, refobjsubid AS number FROM pg_catalog.pg_depend
     WHERE classid = 'pg_class'::regclass AND refclassid = 'pg_class'::regclass AND deptype IN ('a', 'i')

@@ -1,21 +1,26 @@
 import { groupBy } from '../../collections.js'
 import { type ServerCatalog, chooseKey, type Counter, eventsOf, type Table } from '../../rows/schema/model.js'
 import { labelTables } from '../../rows/schema/names.js'
-import { markRouting } from '../../rows/schema/relations.js'
+import { markInheritance } from '../../rows/schema/relations.js'
 import type { Runner } from '../connection.js'
 import { columnOf, foreignKeyOf, triggerOf, viewOf } from './catalog-parts.js'
 import { type CatalogRows, idOf, type KeyRow, type RelationRow } from './catalog-rows.js'
 import { catalogQuery } from './catalog-sql.js'
+import { hideExtensionParts } from './extension-parts.js'
+import { linkNamedSequences } from './named-sequences.js'
 import { addTriggerEffects } from './trigger-effects.js'
 import { readTypes, type TypeRows } from './types.js'
 
 const STRATEGIES = { r: 'range', l: 'list', h: 'hash' } as const
 
-function kindOf({ kind, root, isOpen }: RelationRow, hasForeignPartition: boolean): Table['kind'] {
+function kindOf(
+  { kind, root, isOpen, hasHiddenParts }: RelationRow,
+  hasForeignPartition: boolean,
+): Table['kind'] {
   if (kind === 'v' || kind === 'm') return 'view'
   if (kind === 'f' || !isOpen || hasForeignPartition) return 'external'
   if (root) return 'partition'
-  return kind === 'p' ? 'partitioned' : 'table'
+  return kind === 'p' || hasHiddenParts ? 'partitioned' : 'table'
 }
 
 function isUnreadable({ isReadable, isOpen, rowSecurity, owned }: RelationRow): boolean {
@@ -82,6 +87,7 @@ function tablesOf(found: CatalogRows, types: TypeRows): Table[] {
       ...(root && { root: idAt(root) }),
       ownedByExtension: relation.ownedByExtension,
       inherited: relation.inherited,
+      ...(relation.hasHiddenParts && { hasHiddenParts: true }),
       ...(!bound && parents.length > 0 && { inherits: parents }),
       ...(bound && { bound: { parent: parents[0]!, sql: bound, ...(condition && { condition }) } }),
       ...(partitioning && {
@@ -138,13 +144,15 @@ export async function readCatalog(runner: Runner): Promise<ServerCatalog> {
   const valueOf = async (sql: string): Promise<string> => (await runner.query(sql)).rows[0]![0]!
   const version = Number(await valueOf("SELECT current_setting('server_version_num')::int / 10000"))
   const found = JSON.parse(await valueOf(catalogQuery(version))) as CatalogRows
+  hideExtensionParts(found)
+  linkNamedSequences(found)
   const types = await readTypes(
     runner,
     found.columns.map(({ type }) => type),
   )
   const tables = tablesOf(found, types)
   await addTriggerEffects(runner, tables)
-  markRouting(tables)
+  markInheritance(tables)
   return {
     dialect: 'postgres',
     database: found.database,

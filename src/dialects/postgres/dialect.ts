@@ -6,6 +6,7 @@ import { readCatalog } from './catalog.js'
 import { SCHEMA_VERSION } from './catalog-sql.js'
 import { cleaning } from './cleaning.js'
 import { sequenceCounters } from './counters.js'
+import { allowStoredValues } from './exact.js'
 import { readFingerprints } from './fingerprint.js'
 import { heap } from './heap.js'
 import { blockers, lockOutWriters } from './locks.js'
@@ -26,6 +27,7 @@ export function postgresDialect(): Dialect {
     counters: sequenceCounters((id) => sequences.get(id)!),
     bulk,
     cleaning,
+    allowStoredValues,
     get policyBypass() {
       return policyBypass
     },

@@ -7,8 +7,9 @@ const CURSOR = 'cucumber_db_export'
 /** These may have no order of their own. */
 const UNSORTABLE = new Set(['json', 'array', 'other'])
 
-const FIRST_BATCH = 50
+const FIRST_BATCH = 5
 const BATCH_CHARACTERS = 1 << 20
+const MOST_BATCH_BYTES = 1 << 23
 
 /** The number of rows like these that make a batch. */
 function nextBatchSize(rows: readonly TextRow[]): number {
@@ -22,13 +23,14 @@ export function streamer(connection: Connection, dialect: Dialect): Streamer {
   const declare = (sql: string): Promise<unknown> =>
     connection.querySingle(`DECLARE ${CURSOR} NO SCROLL CURSOR FOR ${sql}`)
 
-  async function* batchesOf(sql: string): AsyncGenerator<TextRow[]> {
+  async function* batchesOf(sql: string, widestRow = 1): AsyncGenerator<TextRow[]> {
     await declare(sql)
-    for (let size = FIRST_BATCH; ;) {
+    const most = Math.ceil(MOST_BATCH_BYTES / Math.max(widestRow, 1))
+    for (let size = Math.min(FIRST_BATCH, most); ;) {
       const { rows } = await connection.query(`FETCH ${size} FROM ${CURSOR}`)
       yield rows
       if (rows.length < size) break
-      size = nextBatchSize(rows)
+      size = Math.min(nextBatchSize(rows), most)
     }
     await connection.query(`CLOSE ${CURSOR}`)
   }
@@ -40,7 +42,7 @@ export function streamer(connection: Connection, dialect: Dialect): Streamer {
         .map(({ name }) => `${alias}.${dialect.identifier(name)}`),
       `CAST(ROW(${alias}.*) AS text) COLLATE "C"`,
     ],
-    select: (select) => batchesOf(selectSql(dialect, select)),
+    select: (select) => batchesOf(selectSql(dialect, select), select.widestRow),
     async query(sql) {
       await declare(sql)
       const { fields } = await connection.query(`FETCH 0 FROM ${CURSOR}`)

@@ -11,6 +11,8 @@ export const syntax: Syntax = {
   tableOnly,
   value: (_, text) => (text === null ? 'NULL' : literal(text)),
   text: (_, expression) => expression,
+  byteLength: ({ kind }, expression) =>
+    `pg_catalog.octet_length(${kind === 'binary' ? expression : `CAST(${expression} AS text)`})`,
   cast: (type, expression) => `CAST((${expression}) AS ${type.sql})`,
   defaultOf: () => 'DEFAULT',
   insertInto: (table, columns) =>

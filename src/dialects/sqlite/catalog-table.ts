@@ -2,12 +2,21 @@ import { chooseKey, type Column, type Table } from '../../rows/schema/model.js'
 import { failedWith, type Runner } from '../connection.js'
 import { columnFrom, COLUMNS } from './catalog-columns.js'
 import { addUniqueKeys } from './catalog-keys.js'
-import { readTableDefinition, readVirtualDefinition, type TableDefinition } from './definition.js'
+import {
+  readTableDefinition,
+  readVirtualDefinition,
+  type TableDefinition,
+  type TriggerDefinition,
+  type VirtualDefinition,
+} from './definition.js'
 import { folded, identifier, literal } from './quote.js'
 import type { TimeFormOf } from './types.js'
 import { addVectorTypes } from './vectors.js'
 
 export const SCHEMA = 'main'
+
+/** Modules that store nothing, and show what is stored elsewhere. */
+export const SHOWS_OTHER_ROWS = /^(?:fts5vocab|fts4aux|fts3tokenize|dbstat)$/
 
 export interface ListedTable {
   name: string
@@ -22,11 +31,16 @@ export interface SqliteTable {
   table: Table
   primaryKey: string[]
   storesInKeyOrder: boolean
-  isVirtual: boolean
-  holdsVectors?: boolean
+  sql: string
   definition?: TableDefinition
+  virtual?: VirtualDefinition
+  triggers?: TriggerDefinition[]
   /** The triggers that keep a virtual table up to date which we do not clean. */
   indexTriggers?: string[]
+}
+
+function rowIdColumn(name: string): Column {
+  return columnFrom([name, 'INTEGER', '1', null, '1', '0'], {})
 }
 
 function countedBy(table: Table, column: Column): void {
@@ -36,21 +50,29 @@ function countedBy(table: Table, column: Column): void {
   table.counters = [table.id]
 }
 
-/** Only full-text, R*Tree and vector tables that hold their own rows are cleaned, through their module. */
+/** Full-text, R*Tree and vector tables are cleaned through their module. Any other is external. */
 function finishVirtual(table: Table, sql: string): SqliteTable {
-  const definition = readVirtualDefinition(sql)
-  const { module, hasOwnRows } = definition
-  const holdsVectors = module === 'vec0' && table.columns.length > 0
-  if (holdsVectors) addVectorTypes(table, definition)
-  const described = { table, primaryKey: [], storesInKeyOrder: !holdsVectors, isVirtual: true, holdsVectors }
-  const isText = /^fts[345]$/.test(module)
+  const virtual = readVirtualDefinition(sql)
+  const { module, content } = virtual
+  const [holdsVectors, isText] = [module === 'vec0', /^fts[345]$/.test(module)]
+  const described = { table, sql, virtual, primaryKey: [], storesInKeyOrder: !holdsVectors }
+  table.virtual = true
+  if (SHOWS_OTHER_ROWS.test(module)) table.kind = 'view'
+  if (!table.columns.length || !(isText || holdsVectors || module.startsWith('rtree'))) return described
+  if (holdsVectors) addVectorTypes(table, virtual)
   if (isText) {
     for (const column of table.columns) column.type = { kind: 'text', sql: 'TEXT', loose: true }
     // The rowid ties an entry to the row that it indexes.
-    table.columns.unshift(columnFrom(['rowid', 'INTEGER', '1', null, '1', '0'], {}))
+    table.columns.unshift(rowIdColumn('rowid'))
   }
-  const [id] = table.columns
-  if (!id || !hasOwnRows || !(isText || holdsVectors || module.startsWith('rtree'))) return described
+  if (isText && content !== undefined) {
+    table.kind = 'view'
+    table.view = { reads: [], writable: [], materialized: true, index: content ? 'derived' : 'contentless' }
+    // Its other columns always read as NULL, so an assertion on them would mean nothing.
+    if (!content) table.columns.length = 1
+    return described
+  }
+  const id = table.columns[0]!
   id.nullable = false
   Object.assign(table, { kind: 'table', key: [id.name], uniqueKeys: [[id.name]] })
   if (id.type.kind !== 'text') countedBy(table, id)
@@ -89,7 +111,7 @@ export async function readTable(
     counters: [],
   }
   if (type === 'virtual') return finishVirtual(table, sql)
-  if (type !== 'table') return { table, primaryKey, storesInKeyOrder: true, isVirtual: false }
+  if (type !== 'table') return { table, sql, primaryKey, storesInKeyOrder: true }
 
   const definition = readTableDefinition(
     sql,
@@ -107,11 +129,15 @@ export async function readTable(
     table.uniqueKeys.filter((key) => !table.partialKeys?.includes(key)),
   )
   if (definition.checks.length) table.checks = definition.checks
-  return { table, primaryKey, definition, storesInKeyOrder: isKeyRowid || !hasRowid, isVirtual: false }
+  const freeName = ['rowid', '_rowid_', 'oid'].find(
+    (each) => !columns.some(({ name }) => folded(name) === each),
+  )
+  if (hasRowid && !isKeyRowid && freeName) table.rowId = rowIdColumn(freeName)
+  return { table, sql, primaryKey, definition, storesInKeyOrder: isKeyRowid || !hasRowid }
 }
 
 /** The name under which sqlite_sequence holds the table's highest id, if it does. */
-export function sequenceNameOf({ table, definition, holdsVectors }: SqliteTable): string | undefined {
-  if (holdsVectors) return `${table.name}_rowids`
+export function sequenceNameOf({ table, definition, virtual }: SqliteTable): string | undefined {
+  if (virtual?.module === 'vec0') return `${table.name}_rowids`
   return definition?.hasAutoincrement ? table.name : undefined
 }

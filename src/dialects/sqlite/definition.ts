@@ -95,8 +95,8 @@ export function readTriggerDefinition(sql: string): TriggerDefinition {
 
 export interface VirtualDefinition {
   module: string
-  /** False if its option `content` puts its rows elsewhere or nowhere. */
-  hasOwnRows: boolean
+  /** Its option `content`: the folded name of the table that has its text, or empty if none has. */
+  content: string | undefined
   /** The folded words of each of the module's arguments. */
   arguments: string[][]
 }
@@ -109,6 +109,6 @@ export function readVirtualDefinition(sql: string): VirtualDefinition {
     if (depth === 1 && keyword === ',') all.push([])
     else if (depth && keyword !== '+') all.at(-1)!.push(folded(value))
   }
-  const hasOwnRows = !all.some(([name, sign]) => name === 'content' && sign === '=')
-  return { module: folded(module), hasOwnRows, arguments: all }
+  const option = all.find(([name, sign]) => name === 'content' && sign === '=')
+  return { module: folded(module), content: option && (option[2] ?? ''), arguments: all }
 }

@@ -13,6 +13,7 @@ import { sessions } from './sessions.js'
 import { sqliteSyntax } from './syntax.js'
 import { triggerSwitch } from './triggers.js'
 import type { TimeFormOf } from './types.js'
+import { indexCleaning } from './virtual-tables.js'
 
 /** What a JavaScript string can hold. SQLite itself takes twice as much. */
 const LONGEST_STATEMENT = 500_000_000
@@ -24,6 +25,11 @@ export function sqliteDialect(library: SqliteLibrary, database: string, timeForm
     ...sqliteSyntax((id) => known.get(id)?.definition?.resolvesConflicts ?? false),
     name: 'sqlite',
     sessions,
+    cleaning: indexCleaning(({ id }) => known.get(id)!),
+    allowStoredValues: (runner) =>
+      runner
+        .query('PRAGMA ignore_check_constraints = ON')
+        .then(() => 'PRAGMA ignore_check_constraints = OFF'),
     counters: rowidCounters((id) => {
       const described = known.get(id)!
       return { column: identifier(described.table.key[0]!), storedAs: sequenceNameOf(described) }

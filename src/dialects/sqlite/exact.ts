@@ -1,9 +1,9 @@
 // The text of a value does not always tell how it is stored: 1 may be a number or a text. A backup marks such values.
 import type { ColumnType } from '../../rows/schema/model.js'
+import { MARK } from '../exact.js'
 import { realLiteral } from './quote.js'
+import { TEXT_AS_BLOB } from './results.js'
 
-/** A character for private use, and so in no ordinary text. */
-const MARK = '\uf8ff'
 const MARKED = /^\uf8ff(?:(text|blob) ([\dA-F]*)|(integer|real) (-?\d+(?:\.\d+)?(?:e[+-]?\d+)?))$/
 
 /** SQL that is true where the column's type would write the value's text back as something else. */
@@ -16,7 +16,11 @@ function isMistakable({ kind }: ColumnType, column: string): string {
 /** `text` is how the column is selected otherwise. */
 export function exactText(type: ColumnType, column: string, text: string): string {
   const content = `iif(typeof(${column}) IN ('text', 'blob'), hex(${column}), quote(${column}))`
-  return `iif(${isMistakable(type, column)}, '${MARK}' || typeof(${column}) || ' ' || ${content}, ${text})`
+  const looksLikeOther = `typeof(${column}) = 'text' AND (${column} GLOB '[${MARK}\\]*' OR ${column} GLOB '*+00')`
+  // Read as bytes, text that is not valid UTF-8 can be noticed. A file in UTF-16 would give other bytes.
+  const isRisky = `typeof(${column}) = 'text' AND CAST('a' AS BLOB) = X'61'`
+  return `CASE WHEN ${isMistakable(type, column)} OR ${looksLikeOther} THEN '${MARK}' || typeof(${column}) || ' ' || ${content}
+    WHEN ${isRisky} THEN CAST('${TEXT_AS_BLOB}' || ${column} AS BLOB) ELSE ${text} END`
 }
 
 /** The SQL for a value that `exactText` has marked. */

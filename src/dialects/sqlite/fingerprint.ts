@@ -1,12 +1,14 @@
-import { createHash } from 'node:crypto'
 import { chunksOf } from '../../collections.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
 import type { Fingerprint, FingerprintQuery } from '../fingerprint.js'
 import { identifier } from './quote.js'
+import { HASH_OF_BLOB } from './results.js'
 
 const PER_STATEMENT = 200
 const COLUMNS_PER_TEXT = 200
+/** As bytes, so that they are the same in a file of any encoding. */
+const PREFIX = `X'${Buffer.from(HASH_OF_BLOB).toString('hex')}'`
 
 /** JSON is the fastest way to spell texts and integers, but it rounds a real. quote() does not, but stops at a NUL. */
 function spell({ name, type }: Column): string {
@@ -30,7 +32,7 @@ function rowsOf({ table, columns, where, ignoresOrder }: FingerprintQuery, isInK
   if (!ignoresOrder || isInKeyOrder || !table.key.length || !columns?.length)
     return table.id + (where ? ` WHERE ${where}` : columns?.length ? ' NOT INDEXED' : '')
   // Without a LIMIT, SQLite may drop the order of a subquery.
-  return `(SELECT * FROM ${table.id}${where ? ` WHERE ${where}` : ''} ORDER BY ${table.key.map(identifier).join()} LIMIT -1)`
+  return `(SELECT ${columns.map(({ name }) => `${identifier(name)} AS ${identifier(name)}`).join()} FROM ${table.id}${where ? ` WHERE ${where}` : ''} ORDER BY ${table.key.map(identifier).join()} LIMIT -1)`
 }
 
 const selects = new WeakMap<FingerprintQuery, string>()
@@ -43,7 +45,7 @@ function selectFor(query: FingerprintQuery, isInKeyOrder: boolean): string {
     )
     selects.set(
       query,
-      `count(*), ${texts.join(" || ';' || ") || 'NULL'} FROM ${rowsOf(query, isInKeyOrder)} HAVING count(*) > 0`,
+      `count(*), CAST(${PREFIX} || ${texts.join(" || ';' || ") || "''"} AS BLOB) FROM ${rowsOf(query, isInKeyOrder)} HAVING count(*) > 0`,
     )
   }
   return selects.get(query)!
@@ -58,12 +60,8 @@ export async function readFingerprints(
   const fingerprints = queries.map((): Fingerprint => ({ rows: 0, hash: '' }))
   const all = queries.map((query, at) => `SELECT ${at}, ${selectFor(query, storesInKeyOrder(query.table))}`)
   for (const chunk of chunksOf(all, PER_STATEMENT)) {
-    for (const [at, count, text] of (await runner.queryRepeated(chunk.join(' UNION ALL '))).rows) {
-      const hash = createHash('sha1')
-        .update(text ?? '')
-        .digest('base64')
+    for (const [at, count, hash] of (await runner.queryRepeated(chunk.join(' UNION ALL '))).rows)
       fingerprints[Number(at)] = { rows: Number(count), hash: `${count} ${hash}` }
-    }
   }
   return fingerprints
 }

@@ -1,20 +1,31 @@
+import { isUtf8 } from 'node:buffer'
+import { createHash } from 'node:crypto'
 import type { ColumnType } from '../../rows/schema/model.js'
 import { hexOf } from '../../rows/values/codecs/bytes.js'
 import { plainDecimal } from '../../rows/values/codecs/decimal.js'
 import type { TextRow } from '../../rows/values/value.js'
 import type { Result } from '../connection.js'
+import { MARK } from '../exact.js'
 import type { StoredValue, ResultColumn } from './handle.js'
 import { columnType, type TimeFormOf } from './types.js'
 
 /** libsql cuts a text at its first NUL, so such a text is selected as a blob that starts with this. */
 export const TEXT_AS_BLOB = 'cucumber-db text:7f3a9c1e:'
 
+/** A blob that starts with this is read as the hash of its rest, so that a long text never enters the heap. */
+export const HASH_OF_BLOB = 'cucumber-db hash:7f3a9c1e:'
+
 function textOfCell(cell: Exclude<StoredValue, string | null>): string {
   if (typeof cell === 'bigint') return String(cell)
   if (typeof cell === 'number') return Number.isFinite(cell) ? plainDecimal(String(cell)) : String(cell)
   const bytes = Buffer.from(cell.buffer, cell.byteOffset, cell.byteLength)
-  const isText = bytes.toString('latin1', 0, TEXT_AS_BLOB.length) === TEXT_AS_BLOB
-  return isText ? bytes.toString('utf8', TEXT_AS_BLOB.length) : hexOf(bytes)
+  const [start, rest] = [
+    bytes.toString('latin1', 0, TEXT_AS_BLOB.length),
+    bytes.subarray(TEXT_AS_BLOB.length),
+  ]
+  if (start === HASH_OF_BLOB) return createHash('sha1').update(rest).digest('base64')
+  if (start !== TEXT_AS_BLOB) return hexOf(bytes)
+  return isUtf8(rest) ? rest.toString() : `${MARK}text ${rest.toString('hex').toUpperCase()}`
 }
 
 export function textRow(row: readonly StoredValue[]): TextRow {

@@ -1,18 +1,13 @@
 import type { Connection } from '../connection.js'
 import type { Dialect } from '../dialect.js'
 import { selectSql, type Streamer } from '../stream.js'
-import { exactText } from './exact.js'
 
 export function streamer(connection: Connection, dialect: Dialect): Streamer {
-  const exact: Dialect = {
-    ...dialect,
-    text: (type, column) => exactText(type, column, dialect.text(type, column)),
-  }
   return {
     keylessOrder: ({ columns }, alias) =>
       columns.map(({ name }) => `${alias}.${dialect.identifier(name)} COLLATE BINARY`),
     async *select(select) {
-      yield* (await connection.stream!(selectSql(select.isExact ? exact : dialect, select))).rows()
+      yield* (await connection.stream!(selectSql(dialect, select))).rows()
     },
     async query(sql) {
       const { fields, rows } = await connection.stream!(sql)

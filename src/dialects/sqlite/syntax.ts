@@ -3,7 +3,7 @@ import { numberIfExact } from '../../rows/values/codecs/loose.js'
 import { storedTime } from '../../rows/values/time-forms.js'
 import type { Syntax } from '../syntax.js'
 import { refusalOf } from './errors.js'
-import { markedValue } from './exact.js'
+import { exactText, markedValue } from './exact.js'
 import { identifier, literal, realLiteral } from './quote.js'
 import { TEXT_AS_BLOB } from './results.js'
 import { isVector, vectorText, vectorValue } from './vectors.js'
@@ -22,7 +22,7 @@ function anyValue(text: string): string {
 
 function value(type: ColumnType, text: string | null): string {
   if (text === null) return 'NULL'
-  const marked = markedValue(text)
+  const marked = type.exact && markedValue(text)
   if (marked) return marked
   if (isVector(type)) return vectorValue(type, text)
   switch (type.kind) {
@@ -76,7 +76,11 @@ export function sqliteSyntax(resolvesConflicts: (id: string) => boolean): Syntax
   return {
     identifier,
     value,
-    text,
+    text: (type, expression) =>
+      type.exact && !isVector(type)
+        ? exactText(type, expression, text(type, expression))
+        : text(type, expression),
+    byteLength: (_, expression) => `length(${expression})`,
     refusalOf,
     cast: (_, expression) => `(${expression})`,
     defaultOf: (column) => column.default?.sql ?? 'NULL',

@@ -24,7 +24,7 @@ export async function addTriggers(runner: Runner, all: readonly SqliteTable[]): 
     views.map(({ owner, body }) => ({ name: owner.table.name, sql: body })),
     quoting,
   )
-  const indexes = all.filter(({ table, isVirtual }) => isVirtual && table.kind === 'external')
+  const indexes = all.filter(({ table }) => table.virtual && table.kind !== 'table')
   for (const { name, owner, event, timing, body } of triggers) {
     const { table } = owner
     const isNamed = namesIn(body)
@@ -32,6 +32,7 @@ export async function addTriggers(runner: Runner, all: readonly SqliteTable[]): 
     const details = (table.triggerDetails ??= [])
     details.push({ ...common, kind: 'trigger', table: table.id, timing, level: 'row', state: 'enabled' })
     table.triggers = eventsOf(details)
+    ;(owner.triggers ??= []).push({ event, timing, body })
     // A trigger changes its own row with an UPDATE of its table.
     const assigns = isNamed(table.name) ? table.columns.map((column) => column.name).filter(isNamed) : []
     ;(table.triggerEffects ??= []).push({ ...common, ...effectOf(body), assigns })

@@ -5,9 +5,6 @@ import { columnType } from './types.js'
 
 // The `vec0` tables of the extension sqlite-vec. SQLite reports no types for their columns.
 
-/** The tables that hold its data, and that the module does not tell SQLite about. */
-export const VECTOR_SHADOW = /^_(?:vector_chunks|metadatachunks|metadatatext)\d\d$/
-
 const FLOAT: ColumnType = { kind: 'float', sql: 'float', bytes: 4 }
 const BYTE: ColumnType = { kind: 'integer', sql: 'int8', min: '-128', max: '127' }
 

@@ -4,6 +4,7 @@ import type { GridColumn } from '../../rows/compare/grid.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable } from '../../rows/schema/names.js'
 import type { TextRow } from '../../rows/values/value.js'
+import type { ReadRequest } from '../../store/statements/read.js'
 import type { StepContext } from '../context.js'
 import { gridColumns } from './expectation.js'
 import { ignoring } from './ignore.js'
@@ -15,6 +16,8 @@ export type MarkScope = 'named' | 'watched' | 'all'
 interface MarkedTable {
   table: Table
   rows: TextRow[]
+  /** Without the rows of inheritance children that are watched by themselves. */
+  ownRows: TextRow[]
 }
 
 /** What has happened to one table since the mark. Rows are laid out as `columns`. */
@@ -29,6 +32,18 @@ export interface TableChanges extends RowsChanged {
 
 function namesOf(table: Table): string[] {
   return table.columns.map(({ name }) => name)
+}
+
+function hasSeparateChildren({ inherited, routesInserts }: Table): boolean {
+  return !!inherited && !routesInserts
+}
+
+function requestFor(table: Table, isOwnRows = false): ReadRequest {
+  return {
+    table: table.id,
+    columns: namesOf(table),
+    withChildren: !(isOwnRows && hasSeparateChildren(table)),
+  }
 }
 
 /** Remembers tables as they were at a mark, and which of their changes have been asserted since. */
@@ -53,20 +68,31 @@ export class ChangeWatch {
     const others =
       scope === 'named' ? [] : watchedTables(context, scope === 'all' ? new Set() : unwatchedTables(context))
     const tables = [...new Set([...named, ...others])]
-    const rows = await opened.store.read(
-      call,
-      tables.map((table) => ({ table: table.id, columns: namesOf(table), withChildren: true })),
+    const parents = tables.filter(hasSeparateChildren)
+    const rows = await opened.store.read(call, [
+      ...tables.map((table) => requestFor(table)),
+      ...parents.map((table) => requestFor(table, true)),
+    ])
+    const ownRows = new Map(parents.map((table, at) => [table, rows[tables.length + at]!]))
+    this.snapshots = new Map(
+      tables.map((table, at) => [
+        table.id,
+        { table, rows: rows[at]!, ownRows: ownRows.get(table) ?? rows[at]! },
+      ]),
     )
-    this.snapshots = new Map(tables.map((table, at) => [table.id, { table, rows: rows[at]! }]))
     this.existed = scope === 'named' ? undefined : new Set(schema.watched.map(({ id }) => id))
     this.asserted.clear()
   }
 
-  /** `listed`: the columns that a step names, which are compared even if they are under `ignore`. */
+  /**
+   * `listed`: the columns that a step names, which are compared even if they are under `ignore`. `isOwnRows`: each
+   * row counts only for the table that stores it.
+   */
   async changes(
     { opened, call, schema, settings }: StepContext,
     tables: readonly Table[],
     listed: readonly string[] = [],
+    isOwnRows = false,
   ): Promise<TableChanges[]> {
     if (!this.snapshots) {
       throw new CucumberDbError(
@@ -75,10 +101,10 @@ export class ChangeWatch {
       )
     }
     const ignores = ignoring(settings.ignore)
-    const before = tables.map((table) => this.snapshotOf(table, schema.watched.includes(table)))
+    const before = tables.map((table) => this.snapshotOf(table, schema.watched.includes(table), isOwnRows))
     const after = await opened.store.read(
       call,
-      tables.map((table) => ({ table: table.id, columns: namesOf(table), withChildren: true })),
+      tables.map((table) => requestFor(table, isOwnRows)),
     )
     return tables.map((table, at) => {
       const columns = gridColumns(table, namesOf(table), settings.timeZone)
@@ -128,7 +154,7 @@ export class ChangeWatch {
   }
 
   /** The table's rows at the mark, laid out as its columns are now. */
-  private snapshotOf(table: Table, isWatched: boolean): TextRow[] {
+  private snapshotOf(table: Table, isWatched: boolean, isOwnRows: boolean): TextRow[] {
     const snapshot = this.snapshots?.get(table.id)
     // A table that has been made since was empty.
     if (!snapshot && isWatched && this.existed?.has(table.id) === false) return []
@@ -138,11 +164,12 @@ export class ChangeWatch {
         `There is no earlier state of ${describeTable(table)} to compare with. It has to exist before the When steps; in code, name it: db.mark([…]).`,
       )
     }
+    const rows = isOwnRows ? snapshot.ownRows : snapshot.rows
     const marked = namesOf(snapshot.table)
     const positions = namesOf(table).map((name) => marked.indexOf(name))
     return positions.length === marked.length && positions.every((position, at) => position === at)
-      ? snapshot.rows
-      : snapshot.rows.map((row) => positions.map((at) => row[at] ?? null))
+      ? rows
+      : rows.map((row) => positions.map((at) => row[at] ?? null))
   }
 }
 

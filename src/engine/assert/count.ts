@@ -3,6 +3,7 @@ import type { StepContext } from '../context.js'
 import type { Check } from '../requests.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable } from '../../rows/schema/names.js'
+import { isShownBy } from '../../rows/schema/relations.js'
 import { count } from '../../words.js'
 import { gridColumns } from './expectation.js'
 
@@ -31,7 +32,7 @@ export async function checkCount(
   { table: name, rows, place }: Check & { kind: 'count' },
 ): Promise<Difference[]> {
   const table = context.schema.find(name, place)
-  const children = context.schema.catalog.tables.filter(({ routedFrom }) => routedFrom?.includes(table.id))
+  const children = context.schema.catalog.tables.filter((each) => isShownBy(each, table.id))
   const counts = await context.opened.store.count(
     context.call,
     [table, ...children].map(({ id }) => id),

@@ -3,6 +3,7 @@ import type { StepContext } from '../context.js'
 import { describePlace } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable } from '../../rows/schema/names.js'
+import { isShownBy } from '../../rows/schema/relations.js'
 import { isKind } from '../../rows/values/value.js'
 import { count, quoteAll } from '../../words.js'
 import { withFirstRows } from './count.js'
@@ -36,10 +37,10 @@ export function unlistedColumns(
 /** Rows outside the named tables. Naming one partition says nothing of the others. */
 export async function unlistedTables(context: StepContext, named: readonly Table[]): Promise<Difference[]> {
   const { schema, opened, call } = context
-  // A table that routes its inserts answers for its children, unless one of them is named too.
-  const parents = named.filter(({ id }) => !named.some(({ routedFrom }) => routedFrom?.includes(id)))
+  // A table answers for its inheritance children, unless one of them is named too.
+  const parents = named.filter(({ id }) => !named.some((each) => isShownBy(each, id)))
   const others = schema.managed.filter(
-    (table) => !named.includes(table) && !parents.some(({ id }) => table.routedFrom?.includes(id)),
+    (table) => !named.includes(table) && !parents.some(({ id }) => isShownBy(table, id)),
   )
   const partitions = named.filter(({ root }) => root !== undefined)
   const counted = [...others, ...partitions]

@@ -6,6 +6,7 @@ import { compareInOrder } from '../../rows/compare/order.js'
 import { compareAbsent, compareRows } from '../../rows/compare/rows.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable, findColumn, matchingColumns } from '../../rows/schema/names.js'
+import { isShownBy } from '../../rows/schema/relations.js'
 import { isKind, UNKNOWN } from '../../rows/values/value.js'
 import type { Ordering } from '../../store/statements/read.js'
 import { quote, quoteAll, splitList } from '../../words.js'
@@ -115,7 +116,7 @@ export async function checkDataset(
     range,
     place,
     // A dataset that lists a child too, as an export does, has each row under the table that stores it.
-    withChildren: !order.some(({ routedFrom }) => routedFrom?.includes(table)),
+    withChildren: !order.some((each) => isShownBy(each, table)),
   }))
   const rows = await opened.store.read(call, requests)
   const rowMode = mode === 'contains' ? mode : 'exact'

@@ -10,7 +10,7 @@ import { updateRows } from './changes.js'
 import type { AssertContext, Verdict } from './context.js'
 import { ignoring } from './ignore.js'
 import { suggestSteps } from './suggest/steps.js'
-import { exceptedTables, unwatchedTables, watchedTables } from './watched-tables.js'
+import { exceptedTables, unwatchedTables, warnOfUnseen, watchedTables } from './watched-tables.js'
 
 const IGNORE_KEEPS_ROWS =
   'The option "ignore" leaves out all columns of this table, but its rows still count. To leave out the table, list it under "unwatched".'
@@ -85,7 +85,8 @@ export async function checkUnchanged(
       ? []
       : [...unwatchedTables(context, known), ...exceptedTables(context.schema, except, place, known)],
   )
-  const all = await watch.changes(context, named ? [named] : watchedTables(context, leftOut))
+  if (!named) warnOfUnseen(context, leftOut)
+  const all = await watch.changes(context, named ? [named] : watchedTables(context, leftOut), [], !named)
   const dropped = gone.flatMap(({ table, rows }) => (rows.length && !leftOut.has(table) ? table.label : []))
   if (!all.length && !dropped.length) throw nothingWatched(context)
   const isTotal = check.kind === 'unchanged'

@@ -4,7 +4,22 @@ import { checkEntries } from '../../rows/schema/keep-entries.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable } from '../../rows/schema/names.js'
+import { quote } from '../../words.js'
 import type { StepContext } from '../context.js'
+
+/** Whether the application can write it, and nothing that we read would show that. */
+function isUnseen(schema: ManagedSchema, table: Table): boolean {
+  if (table.view?.index) return table.view.index === 'contentless' && !table.view.reads.length
+  return schema.beyondReach.includes(table)
+}
+
+export function warnOfUnseen({ schema, settings }: StepContext, leftOut: ReadonlySet<Table>): void {
+  for (const table of schema.catalog.tables.filter((each) => isUnseen(schema, each) && !leftOut.has(each)))
+    settings.warn(
+      'TABLE_NOT_WATCHED',
+      `"nothing else changed" and "the database is unchanged" cannot see the rows of ${quote(table.label)}. If that is intended, list it under "unwatched".`,
+    )
+}
 
 /** The tables that "the database" means. A kept one that the role cannot read is left out, with a warning. */
 export function watchedTables({ schema, settings }: StepContext, leftOut: ReadonlySet<Table>): Table[] {

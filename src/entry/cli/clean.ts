@@ -3,6 +3,7 @@ import { messageOf } from '../../errors.js'
 import { guard } from '../../store/guard.js'
 import { WHY_KEPT } from '../../rows/schema/keep.js'
 import type { Table } from '../../rows/schema/model.js'
+import { isPlainView } from '../../rows/schema/relations.js'
 import { count, quote } from '../../words.js'
 import { npmTookDryRun } from './npm-flags.js'
 import { EXIT, listing, note, print } from './output.js'
@@ -39,8 +40,13 @@ async function printDryRun(context: StepContext): Promise<void> {
   const filled = await filledTables(context)
   const database = quote(schema.catalog.database)
   const kept = schema.catalog.tables.filter(
-    (table) => table.kind !== 'view' && !table.root && !schema.isManaged(table),
+    (table) =>
+      !isPlainView(table) && !table.root && !schema.isManaged(table) && !schema.managedViews.includes(table),
   )
+  const whyKept = (table: Table): string => {
+    const because = schema.keptBecause(table)
+    return because ? WHY_KEPT[because] : 'shows the rows of kept tables'
+  }
   const empty = schema.managed.filter((table) => !filled.some((each) => each.table === table))
   print(
     [
@@ -53,8 +59,10 @@ async function printDryRun(context: StepContext): Promise<void> {
           table.unreadable ? 'this role cannot read its rows; add it to "keep"' : count(rows, 'row'),
         ]),
       ),
+      ...(schema.managedViews.length ? ['Would refresh over the empty tables:'] : []),
+      ...schema.managedViews.map(({ label }) => `  ${label}`),
       ...(kept.length ? ['Would keep:'] : []),
-      ...listing(kept.map((table) => [table.label, WHY_KEPT[schema.keptBecause(table)!]])),
+      ...listing(kept.map((table) => [table.label, whyKept(table)])),
     ].join('\n'),
   )
   const refusal = guardRefusal(context)

@@ -92,7 +92,7 @@ export function buildProgram(
 
   command(
     'restore [id]',
-    'bring back rows that were saved before cleaning; default: the latest backup',
+    'bring back rows that were saved before cleaning; default: the latest backup of your own rows',
     'restore',
     'restore --list',
     'restore 20250131-134500-9f3c --tables country,currency',

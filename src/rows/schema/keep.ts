@@ -5,7 +5,18 @@ import { holdsRows, type TablesById } from './relations.js'
 import { queueSetupTables, toolTables } from './tool-tables.js'
 
 export type KeptBecause =
-  'external' | 'extension' | 'tool' | 'schemas' | 'endpoint' | 'keep' | 'manage' | 'partition' | 'queue'
+  | 'external'
+  | 'extension'
+  | 'tool'
+  | 'schemas'
+  | 'endpoint'
+  | 'keep'
+  | 'manage'
+  | 'partition'
+  | 'queue'
+  | 'virtual'
+  | 'shadow'
+  | 'maintained'
 
 /** Each completes the sentence "It is kept: …". */
 export const WHY_KEPT: Record<KeptBecause, string> = {
@@ -18,6 +29,9 @@ export const WHY_KEPT: Record<KeptBecause, string> = {
   manage: 'not named by the option "manage"',
   partition: 'has a partition outside the option "schemas"',
   queue: 'a running job queue relies on it',
+  virtual: 'a virtual table that we cannot write',
+  shadow: 'seems to store the rows of a virtual table that we cannot write',
+  maintained: 'a search index that your triggers keep in step',
 }
 
 export interface KeepOptions {
@@ -35,11 +49,13 @@ export function matchesOf(tables: readonly Table[], entries: readonly string[]):
   )
 }
 
-/** The matched tables, and the children that hold the rows of those which route their inserts. */
+/** The matched tables, and those that store their rows: the children that they route inserts to, or a module's tables. */
 export function tablesMeant(tables: readonly Table[], matches: ReadonlyMap<string, Table[]>): Set<Table> {
   const ids = new Set([...matches.values()].flat().map(({ id }) => id))
   return new Set(
-    tables.filter(({ id, routedFrom = [] }) => [id, ...routedFrom].some((each) => ids.has(each))),
+    tables.filter(({ id, routedFrom = [], shadowOf = id }) =>
+      [id, shadowOf, ...routedFrom].some((each) => ids.has(each)),
+    ),
   )
 }
 
@@ -60,6 +76,7 @@ export function findKept(
   const add = (because: KeptBecause, fits: (table: Table) => unknown): void => {
     for (const root of tables.filter(fits).map(rootOf)) if (!kept.has(root)) kept.set(root, because)
   }
+  add('virtual', ({ kind, virtual }) => kind === 'external' && virtual)
   add('external', ({ kind, root }) => kind === 'external' && !root)
   add('extension', ({ ownedByExtension, root }) => ownedByExtension && !root)
   // Naming it exactly under `manage` says that a table only looks like a tool's.
@@ -70,6 +87,8 @@ export function findKept(
   // Emptying a partitioned table would reach its kept partition, so that keeps the whole of it.
   add('partition', (table) => table.kind === 'partition' && !isInSchemas(table))
   add('keep', (table) => toKeep.has(table))
+  add('shadow', (table) => table.shadowOf && !isClaimed(table))
+  add('maintained', ({ view }) => view?.isMaintained)
   add('endpoint', ({ keptByEndpoint }) => keptByEndpoint)
   if (manage) add('manage', (table) => !table.root && !toManage.has(table))
   const queueSetup = queueSetupTables(tables)

@@ -35,6 +35,8 @@ export class ManagedSchema {
   readonly watched: readonly Table[]
   /** The materialized views that cleaning refreshes, each after those that it reads. */
   readonly managedViews: readonly Table[]
+  /** Foreign and virtual tables that the application may write, and that we can neither clean nor watch. */
+  readonly beyondReach: readonly Table[]
   private readonly kept: ReadonlyMap<Table, KeptBecause>
   private readonly warnings: readonly EntryWarning[]
   private readonly ids = new Map<string, Table>()
@@ -76,6 +78,14 @@ export class ManagedSchema {
     ).flat()
     this.managed = this.watched.filter((table) => !kept.has(table))
     this.managedViews = viewsToRefresh(this.ids, (table) => kept.has(table))
+    this.beyondReach = tables.filter(
+      (table) =>
+        table.kind === 'external' &&
+        !table.root &&
+        !table.unreadable &&
+        !table.ownedByExtension &&
+        this.isInSchemas(table),
+    )
   }
 
   isManaged(table: Table): boolean {

@@ -6,6 +6,10 @@ export type ColumnType = {
   sql: string
   /** The column also holds values of other types, as in SQLite. */
   loose?: boolean
+  /** For a backup: a value that its text would not give back is read and written in a marked form. */
+  exact?: boolean
+  /** Where each column has a character set of its own. */
+  charset?: string
 } & (
   | { kind: 'boolean' }
   /** `flag`: MySQL's BOOLEAN, which is a TINYINT(1). */
@@ -121,6 +125,8 @@ export interface TriggerEffect {
   upserts?: string[]
   /** The ids of the tables that it updates or deletes from. */
   revises?: string[]
+  /** Those of `revises` that it deletes from. */
+  deletes?: string[]
   /** It deletes from a table of another database, or from one whose name it builds as it runs. */
   deletesElsewhere?: boolean
   /** The columns of its own row that it may set. Absent where any is possible. */
@@ -135,6 +141,10 @@ export interface ViewDetails {
   /** What the server can write through it, by itself or with a trigger or rule. */
   writable: TriggerEvent[]
   materialized?: boolean
+  /** A search index: `derived` can be built again from what it reads, and `contentless` only emptied. */
+  index?: 'derived' | 'contentless'
+  /** Triggers remove its entries together with their rows. */
+  isMaintained?: boolean
 }
 
 export interface Partitioning {
@@ -171,8 +181,12 @@ export interface Table {
   keptByEndpoint?: boolean
   /** Other tables inherit from it, so that a plain DELETE would reach their rows. */
   inherited?: boolean
+  /** An extension stores its rows in inheritance children, as in a hypertable. Those are not in the catalog. */
+  hasHiddenParts?: boolean
   /** The ids of the tables that it inherits from directly. Not for partitions. */
   inherits?: string[]
+  /** The ids of all the tables whose plain SELECT shows its rows. */
+  ancestors?: string[]
   /** Its triggers or rules put new rows into its inheritance children, so their rows are its rows. */
   routesInserts?: boolean
   /** The ids of the tables that route their inserts to it. */
@@ -180,6 +194,12 @@ export interface Table {
   partitioning?: Partitioning
   bound?: PartitionBound
   view?: ViewDetails
+  /** A module stores its rows, as for a search index. */
+  virtual?: boolean
+  /** The id of a virtual table whose module we lack, and whose rows this table probably stores. */
+  shadowOf?: string
+  /** The number that the database gives each row beside its key. Other tables and indexes may refer to it. */
+  rowId?: Column
   /** MariaDB keeps the history of its rows. */
   systemVersioned?: boolean
   /** This role may alter it and all its partitions, as their owner. Only where tables have owners. */
@@ -271,4 +291,10 @@ export function totalKeys({ uniqueKeys, partialKeys = [] }: Table): string[][] {
 /** Whether an insert has to give this column a value. */
 export function isRequired(column: Column): boolean {
   return !column.nullable && !column.default && !column.counter && !column.computed
+}
+
+/** Whether one value of this type may be too long to read without need. */
+export function mayBeLong(type: ColumnType): boolean {
+  if (type.kind === 'text') return type.loose || (type.maxChars ?? Infinity) > 1000
+  return ['binary', 'json', 'array', 'other'].includes(type.kind)
 }

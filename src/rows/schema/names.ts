@@ -72,7 +72,8 @@ export function findColumn(table: Table, name: string, place?: Place): Column {
 
 /** The column of a name that came from the catalog. */
 export function columnOf(table: Table, name: string): Column {
-  return table.columns.find((column) => column.name === name) ?? findColumn(table, name)
+  const found = table.columns.find((column) => column.name === name)
+  return found ?? (name === table.rowId?.name ? table.rowId : findColumn(table, name))
 }
 
 /** A query's result stands in for a table, and has no id. */

@@ -32,19 +32,22 @@ export function viewsToRefresh(tables: TablesById, isKept: (table: Table) => boo
   const isCleaned = (table: Table): boolean => refreshed.has(table) || (holdsRows(table) && !isKept(table))
   for (const at of componentsInOrder(views.length, dependenciesOf).flat()) {
     // One that names no table reads through a function.
-    if (!sources[at]!.length || sources[at]!.some(isCleaned)) refreshed.add(views[at]!)
+    const [view, read] = [views[at]!, sources[at]!]
+    // An index without content could not get the entries of a kept table back.
+    if (view.view!.index === 'contentless' ? read.every(isCleaned) : !read.length || read.some(isCleaned))
+      refreshed.add(view)
   }
   return [...refreshed]
 }
 
-/** Marks the tables whose triggers or rules put new rows into their inheritance children, and those children. */
-export function markRouting(tables: readonly Table[]): void {
-  const parents = tables.filter(({ inherited, triggers }) => inherited && triggers.includes('insert'))
-  for (const parent of parents) {
+/** Gives inheritance children their `ancestors`, and marks the tables whose triggers or rules route new rows to them. */
+export function markInheritance(tables: readonly Table[]): void {
+  for (const parent of tables.filter(({ inherited }) => inherited)) {
     const family = new Set([parent])
     for (const { id } of family)
       for (const child of tables) if (child.inherits?.includes(id)) family.add(child)
     const children = [...family].slice(1)
+    for (const child of children) (child.ancestors ??= []).push(parent.id)
     const routes = parent.triggerEffects?.some(
       ({ events, writes }) =>
         events.includes('insert') && children.some(({ id }) => writes?.includes(id) ?? true),
@@ -53,4 +56,9 @@ export function markRouting(tables: readonly Table[]): void {
     parent.routesInserts = true
     for (const child of children) (child.routedFrom ??= []).push(parent.id)
   }
+}
+
+/** Whether a plain SELECT of `parent` shows this table's rows. An endpoint of an earlier release tells only of routing. */
+export function isShownBy({ ancestors, routedFrom }: Table, parent: string): boolean {
+  return (ancestors ?? routedFrom)?.includes(parent) ?? false
 }

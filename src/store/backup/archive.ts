@@ -1,8 +1,8 @@
-import { randomBytes } from 'node:crypto'
-import { readdir, readFile, rm, stat } from 'node:fs/promises'
+import { createHash, randomBytes } from 'node:crypto'
+import { createReadStream } from 'node:fs'
+import { readdir, rm, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import * as v from 'valibot'
-import { groupBy } from '../../collections.js'
 import { CucumberDbError, messageOf } from '../../errors.js'
 import type { TextRow } from '../../rows/values/value.js'
 import { quote } from '../../words.js'
@@ -26,11 +26,14 @@ const SAVED_TABLE = v.object({
   file: v.pipe(v.string(), v.regex(/^\w+\.jsonl$/)),
 })
 const MANIFEST = v.object({
-  version: v.literal(1),
+  /** Version 2 has its times in UTC, and more kinds of marked cells. */
+  version: v.picklist([1, 2]),
   id: v.pipe(v.string(), v.regex(ID)),
   savedAt: v.pipe(v.string(), v.isoTimestamp()),
-  /** `unfinished-run`: the rows are probably those of a run that was killed. */
-  reason: v.picklist(['cleaning', 'operation', 'unfinished-run', 'restore']),
+  /** `unfinished-run`: the rows are probably those of a run that was killed. `rollback`: a scenario may fail to undo a delete. */
+  reason: v.picklist(['cleaning', 'operation', 'unfinished-run', 'restore', 'rollback']),
+  /** Set if the last run had cleaned all the tables that differed: their ids, and how many rows they have gained since. */
+  sinceLastRun: v.optional(v.object({ tables: v.array(v.string()), gained: v.number() })),
   tables: v.array(SAVED_TABLE),
   /** Ids of the tables that were emptied too, and held no rows or only ours. */
   emptied: v.array(v.string()),
@@ -41,43 +44,62 @@ const MANIFEST = v.object({
 export type SavedTable = v.InferOutput<typeof SAVED_TABLE>
 export type Backup = v.InferOutput<typeof MANIFEST>
 
-export function newBackup(reason: Backup['reason']): Backup {
+export type StoredBackup = Backup & { path: string }
+
+/** Of rows in any order. */
+export class Checksum {
+  private sum = 0n
+
+  /** Gives the row's line in a file. */
+  add(row: TextRow): string {
+    const line = `${JSON.stringify(row)}\n`
+    this.sum += createHash('sha256').update(line).digest().readBigUInt64BE()
+    return line
+  }
+
+  get text(): string {
+    return this.sum.toString(16)
+  }
+}
+
+export function newBackup(folder: string, reason: Backup['reason']): StoredBackup {
   const savedAt = new Date().toISOString()
   const time = savedAt.slice(0, 19).replace(/[-:]/g, '').replace('T', '-')
   const id = `${time}-${randomBytes(2).toString('hex')}`
-  return { version: 1, id, savedAt, reason, tables: [], emptied: [], leftOut: [] }
+  return { version: 2, id, path: join(folder, id), savedAt, reason, tables: [], emptied: [], leftOut: [] }
 }
 
-export function writeManifest(folder: string, backup: Backup): Promise<void> {
-  return writeJson(join(folder, backup.id, MANIFEST_FILE), backup, { flush: true })
+export async function writeManifest(backup: StoredBackup): Promise<StoredBackup> {
+  await writeJson(join(backup.path, MANIFEST_FILE), { ...backup, path: undefined }, { flush: true })
+  return backup
 }
 
-async function idsIn(folder: string): Promise<string[]> {
-  return (await readdir(folder).catch(() => [])).filter((name) => ID.test(name))
+async function pathsIn(folders: readonly string[]): Promise<string[]> {
+  const paths: string[] = []
+  for (const folder of folders)
+    for (const name of await readdir(folder).catch(() => []))
+      if (ID.test(name)) paths.push(join(folder, name))
+  return paths
 }
 
 /** Newest first. */
-export async function listBackups(folder: string): Promise<Backup[]> {
-  const backups: Backup[] = []
-  for (const id of await idsIn(folder)) {
-    const backup = await readJson(join(folder, id, MANIFEST_FILE), MANIFEST)
-    if (backup?.id === id) backups.push(backup)
+export async function listBackups(folders: readonly string[]): Promise<StoredBackup[]> {
+  const backups: StoredBackup[] = []
+  for (const path of await pathsIn(folders)) {
+    const backup = await readJson(join(path, MANIFEST_FILE), MANIFEST)
+    if (backup && path.endsWith(backup.id)) backups.push({ ...backup, path })
   }
   return backups.sort((a, b) => Date.parse(b.savedAt) - Date.parse(a.savedAt))
 }
 
-export function removeBackup(folder: string, id: string): Promise<void> {
-  return rm(join(folder, id), { recursive: true, force: true })
+export function removeBackup({ path }: Pick<StoredBackup, 'path'>): Promise<void> {
+  return rm(path, { recursive: true, force: true })
 }
 
-/** Removes the backups that are too old or too many. Unfinished ones, and those of other versions, go by age. */
-export async function pruneBackups(folder: string): Promise<void> {
-  for (const id of await idsIn(folder)) {
-    const { mtimeMs } = await stat(join(folder, id))
-    if (Date.now() - mtimeMs > BACKUP_LIMITS.days * DAY_MS) await removeBackup(folder, id)
-  }
-  for (const backups of groupBy(await listBackups(folder), ({ reason }) => reason).values())
-    for (const { id } of backups.slice(BACKUP_LIMITS.perReason)) await removeBackup(folder, id)
+/** Unfinished backups, and those of other versions, go too. */
+export async function removeOldBackups(folders: readonly string[]): Promise<void> {
+  for (const path of await pathsIn(folders))
+    if (Date.now() - (await stat(path)).mtimeMs > BACKUP_LIMITS.days * DAY_MS) await removeBackup({ path })
 }
 
 export function holdSameRows(a: Backup, b: Backup): boolean {
@@ -86,19 +108,26 @@ export function holdSameRows(a: Backup, b: Backup): boolean {
   return contents(a) === contents(b)
 }
 
-export async function readSavedRows(folder: string, backup: Backup, table: SavedTable): Promise<TextRow[]> {
-  const path = join(folder, backup.id, table.file)
+export async function readSavedRows(backup: StoredBackup, table: SavedTable): Promise<TextRow[]> {
+  const path = join(backup.path, table.file)
   try {
-    const bytes = await readFile(path)
-    if (bytes.length !== table.bytes) throw new Error('its size has changed')
-    const lines = bytes.toString().split('\n').slice(0, -1)
-    return lines.map((line) => JSON.parse(line) as TextRow)
+    if ((await stat(path)).size !== table.bytes) throw new Error('its size has changed')
+    const [rows, checksum] = [[] as TextRow[], new Checksum()]
+    // `readline` would also end a line at a Unicode separator, which JSON leaves as it is.
+    let rest = ''
+    for await (const chunk of createReadStream(path, { encoding: 'utf8', highWaterMark: 1 << 20 })) {
+      const lines = (rest + (chunk as string)).split('\n')
+      rest = lines.pop()!
+      for (const line of lines) checksum.add(rows[rows.push(JSON.parse(line) as TextRow) - 1]!)
+    }
+    if (checksum.text !== table.checksum) throw new SyntaxError()
+    return rows
   } catch (cause) {
     // The parser's own message would quote the row.
     const reason = cause instanceof SyntaxError ? 'it is damaged' : messageOf(cause)
     throw new CucumberDbError(
       'BACKUP_NOT_FOUND',
-      `The saved rows of table ${quote(table.label)} cannot be read: ${reason}. Nothing was restored.`,
+      `The saved rows of table ${quote(table.label)} cannot be read: ${reason}.`,
       { place: { file: path } },
     )
   }

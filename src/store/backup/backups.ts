@@ -1,14 +1,16 @@
+import { kindNamed } from '../../dialects/registry.js'
 import type { Load } from '../../rows/bind/model.js'
 import { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Catalog } from '../../rows/schema/model.js'
+import type { Warn } from '../../warnings.js'
 import type { Call } from '../session/call.js'
 import type { CatalogCache } from '../session/catalog-cache.js'
 import type { Session } from '../session/session.js'
 import { partsByTable } from '../statements/context.js'
 import { reachOf } from '../triggers/reach.js'
-import { pruneBackups } from './archive.js'
+import { removeOldBackups } from './archive.js'
 import { fingerprintsOf, withShortTimeout } from './fingerprints.js'
-import { backupFolder } from './folder.js'
+import { BackupFolders } from './folder.js'
 import { type LedgerEntry, readLedger, updateLedger } from './ledger.js'
 import { Ownership } from './ownership.js'
 import { CHANGED_ROWS, type Removal } from './removal.js'
@@ -22,6 +24,8 @@ const UNFINISHED: LedgerEntry = { isUnfinished: true }
  */
 export class Backups {
   private run: RunBackup | undefined
+  /** Rows that scenarios delete and mean to roll back, with the warnings that are due if one cannot. */
+  private standby: { run: RunBackup; warnings: Parameters<Warn>[] } | undefined
   /** This run's last call that deleted rows with `backup` on. */
   private lastCall: Call | undefined
 
@@ -32,8 +36,8 @@ export class Backups {
     private readonly address: string,
   ) {}
 
-  folderOf({ database }: Catalog): string {
-    return backupFolder(this.address, database)
+  foldersOf({ database }: Catalog): BackupFolders {
+    return new BackupFolders(this.address, database)
   }
 
   /** Never fails. If the tables cannot be compared, none of them counts as ours. */
@@ -44,7 +48,7 @@ export class Backups {
   }
 
   currentRun(catalog: Catalog): RunBackup {
-    return (this.run ??= new RunBackup(this.session, this.folderOf(catalog), new Ownership()))
+    return (this.run ??= new RunBackup(this.session, this.foldersOf(catalog), new Ownership()))
   }
 
   /** Runs `write`, which makes these removals, once the rows that are not ours have been saved. */
@@ -56,18 +60,27 @@ export class Backups {
   ): Promise<T> {
     // In a scenario's transaction, the rollback brings the rows back.
     const removals = this.session.scenario ? planned.filter(({ table }) => table.lacksTransactions) : planned
+    await this.saveForScenario(
+      call,
+      schema,
+      planned.filter((removal) => !removals.includes(removal)),
+    )
     if (!removals.length) return write()
     const run = this.currentRun(schema.catalog)
     const didSave = call.rules.backup && (await run.save(call, schema, removals))
-    const result = await write()
-    const firsts = run.ownership.noteDeleted(removals)
+    const result = await (call.rules.backup ? this.markingUnfinished(run, removals, write) : write())
+    run.ownership.noteDeleted(removals)
     if (!call.rules.backup) return result
     this.lastCall = call
-    const entries = firsts.map((id) => [id, UNFINISHED] as const)
-    await updateLedger(run.folder, entries).catch(() => {})
     // Users often kill a run when they see the warning. Note its rows as ours now, or the next run would save them too.
     if (didSave && !this.session.scenario) await this.record(run, call, UNFINISHED)
     return result
+  }
+
+  /** Tells of the rows that were saved in case a scenario could not be rolled back, and keeps their backup. */
+  noteRollbackBroken(warn: Warn): void {
+    for (const warning of this.standby?.warnings ?? []) warn(...warning)
+    this.standby = undefined
   }
 
   /** For a load that may change rows and deletes none. What it writes needs no backup later in this run. */
@@ -90,6 +103,8 @@ export class Backups {
   async endRun(): Promise<void> {
     const { run, lastCall } = this
     this.lastCall = undefined
+    await this.standby?.run.writer.discard().catch(() => {})
+    this.standby = undefined
     if (run && lastCall) await this.record(run, lastCall, {})
   }
 
@@ -98,29 +113,72 @@ export class Backups {
     this.run = this.lastCall = undefined
   }
 
+  /** Where a statement of the application can commit, a scenario's transaction does not make a delete safe. */
+  private async saveForScenario(
+    call: Call,
+    schema: ManagedSchema,
+    removals: readonly Removal[],
+  ): Promise<void> {
+    if (
+      !removals.length ||
+      !call.rules.backup ||
+      !kindNamed(schema.catalog.dialect).grammar.commitsImplicitly
+    )
+      return
+    const { ownership, folders } = this.currentRun(schema.catalog)
+    const atRisk = removals.filter((removal) => ownership.needsBackup(removal))
+    const { run, warnings } = (this.standby ??= {
+      run: new RunBackup(this.session, folders, new Ownership()),
+      warnings: [],
+    })
+    await run.save({ ...call, warn: (...warning) => void warnings.push(warning) }, schema, atRisk, 'rollback')
+    run.ownership.noteSaved(atRisk.map(({ table }) => table.id))
+  }
+
+  /** Marks the tables before the first write to them, so that a kill at any moment leaves them marked. */
+  private async markingUnfinished<T>(
+    { folders, ownership }: RunBackup,
+    removals: readonly Removal[],
+    write: () => Promise<T>,
+  ): Promise<T> {
+    const ids = removals.map(({ table }) => table.id).filter((id) => !ownership.hasDeletedFrom(id))
+    if (!ids.length) return write()
+    const ledger = await readLedger(folders)
+    const mark = (entryOf: (id: string) => LedgerEntry | undefined): Promise<void> =>
+      updateLedger(
+        folders,
+        ids.map((id) => [id, entryOf(id)]),
+      ).catch(() => {})
+    await mark((id) => ({ ...ledger.get(id), isRestored: false, ...UNFINISHED }))
+    return write().catch(async (error: unknown) => {
+      await mark((id) => ledger.get(id))
+      throw error
+    })
+  }
+
   private async compareWithLedger(call: Call): Promise<void> {
     const catalog = await this.catalogs.get(call, 'cached')
-    const folder = this.folderOf(catalog)
-    const ledger = await readLedger(folder)
+    const folders = this.foldersOf(catalog)
+    const ledger = await readLedger(folders)
     const known = catalog.tables.filter(({ id }) => ledger.get(id)?.left)
     const ownership = new Ownership(ledger, await fingerprintsOf(this.session, call, known))
-    this.run = new RunBackup(this.session, folder, ownership)
+    this.run = new RunBackup(this.session, folders, ownership)
     // A table that this run keeps is not ours in the next one, whoever filled it.
     const schema = ManagedSchema.of(catalog, call.rules)
     const kept = known.filter((table) => !schema.isManaged(table) && !ledger.get(table.id)!.selections)
     const forgotten = kept.map(({ id }) => [id, undefined] as const)
-    await updateLedger(folder, forgotten)
-    await pruneBackups(folder)
+    await updateLedger(folders, forgotten)
+    await removeOldBackups(await folders.readable())
   }
 
-  private record({ folder, ownership }: RunBackup, call: Call, marks: LedgerEntry): Promise<void> {
+  private record({ folders, ownership }: RunBackup, call: Call, marks: LedgerEntry): Promise<void> {
     return withShortTimeout(call, async (limited) => {
-      const ledger = await readLedger(folder)
+      const ledger = await readLedger(folders)
       const ids = new Set(ownership.deletedFrom.filter((id) => !ledger.get(id)?.isRestored))
       const tables = (await this.catalogs.get(limited, 'fresh')).tables.filter(({ id }) => ids.has(id))
       const found = await fingerprintsOf(this.session, limited, tables)
       await updateLedger(
-        folder,
+        folders,
         [...ids].map((id) => [id, { ...ownership.entryFor(id), left: found.get(id), ...marks }]),
       )
     }).catch(() => {})

@@ -1,5 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto'
-import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises'
+import { lstat, mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises'
+import { homedir, tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import * as v from 'valibot'
 import { userCacheFolder } from '../../user-cache.js'
@@ -7,14 +8,63 @@ import { userCacheFolder } from '../../user-cache.js'
 export const PRIVATE_FILE = 0o600
 const PRIVATE_FOLDER = 0o700
 
-/**
- * The folder for one database of one server. `address` holds no secret. It is in the user's cache, not the
- * project's, which an install may wipe and a build may publish.
- */
-export function backupFolder(address: string, database: string): string {
-  const hash = createHash('sha256').update(JSON.stringify([address, database]))
-  const readable = database.replace(/[^\w-]/g, '_').slice(0, 40)
-  return join(userCacheFolder(), 'cucumber-db', 'backups', `${readable}-${hash.digest('hex').slice(0, 16)}`)
+/** The user's own folders, not the project's, which an install may wipe and a build may publish. */
+const ROOTS = [
+  (): string => join(userCacheFolder(), 'cucumber-db'),
+  (): string => join(homedir(), '.cache', 'cucumber-db'),
+]
+
+/** Anybody may have made a folder of this name in the temporary one. */
+async function isPrivate(folder: string): Promise<boolean> {
+  const stats = await lstat(folder).catch(() => undefined)
+  return (
+    !!stats?.isDirectory() && (!process.getuid || (stats.uid === process.getuid() && !(stats.mode & 0o077)))
+  )
+}
+
+/** Where the backups and the ledger of one database may be. They are written to the first folder that allows it. */
+export class BackupFolders {
+  private readonly shared = join(tmpdir(), `cucumber-db-user-${process.getuid?.() ?? ''}`)
+  private readonly candidates: string[]
+  private chosen: string | undefined
+
+  /** `address` names the server, and holds no secret. */
+  constructor(address: string, database: string) {
+    const hash = createHash('sha256').update(JSON.stringify([address, database]))
+    const name = `${database.replace(/[^\w-]/g, '_').slice(0, 40)}-${hash.digest('hex').slice(0, 16)}`
+    const roots = ROOTS.flatMap((root) => {
+      try {
+        return root()
+      } catch {
+        // The user has no home.
+        return []
+      }
+    })
+    this.candidates = [...new Set([...roots, this.shared])].map((root) => join(root, 'backups', name))
+  }
+
+  async readable(): Promise<string[]> {
+    return (await isPrivate(this.shared)) ? this.candidates : this.candidates.slice(0, -1)
+  }
+
+  /** Throws the first folder's error if none can be written. */
+  async writable(): Promise<string> {
+    let failure: unknown
+    for (const folder of this.chosen ? [] : this.candidates) {
+      try {
+        if (folder === this.candidates.at(-1)) await makePrivateFolder(this.shared)
+        if (!(await this.readable()).includes(folder)) continue
+        const probe = join(folder, `${randomUUID()}.part`)
+        await writeJson(probe, {})
+        await rm(probe)
+        return (this.chosen = folder)
+      } catch (error) {
+        failure ??= error
+      }
+    }
+    if (this.chosen) return this.chosen
+    throw failure
+  }
 }
 
 export async function makePrivateFolder(folder: string): Promise<void> {

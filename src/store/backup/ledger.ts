@@ -1,6 +1,7 @@
+import { stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import * as v from 'valibot'
-import { readJson, writeJson } from './folder.js'
+import { type BackupFolders, readJson, writeJson } from './folder.js'
 
 const FILE = 'ledger.json'
 
@@ -21,21 +22,26 @@ export type LedgerEntry = v.InferOutput<typeof ENTRY>
 /** How earlier runs left the tables that they deleted from, by table id. It holds no rows. */
 export type Ledger = Map<string, LedgerEntry>
 
-/** A ledger that cannot be read counts as empty, so that all rows are saved. */
-export async function readLedger(folder: string): Promise<Ledger> {
-  return new Map((await readJson(join(folder, FILE), LEDGER))?.tables)
+/** The one that was written last. A ledger that cannot be read counts as empty, so that all rows are saved. */
+export async function readLedger(folders: BackupFolders): Promise<Ledger> {
+  let latest = { path: '', mtimeMs: -1 }
+  for (const path of (await folders.readable()).map((folder) => join(folder, FILE))) {
+    const { mtimeMs } = await stat(path).catch(() => latest)
+    if (mtimeMs > latest.mtimeMs) latest = { path, mtimeMs }
+  }
+  return new Map((await readJson(latest.path, LEDGER))?.tables)
 }
 
 /** Sets these entries, removes those that are undefined, and leaves the others. */
 export async function updateLedger(
-  folder: string,
+  folders: BackupFolders,
   changes: readonly (readonly [table: string, entry: LedgerEntry | undefined])[],
 ): Promise<void> {
   if (!changes.length) return
-  const ledger = await readLedger(folder)
+  const ledger = await readLedger(folders)
   for (const [table, entry] of changes) {
     if (entry) ledger.set(table, entry)
     else ledger.delete(table)
   }
-  await writeJson(join(folder, FILE), { version: 1, tables: [...ledger] })
+  await writeJson(join(await folders.writable(), FILE), { version: 1, tables: [...ledger] })
 }

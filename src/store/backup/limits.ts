@@ -3,8 +3,6 @@ export const BACKUP_LIMITS = {
   /** Of one backup. `restore` holds all of it in memory. */
   bytes: 64 * 1024 * 1024,
   days: 30,
-  /** How many are kept for each reason, so that one reason never pushes out another's. */
-  perReason: 10,
   savingMs: 30_000,
   /** For taking the fingerprints, at the start and at the end of a run. */
   fingerprintMs: 10_000,

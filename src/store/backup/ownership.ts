@@ -9,6 +9,8 @@ export class Ownership {
   /** The ledger's entries for the tables that were still as the last run left them. */
   private readonly unchanged: Ledger = new Map()
   private readonly unfinished = new Set<string>()
+  /** For the tables that the last run cleaned and that have changed since: how many more rows they hold. */
+  private readonly gained = new Map<string, number>()
   /** Tables whose earlier rows this run has saved, or found to be none. */
   private readonly covered = new Set<string>()
   /** The tables that this run has deleted from: cleaned, or else by these selections. */
@@ -21,6 +23,7 @@ export class Ownership {
       const isSame = left && left.rows === now?.rows && (!left.rows || left.hash === now.hash)
       if (isSame) this.unchanged.set(id, entry)
       else if (entry.isUnfinished) this.unfinished.add(id)
+      else if (left && now && !entry.selections) this.gained.set(id, Math.max(0, now.rows - left.rows))
     }
   }
 
@@ -35,6 +38,16 @@ export class Ownership {
     return this.unfinished.has(id)
   }
 
+  /** Undefined unless the last run cleaned every one of these tables. */
+  changeSinceLastRun(ids: readonly string[]): { tables: string[]; gained: number } | undefined {
+    if (!ids.every((id) => this.gained.has(id))) return undefined
+    return { tables: ids.toSorted(), gained: ids.reduce((sum, id) => sum + this.gained.get(id)!, 0) }
+  }
+
+  hasDeletedFrom(id: string): boolean {
+    return this.deleted.has(id)
+  }
+
   needsBackup({ table: { id }, selection }: Removal): boolean {
     if (this.covered.has(id) || this.isOurs(id)) return false
     return selection === undefined || !this.unchanged.get(id)?.selections?.includes(selection)
@@ -44,19 +57,15 @@ export class Ownership {
     for (const id of ids) this.covered.add(id)
   }
 
-  /** Notes rows that have been deleted. Gives the tables that this run had not deleted from before. */
-  noteDeleted(removals: readonly Removal[]): string[] {
-    const firsts: string[] = []
+  noteDeleted(removals: readonly Removal[]): void {
     for (const removal of removals) {
       const { id } = removal.table
       const known = this.deleted.get(id)
       if (known === 'cleaned') continue
-      if (!known) firsts.push(id)
       if (this.needsBackup(removal)) this.covered.add(id)
       const selections = known ?? new Set(this.unchanged.get(id)?.selections)
       this.deleted.set(id, removal.selection === undefined ? 'cleaned' : selections.add(removal.selection))
     }
-    return firsts
   }
 
   get deletedFrom(): string[] {

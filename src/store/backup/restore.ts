@@ -8,36 +8,31 @@ import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
 import { countRows } from '../statements/lookup.js'
 import { runWrite } from '../write/run-write.js'
-import { type Backup, listBackups, readSavedRows } from './archive.js'
+import { readSavedRows, type SavedTable, type StoredBackup } from './archive.js'
+import { holdsSavedRows } from './compare.js'
+import { exactSchema } from './exact-schema.js'
 import { updateLedger } from './ledger.js'
 import { replaceTables } from './replace.js'
 import type { RunBackup } from './run-backup.js'
+import { inUtc } from './save.js'
 
 export interface RestoreResult {
-  restored: { label: string; rows: number }[]
+  /** `isExact`: the table was read again, and holds just what was saved. */
+  restored: { label: string; rows: number; isExact: boolean }[]
+  /** Tables that are as they were, since their saved rows could not be read or written. */
+  failed: { label: string; error: CucumberDbError }[]
   /** Tables that were emptied, because their test rows referred to rows that went. */
   emptied: string[]
   /** Saved tables and columns that the database no longer has. */
   missing: string[]
 }
 
-/** Without an id, the latest. Those that `restore` itself made are passed over, or a second one would undo the first. */
-export async function findBackup(folder: string, database: string, id: string | undefined): Promise<Backup> {
-  const backups = await listBackups(folder)
-  const found = backups.find((backup) => (id === undefined ? backup.reason !== 'restore' : backup.id === id))
-  if (found) return found
-  const advice = backups.length
-    ? `It has ${quoteAll(backups.map((backup) => backup.id))}.`
-    : 'Backups are kept by server and database, for the user who ran cucumber-db. Check "url".'
-  const which = id === undefined ? 'no backup' : `no backup ${quote(id)}`
-  throw new CucumberDbError(
-    'BACKUP_NOT_FOUND',
-    `There is ${which} of the database ${quote(database)}. ${advice}`,
-  )
-}
-
 /** The part of the backup that holds these tables. */
-export function narrowBackup(schema: ManagedSchema, backup: Backup, names: readonly string[]): Backup {
+export function narrowBackup(
+  schema: ManagedSchema,
+  backup: StoredBackup,
+  names: readonly string[],
+): StoredBackup {
   const labels = backup.tables.map(({ label }) => label)
   const chosen = names.flatMap((name) => {
     const ids = schema.matching(name).map(({ id }) => id)
@@ -51,104 +46,155 @@ export function narrowBackup(schema: ManagedSchema, backup: Backup, names: reado
   return { ...backup, tables: backup.tables.filter((table) => chosen.includes(table)), leftOut: [] }
 }
 
-/** The saved rows, as far as today's schema has a place for them. */
-async function readLoad(
-  schema: ManagedSchema,
-  folder: string,
-  backup: Backup,
-): Promise<{ load: BoundTable[]; missing: string[] }> {
-  const load: BoundTable[] = []
-  const missing: string[] = []
-  for (const saved of backup.tables) {
-    const table = schema.catalog.tables.find(({ id, kind }) => id === saved.id && kind !== 'view')
-    if (!table) {
-      missing.push(saved.label)
-      continue
-    }
-    const isWritable = (name: string): boolean =>
-      table.columns.some((each) => each.name === name && !each.computed)
-    const columns = saved.columns.filter(isWritable)
-    const positions = columns.map((name) => saved.columns.indexOf(name))
-    missing.push(...saved.columns.filter((name) => !isWritable(name)).map((name) => `${saved.label}.${name}`))
-    const place = { file: join(folder, backup.id, saved.file) }
-    const rows = (await readSavedRows(folder, backup, saved)).map((row, at) => ({
-      values: positions.map((position) => row[position] ?? null),
-      source: place,
-      line: at + 1,
-    }))
-    load.push({ table: table.id, place, columns, rows })
-  }
-  return { load, missing }
-}
-
-/** The managed tables that refer to these, directly or not, and that had nothing worth saving at the time. */
-function testTablesBelow(
-  schema: ManagedSchema,
-  tables: readonly Table[],
-  backup: Backup,
-  run: RunBackup,
-): Table[] {
-  const holdsTestRows = (table: Table): boolean =>
-    schema.isManaged(table) && (backup.emptied.includes(table.id) || run.ownership.isOurs(table.id))
-  return [...schema.descendantsOf(tables, holdsTestRows)].filter((table) => !tables.includes(table))
-}
-
 /** A partial dump leaves rows without their parents. The usual advice, to edit the file, would damage the backup. */
-function explainDangling(error: unknown): never {
-  if (!hasCode(error, 'DANGLING_REFERENCE')) throw error
-  throw new CucumberDbError(
+function withRestoreAdvice(error: CucumberDbError): CucumberDbError {
+  if (error.code !== 'DANGLING_REFERENCE') return error
+  return new CucumberDbError(
     error.code,
     `${error.reason.replace(/ Add that row, .*$/, '')} To restore the rows as they were saved, set the option "disableConstraints" to true for this command.`,
     { place: error.place, cause: error.cause },
   )
 }
 
-/** Gives the backup's tables their saved rows, in one transaction. The caller has passed the guard. */
-export async function restoreBackup(
-  session: Session,
-  run: RunBackup,
-  call: Call,
-  schema: ManagedSchema,
-  backup: Backup,
-): Promise<RestoreResult> {
-  const { load, missing } = await readLoad(schema, run.folder, backup)
-  if (!load.length) {
-    throw new CucumberDbError(
+/** Gives a backup's tables their saved rows. The caller has passed the guard. */
+export class Restorer {
+  private readonly schema: ManagedSchema
+  private readonly call: Call
+  private readonly failed: RestoreResult['failed'] = []
+  private readonly missing: string[] = []
+  private readonly emptied: Table[] = []
+
+  constructor(
+    private readonly session: Session,
+    private readonly run: RunBackup,
+    call: Call,
+    private readonly plainSchema: ManagedSchema,
+    private readonly backup: StoredBackup,
+  ) {
+    this.schema = exactSchema(plainSchema, call.rules)
+    this.call = inUtc({ ...call, rules: { ...call.rules, triggers: false } })
+  }
+
+  /** Throws if it could restore nothing. */
+  async restore(): Promise<RestoreResult> {
+    const { session, schema, backup, failed, missing, emptied } = this
+    const load: BoundTable[] = []
+    for (const saved of backup.tables) load.push(...(await this.read(saved)))
+    // Tables that cannot roll back go last, and apart: with GTIDs, MySQL refuses to mix the two kinds.
+    const apart = load.filter(({ table }) => schema.byId(table).lacksTransactions)
+    const written = await this.writeAllThatCan(load.filter((bound) => !apart.includes(bound)))
+    for (const bound of apart) written.push(...(await this.writeAllThatCan([bound])))
+    if (!written.length) throw this.nothingRestored()
+
+    // These rows are the user's again, even if a run once left the very same ones.
+    await updateLedger(this.run.folders, [
+      ...written.map(({ table }) => [table, { isRestored: true }] as const),
+      ...emptied.map(({ id }) => [id, { left: { rows: 0, hash: '' } }] as const),
+    ]).catch(() => {})
+    const restored: RestoreResult['restored'] = []
+    for (const bound of written) {
+      const table = schema.byId(bound.table)
+      const isExact = await session.read(
+        this.call,
+        (connection) =>
+          holdsSavedRows({ dialect: session.dialect, connection }, table, bound, backup.version),
+        'read-only',
+      )
+      restored.push({ label: table.label, rows: bound.rows.length, isExact })
+    }
+    return { restored, failed, emptied: emptied.map(({ label }) => label), missing }
+  }
+
+  private nothingRestored(): CucumberDbError {
+    const error = this.failed[0]?.error
+    if (error) return new CucumberDbError(error.code, `${error.reason} Nothing was restored.`, error)
+    return new CucumberDbError(
       'UNKNOWN_TABLE',
-      `The database no longer has the tables of backup ${backup.id}: ${quoteAll(missing)}. Run your migrations first.`,
+      `The database no longer has the tables of backup ${this.backup.id}: ${quoteAll(this.missing)}. Run your migrations first.`,
     )
   }
-  const tables = load.map(({ table }) => schema.byId(table))
-  const exactly = { ...call, rules: { ...call.rules, triggers: false } }
-  // Tables that cannot roll back go last, and apart: with GTIDs, MySQL refuses to mix the two kinds.
-  const apart = load.filter((_, at) => tables[at]!.lacksTransactions)
-  const main = load.filter((bound) => !apart.includes(bound))
-  const attempt = async (emptied: Table[]): Promise<Table[]> => {
-    const removals = [...tables, ...emptied].map((table) => ({ table }))
-    if (call.rules.backup) await run.save(call, schema, removals, 'restore')
-    await runWrite(session, exactly, schema, main, (context) => replaceTables(context, main, emptied)).catch(
-      explainDangling,
+
+  /** The saved rows, as far as today's schema has a place for them. */
+  private async read(saved: SavedTable): Promise<BoundTable[]> {
+    const table = this.schema.catalog.tables.find(({ id, kind }) => id === saved.id && kind !== 'view')
+    if (!table) {
+      this.missing.push(saved.label)
+      return []
+    }
+    const isWritable = (name: string): boolean =>
+      table.columns.some((each) => each.name === name && !each.computed)
+    const columns = saved.columns.filter(isWritable)
+    const positions = columns.map((name) => saved.columns.indexOf(name))
+    this.missing.push(
+      ...saved.columns.filter((name) => !isWritable(name)).map((name) => `${saved.label}.${name}`),
     )
-    return emptied
+    const place = { file: join(this.backup.path, saved.file) }
+    const stored = await readSavedRows(this.backup, saved).catch((error: unknown) => {
+      this.failed.push({ label: saved.label, error: error as CucumberDbError })
+    })
+    const rows = stored?.map((row, at) => ({
+      values: positions.map((position) => row[position] ?? null),
+      source: place,
+      line: at + 1,
+    }))
+    return rows ? [{ table: table.id, place, columns, rows }] : []
   }
-  // Other tables stay as they are, unless their test rows are in the way.
-  const emptied = await attempt([]).catch(async (error: unknown) => {
-    if (!hasCode(error, 'ROWS_DEPEND', 'ROW_REJECTED')) throw error
-    const below = testTablesBelow(schema, tables, backup, run)
-    const counts = await session.read(call, (runner) => countRows(runner, session.dialect, below))
-    const filled = below.filter((_, at) => counts[at])
-    if (!filled.length) throw error
-    return attempt(filled)
-  })
-  if (apart.length)
-    await runWrite(session, exactly, schema, apart, (context) => replaceTables(context, apart, []))
-  // These rows are the user's again, even if a run once left the very same ones.
-  const restored = tables.map(({ id }) => [id, { isRestored: true }] as const)
-  const leftEmpty = emptied.map(({ id }) => [id, { left: { rows: 0, hash: '' } }] as const)
-  await updateLedger(run.folder, [...restored, ...leftEmpty]).catch(() => {})
-  return {
-    restored: load.map(({ rows }, at) => ({ label: tables[at]!.label, rows: rows.length })),
-    emptied: emptied.map(({ label }) => label),
-    missing,
+
+  /** In one transaction. A table whose rows are refused is left out, and the others are tried again. */
+  private async writeAllThatCan(load: BoundTable[]): Promise<BoundTable[]> {
+    if (!load.length) return []
+    try {
+      await this.write(load, false)
+      return load
+    } catch (error) {
+      if (!(error instanceof CucumberDbError) || error.code === 'ROWS_DEPEND') throw error
+      const refused = load.find(({ place }) => place.file === error.place?.file)
+      if (!refused) throw error
+      const { label, foreignKeys } = this.schema.byId(refused.table)
+      // With all their parents in the backup, these rows were already without one when they were saved.
+      const wasDangling = foreignKeys.every(({ parent }) => load.some(({ table }) => table === parent))
+      if (error.code === 'DANGLING_REFERENCE' && wasDangling) {
+        const written = await this.write(load, true).then(
+          () => load,
+          () => undefined,
+        )
+        if (written) return written
+      }
+      this.failed.push({ label, error: withRestoreAdvice(error) })
+      return this.writeAllThatCan(load.filter((bound) => bound !== refused))
+    }
+  }
+
+  /** Other tables stay as they are, unless their test rows are in the way. */
+  private async write(load: BoundTable[], disableConstraints: boolean): Promise<void> {
+    const { session, schema, run } = this
+    const { rules } = this.call
+    const call = {
+      ...this.call,
+      rules: { ...rules, disableConstraints: disableConstraints || rules.disableConstraints },
+    }
+    const tables = load.map(({ table }) => schema.byId(table))
+    const attempt = async (emptied: Table[]): Promise<void> => {
+      const removals = [...tables, ...emptied].map(({ id }) => ({ table: this.plainSchema.byId(id) }))
+      if (rules.backup) await run.save(call, this.plainSchema, removals, 'restore')
+      await runWrite(session, call, schema, load, (context) => replaceTables(context, load, emptied))
+      this.emptied.push(...emptied)
+    }
+    await attempt([]).catch(async (error: unknown) => {
+      if (!hasCode(error, 'ROWS_DEPEND', 'ROW_REJECTED')) throw error
+      const below = this.testTablesBelow(tables)
+      const counts = await session.read(call, (runner) => countRows(runner, session.dialect, below))
+      const filled = below.filter((_, at) => counts[at])
+      if (!filled.length) throw error
+      await attempt(filled)
+    })
+  }
+
+  /** The managed tables that refer to these, directly or not, and that had nothing worth saving at the time. */
+  private testTablesBelow(tables: readonly Table[]): Table[] {
+    const { schema, backup, run } = this
+    const holdsTestRows = (table: Table): boolean =>
+      schema.isManaged(table) && (backup.emptied.includes(table.id) || run.ownership.isOurs(table.id))
+    return [...schema.descendantsOf(tables, holdsTestRows)].filter((table) => !tables.includes(table))
   }
 }

@@ -5,6 +5,7 @@ import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
 import type { Backup } from './archive.js'
 import { fingerprintsBeforeDelete } from './fingerprints.js'
+import type { BackupFolders } from './folder.js'
 import { announce } from './notices.js'
 import type { Ownership } from './ownership.js'
 import { CHANGED_ROWS, type Removal } from './removal.js'
@@ -12,16 +13,16 @@ import { BackupWriter } from './writer.js'
 
 /** Decides, during one run, which tables to save before a write, and saves them. */
 export class RunBackup {
-  private readonly writer: BackupWriter
+  readonly writer: BackupWriter
   /** What each table held when it was saved. If the write fails, the next one need not save it again. */
   private readonly saved = new Map<string, Fingerprint>()
 
   constructor(
     private readonly session: Session,
-    readonly folder: string,
+    readonly folders: BackupFolders,
     readonly ownership: Ownership,
   ) {
-    this.writer = new BackupWriter(session, folder)
+    this.writer = new BackupWriter(session, folders)
   }
 
   /** Saves the rows that are not ours, and says so. Returns false if there were none. */
@@ -45,15 +46,16 @@ export class RunBackup {
     const parents = this.withParents(schema, foreign, deleting).filter(
       ({ id }) => found.get(id)?.rows && !this.saved.has(id),
     )
-    const rowCounts = new Map([...foreign, ...parents].map((table) => [table, found.get(table.id)!.rows]))
+    const tables = [...new Set([...foreign, ...parents])]
     const cleaned = removals.filter(({ selection }) => !selection).map(({ table }) => table)
     reason ??= this.reasonFor(foreign, cleaned)
-    const emptied = cleaned.filter((table) => !rowCounts.has(table))
-    const result = await this.writer.save(call, { reason, rowCounts, emptied })
+    const emptied = cleaned.filter((table) => !tables.includes(table))
+    const sinceLastRun = this.ownership.changeSinceLastRun(foreign.map(({ id }) => id))
+    const result = await this.writer.save(call, { reason, sinceLastRun, tables, emptied })
     call.signal.throwIfAborted()
-    for (const { id } of rowCounts.keys()) this.saved.set(id, found.get(id)!)
     const deed = removals.every(({ selection }) => selection === CHANGED_ROWS) ? 'changing' : 'deleting'
-    announce(call.warn, foreign, reason, deed, result)
+    announce(call, foreign, reason, deed, result)
+    for (const { id } of tables) this.saved.set(id, found.get(id)!)
     return true
   }
 

@@ -1,65 +1,86 @@
-import { createHash, randomBytes } from 'node:crypto'
+import { randomBytes } from 'node:crypto'
 import { open, rm } from 'node:fs/promises'
 import { join } from 'node:path'
+import type { Connection } from '../../dialects/connection.js'
 import type { Dialect } from '../../dialects/dialect.js'
-import type { Select, Streamer } from '../../dialects/stream.js'
-import type { Table } from '../../rows/schema/model.js'
+import { streamerOn } from '../../dialects/registry.js'
+import { type Column, mayBeLong, type Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
+import type { Call } from '../session/call.js'
 import { writableColumns } from '../statements/stored-rows.js'
-import type { SavedTable } from './archive.js'
+import { Checksum, type SavedTable } from './archive.js'
+import { exactTable } from './exact-schema.js'
 import { makePrivateFolder, PRIVATE_FILE } from './folder.js'
 
-const SAMPLE_ROWS = 100
-/** An estimate from a sample may be this many times too high. */
-const ESTIMATE_MARGIN = 2
+/** A cell takes at least its quotes and a comma. */
+const CELL_BYTES = 3
 
 /** Reads tables from one snapshot. */
 export interface TableReader {
   dialect: Dialect
-  streamer: Streamer
+  connection: Connection
 }
 
-function selectAll({ tableOnly, identifier }: Dialect, table: Table, limit?: number): Select {
+interface Size {
+  /** The saved rows take no less. */
+  bytes: number
+  widestRow: number
+}
+
+/** The text of a time must not depend on the options of the run that saved it. */
+export function inUtc(call: Call): Call {
+  return { ...call, rules: { ...call.rules, timeZone: 'UTC' } }
+}
+
+export async function measure({ dialect, connection }: TableReader, table: Table): Promise<Size> {
   const columns = writableColumns(table)
-  const names = columns.map(({ name }) => identifier(name)).join(', ') || '1'
-  const from = limit ? `(SELECT ${names} FROM ${tableOnly(table)} LIMIT ${limit})` : tableOnly(table)
-  return { columns, from: `${from} THIS`, alias: 'THIS', order: [], isExact: true }
+  const lengths = columns
+    .filter(({ type }) => mayBeLong(type))
+    .map(({ name, type }) => dialect.byteLength(type, dialect.identifier(name)))
+  const list = ['COUNT(*)', ...lengths.map((length) => `SUM(${length}), MAX(${length})`)]
+  const [count = 0, ...sizes] = (
+    await connection.query(`SELECT ${list.join()} FROM ${dialect.tableOnly(table)}`)
+  ).rows[0]!.map(Number)
+  const total = (first: number): number =>
+    sizes.reduce((sum, size, at) => sum + (at % 2 === first ? size : 0), 0)
+  return { bytes: total(0) + count * (columns.length + 1) * CELL_BYTES, widestRow: total(1) }
 }
 
-function lineOf(row: TextRow): string {
-  return `${JSON.stringify(row)}\n`
-}
-
-async function estimateBytes(
-  { dialect, streamer }: TableReader,
+/** The rows of an exact table, in batches of a bounded size. */
+export async function* exactRows(
+  { dialect, connection }: TableReader,
   table: Table,
-  rows: number,
-): Promise<number> {
-  let bytes = 0
-  for await (const batch of streamer.select(selectAll(dialect, table, SAMPLE_ROWS)))
-    for (const row of batch) bytes += Buffer.byteLength(lineOf(row))
-  return bytes * Math.max(1, rows / SAMPLE_ROWS)
+  columns: readonly Column[],
+  { widestRow }: Size,
+): AsyncGenerator<TextRow[]> {
+  const from = `${dialect.tableOnly(table)} THIS`
+  yield* (await streamerOn(connection, dialect)).select({
+    columns,
+    from,
+    alias: 'THIS',
+    order: [],
+    widestRow,
+  })
 }
 
 /** Undefined if the rows take more than `room` bytes. */
 async function saveTable(
-  { dialect, streamer }: TableReader,
-  table: Table,
+  reader: TableReader,
+  [table, size]: [Table, Size],
   folder: string,
   room: number,
 ): Promise<SavedTable | undefined> {
-  const select = selectAll(dialect, table)
+  const columns = writableColumns(table)
   const name = `${randomBytes(6).toString('hex')}.jsonl`
   const file = await open(join(folder, name), 'wx', PRIVATE_FILE)
-  let [rows, bytes, sum] = [0, 0, 0n]
+  const checksum = new Checksum()
+  let [rows, bytes] = [0, 0]
   try {
     // Past the limit the stream is still read to its end, which leaves the connection usable.
-    for await (const batch of streamer.select(select)) {
+    for await (const batch of exactRows(reader, table, columns, size)) {
       if (bytes > room) continue
-      const lines = batch.map(lineOf)
-      for (const line of lines) sum += createHash('sha256').update(line).digest().readBigUInt64BE()
-      const text = Buffer.from(lines.join(''))
-      rows += lines.length
+      const text = Buffer.from(batch.map((row) => checksum.add(row)).join(''))
+      rows += batch.length
       bytes += text.length
       if (bytes <= room) await file.appendFile(text)
     }
@@ -68,23 +89,31 @@ async function saveTable(
     await file.close()
   }
   if (bytes > room) return rm(join(folder, name)).then(() => undefined)
-  const columns = select.columns.map((column) => column.name)
-  return { id: table.id, label: table.label, columns, rows, bytes, checksum: sum.toString(16), file: name }
+  const { id, label } = table
+  return {
+    id,
+    label,
+    columns: columns.map((each) => each.name),
+    rows,
+    bytes,
+    checksum: checksum.text,
+    file: name,
+  }
 }
 
 /** Saves as many tables as fit into `room` bytes, smallest first. Yields each as soon as it is on disk. */
 export async function* saveTables(
   reader: TableReader,
-  rowCounts: ReadonlyMap<Table, number>,
+  tables: readonly Table[],
   folder: string,
   room: number,
 ): AsyncGenerator<SavedTable> {
   await makePrivateFolder(folder)
-  const estimates: [Table, number][] = []
-  for (const [table, rows] of rowCounts) estimates.push([table, await estimateBytes(reader, table, rows)])
-  for (const [table, estimate] of estimates.sort(([, a], [, b]) => a - b)) {
-    if (estimate > room * ESTIMATE_MARGIN) return
-    const saved = await saveTable(reader, table, folder, room)
+  const sizes: [Table, Size][] = []
+  for (const table of tables) sizes.push([exactTable(table), await measure(reader, table)])
+  for (const sized of sizes.sort(([, a], [, b]) => a.bytes - b.bytes)) {
+    if (sized[1].bytes > room) return
+    const saved = await saveTable(reader, sized, folder, room)
     if (!saved) continue
     room -= saved.bytes
     yield saved

@@ -1,5 +1,5 @@
+import { rename, rm } from 'node:fs/promises'
 import { join } from 'node:path'
-import { streamerOn } from '../../dialects/registry.js'
 import { hasCode, messageOf } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { type Call, withDeadline } from '../session/call.js'
@@ -9,18 +9,18 @@ import {
   holdSameRows,
   listBackups,
   newBackup,
-  pruneBackups,
   removeBackup,
   type SavedTable,
+  type StoredBackup,
   writeManifest,
 } from './archive.js'
+import type { BackupFolders } from './folder.js'
 import { BACKUP_LIMITS } from './limits.js'
-import { saveTables } from './save.js'
+import { inUtc, saveTables } from './save.js'
 
 /** Tables to save before one write. */
-export interface SaveRequest {
-  reason: Backup['reason']
-  rowCounts: ReadonlyMap<Table, number>
+export interface SaveRequest extends Pick<Backup, 'reason' | 'sinceLastRun'> {
+  tables: readonly Table[]
   /** The other tables that the write empties. */
   emptied: readonly Table[]
 }
@@ -33,52 +33,66 @@ export interface SaveResult {
   failure?: string | undefined
 }
 
+/** A backup of these kinds has a life of its own, so it stands in for no other kind. */
+const APART: readonly Backup['reason'][] = ['restore', 'rollback']
+
 /** Writes the backup of one run. Tables that the run reaches later are added to the same backup. */
 export class BackupWriter {
-  private backup: Backup | undefined
+  private backup: StoredBackup | undefined
 
   constructor(
     private readonly session: Session,
-    private readonly folder: string,
+    private readonly folders: BackupFolders,
   ) {}
 
-  async save(call: Call, { reason, rowCounts, emptied }: SaveRequest): Promise<SaveResult> {
-    const tables = [...rowCounts.keys()]
-    const earlier = this.backup
-    // Saving a table again must not replace the rows that were saved first.
-    const continues = earlier && !earlier.tables.some(({ id }) => tables.some((table) => table.id === id))
-    const backup = continues ? earlier : newBackup(reason)
+  async save(call: Call, request: SaveRequest): Promise<SaveResult> {
+    const { tables, emptied, reason, sinceLastRun } = request
     const files = new Map<string, SavedTable>()
-    let failure = await this.writeRows(call, backup, rowCounts, files).then(() => undefined, describeFailure)
-    let saved = tables.filter(({ id }) => files.has(id))
-    if (reason === 'cleaning') backup.reason = reason
-    backup.tables.push(...files.values())
-    backup.emptied = [...new Set([...backup.emptied, ...emptied.map(({ id }) => id)])]
-    backup.leftOut.push(...tables.filter(({ id }) => !files.has(id)).map(({ label }) => label))
+    let failure: string | undefined
     try {
-      if (backup.tables.length) this.backup = await this.finish(backup, !continues)
-      else await removeBackup(this.folder, backup.id)
+      const earlier = this.backup
+      // Saving a table again must not replace the rows that were saved first.
+      const continues = earlier && !earlier.tables.some(({ id }) => tables.some((table) => table.id === id))
+      const before = continues ? earlier : newBackup(await this.folders.writable(), reason)
+      failure = await this.writeRows(call, before, tables, files).then(() => undefined, describeFailure)
+      const leftOut = [...before.leftOut, ...tables.map(({ label }) => label)]
+      const saved = [...before.tables, ...files.values()]
+      const backup = {
+        ...before,
+        reason: reason === 'cleaning' ? reason : before.reason,
+        sinceLastRun: continues ? undefined : sinceLastRun,
+        tables: saved,
+        emptied: [...new Set([...before.emptied, ...emptied.map(({ id }) => id)])],
+        leftOut: [...new Set(leftOut)].filter((label) => !saved.some((table) => table.label === label)),
+      }
+      if (saved.length) this.backup = await this.finish(backup, !continues)
+      else await removeBackup(backup)
     } catch (error) {
-      failure ??= messageOf(error)
-      saved = []
+      failure ??= describeFailure(error)
+      files.clear()
     }
-    return { id: (this.backup ?? backup).id, saved, failure }
+    return { id: this.backup?.id ?? '', saved: tables.filter(({ id }) => files.has(id)), failure }
+  }
+
+  /** Removes the backup, once nothing that it holds can be lost any more. */
+  async discard(): Promise<void> {
+    if (this.backup) await removeBackup(this.backup)
+    this.backup = undefined
   }
 
   private writeRows(
     call: Call,
-    backup: Backup,
-    rowCounts: SaveRequest['rowCounts'],
+    backup: StoredBackup,
+    tables: readonly Table[],
     files: Map<string, SavedTable>,
   ): Promise<void> {
-    const { session, folder } = this
+    const { dialect } = this.session
     const room = BACKUP_LIMITS.bytes - backup.tables.reduce((sum, { bytes }) => sum + bytes, 0)
     return withDeadline(BACKUP_LIMITS.savingMs, (deadline) =>
-      session.read(
-        { ...call, signal: AbortSignal.any([call.signal, deadline]) },
+      this.session.read(
+        { ...inUtc(call), signal: AbortSignal.any([call.signal, deadline]) },
         async (connection) => {
-          const reader = { dialect: session.dialect, streamer: await streamerOn(connection, session.dialect) }
-          for await (const table of saveTables(reader, rowCounts, join(folder, backup.id), room))
+          for await (const table of saveTables({ dialect, connection }, tables, backup.path, room))
             files.set(table.id, table)
         },
         'read-only',
@@ -86,14 +100,20 @@ export class BackupWriter {
     )
   }
 
-  /** Gives the backup that holds the rows. That is an earlier one if it holds the same, as after a failed write. */
-  private async finish(backup: Backup, isNew: boolean): Promise<Backup> {
-    const earlier = isNew ? await listBackups(this.folder) : []
-    const twin = earlier.find((each) => each.reason === backup.reason && holdSameRows(each, backup))
-    const kept = twin ? { ...backup, id: twin.id, tables: twin.tables } : backup
-    await writeManifest(this.folder, kept)
-    if (twin) await removeBackup(this.folder, backup.id)
-    await pruneBackups(this.folder).catch(() => {})
+  /** Where an earlier backup holds the same rows, as after a failed write, the new files take its place and its id. */
+  private async finish(backup: StoredBackup, isNew: boolean): Promise<StoredBackup> {
+    const isOfSameKind = ({ reason }: Backup): boolean =>
+      reason === backup.reason || ![reason, backup.reason].some((each) => APART.includes(each))
+    const twin = (isNew ? await listBackups([await this.folders.writable()]) : []).find(
+      (each) => isOfSameKind(each) && holdSameRows(each, backup),
+    )
+    if (!twin) return writeManifest(backup)
+    for (const { file } of backup.tables) await rename(join(backup.path, file), join(twin.path, file))
+    const reason = backup.reason === 'unfinished-run' ? twin.reason : backup.reason
+    const sinceLastRun = twin.sinceLastRun && backup.sinceLastRun
+    const kept = await writeManifest({ ...backup, id: twin.id, path: twin.path, reason, sinceLastRun })
+    await removeBackup(backup)
+    for (const { file } of twin.tables) await rm(join(twin.path, file), { force: true })
     return kept
   }
 }

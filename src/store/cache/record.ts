@@ -2,7 +2,7 @@ import type { BoundTable } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
 import { isKeyedIn, rowCountOf } from '../statements/context.js'
-import { writableColumns } from '../statements/stored-rows.js'
+import { storedColumns } from '../statements/stored-rows.js'
 import type { WriteContext } from '../write/context.js'
 import { canUpdateWithoutTriggers } from '../write/storage-order.js'
 import { type CachedTable, diffWithCached, isReadBack, type Segment, sizeOf } from './cached-table.js'
@@ -98,7 +98,7 @@ export async function cacheRepeatable(
     if (!refreshedDefaults || previous?.times) continue
     const isKeyed = written.every((part) => isKeyedIn(table, part))
     const times = isKeyed && canUpdateWithoutTriggers(context, table) ? varying : []
-    const columns = writableColumns(table).filter(
+    const columns = storedColumns(table).filter(
       ({ name }) => ![...refreshedDefaults, ...times].includes(name),
     )
     const size = rowCountOf(parts) + (previous ? sizeOf(previous) : 0)
@@ -143,7 +143,7 @@ export async function cacheStored(
     // A trigger may have changed the times, which the fingerprint leaves out.
     if (isSame && !previous?.times) continue
     if (size > MOST_ROWS_TO_READ_BACK) return { obstacle: table }
-    const columns = writableColumns(table)
+    const columns = storedColumns(table)
     const segments = (await segmentsAfter(context, { table, columns }, previous, size)).filter(
       ({ rowCount, query }) => rowCount || query.where,
     )

@@ -1,7 +1,9 @@
+import { randomUUID } from 'node:crypto'
 import type { Fingerprint, FingerprintQuery } from '../../dialects/fingerprint.js'
-import type { Column, Table } from '../../rows/schema/model.js'
+import { type Column, mayBeLong, type Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
-import { readStored } from '../statements/stored-rows.js'
+import { selectList } from '../statements/lookup.js'
+import { readStored, selectStored } from '../statements/stored-rows.js'
 import type { WriteContext } from '../write/context.js'
 import { MOST_ORDERED_ROWS } from '../write/storage-order.js'
 import { type CachedTable, hasKey, type Segment } from './cached-table.js'
@@ -10,12 +12,51 @@ import { type CachedTable, hasKey, type Segment } from './cached-table.js'
 export const MOST_ROWS_TO_READ_BACK = 100_000
 const FEWEST_PER_SEGMENT = 500
 const MOST_SEGMENTS = 40
+const SHORT_VALUE = 256
+const MOST_BYTES_PER_CHARACTER = 4
+const MOST_EXTRA_BYTES = 1 << 25
+/** It equals no cached value. */
+const TOO_LONG = randomUUID()
+
+function positionIn({ tx }: WriteContext, table: Table): string | undefined {
+  return table.kind === 'table' ? tx.dialect.heap?.position : undefined
+}
 
 /** The rows that a fingerprint covers, in the order of a plain SELECT. */
 export function readRange(context: WriteContext, query: FingerprintQuery): Promise<TextRow[]> {
-  const { table } = query
-  const position = table.kind === 'table' ? context.tx.dialect.heap?.position : undefined
-  return readStored(context, table, query, position)
+  return readStored(context, query.table, query, positionIn(context, query.table))
+}
+
+/**
+ * As `readRange`, for a comparison with the segment's rows. A value that is longer than any of theirs is not read,
+ * and stands as `TOO_LONG`. Undefined if the rows that are only to be deleted could still take too much memory.
+ */
+export async function readToCompare(
+  context: WriteContext,
+  { query, rows = [] }: Segment,
+  storedRows: number,
+): Promise<TextRow[] | undefined> {
+  const { table, columns = [], where } = query
+  const { dialect } = context.tx
+  const limits = columns.map(({ name, type }, at) =>
+    mayBeLong(type) && !table.key.includes(name)
+      ? rows.reduce((most, row) => Math.max(most, row[at]?.length ?? 0), SHORT_VALUE) *
+        MOST_BYTES_PER_CHARACTER
+      : 0,
+  )
+  if ((storedRows - rows.length) * limits.reduce((sum, limit) => sum + limit, 0) > MOST_EXTRA_BYTES)
+    return undefined
+  const tests = columns.map(
+    ({ name, type }, at) =>
+      limits[at] && `${dialect.byteLength(type, dialect.identifier(name))} > ${limits[at]}`,
+  )
+  if (!tests.some(Boolean)) return readRange(context, query)
+  const list = selectList(dialect, columns).map((sql, at) =>
+    tests[at] ? `CASE WHEN ${tests[at]} THEN NULL ELSE ${sql} END` : sql,
+  )
+  list.push(`CASE ${tests.flatMap((test) => (test ? `WHEN ${test} THEN 1` : [])).join(' ')} END`)
+  const stored = await selectStored(context, table, list, where, positionIn(context, table))
+  return stored.map((row) => (row.pop() ? row.map((cell, at) => cell ?? (tests[at] ? TOO_LONG : null)) : row))
 }
 
 /** It has no fingerprint yet. */

@@ -27,29 +27,14 @@ function cannotEmpty(tables: readonly Table[], reason: string): CucumberDbError 
 
 /** A managed table that is not being emptied has no rows, or gets its parents back. */
 function deleteOnce(context: WriteContext, tables: readonly Table[], isFirst = true): Promise<void> {
-  const isSafe = (table: Table): boolean => isFirst && context.schema.isManaged(table)
+  const isManaged = (table: Table): boolean => context.schema.isManaged(table)
   const whole = tables.map((table) => ({ table }))
-  return removeRows(context, whole, isSafe)
-}
-
-function deferredTriggers({ schema, triggers }: WriteContext): { schema: string; name: string }[] {
-  return schema.watched
-    .filter((table) => triggers.takesEffect(table))
-    .flatMap(({ triggerDetails = [] }) => triggerDetails)
-    .filter(({ initiallyDeferred }) => initiallyDeferred)
-    .map(({ table, name }) => ({ schema: schema.byId(table).schema, name }))
+  return removeRows(context, whole, (table) => isFirst && isManaged(table), isManaged)
 }
 
 /** Deletes again whatever the triggers wrote into managed tables. Returns all the tables that it emptied. */
 async function deleteWithTriggers(context: WriteContext, tables: readonly Table[]): Promise<Table[]> {
   const { tx, schema } = context
-  const setTiming = async (timing: 'immediate' | 'deferred'): Promise<void> => {
-    const triggers = deferredTriggers(context)
-    const sql = triggers.length && tx.dialect.cleaning?.setTriggerTiming?.(triggers, timing)
-    if (sql) await tx.send(sql)
-  }
-  // At the commit, they would act on the rows that are loaded next.
-  await setTiming('immediate')
   const emptied: Table[] = []
   for (let round = 0, filled = tables; filled.length; round++) {
     await deleteOnce(context, filled, round === 0)
@@ -62,7 +47,6 @@ async function deleteWithTriggers(context: WriteContext, tables: readonly Table[
       throw cannotEmpty(left, 'a trigger or rule keeps rows there')
     filled = left
   }
-  await setTiming('deferred')
   await tx.flush()
   return emptied
 }

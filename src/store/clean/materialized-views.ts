@@ -1,11 +1,8 @@
 import { failedWith } from '../../dialects/connection.js'
-import type { FingerprintQuery } from '../../dialects/fingerprint.js'
 import type { Table } from '../../rows/schema/model.js'
 import { quote } from '../../words.js'
 import { serverText } from '../session/failure.js'
 import type { WriteContext } from '../write/context.js'
-
-const UNPOPULATED = 'unpopulated'
 
 /** Each view's fingerprint after we last refreshed it. Keyed by `Table`, so a schema change clears it. */
 const fingerprintsAfterRefresh = new WeakMap<Table, string>()
@@ -13,27 +10,20 @@ const fingerprintsAfterRefresh = new WeakMap<Table, string>()
 function warnNotCleaned({ tx }: WriteContext, view: Table, reason: string): void {
   tx.call.warn(
     'VIEW_NOT_CLEANED',
-    `The materialized view ${quote(view.label)} keeps its rows from one scenario to the next: ${reason}. ` +
+    `The ${view.view?.index ? 'search index' : 'materialized view'} ${quote(view.label)} keeps its rows from one scenario to the next: ${reason}. ` +
       'If that is intended, add it to the option "keep".',
   )
 }
 
 async function fingerprintsOf({ tx }: WriteContext, views: readonly Table[]): Promise<Map<Table, string>> {
-  const unpopulated = await tx.dialect.cleaning!.materializedViews!.unpopulated(tx)
-  const queries = views
-    .filter(({ id }) => !unpopulated.includes(id))
-    .map((table): FingerprintQuery => ({ table, columns: table.columns }))
-  const found = queries.length ? await tx.dialect.fingerprints(tx, queries) : []
-  return new Map([
-    ...views.map((view) => [view, UNPOPULATED] as const),
-    ...queries.map(({ table }, at) => [table, found[at]!.hash] as const),
-  ])
+  const found = await tx.dialect.cleaning!.materializedViews!.fingerprints(tx, views)
+  return new Map(views.map((view, at) => [view, found[at]!]))
 }
 
 /** The materialized views that are not as we left them, in the order in which to refresh them. */
 export async function staleViews(context: WriteContext): Promise<Table[]> {
   const views = context.schema.managedViews.filter((view) => {
-    if (view.ownedByRole && !view.unreadable) return true
+    if (view.ownedByRole !== false && !view.unreadable) return true
     warnNotCleaned(context, view, 'only its owner may refresh it')
     return false
   })

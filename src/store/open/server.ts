@@ -4,6 +4,7 @@ import { guard } from '../guard.js'
 import { withCall } from '../session/call.js'
 import { Session } from '../session/session.js'
 import type { OpenDatabase, OpenOptions } from './database.js'
+import { noteInitialRows } from './initial-rows.js'
 import { openLocal } from './local.js'
 import { migrate } from './migrate.js'
 
@@ -18,12 +19,23 @@ export async function openServer(
   const isTemporary = kind.isTemporary?.(configured) ?? false
   const mayCreate = settings.migrate !== undefined && !isReadOnly
   const approve = (name: string): void => guard(name, dangerouslyAllow)
+  let source: { address: string; database: string } | undefined
+  const approveSource = (database: string): void => {
+    approve(database)
+    source = { address: kind.address(configured), database }
+  }
   const clone =
     worker === undefined || isTemporary
       ? undefined
       : await (
           await kind.cloning()
-        ).cloneDatabase(configured, worker, { lockTimeout, timeout, approve, mayCreate, onConnect })
+        ).cloneDatabase(configured, worker, {
+          lockTimeout,
+          timeout,
+          approve: approveSource,
+          mayCreate,
+          onConnect,
+        })
   const url = clone?.url ?? configured
   const access = await kind.open(url, { ...settings, mayCreate, approve })
   const session = new Session(access.driver, access.dialect, false, onConnect)
@@ -44,6 +56,7 @@ export async function openServer(
       return
     }
     await migrate(database, settings)
+    if (parts.isOurs) await noteInitialRows(database.local.store, settings, source)
     await withCall(settings, async (call) => database.local.store.backups?.beginRun(call))
   })
 }

@@ -31,9 +31,11 @@ export function refuseUnwritable(schema: ManagedSchema, table: Table, isNamed: b
   const name = quote(table.label)
   if (table.kind === 'external' || (table.kind === 'view' && !table.view?.writable.includes('insert'))) {
     const reason =
-      table.kind === 'view'
+      table.kind === 'view' && !table.virtual
         ? `${name} is a view that the server cannot insert into. Write to the tables beneath it.`
-        : `The rows of table ${name} are not in this database, or not open to this role.`
+        : table.virtual
+          ? `${name} is a virtual table that only your triggers or your own SQL can write.`
+          : `The rows of table ${name} are not in this database, or not open to this role.`
     throw new CucumberDbError('TABLE_NOT_WRITABLE', reason, { place })
   }
   const kept = isNamed ? undefined : keptTableOf(schema, table)

@@ -2,7 +2,7 @@ import type { Fingerprint } from '../../dialects/fingerprint.js'
 import { countDiff, emptyDiff, joinDiffs, type RowDiff } from '../../rows/compare/diff.js'
 import type { Table } from '../../rows/schema/model.js'
 import { diffWithCached, hasKey, type CachedTable, type Segment, sizeOf } from '../cache/cached-table.js'
-import { fingerprintTables, readRange, totalRows } from '../cache/segments.js'
+import { fingerprintTables, readToCompare, totalRows } from '../cache/segments.js'
 import type { WriteContext } from '../write/context.js'
 import { orderOf } from '../write/storage-order.js'
 import type { TableState } from './plan.js'
@@ -26,7 +26,8 @@ async function changesIn(
 ): Promise<RowDiff | undefined> {
   if (found.hash === segment.hash && segment.isVerified) return emptyDiff()
   if (!segment.rows || found.rows > segment.rowCount + MOST_EXTRA_ROWS) return undefined
-  const stored = found.rows ? await readRange(context, segment.query) : []
+  const stored = found.rows ? await readToCompare(context, segment, found.rows) : []
+  if (!stored) return undefined
   const changes = diffWithCached(cached, segment.rows, stored)
   changes.isReordered &&= isOrdered
   if (countDiff(changes) || changes.isReordered) return changes

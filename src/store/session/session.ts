@@ -16,6 +16,9 @@ import { Transaction } from './transaction.js'
 const MOST_DEADLOCKS = 8
 const MOST_OUTSIDE_STEPS = 8
 
+/** Asks for the write to be tried again. Whoever throws it has made sure that the next try differs. */
+export class Retry extends Error {}
+
 /** Asks for the write to be tried again without batching, which shows the row at fault. */
 export class RetryUnbatched extends Error {}
 
@@ -98,6 +101,7 @@ export class Session {
         try {
           return await this.retryingLoss(() => this.use(call, outcome, attempt))
         } catch (error) {
+          if (error instanceof Retry) continue
           const needsRowByRow = error instanceof RetryUnbatched || failedWith(error, 'foreign-key', 'other')
           if (needsRowByRow && !isUnbatched) isUnbatched = true
           else if (error instanceof RetryAfter) {

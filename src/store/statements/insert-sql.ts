@@ -31,6 +31,10 @@ export function* insertStatements(
 ): Generator<[sql: string, rows: number]> {
   const { dialect } = context.tx
   const table = tableOf(context, bound)
+  if (!table.columns.length) {
+    for (let at = 0; at < rows.length; at++) yield [`INSERT INTO ${table.id} DEFAULT VALUES`, 1]
+    return
+  }
   // A computed column is listed only to be captured.
   const listed = columnsOf(table, bound.columns).filter(({ computed }) => !computed)
   const columns = listed.length

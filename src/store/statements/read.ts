@@ -27,7 +27,7 @@ export interface ReadRequest {
   /** Each row then ends with its rank, which rows that tie share. Otherwise rows come in the order of their key. */
   orderBy?: Ordering[] | undefined
   limit?: number | undefined
-  /** For a table that routes its inserts to inheritance children: their rows too. */
+  /** With the rows of its inheritance children, as a plain SELECT shows them. */
   withChildren?: boolean | undefined
 }
 
@@ -59,7 +59,7 @@ function selectFor(
 ): string {
   const { orderBy = [], limit } = request
   const table = schema.byId(request.table)
-  const from = request.withChildren && table.routesInserts ? table.id : dialect.tableOnly(table)
+  const from = request.withChildren ? table.id : dialect.tableOnly(table)
   const selected = selectList(dialect, columnsOf(table, request.columns))
   if (orderBy.length) selected.push(`DENSE_RANK() OVER (ORDER BY ${orderTerms(dialect, table, orderBy)})`)
   const order = orderTerms(dialect, table, [

@@ -24,6 +24,11 @@ export interface Selection {
   keys?: Set<string> | undefined
 }
 
+/** The condition for the rows that a partial selection leaves. */
+export function sparedBy(selection: Selection | undefined): string | undefined {
+  return selection?.conditions?.map((condition) => `(${condition}) IS NOT TRUE`).join(' AND ')
+}
+
 /** The tables that a range's criteria and order may use beside THIS, for a FROM. */
 export function relatedTables(
   syntax: Syntax,

@@ -12,17 +12,33 @@ export function writableColumns(table: Table): Column[] {
   return table.columns.filter(({ computed }) => !computed)
 }
 
-/** The table's rows as the server's text. In `where`, its alias is THIS. */
-export async function readStored(
+/** All that has to be written to make the same rows again. */
+export function storedColumns(table: Table): Column[] {
+  return [...writableColumns(table), ...(table.rowId ? [table.rowId] : [])]
+}
+
+export async function selectStored(
   { tx }: StatementContext,
   table: Table,
-  { columns = writableColumns(table), where }: Omit<FingerprintQuery, 'table'> = {},
+  list: readonly string[],
+  where?: string,
   orderBy?: string,
 ): Promise<TextRow[]> {
   tx.touched.add(table)
   const from = `${tx.dialect.tableOnly(table)} THIS${where ? ` WHERE ${where}` : ''}`
-  const list = selectList(tx.dialect, columns).join() || 'NULL'
-  return (await tx.query(`SELECT ${list} FROM ${from}${orderBy ? ` ORDER BY ${orderBy}` : ''}`)).rows
+  return (
+    await tx.query(`SELECT ${list.join() || 'NULL'} FROM ${from}${orderBy ? ` ORDER BY ${orderBy}` : ''}`)
+  ).rows
+}
+
+/** The table's rows as the server's text. In `where`, its alias is THIS. */
+export function readStored(
+  context: StatementContext,
+  table: Table,
+  { columns = writableColumns(table), where }: Omit<FingerprintQuery, 'table'> = {},
+  orderBy?: string,
+): Promise<TextRow[]> {
+  return selectStored(context, table, selectList(context.tx.dialect, columns), where, orderBy)
 }
 
 /** Gives a text that is the same exactly for rows that are equal at these positions. */

@@ -9,7 +9,7 @@ import type { IdCounters } from '../counters/id-counters.js'
 import { serverText } from '../session/failure.js'
 import { type StatementContext, tableOf } from '../statements/context.js'
 import { undoStatements } from '../statements/repair-sql.js'
-import type { Selection } from '../statements/selection.js'
+import { type Selection, sparedBy } from '../statements/selection.js'
 import { readStored, storedLayout } from '../statements/stored-rows.js'
 import { effectsOf, reachOf, sourcesFirst } from './reach.js'
 import { appendOnlyTargets, withShadows } from './shadows.js'
@@ -35,8 +35,7 @@ async function wantedRows(
 ): Promise<WantedRow[]> {
   const selection = removed?.get(table)
   if (selection && !selection.conditions) return []
-  const spared = selection?.conditions?.map((condition) => `(${condition}) IS NOT TRUE`).join(' AND ')
-  const stored = await readStored(context, table, { where: spared })
+  const stored = await readStored(context, table, { where: sparedBy(selection) })
   let wanted: WantedRow[] = stored
   for (const bound of rows?.filter((part) => context.schema.rootOf(tableOf(context, part)) === table) ?? []) {
     wanted =

@@ -1,6 +1,7 @@
 import { failedWith } from '../../dialects/connection.js'
 import type { BoundTable } from '../../rows/bind/model.js'
 import { tablesBeneath } from '../../rows/schema/views.js'
+import type { Value } from '../../rows/values/value.js'
 import { hasForeignKeyCycle, tableOf } from '../statements/context.js'
 import { insertStatements, statementsOf } from '../statements/insert-sql.js'
 import type { Change } from '../triggers/undo.js'
@@ -13,6 +14,8 @@ import { orderRows, type RowBatch } from './row-order.js'
 
 const MOST_CACHED_ROWS = 500
 
+const isLong = (value: Value): boolean => typeof value === 'string' && value.length > 10_000
+
 const statementCache = new WeakMap<BoundTable, [sql: string, rows: number][]>()
 
 /** Keeps the statements of a small table, which scenario after scenario writes again. */
@@ -21,8 +24,10 @@ function cachedStatements(
   { bound, rows }: RowBatch,
 ): Iterable<[sql: string, rows: number]> {
   if (rows !== bound.rows || rows.length >= MOST_CACHED_ROWS) return insertStatements(context, bound, rows)
-  if (!statementCache.has(bound)) statementCache.set(bound, [...insertStatements(context, bound, rows)])
-  return statementCache.get(bound)!
+  if (statementCache.has(bound)) return statementCache.get(bound)!
+  const statements = insertStatements(context, bound, rows)
+  if (rows.some(({ values }) => values.some(isLong))) return statements
+  return statementCache.set(bound, [...statements]).get(bound)!
 }
 
 async function insertInBatches(context: WriteContext, run: RowBatch): Promise<void> {

@@ -1,15 +1,14 @@
 import { failedWith } from '../../dialects/connection.js'
 import { CucumberDbError } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
-import { quote, quoteAll } from '../../words.js'
+import { quoteAll } from '../../words.js'
 import { serverText } from '../session/failure.js'
 import { hasForeignKeyCycle } from '../statements/context.js'
-import { countRows } from '../statements/lookup.js'
 import { mergeSelections, type Selection } from '../statements/selection.js'
-import { effectsOf, reachOf } from '../triggers/reach.js'
 import type { Change } from '../triggers/undo.js'
 import type { WriteContext } from './context.js'
 import { refuseDependents } from './dependents.js'
+import { refuseLostRows } from './lost-rows.js'
 
 function deleteStatements(context: WriteContext, selections: ReadonlyMap<Table, Selection>): string[] {
   const { dialect } = context.tx
@@ -35,55 +34,20 @@ function deleteStatements(context: WriteContext, selections: ReadonlyMap<Table, 
   )
 }
 
-/** Throws if a delete trigger takes rows from a kept table. */
-async function guardKeptTables(
-  context: WriteContext,
-  selections: ReadonlyMap<Table, Selection>,
-  work: () => Promise<void>,
-): Promise<void> {
-  const { schema, tx } = context
-  const triggering = [...selections.keys()].filter(({ triggers }) => triggers.includes('delete'))
-  const isAtRisk = (table: Table): boolean =>
-    !schema.isManaged(table) && !selections.has(table) && !table.unreadable
-  const kept = triggering.length ? schema.watched.filter(isAtRisk) : []
-  const sources = quoteAll(triggering.map(({ label }) => label))
-  const logs = triggering.flatMap((table) => effectsOf(table, 'delete').flatMap(({ inserts }) => inserts))
-  const exposed = kept.find(
-    (table) =>
-      table.lacksTransactions &&
-      !logs.includes(table.id) &&
-      reachOf(schema, triggering, ['delete']).has(table),
-  )
-  if (exposed) {
-    throw new CucumberDbError(
-      'ROWS_DEPEND',
-      `A trigger on ${sources} may change the kept table ${quote(exposed.label)}, which cannot roll back. Keep both tables, or neither. Nothing was removed.`,
-    )
-  }
-  if (!triggering.some((table) => context.triggers.takesEffect(table, 'delete'))) return work()
-  const before = await countRows(tx, tx.dialect, kept)
-  await work()
-  const after = await countRows(tx, tx.dialect, kept)
-  for (const [at, table] of kept.entries()) {
-    if (after[at]! >= before[at]!) continue
-    throw new CucumberDbError(
-      'ROWS_DEPEND',
-      `A trigger on ${sources} would delete rows of the kept table ${quote(table.label)}. ` +
-        'Keep both tables, or neither. Nothing was removed.',
-    )
-  }
-}
-
-/** Deletes these rows and no others, children first. `isSafe` names the tables that need no look for rows which depend on them. */
+/**
+ * Deletes these rows and no others, children first. `isSafe` names the tables that need no look for rows which depend
+ * on them, and `mayLose` those from which a trigger or a cascade may take rows.
+ */
 export async function removeRows(
   context: WriteContext,
   wanted: readonly Selection[],
   isSafe: (table: Table) => boolean = () => false,
+  mayLose = isSafe,
 ): Promise<void> {
   const selections = mergeSelections(wanted.filter(({ conditions }) => conditions?.length !== 0))
   if (!selections.size) return
   await refuseDependents(context, selections, isSafe)
-  await guardKeptTables(context, selections, async () => {
+  await refuseLostRows(context, selections, mayLose, async () => {
     try {
       const change: Change = { tables: [...selections.keys()], event: 'delete', removed: selections }
       await context.triggers.apply(change, async () => {

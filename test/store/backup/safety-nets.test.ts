@@ -56,13 +56,13 @@ describe.each(databases)('backups on $name', (target) => {
     expect(await bodies(sql)).toEqual(['now'])
   })
 
-  test('the rows that a delete trigger takes from another table are saved', async () => {
+  test('the rows that a delete trigger changes in another table are saved', async () => {
     const { run, sql, restore } = await fresh(
       `${NOTE}; create table page (id int primary key); insert into page values (1); insert into note values (1, 'wanted');
-      ${trigger(target.dialect, 'gone', 'after delete on page', 'delete from note')}`,
+      ${trigger(target.dialect, 'gone', 'after delete on page', "update note set body = 'changed'")}`,
     )
     await run((db) => db.apply({ page: [{ id: 1 }] }, 'delete'))
-    expect(await bodies(sql)).toEqual([])
+    expect(await bodies(sql)).toEqual(['changed'])
     await restore()
     expect(await bodies(sql)).toEqual(['wanted'])
   })

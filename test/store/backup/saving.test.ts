@@ -1,20 +1,13 @@
 import { readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs'
-import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { BACKUP_LIMITS } from '../../../src/store/backup/limits.js'
+import { describe, expect, test, vi } from 'vitest'
 import { databases } from '../../support/servers.js'
 import { failure } from '../../support/targets.js'
-import { SHOP, TEST_ROWS, useBackups, WANTED } from './support.js'
+import { limit, SHOP, TEST_ROWS, useBackups, WANTED } from './support.js'
 
 const seed = (db) => db.seed(TEST_ROWS)
 const saved = (tables) => [
   expect.stringMatching(`^ROWS_SAVED: Saved the rows of ${tables} before.*cucumber-db restore \\d`),
 ]
-
-function limit(changes) {
-  const before = { ...BACKUP_LIMITS }
-  Object.assign(BACKUP_LIMITS, changes)
-  onTestFinished(() => void Object.assign(BACKUP_LIMITS, before))
-}
 
 describe.each(databases)('saving rows on $name', (target) => {
   const fresh = useBackups(target)
@@ -128,15 +121,14 @@ describe.each(databases)('saving rows on $name', (target) => {
     expect((await dump('a', 'b', 'c')).map((rows) => rows.length)).toEqual([0, 3, 1])
   })
 
-  test('backups go when they are too many or too old', async () => {
+  test('backups go when they are old', async () => {
     const { run, sql, ids, files } = await fresh(SHOP)
-    limit({ perReason: 2 })
     const made = []
-    for (const code of ['a', 'b', 'c']) {
+    for (const code of ['a', 'b']) {
       await sql(`insert into country values ('${code}', '')`)
       made.unshift(/restore (\S+)/.exec(await run((db) => db.clean()))[1])
     }
-    expect(await ids()).toEqual(made.slice(0, 2))
+    expect(await ids()).toEqual(made)
     const longAgo = new Date(Date.now() - 31 * 86_400_000)
     utimesSync(
       files().find((file) => file.endsWith(made[1])),
@@ -159,7 +151,7 @@ describe.each(databases)('saving rows on $name', (target) => {
 
   test('failing to save warns, and the run goes on', async () => {
     const { run, cache, dump } = await fresh(`${SHOP}; ${WANTED}`)
-    vi.stubEnv('XDG_CACHE_HOME', cache.at('config.json'))
+    for (const name of ['XDG_CACHE_HOME', 'HOME', 'TMPDIR']) vi.stubEnv(name, cache.at('config.json'))
     expect(await run((db) => db.clean().then(() => db.clean()))).toEqual([
       expect.stringMatching(/^BACKUP_FAILED: The rows of "country", "owner", "car" .*without a backup/),
     ])

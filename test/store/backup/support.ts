@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { onTestFinished, vi } from 'vitest'
 import { runCommand } from '../../../src/entry/cli/main.js'
 import { connect } from '../../../src/index.js'
+import { BACKUP_LIMITS } from '../../../src/store/backup/limits.js'
 import { makeFolder } from '../../engine/export/folder.js'
 import { useTarget } from '../../support/targets.js'
 
@@ -15,6 +16,12 @@ export const TEST_ROWS = {
   country: [{ code: 'de', name: 'Germany' }],
   owner: [{ id: 1, name: 'Bob', country: 'de' }],
   car: [{ id: 1, model: 'Opel', owner_id: 1 }],
+}
+
+export function limit(changes) {
+  const before = { ...BACKUP_LIMITS }
+  Object.assign(BACKUP_LIMITS, changes)
+  onTestFinished(() => void Object.assign(BACKUP_LIMITS, before))
 }
 
 /** Collects this process's warnings for the current test. The function gives those since its last call. */
@@ -48,7 +55,7 @@ export function useBackups(target) {
   const fresh = useTarget(target)
   return async (schema) => {
     const cache = makeFolder({ 'config.json': '{}' })
-    vi.stubEnv('XDG_CACHE_HOME', cache.folder)
+    for (const name of ['XDG_CACHE_HOME', 'HOME', 'TMPDIR']) vi.stubEnv(name, cache.folder)
     onTestFinished(() => vi.unstubAllEnvs())
     const made = await fresh(schema)
     const warnings = watchWarnings()

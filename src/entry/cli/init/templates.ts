@@ -13,7 +13,10 @@ function configOf(lines: string[]): string {
   return `import { defineConfig } from 'cucumber-db'\n\nexport default defineConfig({\n${lines.map((line) => `${line && '  '}${line}\n`).join('')}})\n`
 }
 
-const REUSE = [
+const RECOMMENDED = [
+  '// Rows that cannot be saved in a backup are not deleted.',
+  "backup: 'required',",
+  '',
   '// Faster: what defaults and triggers produce when a dataset is first loaded is reused for the whole run.',
   "reuse: 'snapshot',",
 ]
@@ -25,7 +28,7 @@ export const EXAMPLE_CONFIG = configOf([
   '// Makes the tables where there are none. Point it at your own SQL file or folder.',
   `migrate: '${EXAMPLE_SCHEMA}',`,
   '',
-  ...REUSE,
+  ...RECOMMENDED,
 ])
 
 interface ServerConfig {
@@ -62,7 +65,7 @@ export function serverConfig({ url, filled, unreadable, baseline }: ServerConfig
           '',
         ]
       : []),
-    ...REUSE,
+    ...RECOMMENDED,
   ])
 }
 

@@ -1,0 +1,50 @@
+// Text that has no round trip through Unicode, and numbers in JSON, for a backup.
+import type { ColumnType } from '../../rows/schema/model.js'
+import { type AllowStoredValues, MARK } from '../exact.js'
+import { literal } from './quote.js'
+
+const MARKED = new RegExp(`^${MARK}([a-z\\d]+) ([\\dA-F]*)$`)
+const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]*|[[\]{}:]/gi
+const JSON_SQL: Record<string, string> = {
+  '{': 'JSON_OBJECT(',
+  '[': 'JSON_ARRAY(',
+  '}': ')',
+  ']': ')',
+  ':': ',',
+}
+
+export function exactText(charset: string, column: string): string {
+  const unicode = `CONVERT(${column} USING utf8mb4)`
+  // The server takes surrogates, which are not valid UTF-8.
+  const isLossy = `HEX(CONVERT(${unicode} USING ${charset})) <> HEX(${column}) OR HEX(${unicode}) LIKE '%EDA%' OR HEX(${unicode}) LIKE '%EDB%'`
+  return `IF(${isLossy} OR HEX(LEFT(${unicode}, 1)) = HEX('${MARK}'), CONCAT(CONVERT('${MARK}${charset} ' USING utf8mb4), HEX(${column})), ${unicode})`
+}
+
+/** The server reads a number in JSON text as a double, and not always as the nearest one. SQL's own numbers are exact. */
+function exactJson(text: string): string | undefined {
+  let hasFraction = false
+  const sql = text.replace(JSON_TOKEN, (token) => {
+    if (token[0] === '"') return literal(JSON.parse(token) as string)
+    if (!/[.e]/i.test(token)) return JSON_SQL[token] ?? token
+    hasFraction = true
+    const isDouble = token.replace(/\.0$/, '').replace(/^-0$/, '0') === String(Number(token))
+    return isDouble && !/e/i.test(token) ? `${token}e0` : token
+  })
+  return hasFraction ? `CAST(${sql} AS JSON)` : undefined
+}
+
+export function exactValue(type: ColumnType, text: string): string | undefined {
+  // MariaDB keeps JSON as text, with a character set.
+  if (type.kind === 'json' && !type.charset) return exactJson(text)
+  const [, charset, hex] = (type.charset && text[0] === MARK && MARKED.exec(text)) || []
+  return charset && `_${charset} X'${hex}'`
+}
+
+/** Zero dates, an enum's empty value and the like were stored in a laxer mode than ours. */
+export const allowStoredValues: AllowStoredValues = async (runner) => {
+  const [mode] = (await runner.query('SELECT @@sql_mode')).rows[0]!
+  await runner.query(
+    "SET sql_mode = 'NO_AUTO_VALUE_ON_ZERO,ALLOW_INVALID_DATES' /*M! , check_constraint_checks = 0 */",
+  )
+  return `SET sql_mode = ${literal(mode!)} /*M! , check_constraint_checks = 1 */`
+}

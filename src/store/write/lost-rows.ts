@@ -1,0 +1,175 @@
+import { createHash } from 'node:crypto'
+import { CucumberDbError } from '../../errors.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import type { Column, Table } from '../../rows/schema/model.js'
+import { columnsOf } from '../../rows/schema/names.js'
+import { holdsRows } from '../../rows/schema/relations.js'
+import { quote, quoteAll } from '../../words.js'
+import { Retry } from '../session/session.js'
+import { type Selection, sparedBy } from '../statements/selection.js'
+import { readStored, writableColumns } from '../statements/stored-rows.js'
+import { effectsOf, reachOf } from '../triggers/reach.js'
+import type { WriteContext } from './context.js'
+
+type Selections = ReadonlyMap<Table, Selection>
+
+/** How a delete can reach tables beyond its own rows. */
+interface Reach {
+  /** Over foreign keys' actions. */
+  cascaded: Set<Table>
+  /** The tables whose triggers take effect. */
+  firing: Table[]
+}
+
+/** The tables that the server's counts have shown a delete to change. From then on their rows are compared. */
+const changedBefore = new WeakSet<Table>()
+
+function reachOfDelete({ schema, tx, triggers }: WriteContext, selections: Selections): Reach {
+  const roots = [...selections.keys()].map((table) => schema.rootOf(table))
+  const cascaded = new Set<Table>()
+  if (!tx.dialect.deferringSkipsChecks)
+    schema.descendantsOf(roots, (child, key) => key.cascades && !!cascaded.add(child))
+  const firing = [
+    ...roots.filter((table) => triggers.takesEffect(table, 'delete')),
+    ...[...cascaded].filter((table) => !roots.includes(table) && triggers.takesEffect(table)),
+  ]
+  return { cascaded, firing }
+}
+
+function tablesAtRisk(
+  { schema, tx }: WriteContext,
+  selections: Selections,
+  { cascaded, firing }: Reach,
+): Table[] {
+  const named = new Map([...selections].map(([table, selection]) => [schema.rootOf(table), selection]))
+  // Where the server counts what is written, every table can be covered at no cost.
+  const written =
+    firing.length && tx.dialect.cleaning?.countWrites ? schema.catalog.tables : reachOf(schema, firing)
+  // A search index follows its table, and what cannot roll back has been saved.
+  const mayFollow = (table: Table): boolean =>
+    schema.isManaged(table) && !!(table.virtual || table.lacksTransactions)
+  return [
+    ...[...cascaded].filter((table) => !named.has(table) || named.get(table)!.conditions),
+    ...[...written].filter(
+      (table) => !named.has(table) && !cascaded.has(table) && !table.ownedByExtension && !mayFollow(table),
+    ),
+  ].filter(holdsRows)
+}
+
+/** The columns that tell whether a row is still there. A trigger may update the others, as it does a total. */
+function identifyingColumns(schema: ManagedSchema, table: Table, { cascaded }: Reach): Column[] {
+  const effects = schema.catalog.tables.flatMap((each) => effectsOf(each))
+  const isOnlyUpdated =
+    effects.some(({ revises = [], upserts = [] }) => [...revises, ...upserts].includes(table.id)) &&
+    !effects.some(({ deletes }) => deletes?.includes(table.id))
+  const reusesIds = schema.catalog.counters.some(({ id, followsRows }) => followsRows && id === table.id)
+  if (!isOnlyUpdated && (!table.key.length || reusesIds)) return writableColumns(table)
+  const cleared = cascaded.has(table) ? table.foreignKeys.filter(({ cascades }) => cascades) : []
+  return columnsOf(table, [...new Set([...table.key, ...cleared.flatMap(({ columns }) => columns)])])
+}
+
+/** How often each row occurs. */
+async function tally(
+  context: WriteContext,
+  table: Table,
+  columns: Column[],
+  where?: string,
+): Promise<Map<string, number>> {
+  const counts = new Map<string, number>()
+  for (const row of await readStored(context, table, { columns, where })) {
+    const text = JSON.stringify(row)
+    const key = text.length > 64 ? createHash('sha256').update(text).digest('base64') : text
+    counts.set(key, (counts.get(key) ?? 0) + 1)
+  }
+  return counts
+}
+
+function refusal(schema: ManagedSchema, selections: Selections, lost: Table, reach: Reach): CucumberDbError {
+  const namesOf = (tables: readonly Table[]): string =>
+    quoteAll(tables.slice(0, 10).map(({ label }) => label))
+  const name = `${schema.isManaged(lost) ? 'table' : 'the kept table'} ${quote(lost.label)}`
+  const remedy = schema.isManaged(lost)
+    ? `Name ${quote(lost.label)} too, or remove those rows first.`
+    : 'Keep both tables, or neither.'
+  const cause = reach.cascaded.has(lost)
+    ? `Removing rows from ${namesOf([...selections.keys()])} would delete or change rows of ${name}, through a foreign key${reach.firing.length ? ' or a trigger' : ''}.`
+    : `A trigger on ${namesOf(reach.firing)} would delete rows of ${name}.`
+  const { place } = [...selections.values()][0]!
+  return new CucumberDbError('ROWS_DEPEND', `${cause} ${remedy} Nothing was removed.`, { place })
+}
+
+/** A loss there could not be undone, so this one case goes by the triggers' source. */
+function refuseWithoutRollback({ schema }: WriteContext, selections: Selections): void {
+  const triggering = [...selections.keys()].filter(({ triggers }) => triggers.includes('delete'))
+  const logs = triggering.flatMap((table) => effectsOf(table, 'delete').flatMap(({ inserts }) => inserts))
+  const exposed = [...reachOf(schema, triggering, ['delete'])].find(
+    (table) =>
+      table.lacksTransactions &&
+      !schema.isManaged(table) &&
+      !selections.has(table) &&
+      !logs.includes(table.id),
+  )
+  if (!exposed) return
+  throw new CucumberDbError(
+    'ROWS_DEPEND',
+    `A trigger on ${quoteAll(triggering.map(({ label }) => label))} may change the kept table ${quote(exposed.label)}, which cannot roll back. Keep both tables, or neither. Nothing was removed.`,
+  )
+}
+
+/** At the commit, deferred triggers would act unchecked, and on the rows that are loaded next. */
+async function withTriggersAtOnce({ tx, schema }: WriteContext, work: () => Promise<void>): Promise<void> {
+  const deferred = schema.watched
+    .flatMap(({ triggerDetails = [] }) => triggerDetails)
+    .filter(({ initiallyDeferred }) => initiallyDeferred)
+    .map(({ table, name }) => ({ schema: schema.byId(table).schema, name }))
+  const setTiming = deferred.length ? tx.dialect.cleaning?.setTriggerTiming : undefined
+  await work()
+  if (setTiming) await tx.send(`${setTiming(deferred, 'immediate')}; ${setTiming(deferred, 'deferred')}`)
+}
+
+/**
+ * Runs `work`, which deletes the selected rows, and throws if any other row went with them. Tables that `mayLose`
+ * accepts are not checked, nor those that no key or trigger can reach.
+ */
+export async function refuseLostRows(
+  context: WriteContext,
+  selections: Selections,
+  mayLose: (table: Table) => boolean,
+  work: () => Promise<void>,
+): Promise<void> {
+  const { tx, schema } = context
+  refuseWithoutRollback(context, selections)
+  const reach = reachOfDelete(context, selections)
+  const atRisk = tablesAtRisk(context, selections, reach).filter((table) => !mayLose(table))
+  const { countWrites } = tx.dialect.cleaning ?? {}
+  const isCounted = (table: Table): boolean =>
+    !!countWrites && !changedBefore.has(table) && !selections.has(table)
+  const counted = atRisk.filter((table) => isCounted(table) || table.unreadable)
+  const compared = atRisk.filter((table) => !counted.includes(table))
+
+  const countsBefore = counted.length ? await countWrites?.(tx, counted) : undefined
+  const checks: [Table, Column[], Map<string, number>][] = []
+  for (const table of compared) {
+    const columns = identifyingColumns(schema, table, reach)
+    checks.push([table, columns, await tally(context, table, columns, sparedBy(selections.get(table)))])
+  }
+  await (reach.firing.length ? withTriggersAtOnce(context, work) : work())
+
+  for (const [table, columns, before] of checks) {
+    const after = await tally(context, table, columns)
+    for (const [row, count] of before)
+      if ((after.get(row) ?? 0) < count) throw refusal(schema, selections, table, reach)
+  }
+  if (!countsBefore) return
+  const countsAfter = await countWrites!(tx, counted)
+  const changed = counted.filter((table, at) => {
+    const [before, after] = [countsBefore[at], countsAfter[at]]
+    if (table.unreadable && before?.deletes !== after?.deletes)
+      throw refusal(schema, selections, table, reach)
+    const isSame = before?.deletes === after?.deletes && before?.updates === after?.updates
+    return !table.unreadable && !(before && isSame)
+  })
+  if (!changed.length) return
+  for (const table of changed) changedBefore.add(table)
+  throw new Retry()
+}

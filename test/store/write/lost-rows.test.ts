@@ -1,0 +1,106 @@
+import { describe, expect, test } from 'vitest'
+import { skipUnlessItApplies } from '../../support/skips.js'
+import { targets, useTarget } from '../../support/targets.js'
+import { lines, refusal, trigger } from './support.js'
+
+const CAR = 'create table car (id int primary key); insert into car values (1)'
+
+describe.each(targets)('rows that a write may not remove, on $name', (target) => {
+  const { dialect } = target
+  const fresh = useTarget(target)
+  const onCar = (...statements) =>
+    statements.map((sql, at) => trigger(dialect, `gone${at}`, 'after delete on car', sql)).join(';')
+
+  test.each(['cascade', 'set null'])('a key with %s that goes by its own collation', async (action) => {
+    skipUnlessItApplies(dialect === 'sqlite', 'keys whose ends differ in collation')
+    const { db, open, sql } = await fresh(
+      `create table country (code text collate nocase primary key, part_of text references country on delete ${action});
+      create table town (id integer primary key, country text references country on delete ${action});
+      insert into country values ('de', null), ('fr', null), ('re', 'FR'); insert into town values (1, 'DE')`,
+      { backup: false },
+    )
+    const remove = (code) => db.apply({ country: [{ code }] }, 'delete')
+    expect(await refusal((await open({ keep: 'town' })).clean())).toMatch(/^ROWS_DEPEND .*kept table "town"/)
+    expect(await refusal(remove('de'))).toMatch(/^ROWS_DEPEND .*table "town", through a foreign key/)
+    expect(await refusal(remove('fr'))).toMatch(/^ROWS_DEPEND .*rows of table "country"/)
+    expect(await lines(sql('select * from town union all select * from country'))).toEqual([
+      '1 DE',
+      'de NULL',
+      'fr NULL',
+      're FR',
+    ])
+  })
+
+  test.each([
+    ['a key', 'id int primary key', 9],
+    ['no key', 'id int', 9],
+    ['an id that may be used again', dialect === 'sqlite' ? 'id integer primary key' : 'id int', 1],
+  ])('a trigger that replaces a kept row, in a table with %s', async (_, column, id) => {
+    const statements = ['delete from kept', `insert into kept values (${id}, 'new')`]
+    const { db, sql } = await fresh(
+      `${CAR}; create table kept (${column}, name varchar(9)); insert into kept values (1, 'old');
+      ${dialect === 'mysql' ? onCar(...statements) : onCar(statements.join(';'))}`,
+      { keep: 'kept', backup: false },
+    )
+    expect(await refusal(db.apply({ car: [] }, 'delete-all'))).toMatch(/^ROWS_DEPEND .*kept table "kept"/)
+    expect(await lines(sql('select * from kept, car'))).toEqual(['1 old 1'])
+    await db.clean().catch(() => {})
+    expect(await lines(sql('select * from kept'))).toEqual(['1 old'])
+  })
+
+  test.each(['id int primary key', 'id int'])(
+    'a trigger may update and add kept rows (%s)',
+    async (column) => {
+      const { db, sql } = await fresh(
+        `${CAR}; create table total (${column}, n int); insert into total values (1, 1); create table log (${column});
+      ${onCar('update total set n = n - 1', 'insert into log values (old.id)')}`,
+        { keep: ['total', 'log'], backup: false },
+      )
+      await db.clean()
+      expect(await lines(sql('select n, log.id from total, log'))).toEqual(['0 1'])
+    },
+  )
+
+  test('a trigger may not delete from a table that the operation does not name', async () => {
+    const { db, sql } = await fresh(
+      `${CAR}; create table note (id int); insert into note values (1); ${onCar('delete from note')}`,
+      { backup: false },
+    )
+    expect(await refusal(db.apply({ car: [{ id: 1 }] }, 'delete'))).toMatch(/^ROWS_DEPEND .*Name "note" too/)
+    expect(await lines(sql('select * from note, car'))).toEqual(['1 1'])
+    await db.apply({ car: [], note: [] }, 'delete-all')
+    expect(await sql('select * from note')).toEqual([])
+  })
+
+  test('a search index follows the rows that an operation deletes', async () => {
+    skipUnlessItApplies(dialect === 'sqlite', 'virtual tables')
+    const { db, sql } = await fresh(
+      `${CAR}; create virtual table words using fts5 (word); insert into words values ('red'); ${onCar('delete from words')}`,
+      { backup: false },
+    )
+    await db.apply({ car: [] }, 'delete-all')
+    expect(await sql('select * from words')).toEqual([])
+  })
+
+  test.each([
+    ['outside "schemas"', "execute 'del' || 'ete from other.kept'", 'trigger gone after delete on car'],
+    ['by TRUNCATE', 'truncate other.kept', 'trigger gone after delete on car'],
+    [
+      'at the commit',
+      'delete from other.kept',
+      'constraint trigger gone after delete on car initially deferred',
+    ],
+  ])('a trigger that removes kept rows %s', async (_, statement, definition) => {
+    skipUnlessItApplies(dialect === 'postgres', 'schemas')
+    const { db, sql } = await fresh(
+      `${CAR}; create schema other; create table other.kept (id int) partition by list (id);
+      create table other.rest partition of other.kept default; insert into other.kept values (1);
+      create function gone() returns trigger language plpgsql as $$ begin ${statement}; return null; end $$;
+      create ${definition} for each row execute function gone()`,
+      { schemas: 'public', backup: false },
+    )
+    for (const write of [() => db.apply({ car: [] }, 'delete-all'), () => db.clean()])
+      expect(await refusal(write())).toMatch(/^ROWS_DEPEND .*kept table "kept"/)
+    expect(await lines(sql('select * from other.kept, car'))).toEqual(['1 1'])
+  })
+})
