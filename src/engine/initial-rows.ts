@@ -23,10 +23,9 @@ async function baselineRows({ settings, loader, schema }: StepContext): Promise<
 export async function resetStore(context: StepContext, loads: Load[]): Promise<Captures[]> {
   const { opened, call, schema } = context
   const captures = await opened.store.reset(call, loads)
-  const initial = opened.local?.store.initialRows
+  const initial = opened.local?.store.initialRows?.take()
   if (!initial?.size) return captures
   const filled = schema.managed.map((table) => [table, initial.get(table.id) ?? 0] as const)
-  initial.clear()
   // The scenario reports a fault in the baseline.
   const rowsFor = await baselineRows(context).catch(() => () => Infinity)
   const lost = filled.filter(([table, rows]) => rows > rowsFor(table)).map(([{ label }]) => label)

@@ -5,6 +5,7 @@ import { ManagedSchema } from '../rows/schema/managed-schema.js'
 import type { Catalog } from '../rows/schema/model.js'
 import type { TextRow } from '../rows/values/value.js'
 import { Backups } from './backup/backups.js'
+import { InitialRows } from './backup/initial-rows.js'
 import { removalsOfOperation, removalsOfReset } from './backup/removal.js'
 import { warnOfUncleaned } from './clean/uncleaned.js'
 import { guard } from './guard.js'
@@ -30,8 +31,8 @@ import { insertInOrder } from './write/storage-order.js'
 export class LocalStore implements Store {
   /** Undefined for a database that we made. */
   readonly backups: Backups | undefined
-  /** By table id, how many rows a database that we made began with. The first reset clears it. */
-  readonly initialRows = new Map<string, number>()
+  /** Only for a database that we made. */
+  readonly initialRows: InitialRows | undefined
   private readonly catalogs: CatalogCache
   private readonly resetter: Resetter
 
@@ -43,6 +44,7 @@ export class LocalStore implements Store {
   ) {
     this.catalogs = new CatalogCache(session)
     this.backups = isOurs ? undefined : new Backups(session, this.catalogs, address)
+    this.initialRows = isOurs ? new InitialRows(session) : undefined
     this.resetter = new Resetter(session)
   }
 
@@ -159,6 +161,7 @@ export class LocalStore implements Store {
   private async admit(call: Call, load: Load, isNamed: boolean): Promise<ManagedSchema> {
     const schema = await this.approve(call)
     for (const { table, place } of load) refuseUnwritable(schema, schema.byId(table), isNamed, place)
+    await this.initialRows?.count(call, schema)
     return schema
   }
 }

@@ -15,7 +15,9 @@ const VERSION = "pg_catalog.age(xmin)::int8 - pg_catalog.age('3'::xid) + (tableo
  * Every insert and update gives its row a new position and transaction id, and every delete lowers the count.
  * CLUSTER may only exchange the positions of rows, but it makes a new file.
  */
-function fingerprintOf({ id }: Table): string {
+function fingerprintOf({ id, hasHiddenParts }: Table): string {
+  // Rows that an extension has compressed have neither, so their values count instead.
+  if (hasHiddenParts) return 'count(*), sum(pg_catalog.hashtextextended(CAST(ROW(THIS.*) AS text), 0))'
   const file = `coalesce(pg_catalog.pg_relation_filenode(${literal(id)}::regclass)::int8, 0)`
   return `count(*), sum(pg_catalog.hashtidextended(ctid, ${VERSION})) + ${file}`
 }
@@ -34,7 +36,7 @@ async function read(
     const writers = at || isOneOff ? [] : [`SELECT ${WRITERS_ROW}, count(*), NULL ${ANY_WRITERS}`]
     const selects = chunk.map(
       ({ table, where }) =>
-        `SELECT ${at++}, ${fingerprintOf(table)} FROM ${tableOnly(table)}${where ? ` WHERE ${where}` : ''}`,
+        `SELECT ${at++}, ${fingerprintOf(table)} FROM ${tableOnly(table)} THIS${where ? ` WHERE ${where}` : ''}`,
     )
     const sql = [...writers, ...selects].map((each) => `${each} HAVING count(*) > 0`).join(' UNION ALL ')
     const { rows } = await (isOneOff ? runner.query(sql) : runner.queryRepeated(sql))

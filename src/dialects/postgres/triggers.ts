@@ -43,6 +43,8 @@ function block(body: string): string {
 
 /** The server reads the present states and keeps them in a setting, so this needs no round trip and no fresh catalog. */
 export const triggerSwitch: TriggerSwitch = {
+  // TimescaleDB refuses to disable a hypertable's triggers.
+  allows: ({ hasHiddenParts }) => !hasHiddenParts,
   async switchOff(runner, tables, label) {
     const setting = `'cucumber_db.triggers_${label}'`
     await runner.send(

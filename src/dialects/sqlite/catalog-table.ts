@@ -57,7 +57,7 @@ function finishVirtual(table: Table, sql: string): SqliteTable {
   const [holdsVectors, isText] = [module === 'vec0', /^fts[345]$/.test(module)]
   const described = { table, sql, virtual, primaryKey: [], storesInKeyOrder: !holdsVectors }
   table.virtual = true
-  if (SHOWS_OTHER_ROWS.test(module)) table.kind = 'view'
+  if (SHOWS_OTHER_ROWS.test(module)) Object.assign(table, { kind: 'view', view: { reads: [], writable: [] } })
   if (!table.columns.length || !(isText || holdsVectors || module.startsWith('rtree'))) return described
   if (holdsVectors) addVectorTypes(table, virtual)
   if (isText) {
@@ -68,8 +68,6 @@ function finishVirtual(table: Table, sql: string): SqliteTable {
   if (isText && content !== undefined) {
     table.kind = 'view'
     table.view = { reads: [], writable: [], materialized: true, index: content ? 'derived' : 'contentless' }
-    // Its other columns always read as NULL, so an assertion on them would mean nothing.
-    if (!content) table.columns.length = 1
     return described
   }
   const id = table.columns[0]!

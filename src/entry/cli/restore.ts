@@ -92,7 +92,7 @@ async function putBack(
   const inexact = restored.flatMap(({ label, isExact }) => (isExact ? [] : label))
   const lines = listing(restored.map(({ label, rows }) => [label, count(rows, 'row')]))
   print([`Restored backup ${backup.id} in the database ${quote(database)}:`, ...lines].join('\n'))
-  const managed = schema.managed.filter((table) => backup.tables.some((saved) => saved.id === table.id))
+  const managed = schema.managed.filter((table) => restored.some(({ label }) => label === table.label))
   const notes = [
     emptied.length && `Emptied ${quoteAll(emptied)}, whose test rows referred to rows that were replaced.`,
     missing.length && `Not restored, since the database no longer has them: ${quoteAll(missing)}.`,
@@ -103,9 +103,9 @@ async function putBack(
     inexact.length &&
       `Not exactly as they were saved: ${quoteAll(inexact)}. A column's type may have changed, or another session wrote there. The saved rows stay in ${backup.path}`,
     ...failed.map(
-      ({ label, error }) => `Table ${quote(label)} was not restored. ${error.message} [${error.code}]`,
+      ({ label, error }) =>
+        `Table ${quote(label)} was not restored [${error.code}]. ${error.reason} Once that is mended, run: npx cucumber-db restore ${backup.id} --tables <names>`,
     ),
-    failed.length && `Once that is mended, run: npx cucumber-db restore ${backup.id} --tables <names>`,
   ]
   for (const text of notes) if (text) note(text)
   return failed.length ? EXIT.error : inexact.length ? EXIT.finding : EXIT.ok

@@ -5,7 +5,6 @@ import { extensionAdvice } from '../../dialects/embedded/vector.js'
 import { CucumberDbError } from '../../errors.js'
 import { Session } from '../session/session.js'
 import type { OpenDatabase } from './database.js'
-import { noteInitialRows } from './initial-rows.js'
 import { openLocal } from './local.js'
 import { migrate } from './migrate.js'
 import { readMigrations } from './migrations.js'
@@ -31,11 +30,9 @@ export async function openEmbedded(settings: Settings): Promise<OpenDatabase> {
   return openLocal(
     { session, isOurs: true, url: () => embedded.url(), dispose: () => embedded.close() },
     async (database) => {
-      if (!embedded.restored) {
-        await migrate(database, settings).catch(adviseOnExtension)
-        await embedded.save()
-      }
-      if (settings.migrate !== undefined) await noteInitialRows(database.local.store, settings)
+      if (embedded.restored) return
+      await migrate(database, settings).catch(adviseOnExtension)
+      await embedded.save()
     },
   )
 }

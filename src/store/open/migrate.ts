@@ -7,7 +7,9 @@ import { readMigrations } from './migrations.js'
 import type { LocalDatabase } from './local.js'
 
 function hasTables({ tables }: Catalog): boolean {
-  return tables.some(({ kind, ownedByExtension }) => kind !== 'external' && !ownedByExtension)
+  return tables.some(
+    ({ kind, ownedByExtension, shadowOf }) => kind !== 'external' && !ownedByExtension && !shadowOf,
+  )
 }
 
 /** Runs the option `migrate`: a function always, and SQL files if there are no tables. */

@@ -4,7 +4,6 @@ import { guard } from '../guard.js'
 import { withCall } from '../session/call.js'
 import { Session } from '../session/session.js'
 import type { OpenDatabase, OpenOptions } from './database.js'
-import { noteInitialRows } from './initial-rows.js'
 import { openLocal } from './local.js'
 import { migrate } from './migrate.js'
 
@@ -56,7 +55,8 @@ export async function openServer(
       return
     }
     await migrate(database, settings)
-    if (parts.isOurs) await noteInitialRows(database.local.store, settings, source)
+    const { initialRows } = database.local.store
+    if (initialRows) initialRows.source = source
     await withCall(settings, async (call) => database.local.store.backups?.beginRun(call))
   })
 }

@@ -6,8 +6,9 @@ import { columnsOf } from '../../rows/schema/names.js'
 import { holdsRows } from '../../rows/schema/relations.js'
 import { quote, quoteAll } from '../../words.js'
 import { Retry } from '../session/session.js'
+import { selectList } from '../statements/lookup.js'
 import { type Selection, sparedBy } from '../statements/selection.js'
-import { readStored, writableColumns } from '../statements/stored-rows.js'
+import { selectStored, writableColumns } from '../statements/stored-rows.js'
 import { effectsOf, reachOf } from '../triggers/reach.js'
 import type { WriteContext } from './context.js'
 
@@ -45,41 +46,51 @@ function tablesAtRisk(
   // Where the server counts what is written, every table can be covered at no cost.
   const written =
     firing.length && tx.dialect.cleaning?.countWrites ? schema.catalog.tables : reachOf(schema, firing)
-  // A search index follows its table, and what cannot roll back has been saved.
+  // A search index follows its table, as may a copy in another schema. What cannot roll back has been saved.
   const mayFollow = (table: Table): boolean =>
-    schema.isManaged(table) && !!(table.virtual || table.lacksTransactions)
+    table.ownedByExtension ||
+    !schema.isInSchemas(table) ||
+    (schema.isManaged(table) && !!(table.virtual || table.lacksTransactions))
   return [
     ...[...cascaded].filter((table) => !named.has(table) || named.get(table)!.conditions),
-    ...[...written].filter(
-      (table) => !named.has(table) && !cascaded.has(table) && !table.ownedByExtension && !mayFollow(table),
-    ),
+    ...[...written].filter((table) => !named.has(table) && !cascaded.has(table) && !mayFollow(table)),
   ].filter(holdsRows)
 }
 
 /** The columns that tell whether a row is still there. A trigger may update the others, as it does a total. */
-function identifyingColumns(schema: ManagedSchema, table: Table, { cascaded }: Reach): Column[] {
+function identifyingColumns(schema: ManagedSchema, table: Table, { cascaded, firing }: Reach): Column[] {
+  const cascading = cascaded.has(table) ? table.foreignKeys.filter(({ cascades }) => cascades) : []
+  const references = cascading.flatMap(({ columns }) => columns)
+  if (!firing.length) return columnsOf(table, [...new Set(references)])
   const effects = schema.catalog.tables.flatMap((each) => effectsOf(each))
   const isOnlyUpdated =
     effects.some(({ revises = [], upserts = [] }) => [...revises, ...upserts].includes(table.id)) &&
     !effects.some(({ deletes }) => deletes?.includes(table.id))
   const reusesIds = schema.catalog.counters.some(({ id, followsRows }) => followsRows && id === table.id)
   if (!isOnlyUpdated && (!table.key.length || reusesIds)) return writableColumns(table)
-  const cleared = cascaded.has(table) ? table.foreignKeys.filter(({ cascades }) => cascades) : []
-  return columnsOf(table, [...new Set([...table.key, ...cleared.flatMap(({ columns }) => columns)])])
+  return columnsOf(table, [...new Set([...table.key, ...references])])
 }
 
-/** How often each row occurs. */
+/** How many rows hold each tuple of values in the identifying columns. */
 async function tally(
   context: WriteContext,
   table: Table,
-  columns: Column[],
+  reach: Reach,
   where?: string,
 ): Promise<Map<string, number>> {
+  const { dialect } = context.tx
+  const columns = identifyingColumns(context.schema, table, reach)
+  // Without triggers these are keys' columns, which any server can group by.
+  const groups = reach.firing.length
+    ? ''
+    : ` GROUP BY ${columns.map(({ name }) => dialect.identifier(name)).join()}`
+  const list = [...selectList(dialect, columns), groups ? 'COUNT(*)' : '1']
   const counts = new Map<string, number>()
-  for (const row of await readStored(context, table, { columns, where })) {
+  for (const row of await selectStored(context, table, list, `${where ?? 'TRUE'}${groups}`)) {
+    const count = Number(row.pop())
     const text = JSON.stringify(row)
     const key = text.length > 64 ? createHash('sha256').update(text).digest('base64') : text
-    counts.set(key, (counts.get(key) ?? 0) + 1)
+    counts.set(key, (counts.get(key) ?? 0) + count)
   }
   return counts
 }
@@ -100,6 +111,7 @@ function refusal(schema: ManagedSchema, selections: Selections, lost: Table, rea
 
 /** A loss there could not be undone, so this one case goes by the triggers' source. */
 function refuseWithoutRollback({ schema }: WriteContext, selections: Selections): void {
+  if (!schema.watched.some(({ lacksTransactions }) => lacksTransactions)) return
   const triggering = [...selections.keys()].filter(({ triggers }) => triggers.includes('delete'))
   const logs = triggering.flatMap((table) => effectsOf(table, 'delete').flatMap(({ inserts }) => inserts))
   const exposed = [...reachOf(schema, triggering, ['delete'])].find(
@@ -148,27 +160,26 @@ export async function refuseLostRows(
   const compared = atRisk.filter((table) => !counted.includes(table))
 
   const countsBefore = counted.length ? await countWrites?.(tx, counted) : undefined
-  const checks: [Table, Column[], Map<string, number>][] = []
-  for (const table of compared) {
-    const columns = identifyingColumns(schema, table, reach)
-    checks.push([table, columns, await tally(context, table, columns, sparedBy(selections.get(table)))])
-  }
+  const tallies = new Map<Table, Map<string, number>>()
+  for (const table of compared)
+    tallies.set(table, await tally(context, table, reach, sparedBy(selections.get(table))))
   await (reach.firing.length ? withTriggersAtOnce(context, work) : work())
 
-  for (const [table, columns, before] of checks) {
-    const after = await tally(context, table, columns)
+  for (const [table, before] of tallies) {
+    const after = await tally(context, table, reach)
     for (const [row, count] of before)
       if ((after.get(row) ?? 0) < count) throw refusal(schema, selections, table, reach)
   }
   if (!countsBefore) return
   const countsAfter = await countWrites!(tx, counted)
-  const changed = counted.filter((table, at) => {
+  const changed: Table[] = []
+  for (const [at, table] of counted.entries()) {
     const [before, after] = [countsBefore[at], countsAfter[at]]
-    if (table.unreadable && before?.deletes !== after?.deletes)
+    const [hasDeletes, hasUpdates] = [before?.deletes !== after?.deletes, before?.updates !== after?.updates]
+    if (!table.unreadable && (!before || hasDeletes || hasUpdates)) changed.push(table)
+    else if (hasDeletes || (hasUpdates && reach.cascaded.has(table)))
       throw refusal(schema, selections, table, reach)
-    const isSame = before?.deletes === after?.deletes && before?.updates === after?.updates
-    return !table.unreadable && !(before && isSame)
-  })
+  }
   if (!changed.length) return
   for (const table of changed) changedBefore.add(table)
   throw new Retry()

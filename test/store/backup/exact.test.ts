@@ -37,7 +37,7 @@ const AWKWARD = {
     ],
     'bytes with no round trip through Unicode': [
       `set sql_mode = ''; create table t (a varchar(9) charset cp932, b text charset sjis, c varchar(9) charset utf8mb4);
-      insert into t values (_cp932 x'879081e0', _sjis x'815f8540', _utf8mb4 x'eda080'), ('a', 'b', _utf8mb4 x'efa3bf7574663820343141')`,
+      insert into t values (_cp932 x'879081e0', _sjis x'815f8540', coalesce(/*M! _utf8mb4 x'eda080', */ '')), ('a', 'b', _utf8mb4 x'efa3bf7574663820343141')`,
       'select hex(a), hex(b), hex(c) from t order by 1',
     ],
     'rows that had no parent': [

@@ -55,9 +55,9 @@ export function useBackups(target) {
   const fresh = useTarget(target)
   return async (schema) => {
     const cache = makeFolder({ 'config.json': '{}' })
+    const made = await fresh(schema)
     for (const name of ['XDG_CACHE_HOME', 'HOME', 'TMPDIR']) vi.stubEnv(name, cache.folder)
     onTestFinished(() => vi.unstubAllEnvs())
-    const made = await fresh(schema)
     const warnings = watchWarnings()
     const restore = (...args) =>
       command('restore', '--url', made.url, '--config', cache.at('config.json'), ...args)

@@ -46,13 +46,16 @@ describe.each(targets)('on $name', (target) => {
   })
 
   test('a table that nothing touched is not rewritten, and one that changed is', async () => {
+    let ours
     const { db, sql } = await fresh(
       'create table a (id int primary key); create table b (id int primary key)',
+      dialect === 'sqlite' ? { onConnect: (connection) => void (ours = connection) } : {},
     )
+    let repairs = 0
     const writes = {
       postgres: async () => (await sql('select (select xmin from a), (select xmin from b)'))[0],
-      // A row that is written again gets the first rowid.
-      sqlite: async () => (await sql('select rowid from a'))[0],
+      // Repairing `b` takes two changes.
+      sqlite: async () => [Number(ours.prepare('select total_changes() as n').get().n) - 2 * repairs++],
       mysql: async () => {
         // A row that another session has locked for reading cannot be rewritten.
         await sql('begin; select * from a lock in share mode')
@@ -62,7 +65,6 @@ describe.each(targets)('on $name', (target) => {
     const dataset = { a: [{ id: 1 }], b: [{ id: 1 }] }
     await db.seed(dataset)
     await sql('update b set id = 2')
-    if (dialect === 'sqlite') await sql('update a set rowid = 7')
     const [before] = await writes()
     await db.seed(dataset)
     expect((await writes())[0]).toBe(before)

@@ -72,6 +72,20 @@ describe.each(targets)('rows that a write may not remove, on $name', (target) =>
     expect(await sql('select * from note')).toEqual([])
   })
 
+  test('a table that no key or trigger can reach is not read', async () => {
+    skipUnlessItApplies(target.isServer, 'locks on single tables')
+    const { db, sql } = await fresh(
+      `${CAR}; create table kept (id int); create table log (id int); ${onCar('insert into log values (old.id)')}`,
+      { keep: ['kept', 'log'], backup: false, lockTimeout: 1000 },
+    )
+    await db.apply({ car: [] })
+    await sql(dialect === 'mysql' ? 'lock tables kept write' : 'begin; lock table kept')
+    await db
+      .apply({ car: [] }, 'delete-all')
+      .finally(() => sql(dialect === 'mysql' ? 'unlock tables' : 'rollback'))
+    expect(await lines(sql('select * from log'))).toEqual(['1'])
+  })
+
   test('a search index follows the rows that an operation deletes', async () => {
     skipUnlessItApplies(dialect === 'sqlite', 'virtual tables')
     const { db, sql } = await fresh(
@@ -83,7 +97,7 @@ describe.each(targets)('rows that a write may not remove, on $name', (target) =>
   })
 
   test.each([
-    ['outside "schemas"', "execute 'del' || 'ete from other.kept'", 'trigger gone after delete on car'],
+    ['with SQL that it builds', "execute 'del' || 'ete from other.kept'", 'trigger gone after delete on car'],
     ['by TRUNCATE', 'truncate other.kept', 'trigger gone after delete on car'],
     [
       'at the commit',
@@ -97,7 +111,7 @@ describe.each(targets)('rows that a write may not remove, on $name', (target) =>
       create table other.rest partition of other.kept default; insert into other.kept values (1);
       create function gone() returns trigger language plpgsql as $$ begin ${statement}; return null; end $$;
       create ${definition} for each row execute function gone()`,
-      { schemas: 'public', backup: false },
+      { keep: 'other.*', backup: false },
     )
     for (const write of [() => db.apply({ car: [] }, 'delete-all'), () => db.clean()])
       expect(await refusal(write())).toMatch(/^ROWS_DEPEND .*kept table "kept"/)

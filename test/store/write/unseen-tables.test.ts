@@ -8,7 +8,7 @@ import { leaveOutOfQuickRun } from '../../support/skips.js'
 import { sqlite } from '../../support/sqlite.js'
 import { targets, useTarget } from '../../support/targets.js'
 import { command, watchWarnings } from '../backup/support.js'
-import { expectDifference, lines, refusal, runScript, trigger } from './support.js'
+import { expectDifference, lines, runScript, trigger } from './support.js'
 
 const verify = (db, check) => engineOf(db).verify({ place: { file: 'step' }, ...check })
 const dryRun = async (url) => (await command('clean', '--dry-run', '--url', url)).stdout
@@ -124,13 +124,12 @@ describe('virtual tables on sqlite', () => {
     expect(await found(sql)).toEqual(['2'])
   })
 
-  test('an index without content is named as unwatched, and its columns cannot be asserted', async () => {
+  test('an index without content is named as unwatched', async () => {
     const { db } = await fresh(`${POST}; create virtual table search using fts5 (body, content = '')`)
     const warnings = watchWarnings()
     await db.mark()
     await verify(db, { kind: 'unchanged' })
     expect(warnings()).toEqual([expect.stringMatching(/^TABLE_NOT_WATCHED: .*"search"/)])
-    expect(await refusal(db.expect({ search: [{ body: null }] }))).toMatch(/^UNKNOWN_COLUMN/)
   })
 
   test("a table is cleaned although its name starts like a virtual table's", async () => {
