@@ -96,6 +96,21 @@ describe.each(databases)('restore on $name', (target) => {
     expect(await lines(sql('select rowid, code from t order by 1'))).toEqual(['1 a', '2 b', '3 NULL'])
   })
 
+  test('cascades into no other table', async () => {
+    skipUnlessItApplies(dialect === 'sqlite', 'keys whose ends differ in collation')
+    const { run, sql, restore } = await fresh(
+      `create table country (code text collate nocase unique); insert into country values ('fr')`,
+    )
+    await run((db) => db.seed({ country: [{ code: 'de' }] }))
+    await sql(
+      "create table town (country text references country (code) on delete cascade); insert into town values ('DE')",
+    )
+    expect([(await restore()).stderr, await sql('select * from town')]).toEqual([
+      expect.stringContaining('[ROWS_DEPEND]'),
+      [['DE']],
+    ])
+  })
+
   test('a snapshot keeps hidden rowids too', async () => {
     skipUnlessItApplies(dialect === 'sqlite', 'hidden rowids')
     const { open, sql } = await fresh(

@@ -60,6 +60,12 @@ describe.each(databases)('keeping backups on $name', (target) => {
     expect(await dump()).toEqual(wanted)
   })
 
+  test('a write that fails does not leave the run marked as killed', async () => {
+    const { run } = await fresh(`${SHOP}; ${WANTED}`)
+    await run((db) => refusal(db.seed({ car: [{ owner_id: 99 }] })))
+    expect(await run(clean)).toEqual([expect.stringContaining('To spare a table')])
+  })
+
   test('a backup of the same rows replaces one whose file is missing', async () => {
     const { run, sql, dump, restore, files, ids } = await fresh(`${SHOP}; ${WANTED}`)
     const wanted = await dump()

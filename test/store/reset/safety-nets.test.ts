@@ -38,6 +38,15 @@ describe.each(targets)('on $name', (target) => {
   const names = (sql) => lines(sql('select name, count(*) from item group by name order by name'))
   const needSecondWriter = () => skipUnlessItApplies(target.name === 'postgres', 'writes beside a reset')
 
+  test('a value that is too long to be read does not pass for NULL', async () => {
+    const { db, sql } = await fresh('create table doc (id int primary key, body text)', { backup: false })
+    const rows = { doc: Array.from({ length: 60 }, (_, id) => ({ id })) }
+    await db.seed(rows)
+    await sql("update doc set body = repeat('x', 5000) where id = 1")
+    await db.seed(rows)
+    expect(await sql('select id from doc where body is not null')).toEqual([])
+  })
+
   test('a repair that comes out wrong is undone, and the table is written again', async () => {
     const { db, sql } = await fresh(ITEM)
     const warnings = collectWarnings()

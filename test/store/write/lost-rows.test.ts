@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { runOnce } from '../../support/servers.js'
 import { skipUnlessItApplies } from '../../support/skips.js'
 import { targets, useTarget } from '../../support/targets.js'
 import { lines, refusal, trigger } from './support.js'
@@ -84,6 +85,21 @@ describe.each(targets)('rows that a write may not remove, on $name', (target) =>
       .apply({ car: [] }, 'delete-all')
       .finally(() => sql(dialect === 'mysql' ? 'unlock tables' : 'rollback'))
     expect(await lines(sql('select * from log'))).toEqual(['1'])
+  })
+
+  test('a kept table that the role cannot read', async () => {
+    skipUnlessItApplies(target.name === 'postgres', 'tables of other owners')
+    const { db, sql, adminUrl } = await fresh(CAR, { keep: 'secret', backup: false })
+    await runOnce(
+      adminUrl,
+      `create table secret (id int); insert into secret values (1); ${onCar('delete from secret')};
+      alter function gone0 security definer`,
+    )
+    expect(await refusal(db.apply({ car: [] }, 'delete-all'))).toMatch(/^ROWS_DEPEND .*kept table "secret"/)
+    expect([await runOnce(adminUrl, 'select * from secret'), await sql('select * from car')]).toEqual([
+      [['1']],
+      [['1']],
+    ])
   })
 
   test('a search index follows the rows that an operation deletes', async () => {

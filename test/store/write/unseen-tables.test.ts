@@ -124,6 +124,23 @@ describe('virtual tables on sqlite', () => {
     expect(await found(sql)).toEqual(['2'])
   })
 
+  test('an index without content stays when a kept table also adds to it', async () => {
+    const adds = (table) =>
+      trigger(
+        'sqlite',
+        table,
+        `after insert on ${table}`,
+        'insert into search (rowid, body) values (new.id, new.body)',
+      )
+    const { db, sql } = await fresh(
+      `${POST}; ${POST.replace('post', 'page')}; create virtual table search using fts5 (body, content = '');
+      ${adds('post')}; ${adds('page')}; insert into page values (2, 'red')`,
+      { keep: 'page' },
+    )
+    await db.clean()
+    expect(await found(sql)).toEqual(['2'])
+  })
+
   test('an index without content is named as unwatched', async () => {
     const { db } = await fresh(`${POST}; create virtual table search using fts5 (body, content = '')`)
     const warnings = watchWarnings()
