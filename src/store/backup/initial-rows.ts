@@ -21,11 +21,15 @@ export class InitialRows {
     const { identifier } = session.dialect
     const tables = managed.filter(({ unreadable }) => !unreadable)
     const ledger = source && (await readLedger(new BackupFolders(source.address, source.database)))
-    const counts = await session.read(call, (runner) => countRows(runner, session.dialect, tables)).catch(() => [])
+    const counts = await session
+      .read(call, (runner) => countRows(runner, session.dialect, tables))
+      .catch(() => [])
     for (const [at, rows] of counts.entries()) {
       const { id } = tables[at]!
       // Where a database is its own schema, a table's id holds the database's name.
-      const entry = ledger?.get(id.replace(`${identifier(catalog.database)}.`, () => `${identifier(source!.database)}.`))
+      const entry = ledger?.get(
+        id.replace(`${identifier(catalog.database)}.`, () => `${identifier(source!.database)}.`),
+      )
       if (rows && !entry?.isUnfinished && rows !== entry?.left?.rows) this.counts.set(id, rows)
     }
   }
