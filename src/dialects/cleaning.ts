@@ -23,7 +23,7 @@ export interface Cleaning {
    */
   countWrites?(runner: Runner, tables: readonly Table[]): Promise<(WriteCounts | undefined)[]>
   readonly materializedViews?: {
-    /** For each view, a text that changes with its rows. */
+    /** For each view, a text that changes with its rows. It is empty for a search index without entries. */
     fingerprints(runner: Runner, views: readonly Table[]): Promise<string[]>
     refresh(view: Table): string
   }

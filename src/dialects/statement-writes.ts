@@ -5,9 +5,8 @@ export interface StatementWrites {
   inserts: string[]
   /** It allows for a row that is there already. */
   isUpsert: boolean
-  /** The tables that it updates or deletes from. */
-  revises: string[]
-  /** Those that it deletes from, each with the parts of its name. The last part is empty if it is built at run time. */
+  updates: string[]
+  /** The tables that it deletes from, each with the parts of its name. The last part is empty if it is built at run time. */
   deletes: string[][]
   /** Every name that may be a written table's, such as those of a join. */
   candidates: string[]
@@ -27,7 +26,7 @@ function targetAfter(tokens: readonly SqlToken[], verb: number): string[] {
 }
 
 export function writesOf(tokens: readonly SqlToken[]): StatementWrites {
-  const writes: StatementWrites = { inserts: [], isUpsert: false, revises: [], deletes: [], candidates: [] }
+  const writes: StatementWrites = { inserts: [], isUpsert: false, updates: [], deletes: [], candidates: [] }
   let verb = ''
   for (const [at, { keyword, value }] of tokens.entries()) {
     const next = tokens[at + 1]?.keyword
@@ -42,12 +41,10 @@ export function writesOf(tokens: readonly SqlToken[]): StatementWrites {
     }
     writes.isUpsert ||=
       keyword === 'IGNORE' || (keyword === 'ON' && (next === 'CONFLICT' || next === 'DUPLICATE'))
-    if (keyword === 'UPDATE') writes.revises.push(targetAfter(tokens, at).at(-1)!)
+    if (keyword === 'UPDATE') writes.updates.push(targetAfter(tokens, at).at(-1)!)
     // MySQL allows an alias before FROM.
     const from = keyword === 'DELETE' && [at + 1, at + 2].find((each) => tokens[each]?.keyword === 'FROM')
-    if (!from) continue
-    writes.deletes.push(targetAfter(tokens, from))
-    writes.revises.push(writes.deletes.at(-1)!.at(-1)!)
+    if (from) writes.deletes.push(targetAfter(tokens, from))
   }
   return writes
 }

@@ -20,7 +20,7 @@ interface ParsedSource {
 
 type Effect = Pick<
   TriggerEffect,
-  'writes' | 'inserts' | 'upserts' | 'revises' | 'deletes' | 'deletesElsewhere'
+  'writes' | 'inserts' | 'upserts' | 'updates' | 'deletes' | 'deletesElsewhere'
 >
 
 export function parseSource(sql: string, quoting: Quoting): ParsedSource {
@@ -65,7 +65,7 @@ export function effectReader(
     const effect = {
       inserts,
       upserts: inserts.filter((id) => !plain.includes(id)),
-      revises: idsOf(statements.flatMap(({ revises }) => revises)),
+      updates: idsOf(statements.flatMap(({ updates }) => updates)),
       deletes: idsOf(statements.flatMap(({ deletes }) => deletes.map((parts) => parts.at(-1)!))),
       ...(deletesElsewhere && { deletesElsewhere }),
     }

@@ -37,8 +37,9 @@ test.each([
   ['update /* (a) */ total set n = 1; delete # from rate\n from log', ['total', 'log']],
   ['update only app.total set n = (select n from rate)', ['total']],
   ['delete l from `log` l join rate; DELETE FROM "odd name"', ['log', 'odd name']],
-])('reads what a trigger updates or deletes: %s', (body, revises) => {
-  expect(effectOf(body).revises).toEqual(revises)
+])('reads what a trigger updates or deletes: %s', (body, tables) => {
+  const { updates, deletes } = effectOf(body)
+  expect([...updates, ...deletes].sort()).toEqual(tables.toSorted())
 })
 
 test.each([

@@ -13,7 +13,11 @@ const JSON_SQL: Record<string, string> = {
   ':': ',',
 }
 
-export function exactText(charset: string, column: string): string {
+export function exactText({ kind, charset }: ColumnType, column: string): string | undefined {
+  // An enum's error value reads as '', which may also be one of its labels.
+  if (kind === 'enum')
+    return `IF(${column} + 0 = 0, CONVERT('${MARK}' USING utf8mb4), CONVERT(${column} USING utf8mb4))`
+  if (!charset) return undefined
   const unicode = `CONVERT(${column} USING utf8mb4)`
   // The server takes surrogates, which are not valid UTF-8.
   const isLossy = `HEX(CONVERT(${unicode} USING ${charset})) <> HEX(${column}) OR HEX(${unicode}) LIKE '%EDA%' OR HEX(${unicode}) LIKE '%EDB%'`
@@ -34,6 +38,7 @@ function exactJson(text: string): string | undefined {
 }
 
 export function exactValue(type: ColumnType, text: string): string | undefined {
+  if (type.kind === 'enum' && text === MARK) return '0'
   // MariaDB keeps JSON as text, with a character set.
   if (type.kind === 'json' && !type.charset) return exactJson(text)
   const [, charset, hex] = (type.charset && text[0] === MARK && MARKED.exec(text)) || []

@@ -43,7 +43,8 @@ function value(type: ColumnType, text: string | null): string {
 }
 
 function text(type: ColumnType, expression: string): string {
-  if (type.exact && type.charset) return exactText(type.charset, expression)
+  const exact = type.exact && exactText(type, expression)
+  if (exact) return exact
   switch (type.kind) {
     case 'float':
       // The server prints only six digits of a FLOAT.

@@ -4,7 +4,8 @@ import { alterTables } from './triggers.js'
 
 /** For each NOT VALID constraint on these tables or their domains that this role owns: SQL to drop it, and to add it again. */
 const unvalidatedOn = (ids: readonly string[]): string => `
-  WITH RECURSIVE tables AS (SELECT DISTINCT unnest(ARRAY[${ids.map(literal).join()}]::regclass[])::oid AS id),
+  WITH RECURSIVE roots AS (SELECT unnest(ARRAY[${ids.map(literal).join()}]::regclass[]) AS root),
+  tables AS (SELECT root::oid AS id FROM roots UNION SELECT relid::oid FROM roots, pg_partition_tree(root)),
   types AS (
     SELECT atttypid AS id FROM pg_catalog.pg_attribute JOIN tables ON id = attrelid
     UNION SELECT unnest(ARRAY[typbasetype, typelem]) FROM pg_catalog.pg_type t JOIN types ON id = t.oid

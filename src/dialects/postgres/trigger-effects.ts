@@ -40,7 +40,7 @@ export async function addTriggerEffects(runner: Runner, tables: readonly Table[]
   for (const [schema, relation, name, bits, routine, body] of (await runner.query(TRIGGERS)).rows) {
     const table = byId.get(`${identifier(schema!)}.${identifier(relation!)}`)
     if (!table) continue
-    const { inserts, upserts = [], revises = [], deletes = [], deletesElsewhere } = effectOf(body!)
+    const { inserts, upserts = [], updates = [], deletes = [], deletesElsewhere } = effectOf(body!)
     ;(table.triggerEffects ??= []).push({
       name: name!,
       events: EVENT_BITS.filter(([, bit]) => Number(bits) & bit).map(([event]) => event),
@@ -50,7 +50,7 @@ export async function addTriggerEffects(runner: Runner, tables: readonly Table[]
         : {}),
       inserts,
       upserts,
-      revises,
+      updates,
       deletes,
       ...(deletesElsewhere && { deletesElsewhere }),
     })

@@ -53,15 +53,17 @@ export function describeIndexes(all: readonly SqliteTable[]): void {
 
 export function indexCleaning(describe: (table: Table) => SqliteTable): Cleaning {
   const isFts5 = (index: Table): boolean => describe(index).virtual!.module === 'fts5'
-  // Every write changes the totals in the first record, or the list of segments in the tenth.
+  // Every write changes the totals in the first record, or the list of segments in the tenth. Later ones hold entries.
   const stateOf = (index: Table): string =>
     isFts5(index)
-      ? `(SELECT group_concat(hex(block)) FROM ${identifier(`${index.name}_data`)} WHERE id IN (1, 10))`
-      : `(SELECT count(*) FROM ${identifier(`${index.name}_segdir`)})`
+      ? `(SELECT iif(max(id) > 10, group_concat(iif(id <= 10, hex(block), NULL)), '') FROM ${identifier(`${index.name}_data`)})`
+      : `(SELECT ifnull(group_concat(hex(root)), '') FROM ${identifier(`${index.name}_segdir`)})`
   return {
     materializedViews: {
       async fingerprints(runner, indexes) {
-        const { rows } = await runner.query(`SELECT ${indexes.map(stateOf).join()}`)
+        // A savepoint makes a module store what it still has in memory.
+        const flush = 'SAVEPOINT cucumber_db_flush; RELEASE cucumber_db_flush'
+        const { rows } = await runner.query(`${flush}; SELECT ${indexes.map(stateOf).join()}`)
         return rows[0]!.map(String)
       },
       refresh(index) {

@@ -118,7 +118,22 @@ export async function checkDataset(
     // A dataset that lists a child too, as an export does, has each row under the table that stores it.
     withChildren: !order.some((each) => isShownBy(each, table)),
   }))
-  const rows = await opened.store.read(call, requests)
+  // The parent still answers for the children that are not listed.
+  const unlisted = requests.map((request) =>
+    request.withChildren
+      ? []
+      : schema.catalog.tables.filter(
+          (child) =>
+            isShownBy(child, request.table) &&
+            !order.some(
+              (each) => each === child || (isShownBy(each, request.table) && isShownBy(child, each.id)),
+            ),
+        ),
+  )
+  const more = requests.flatMap((request, at) => unlisted[at]!.map(({ id }) => ({ ...request, table: id })))
+  const read = await opened.store.read(call, [...requests, ...more])
+  const others = read.splice(requests.length)
+  const rows = read.map((own, at) => own.concat(...others.splice(0, unlisted[at]!.length)))
   const rowMode = mode === 'contains' ? mode : 'exact'
   const strict =
     mode === 'strict'
@@ -130,7 +145,7 @@ export async function checkDataset(
   const subjects = parts.map((part, at): Subject => ({
     ...part,
     rows: rows[at]!,
-    request: requests[at]!,
+    ...(!unlisted[at]!.length && { request: requests[at]! }),
     compare: (grid) =>
       listed(compareRows(grid, `${describeTable(part.table)} ${CLAIMS[rowMode]}`, rowMode).difference),
   }))

@@ -19,13 +19,12 @@ const APPLIED = /applied|^applytime$/
 const RAN = /executed|^(?:ran|run)(?:at|on|time|date)/
 const OTHER_TIME = /installed|migrated|deployed|upgraded/
 const CHECKSUM = /checksum|hash|md5|^sha\d*$|digest/
-const SCRIPT = /(?<!de)script|^file(?:name)?$|^migration(?:name|file)?$|^(?:up|down)(?:sql)?$/
+const SCRIPT = /(?<!de)script|^filename$|^migration(?:name|file)?$|^(?:up|down)(?:sql)?$/
 const VERSION = /version|revision|^batch$/
 
 // Names are compared as lower-case words with spaces between them.
 const MIGRATION = /migrat(?:ion|e(?!d)|or(?!y))/
-const OTHER_MIGRATION =
-  /(?:im|trans|\be|\bre)migrat|migration (?:case|request|permit|application|job|plan)s?$/g
+const OTHER_MIGRATION = /\b(?:im|trans|e|re)migrat|migration (?:case|request|permit|application)s?$/g
 const TECHNICAL = /^ |\b(?:schema|db|database|ddl|sql|sqlite|pg|postgres|mysql|orm|app|lock)s?(?:\b|migrat)/
 const RECORD = 'version|revision|change ?log|change ?set|patch|patche|evolution'
 const SCHEMA_RECORD = new RegExp(`(?:schema|\\bdb|database|ddl|\\bsql) ?(?:${RECORD})s?\\b|schema ?history`)
@@ -72,24 +71,38 @@ function looksLikeHistory(table: Table): boolean {
   // No vocabulary is complete, so strong evidence outweighs one unknown column.
   if (strangers.length) return saysWhen && (saysTool || (saysMigration && saysWhat))
   if (saysTool) return true
+  // An application's jobs, imports and requests have a status.
+  const hasStatus = columns.includes('status')
   if (saysMigration || SCHEMA_TOPIC.test(name))
-    return saysWhen || saysWhat || has(OTHER_TIME) || hasPlainShape(columns)
+    return saysWhat || (!hasStatus && (saysWhen || has(OTHER_TIME) || hasPlainShape(columns)))
   // Such as `_acme_revisions`, or MyBatis's `changelog`.
-  if (saysWhen && ANY_RECORD.test(name) && (name.startsWith(' ') || (isBare && has(APPLIED)))) return true
+  if (
+    saysWhen &&
+    ANY_RECORD.test(name) &&
+    (name.startsWith(' ') || (isBare && /change|applied/.test(name) && has(APPLIED)))
+  )
+    return true
   // The name says nothing, so the columns must leave no doubt.
+  if (hasStatus) return false
   return (has(APPLIED) && has(SCRIPT)) || (saysWhen && has(CHECKSUM) && has(SCRIPT, VERSION))
 }
 
 /**
- * The migration histories of any tool, known by the words in their names and columns. A foreign key to or from
- * a table that is neither one of them nor among `known` shows that a table is the application's.
+ * The migration histories of any tool, known by the words in their names and columns. One that refers to a table which
+ * is neither one of them nor among `known` is the application's. So is one that such a table refers to, unless its name
+ * says "migration".
  */
 export function historyTables(tables: readonly Table[], known: readonly Table[]): Table[] {
-  const links = tables.flatMap(({ id, foreignKeys }) => foreignKeys.map(({ parent }) => [id, parent]))
   const standingAlone = (found: Table[]): Table[] => {
     const ids = new Set([...known, ...found].map(({ id }) => id))
-    const linked = new Set(links.filter((ends) => !ends.every((id) => ids.has(id))).flat())
-    const rest = found.filter(({ id }) => !linked.has(id))
+    const referred = new Set(
+      tables.flatMap(({ id, foreignKeys }) => (ids.has(id) ? [] : foreignKeys.map(({ parent }) => parent))),
+    )
+    const rest = found.filter(
+      ({ id, name, foreignKeys }) =>
+        foreignKeys.every(({ parent }) => ids.has(parent)) &&
+        (!referred.has(id) || MIGRATION.test(wordsOf(name))),
+    )
     return rest.length === found.length ? rest : standingAlone(rest)
   }
   return standingAlone(tables.filter((table) => table.kind !== 'view' && looksLikeHistory(table)))

@@ -88,7 +88,7 @@ export function findKept(
   add('partition', (table) => table.kind === 'partition' && !isInSchemas(table))
   add('keep', (table) => toKeep.has(table))
   add('shadow', (table) => table.shadowOf && !isClaimed(table))
-  add('maintained', ({ view }) => view?.isMaintained)
+  add('maintained', ({ view }) => view?.index === 'contentless' && view.isMaintained)
   add('endpoint', ({ keptByEndpoint }) => keptByEndpoint)
   if (manage) add('manage', (table) => !table.root && !toManage.has(table))
   const queueSetup = queueSetupTables(tables)

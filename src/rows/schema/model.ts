@@ -123,9 +123,9 @@ export interface TriggerEffect {
   inserts: string[]
   /** Those of `inserts` in which it allows for a row that is there already, as with ON CONFLICT. */
   upserts?: string[]
-  /** The ids of the tables that it updates or deletes from. */
-  revises?: string[]
-  /** Those of `revises` that it deletes from. */
+  /** The ids of the tables that it updates. */
+  updates?: string[]
+  /** The ids of the tables that it deletes from. */
   deletes?: string[]
   /** It deletes from a table of another database, or from one whose name it builds as it runs. */
   deletesElsewhere?: boolean

@@ -160,12 +160,17 @@ export class Backups {
     const catalog = await this.catalogs.get(call, 'cached')
     const folders = this.foldersOf(catalog)
     const ledger = await readLedger(folders)
-    const known = catalog.tables.filter(({ id }) => ledger.get(id)?.left)
+    const known = catalog.tables.filter(
+      (table) => ledger.get(table.id)?.left && (!table.view || table.view.index),
+    )
     const ownership = new Ownership(ledger, await fingerprintsOf(this.session, call, known))
     this.run = new RunBackup(this.session, folders, ownership)
     // A table that this run keeps is not ours in the next one, whoever filled it.
     const schema = ManagedSchema.of(catalog, call.rules)
-    const kept = known.filter((table) => !schema.isManaged(table) && !ledger.get(table.id)!.selections)
+    const kept = known.filter(
+      (table) =>
+        !schema.isManaged(table) && !schema.managedViews.includes(table) && !ledger.get(table.id)!.selections,
+    )
     const forgotten = kept.map(({ id }) => [id, undefined] as const)
     await updateLedger(folders, forgotten)
     await removeOldBackups(await folders.readable())

@@ -1,3 +1,4 @@
+import { MARK } from '../../dialects/exact.js'
 import type { BoundTable } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
@@ -15,9 +16,15 @@ export async function holdsSavedRows(
   saved: BoundTable,
   version: Backup['version'],
 ): Promise<boolean> {
-  const columns = columnsOf(table, saved.columns).filter(
-    ({ type }) => version > 1 || !MAY_HOLD_ZONES.has(type.kind),
-  )
+  const isMarked = (at: number): boolean =>
+    saved.rows.some(({ values }) => (values[at] as string | null)?.startsWith(MARK))
+  const columns = columnsOf(table, saved.columns).flatMap((column, at) => {
+    if (version > 1) return column
+    // Version 1 marked fewer cells.
+    return MAY_HOLD_ZONES.has(column.type.kind)
+      ? []
+      : { ...column, type: { ...column.type, exact: isMarked(at) } }
+  })
   const positions = columns.map(({ name }) => saved.columns.indexOf(name))
   const [wanted, found] = [new Checksum(), new Checksum()]
   for (const { values } of saved.rows) wanted.add(positions.map((at) => values[at]) as TextRow)

@@ -16,8 +16,16 @@ async function readFingerprints(
   { dialect }: Session,
   queries: FingerprintQuery[],
 ): Promise<Fingerprints> {
-  const found = await dialect.fingerprints(runner, queries)
-  return new Map(queries.map(({ table }, at) => [table.id, found[at]!]))
+  const indexes = queries.flatMap(({ table }) => (table.view ? table : []))
+  const others = queries.filter(({ table }) => !table.view)
+  const states = indexes.length
+    ? await dialect.cleaning!.materializedViews!.fingerprints(runner, indexes)
+    : []
+  const found = await dialect.fingerprints(runner, others)
+  return new Map([
+    ...indexes.map(({ id }, at) => [id, { rows: states[at] ? 1 : 0, hash: states[at]! }] as const),
+    ...others.map(({ table }, at) => [table.id, found[at]!] as const),
+  ])
 }
 
 /** For work on the ledger. If it times out, the only cost is a backup that was not needed. */

@@ -28,7 +28,12 @@ export function announce(
 ): void {
   const safe = tables.filter((table) => saved.includes(table))
   const lost = tables.filter((table) => !saved.includes(table))
-  const why = failure ?? `they do not fit into its limit of ${BACKUP_LIMITS.bytes / 2 ** 20} MB`
+  const causes = lost.map(({ view }) =>
+    view
+      ? 'a search index without content cannot be read'
+      : `they do not fit into its limit of ${BACKUP_LIMITS.bytes / 2 ** 20} MB`,
+  )
+  const why = failure ?? [...new Set(causes)].join(', or ')
   if (lost.length && rules.backup === 'required')
     throw new CucumberDbError(
       'BACKUP_FAILED',

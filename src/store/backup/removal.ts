@@ -17,7 +17,9 @@ export const CHANGED_ROWS = 'changed'
 const DELETING: readonly BuiltInOperation[] = ['clean-insert', 'delete', 'delete-all', 'truncate-table']
 
 export function removalsOfReset(schema: ManagedSchema): Removal[] {
-  return schema.managed.map((table) => ({ table }))
+  // Nothing else holds what these hold.
+  const indexes = schema.managedViews.filter(({ view }) => view?.index === 'contentless')
+  return [...schema.managed, ...indexes].map((table) => ({ table }))
 }
 
 function selectionOf({ table, columns, rows, range }: BoundTable, operation: BuiltInOperation): string {

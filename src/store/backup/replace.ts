@@ -101,6 +101,6 @@ export async function replaceTables(
   if (restoreChecks) await context.tx.send(restoreChecks)
   // Cleaning emptied the search indexes that no trigger fills.
   const isOfRestored = ({ view }: Table): boolean =>
-    view?.index === 'derived' && tables.some(({ id }) => view.reads.includes(id))
+    view?.index === 'derived' && !view.isMaintained && tables.some(({ id }) => view.reads.includes(id))
   await refreshViews(context, context.schema.managedViews.filter(isOfRestored))
 }

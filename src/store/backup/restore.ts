@@ -2,7 +2,7 @@ import { join } from 'node:path'
 import type { BoundTable } from '../../rows/bind/model.js'
 import { CucumberDbError, hasCode } from '../../errors.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
-import type { Table } from '../../rows/schema/model.js'
+import { isRequired, type Table } from '../../rows/schema/model.js'
 import { quote, quoteAll, suggest } from '../../words.js'
 import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
@@ -129,6 +129,13 @@ export class Restorer {
       ...saved.columns.filter((name) => !isWritable(name)).map((name) => `${saved.label}.${name}`),
     )
     const place = { file: join(this.backup.path, saved.file) }
+    // A lax mode would invent their values.
+    const lacking = table.columns.filter((column) => isRequired(column) && !columns.includes(column.name))
+    if (lacking.length) {
+      const reason = `The backup has no values for ${quoteAll(lacking.map(({ name }) => name))}, which table ${quote(table.label)} now requires. Give each a default, or allow NULL.`
+      this.failed.push({ label: saved.label, error: new CucumberDbError('ROW_REJECTED', reason) })
+      return []
+    }
     const stored = await readSavedRows(this.backup, saved).catch((error: unknown) => {
       this.failed.push({ label: saved.label, error: error as CucumberDbError })
     })
@@ -149,6 +156,7 @@ export class Restorer {
     } catch (error) {
       if (!(error instanceof CucumberDbError) || error.code === 'ROWS_DEPEND') throw error
       const refused = load.find(({ place }) => place.file === error.place?.file)
+      if (!refused && error.code === 'SQL_FAILED') return this.writeOneByOne(load, error)
       if (!refused) throw error
       const { label, foreignKeys } = this.schema.byId(refused.table)
       // With all their parents in the backup, these rows were already without one when they were saved.
@@ -163,6 +171,22 @@ export class Restorer {
       this.failed.push({ label, error: withRestoreAdvice(error) })
       return this.writeAllThatCan(load.filter((bound) => bound !== refused))
     }
+  }
+
+  /** For an error that names no table, as at the commit. Parents go first. */
+  private async writeOneByOne(load: BoundTable[], error: CucumberDbError): Promise<BoundTable[]> {
+    const groups = this.schema.inOrder(load.map(({ table }) => this.schema.byId(table)))
+    const written: BoundTable[] = []
+    for (const group of groups) {
+      const fail = (cause: unknown): [] => {
+        if (!(cause instanceof CucumberDbError)) throw cause
+        for (const { label } of group) this.failed.push({ label, error: cause })
+        return []
+      }
+      const parts = load.filter(({ table }) => group.some(({ id }) => id === table))
+      written.push(...(groups.length > 1 ? await this.writeAllThatCan(parts).catch(fail) : fail(error)))
+    }
+    return written
   }
 
   /** Other tables stay as they are, unless their test rows are in the way. */

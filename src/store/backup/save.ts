@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { open, rm } from 'node:fs/promises'
 import { join } from 'node:path'
+import { chunksOf } from '../../collections.js'
 import type { Connection } from '../../dialects/connection.js'
 import type { Dialect } from '../../dialects/dialect.js'
 import { streamerOn } from '../../dialects/registry.js'
@@ -14,6 +15,8 @@ import { makePrivateFolder, PRIVATE_FILE } from './folder.js'
 
 /** A cell takes at least its quotes and a comma. */
 const CELL_BYTES = 3
+/** Servers limit both the depth of an expression and the number of results. */
+const LENGTHS_PER_SUM = 50
 
 /** Reads tables from one snapshot. */
 export interface TableReader {
@@ -36,8 +39,9 @@ export async function measure({ dialect, connection }: TableReader, table: Table
   const columns = writableColumns(table)
   const lengths = columns
     .filter(({ type }) => mayBeLong(type))
-    .map(({ name, type }) => dialect.byteLength(type, dialect.identifier(name)))
-  const list = ['COUNT(*)', ...lengths.map((length) => `SUM(${length}), MAX(${length})`)]
+    .map(({ name, type }) => `COALESCE(${dialect.byteLength(type, dialect.identifier(name))}, 0)`)
+  const sums = Array.from(chunksOf(lengths, LENGTHS_PER_SUM), (chunk) => chunk.join(' + '))
+  const list = ['COUNT(*)', ...sums.map((sum) => `SUM(${sum}), MAX(${sum})`)]
   const [count = 0, ...sizes] = (
     await connection.query(`SELECT ${list.join()} FROM ${dialect.tableOnly(table)}`)
   ).rows[0]!.map(Number)
@@ -110,7 +114,8 @@ export async function* saveTables(
 ): AsyncGenerator<SavedTable> {
   await makePrivateFolder(folder)
   const sizes: [Table, Size][] = []
-  for (const table of tables) sizes.push([exactTable(table), await measure(reader, table)])
+  for (const table of tables.filter(({ view }) => !view))
+    sizes.push([exactTable(table), await measure(reader, table)])
   for (const sized of sizes.sort(([, a], [, b]) => a.bytes - b.bytes)) {
     if (sized[1].bytes > room) return
     const saved = await saveTable(reader, sized, folder, room)

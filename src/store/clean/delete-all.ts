@@ -29,7 +29,7 @@ function cannotEmpty(tables: readonly Table[], reason: string): CucumberDbError 
 function deleteOnce(context: WriteContext, tables: readonly Table[], isFirst = true): Promise<void> {
   const isManaged = (table: Table): boolean => context.schema.isManaged(table)
   const whole = tables.map((table) => ({ table }))
-  return removeRows(context, whole, (table) => isFirst && isManaged(table), isManaged)
+  return removeRows(context, whole, { isSafe: (table) => isFirst && isManaged(table), mayLose: isManaged })
 }
 
 /** Deletes again whatever the triggers wrote into managed tables. Returns all the tables that it emptied. */

@@ -47,3 +47,10 @@ export async function refreshViews(context: WriteContext, views: readonly Table[
   for (const [view, fingerprint] of await fingerprintsOf(context, views))
     fingerprintsAfterRefresh.set(view, fingerprint)
 }
+
+/** Triggers have filled these indexes since their refresh. Until something else writes to them, they need no other. */
+export async function noteMaintainedIndexes(context: WriteContext): Promise<void> {
+  const indexes = context.schema.managedViews.filter(({ view }) => view?.isMaintained)
+  for (const [index, fingerprint] of indexes.length ? await fingerprintsOf(context, indexes) : [])
+    fingerprintsAfterRefresh.set(index, fingerprint)
+}

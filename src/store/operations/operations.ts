@@ -1,22 +1,31 @@
 import type { BoundTable, Load } from '../../rows/bind/model.js'
-import { tableOf } from '../statements/context.js'
+import { partsByTable, tableOf } from '../statements/context.js'
 import { byKeys, ownedRows, type Selection } from '../statements/selection.js'
 import type { Captures, WriteContext } from '../write/context.js'
 import { insertRows } from '../write/insert.js'
+import { refuseLostKeptRows } from '../write/lost-rows.js'
 import { removeRows } from '../write/remove.js'
 import { resolveLateValues, type Writing } from './late-values.js'
 import type { BuiltInOperation } from './operation-names.js'
 import { refreshRows, requiredKeys, updateRows } from './update.js'
 import { refuseView } from './writable.js'
 
-async function emptyOwned(context: WriteContext, load: Load, restartsIds: boolean): Promise<void> {
+async function emptyOwned(
+  context: WriteContext,
+  load: Load,
+  restartsIds: boolean,
+  refill?: () => Promise<unknown>,
+): Promise<void> {
   const selections: Selection[] = []
   for (const bound of load) selections.push(await ownedRows(context, bound))
-  await removeRows(context, selections)
-  if (restartsIds)
-    await context.counters.restart(
-      selections.filter(({ conditions }) => !conditions).map(({ table }) => table),
-    )
+  const andThen = async (): Promise<void> => {
+    if (restartsIds)
+      await context.counters.restart(
+        selections.filter(({ conditions }) => !conditions).map(({ table }) => table),
+      )
+    await refill?.()
+  }
+  await removeRows(context, selections, { andThen })
 }
 
 function deleteRows(context: WriteContext, load: readonly BoundTable[]): Promise<void> {
@@ -38,7 +47,8 @@ export async function writeRows(
   writing: Writing = 'insert',
 ): Promise<BoundTable[]> {
   const { load, readBack } = await resolveLateValues(context, given, captures, writing)
-  await write(context, load)
+  const tables = [...partsByTable(context.schema, load).keys()]
+  await refuseLostKeptRows(context, tables, () => write(context, load))
   await readBack()
   return load
 }
@@ -51,9 +61,11 @@ export async function applyOperation(
 ): Promise<Captures> {
   const captures = new Map<string, string | null>()
   if (operation !== 'insert') for (const bound of load) refuseView(tableOf(context, bound), bound.place)
-  if (operation === 'clean-insert' || operation === 'truncate-table') await emptyOwned(context, load, true)
+  const insertAll = (): Promise<unknown> => writeRows(context, load, captures, insert)
+  if (operation === 'clean-insert') await emptyOwned(context, load, true, insertAll)
+  if (operation === 'truncate-table') await emptyOwned(context, load, true)
   if (operation === 'delete-all') await emptyOwned(context, load, false)
-  if (operation === 'insert' || operation === 'clean-insert') await writeRows(context, load, captures, insert)
+  if (operation === 'insert') await insertAll()
   if (operation === 'refresh') await writeRows(context, load, captures, refreshRows, 'refresh')
   if (operation === 'update') await writeRows(context, load, captures, updateRows, 'change')
   if (operation === 'delete') await writeRows(context, load, captures, deleteRows, 'change')

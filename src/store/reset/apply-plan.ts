@@ -54,7 +54,7 @@ async function deleteRows(context: WriteContext, plan: RestorePlan, isLast: bool
     if (!byRow.length) continue
     if (isOrdered) await emptyTables(context, whole.splice(0), rowsIn)
     // The plan has made sure that no managed row which stays refers to these.
-    await removeRows(context, byRow.map(selectionOf), (child) => context.schema.isManaged(child))
+    await removeRows(context, byRow.map(selectionOf), { isSafe: (child) => context.schema.isManaged(child) })
   }
   await emptyTables(context, whole, rowsIn)
 }

@@ -4,6 +4,7 @@ import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { ResetCache } from '../cache/reset-cache.js'
 import { sameParts } from '../cache/same-rows.js'
 import { chooseTargetState } from '../cache/target-state.js'
+import { noteMaintainedIndexes } from '../clean/materialized-views.js'
 import { Vacuum } from '../clean/vacuum.js'
 import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
@@ -79,6 +80,7 @@ export class Resetter {
       await restoreTargetState(context, target, rewritesAll, contention)
       const runner = new LoadRunner(context, target, options)
       for (const pending of target.pendingLoads) await runner.run(pending)
+      await noteMaintainedIndexes(context)
       await contention.letWaitingInsertsPass(context)
       const lastReset = options.isCaching ? await describeReset(context, runner) : undefined
       return { runner, lastReset, deadRows: context.tx.deadRows }

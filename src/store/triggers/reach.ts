@@ -62,8 +62,9 @@ export function collidingTargets(schema: ManagedSchema, table: Table): Table[] {
  */
 export function maintainsKeptTable(schema: ManagedSchema, table: Table): boolean {
   return effectsOf(table, 'delete').some(
-    ({ revises = [], upserts = [], deletesElsewhere }) =>
-      deletesElsewhere || [...revises, ...upserts].some((id) => !schema.isManaged(schema.byId(id))),
+    ({ updates = [], deletes = [], upserts = [], deletesElsewhere }) =>
+      deletesElsewhere ||
+      [...updates, ...deletes, ...upserts].some((id) => !schema.isManaged(schema.byId(id))),
   )
 }
 

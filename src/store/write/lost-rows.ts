@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { CucumberDbError } from '../../errors.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
-import type { Column, Table } from '../../rows/schema/model.js'
+import type { Column, Table, TriggerEffect } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { holdsRows } from '../../rows/schema/relations.js'
 import { quote, quoteAll } from '../../words.js'
@@ -14,7 +14,7 @@ import type { WriteContext } from './context.js'
 
 type Selections = ReadonlyMap<Table, Selection>
 
-/** How a delete can reach tables beyond its own rows. */
+/** How a write can reach tables beyond its own rows. */
 interface Reach {
   /** Over foreign keys' actions. */
   cascaded: Set<Table>
@@ -32,29 +32,32 @@ function reachOfDelete({ schema, tx, triggers }: WriteContext, selections: Selec
     schema.descendantsOf(roots, (child, key) => key.cascades && !!cascaded.add(child))
   const firing = [
     ...roots.filter((table) => triggers.takesEffect(table, 'delete')),
-    ...[...cascaded].filter((table) => !roots.includes(table) && triggers.takesEffect(table)),
+    ...[...cascaded].filter((table) => triggers.takesEffect(table)),
   ]
-  return { cascaded, firing }
+  return { cascaded, firing: [...new Set(firing)] }
 }
 
-function tablesAtRisk(
+function effectsWithin(schema: ManagedSchema, firing: readonly Table[]): TriggerEffect[] {
+  return [...firing, ...reachOf(schema, firing)].flatMap((table) => effectsOf(table))
+}
+
+/** The tables from which these tables' triggers may delete. `shown` narrows them where their source is all that we have. */
+function triggerTargets(
   { schema, tx }: WriteContext,
-  selections: Selections,
-  { cascaded, firing }: Reach,
+  firing: readonly Table[],
+  shown: Iterable<Table>,
 ): Table[] {
-  const named = new Map([...selections].map(([table, selection]) => [schema.rootOf(table), selection]))
+  if (!firing.length) return []
   // Where the server counts what is written, every table can be covered at no cost.
-  const written =
-    firing.length && tx.dialect.cleaning?.countWrites ? schema.catalog.tables : reachOf(schema, firing)
+  const isAnyPossible =
+    tx.dialect.cleaning?.countWrites ||
+    effectsWithin(schema, firing).some(({ deletesElsewhere }) => deletesElsewhere)
   // A search index follows its table, as may a copy in another schema. What cannot roll back has been saved.
   const mayFollow = (table: Table): boolean =>
     table.ownedByExtension ||
     !schema.isInSchemas(table) ||
     (schema.isManaged(table) && !!(table.virtual || table.lacksTransactions))
-  return [
-    ...[...cascaded].filter((table) => !named.has(table) || named.get(table)!.conditions),
-    ...[...written].filter((table) => !named.has(table) && !cascaded.has(table) && !mayFollow(table)),
-  ].filter(holdsRows)
+  return [...(isAnyPossible ? schema.catalog.tables : shown)].filter((table) => !mayFollow(table))
 }
 
 /** The columns that tell whether a row is still there. A trigger may update the others, as it does a total. */
@@ -62,12 +65,11 @@ function identifyingColumns(schema: ManagedSchema, table: Table, { cascaded, fir
   const cascading = cascaded.has(table) ? table.foreignKeys.filter(({ cascades }) => cascades) : []
   const references = cascading.flatMap(({ columns }) => columns)
   if (!firing.length) return columnsOf(table, [...new Set(references)])
-  const effects = schema.catalog.tables.flatMap((each) => effectsOf(each))
-  const isOnlyUpdated =
-    effects.some(({ revises = [], upserts = [] }) => [...revises, ...upserts].includes(table.id)) &&
-    !effects.some(({ deletes }) => deletes?.includes(table.id))
+  const isUpdated = effectsWithin(schema, firing).some(({ updates = [], upserts = [] }) =>
+    [...updates, ...upserts].includes(table.id),
+  )
   const reusesIds = schema.catalog.counters.some(({ id, followsRows }) => followsRows && id === table.id)
-  if (!isOnlyUpdated && (!table.key.length || reusesIds)) return writableColumns(table)
+  if (!isUpdated && (!table.key.length || reusesIds)) return writableColumns(table)
   return columnsOf(table, [...new Set([...table.key, ...references])])
 }
 
@@ -105,7 +107,7 @@ function refusal(schema: ManagedSchema, selections: Selections, lost: Table, rea
   const cause = reach.cascaded.has(lost)
     ? `Removing rows from ${namesOf([...selections.keys()])} would delete or change rows of ${name}, through a foreign key${reach.firing.length ? ' or a trigger' : ''}.`
     : `A trigger on ${namesOf(reach.firing)} would delete rows of ${name}.`
-  const { place } = [...selections.values()][0]!
+  const place = [...selections.values()][0]?.place
   return new CucumberDbError('ROWS_DEPEND', `${cause} ${remedy} Nothing was removed.`, { place })
 }
 
@@ -139,20 +141,16 @@ async function withTriggersAtOnce({ tx, schema }: WriteContext, work: () => Prom
   if (setTiming) await tx.send(`${setTiming(deferred, 'immediate')}; ${setTiming(deferred, 'deferred')}`)
 }
 
-/**
- * Runs `work`, which deletes the selected rows, and throws if any other row went with them. Tables that `mayLose`
- * accepts are not checked, nor those that no key or trigger can reach.
- */
-export async function refuseLostRows(
+/** Runs `work`, and throws if a table at risk has lost a row that was not selected. */
+async function checkingRows(
   context: WriteContext,
   selections: Selections,
-  mayLose: (table: Table) => boolean,
+  reach: Reach,
+  tables: readonly Table[],
   work: () => Promise<void>,
 ): Promise<void> {
   const { tx, schema } = context
-  refuseWithoutRollback(context, selections)
-  const reach = reachOfDelete(context, selections)
-  const atRisk = tablesAtRisk(context, selections, reach).filter((table) => !mayLose(table))
+  const atRisk = [...new Set(tables)].filter(holdsRows)
   const { countWrites } = tx.dialect.cleaning ?? {}
   const isCounted = (table: Table): boolean =>
     !!countWrites && !changedBefore.has(table) && !selections.has(table)
@@ -163,7 +161,7 @@ export async function refuseLostRows(
   const tallies = new Map<Table, Map<string, number>>()
   for (const table of compared)
     tallies.set(table, await tally(context, table, reach, sparedBy(selections.get(table))))
-  await (reach.firing.length ? withTriggersAtOnce(context, work) : work())
+  await work()
 
   for (const [table, before] of tallies) {
     const after = await tally(context, table, reach)
@@ -175,12 +173,59 @@ export async function refuseLostRows(
   const changed: Table[] = []
   for (const [at, table] of counted.entries()) {
     const [before, after] = [countsBefore[at], countsAfter[at]]
-    const [hasDeletes, hasUpdates] = [before?.deletes !== after?.deletes, before?.updates !== after?.updates]
-    if (!table.unreadable && (!before || hasDeletes || hasUpdates)) changed.push(table)
-    else if (hasDeletes || (hasUpdates && reach.cascaded.has(table)))
-      throw refusal(schema, selections, table, reach)
+    const mayHaveLost =
+      before?.deletes !== after?.deletes || (reach.cascaded.has(table) && before?.updates !== after?.updates)
+    if (table.unreadable && mayHaveLost) throw refusal(schema, selections, table, reach)
+    if (!table.unreadable && (mayHaveLost || !before)) changed.push(table)
   }
   if (!changed.length) return
   for (const table of changed) changedBefore.add(table)
   throw new Retry()
+}
+
+/**
+ * Runs `work`, which deletes the selected rows, and throws if any other row went with them. Tables that `mayLose`
+ * accepts are not checked, nor those that no key or trigger can reach.
+ */
+export function refuseLostRows(
+  context: WriteContext,
+  selections: Selections,
+  mayLose: (table: Table) => boolean,
+  work: () => Promise<void>,
+): Promise<void> {
+  const { schema } = context
+  refuseWithoutRollback(context, selections)
+  const reach = reachOfDelete(context, selections)
+  const named = new Map([...selections].map(([table, selection]) => [schema.rootOf(table), selection]))
+  const keepsRows = (table: Table): boolean =>
+    !mayLose(table) && (!named.has(table) || !!named.get(table)!.conditions)
+  const triggered = triggerTargets(context, reach.firing, reachOf(schema, reach.firing))
+  // A trigger may take further rows from a managed table that the operation names.
+  const atRisk = [
+    ...reach.cascaded,
+    ...triggered.filter((table) => !named.has(table) || !schema.isManaged(table)),
+  ]
+  return checkingRows(context, selections, reach, atRisk.filter(keepsRows), () =>
+    reach.firing.length ? withTriggersAtOnce(context, work) : work(),
+  )
+}
+
+/** Runs `work`, which inserts or updates rows of these tables, and throws if their triggers take a row from a kept table. */
+export function refuseLostKeptRows(
+  context: WriteContext,
+  written: readonly Table[],
+  work: () => Promise<void>,
+): Promise<void> {
+  const { schema, triggers } = context
+  const firing = written.filter(
+    (table) => triggers.takesEffect(table, 'insert') || triggers.takesEffect(table, 'update'),
+  )
+  const shown = effectsWithin(schema, firing).flatMap(({ deletes = [] }) =>
+    deletes.map((id) => schema.byId(id)),
+  )
+  const isKept = (table: Table): boolean => !schema.isManaged(table) && schema.watched.includes(table)
+  const atRisk = triggerTargets(context, firing, shown).filter(
+    (table) => isKept(table) && !table.lacksTransactions && !written.includes(table),
+  )
+  return checkingRows(context, new Map(), { cascaded: new Set(), firing }, atRisk, work)
 }

@@ -34,18 +34,23 @@ function deleteStatements(context: WriteContext, selections: ReadonlyMap<Table, 
   )
 }
 
-/**
- * Deletes these rows and no others, children first. `isSafe` names the tables that need no look for rows which depend
- * on them, and `mayLose` those from which a trigger or a cascade may take rows.
- */
+interface RemoveOptions {
+  /** The tables that need no look for rows which depend on those that go. */
+  isSafe?: (table: Table) => boolean
+  /** The tables from which a trigger or a cascade may take rows. */
+  mayLose?: (table: Table) => boolean
+  /** The rest of the operation, which deferred triggers wait for. */
+  andThen?: () => Promise<unknown>
+}
+
+/** Deletes these rows and no others, children first. */
 export async function removeRows(
   context: WriteContext,
   wanted: readonly Selection[],
-  isSafe: (table: Table) => boolean = () => false,
-  mayLose = isSafe,
+  { isSafe = () => false, mayLose = isSafe, andThen }: RemoveOptions = {},
 ): Promise<void> {
   const selections = mergeSelections(wanted.filter(({ conditions }) => conditions?.length !== 0))
-  if (!selections.size) return
+  if (!selections.size) return void (await andThen?.())
   await refuseDependents(context, selections, isSafe)
   await refuseLostRows(context, selections, mayLose, async () => {
     try {
@@ -62,5 +67,6 @@ export async function removeRows(
         { place: wanted[0]?.place, cause: error.cause },
       )
     }
+    await andThen?.()
   })
 }

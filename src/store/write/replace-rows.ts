@@ -70,7 +70,7 @@ async function reinsert(
       if (changed.length) pending.push([child, changed])
     }
   }
-  await removeRows(context, selections, (table) => reinserted.has(table))
+  await removeRows(context, selections, { isSafe: (table) => reinserted.has(table) })
   const parts = [...reinserted].map(([table, list]) => partOf(table, list, place))
   for (const group of groupsOf(context, parts)) await insertGroup(context, [...load, ...parts], group)
 }

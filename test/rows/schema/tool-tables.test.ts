@@ -131,6 +131,8 @@ describe('a table', () => {
     'DatabasePatches Id Name AppliedAt',
     'db_changelog id author filename executed_at',
     'applied_patches name applied_at',
+    'claimmigrations name timestamp',
+    'data_migration_jobs id name executed_at',
     '_acme_revisions id name run_at',
     'acme_ledger version checksum applied_at',
     'acme_steps filename sha256 executed_at',
@@ -139,7 +141,10 @@ describe('a table', () => {
   it.each([
     'immigration_case id name applied_at',
     'ImmigrationCase id name appliedAt',
-    'usimmigration id version',
+    'applications id name file status applied_at',
+    'imports id filename checksum status run_at',
+    'patches id name description applied_at',
+    'bird_migration id name file',
     'immigrations name',
     'emigrations id name applied_at',
     'transmigration id name timestamp',
@@ -184,9 +189,12 @@ describe('a foreign key', () => {
   const STEPS = 'acme_migration_steps id migration_id>acme_migrations checksum'
 
   it("from or to the application's table shows a look-alike", () => {
-    expect(kept(HISTORY, 'bird id migration_id>acme_migrations')).toEqual([])
+    expect(kept('db_version id version', 'bird id version_id>db_version')).toEqual([])
     expect(kept('acme_migrations id>bird name applied_at', 'bird id')).toEqual([])
-    expect(kept(HISTORY, STEPS, 'bird id step_id>acme_migration_steps')).toEqual([])
+  })
+
+  it('to a table that is named for migrations does not', () => {
+    expect(kept(HISTORY, 'bird id migration_id>acme_migrations')).toEqual(['acme_migrations'])
   })
 
   it("among a tool's own tables does not", () => {

@@ -19,6 +19,15 @@ const AWKWARD = {
       `select n::text, s::text from t union all select pg_get_constraintdef(oid), obj_description(oid)
       from pg_constraint where connamespace = 'public'::regnamespace order by 1, 2`,
     ],
+    "rows older than a partition's check": [
+      `create table t (n int) partition by list (n); create table rest partition of t default; insert into t values (-1);
+      alter table rest add check (n > 0) not valid`,
+      'select * from t',
+    ],
+    'a table of 900 columns': [
+      `create table t (${Array.from({ length: 900 }, (_, at) => `c${at} text`)}); insert into t (c899) values ('x')`,
+      'select c899 from t',
+    ],
     'a table without columns': [
       'create table t (); insert into t default values; insert into t default values',
       'select count(*) from t',
@@ -26,7 +35,7 @@ const AWKWARD = {
   },
   mysql: {
     'what only a lax mode stores': [
-      `set sql_mode = 'ALLOW_INVALID_DATES'; create table t (d date, at datetime, stamp timestamp null, e enum('a'));
+      `set sql_mode = 'ALLOW_INVALID_DATES'; create table t (d date, at datetime, stamp timestamp null, e enum('', 'a'));
       insert into t values ('0000-00-00', '0000-00-00', '0000-00-00', 'no'), ('2024-02-31', '2024-00-10', null, 'a')`,
       'select concat(d), concat(at), concat(stamp), e + 0 from t order by 1',
     ],
@@ -146,6 +155,27 @@ describe.each(databases)('restore on $name', (target) => {
     const { code, stderr } = await restore()
     expect([code, stderr.match(/(?<=Table )"\w+"(?= was not restored)/g)]).toEqual([2, ['"b"', '"a"']])
     expect([await dump(), await dump('a')]).toEqual([wanted, [[['5']]]])
+  })
+
+  test('invents no value for a column that is now required', async () => {
+    const { run, sql, restore } = await fresh('create table t (n int); insert into t values (1)')
+    await run((db) => db.clean())
+    await sql('drop table t; create table t (n int, since date not null)')
+    expect([(await restore()).code, await sql('select * from t')]).toEqual([2, []])
+  })
+
+  test('a table that is refused at the commit does not hold up the others', async () => {
+    skipUnlessItApplies(dialect === 'postgres', 'deferred unique keys')
+    const { run, sql, dump, restore } = await fresh(
+      `${SHOP}; ${WANTED}; create table a (n int); insert into a values (1), (1)`,
+    )
+    const wanted = await dump()
+    await run((db) => db.clean())
+    await sql('alter table a add unique (n) initially deferred')
+    expect([(await restore()).stderr, await dump()]).toEqual([
+      expect.stringContaining('"a" was not restored'),
+      wanted,
+    ])
   })
 
   test('a file whose rows have changed is refused', async () => {

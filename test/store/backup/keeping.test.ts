@@ -112,6 +112,21 @@ describe.each(databases)('keeping backups on $name', (target) => {
     expect(await dump()).toEqual(wanted)
   })
 
+  test('an index without content counts as rows that cannot be saved, unless a run filled it', async () => {
+    skipUnlessItApplies(target.dialect === 'sqlite', 'virtual tables')
+    const ADD = "insert into search (rowid, body) values (1, 'red')"
+    const { run, sql } = await fresh(
+      `${SHOP}; create virtual table search using fts5 (body, content = ''); ${ADD}`,
+    )
+    const required = { backup: 'required' }
+    await run(async (db) => expect(await refusal(clean(db))).toMatch(/^BACKUP_FAILED .*"search"/), required)
+    expect(await sql("select rowid from search('red')")).toEqual([['1']])
+    expect(await run((db) => clean(db).then(() => sql(ADD)))).toEqual([
+      expect.stringMatching(/^BACKUP_FAILED: .*"search".*cannot be read/),
+    ])
+    expect(await run(clean, required)).toEqual([])
+  })
+
   test('rows that a scenario deletes are saved in case its rollback breaks, and only then kept', async () => {
     skipUnlessItApplies(target.dialect === 'mysql', 'statements that commit by themselves')
     const { url, dump, restore, ids } = await fresh(`${SHOP}; insert into country values ('no', 'Norway')`)

@@ -87,6 +87,71 @@ describe.each(targets)('rows that a write may not remove, on $name', (target) =>
     expect(await lines(sql('select * from log'))).toEqual(['1'])
   })
 
+  const KEPT = 'create table kept (id int primary key); insert into kept values (1), (2)'
+
+  test.each([
+    ['inserts a row', 'after insert on car', (db) => db.seed({ car: [{ id: 2 }] })],
+    [
+      'updates a row',
+      'after update on boat',
+      (db) => db.apply({ boat: [{ id: 1, towed_by: null }] }, 'update'),
+    ],
+    ['clears a reference', 'after update on boat', (db) => db.apply({ boat: [] }, 'delete-all')],
+    [
+      'names other rows of it',
+      'after delete on car',
+      (db) => db.apply({ kept: [{ id: 1 }], car: [{ id: 1 }] }, 'delete'),
+    ],
+  ])('a trigger takes no kept row when a write %s', async (kind, when, write) => {
+    skipUnlessItApplies(dialect !== 'mysql' || kind !== 'clears a reference', 'triggers on cascades')
+    const { db, sql } = await fresh(
+      `${CAR}; ${KEPT}; create table boat (id int primary key, towed_by int, foreign key (towed_by) references boat (id) on delete set null);
+      insert into boat values (1, null), (2, 1); ${trigger(dialect, 'takes', when, 'delete from kept')}`,
+      { keep: 'kept', backup: false },
+    )
+    const error = await write(db).catch((caught) => caught)
+    // PostgreSQL has deleted both boats by the time that it looks for references.
+    if (kind !== 'clears a reference' || dialect !== 'postgres') expect(error?.code).toBe('ROWS_DEPEND')
+    expect(await lines(sql('select * from kept order by id'))).toEqual(['1', '2'])
+  })
+
+  test('a trigger takes no kept row through a view of another database', async () => {
+    skipUnlessItApplies(dialect === 'mysql', 'writes across databases')
+    const { db, sql, name, role, adminUrl } = await fresh(`${CAR}; ${KEPT}`, { keep: 'kept', backup: false })
+    await runOnce(
+      adminUrl,
+      `create database ${role}_other; grant all on ${role}_other.* to ${role}@'%';
+      create view ${role}_other.all_rows as select * from ${name}.kept; ${onCar(`delete from ${role}_other.all_rows`)}`,
+    )
+    expect(await refusal(db.clean())).toMatch(/^ROWS_DEPEND .*kept table "kept"/)
+    expect(await sql('select * from kept')).toHaveLength(2)
+  })
+
+  test.each(['id integer primary key', 'id int'])(
+    'a trigger may count a kept row down (%s)',
+    async (column) => {
+      const { db, sql } = await fresh(
+        `${CAR}; create table uses (${column}, n int); insert into uses values (1, 5);
+      ${onCar('update uses set n = n - 1', 'delete from uses where n = 0')}`,
+        { keep: 'uses', backup: false },
+      )
+      await db.clean()
+      expect(await lines(sql('select n from uses'))).toEqual(['4'])
+    },
+  )
+
+  test('a deferred trigger waits for the rows that clean-insert adds', async () => {
+    skipUnlessItApplies(dialect === 'postgres', 'deferred triggers')
+    const { db, sql } = await fresh(
+      `${CAR}; create function needed() returns trigger language plpgsql as $$ begin
+        if not exists (select from car) then raise 'no car'; end if; return null; end $$;
+      create constraint trigger needed after delete on car initially deferred for each row execute function needed()`,
+      { backup: false },
+    )
+    await db.apply({ car: [{ id: 2 }] }, 'clean-insert')
+    expect(await lines(sql('select * from car'))).toEqual(['2'])
+  })
+
   test('a kept table that the role cannot read', async () => {
     skipUnlessItApplies(target.name === 'postgres', 'tables of other owners')
     const { db, sql, adminUrl } = await fresh(CAR, { keep: 'secret', backup: false })

@@ -47,12 +47,13 @@ describe.each(targets.filter(({ dialect }) => dialect === 'postgres'))('on $name
 
   test("an assertion on a parent reads its children's rows, and a change to them counts once", async () => {
     const { db, sql } = await fresh(
-      'create table vehicle (id int); create table truck (axles int) inherits (vehicle)',
+      'create table vehicle (id int); create table truck (axles int) inherits (vehicle); create table bus () inherits (vehicle)',
     )
     await db.mark()
     await sql('insert into truck values (1, 3)')
     await expectDifference(db.expect({ vehicle: [] }))
     await db.expect({ vehicle: [{ id: 1 }] }, { mode: 'strict' })
+    await expectDifference(db.expect({ vehicle: [], bus: [] }))
     await db.expect({ vehicle: [], truck: [{ id: 1 }] })
     const { message } = await verify(db, { kind: 'nothing-else' }).catch((error) => error)
     expect(message.match(/table "\w+" has changed/g)).toEqual(['table "truck" has changed'])
@@ -122,6 +123,22 @@ describe('virtual tables on sqlite', () => {
     )
     await db.clean()
     expect(await found(sql)).toEqual(['2'])
+  })
+
+  test('an index that its triggers failed to maintain loses the old words too', async () => {
+    const forget = "insert into search (search, rowid, body) values ('delete', old.id, old.body)"
+    const { db, sql } = await fresh(
+      `${POST}; create virtual table search using fts5 (body, content = 'post', content_rowid = 'id');
+      ${trigger('sqlite', 'added', 'after insert on post', 'insert into search (rowid, body) values (new.id, new.body)')};
+      ${trigger('sqlite', 'gone', 'after delete on post', forget)}`,
+      { backup: false, reuse: 'snapshot' },
+    )
+    for (let round = 0; round < 3; round++) {
+      await db.seed({ post: [{ id: 1, body: 'blue' }] })
+      expect([await found(sql), await sql("select rowid from search('blue')")]).toEqual([[], [['1']]])
+      // REPLACE fires no delete trigger.
+      if (round) await sql("replace into post values (1, 'red'); replace into post values (1, 'green')")
+    }
   })
 
   test('an index without content stays when a kept table also adds to it', async () => {
