@@ -5,7 +5,7 @@ import { lines, refusal, trigger } from '../store/write/support.js'
 import { allServers } from '../support/servers.js'
 import { leaveOutOfQuickRun, skipUnlessItApplies } from '../support/skips.js'
 import { useTarget } from '../support/targets.js'
-import { sessionOn, startPoller, writeBefore } from './poller.js'
+import { sessionOn, startPoller, writeAt } from './poller.js'
 
 const SCHEMA = `create table job (id int primary key, state varchar(10), tries int); create index job_state on job (state);
   create table car (id $id, model varchar(20)); create table log (id $id, body varchar(20))`
@@ -93,7 +93,8 @@ describe.each(allServers)('on $name', (server) => {
   test('a row that arrives just before a load waits, and gets the id after the seeded ones', async () => {
     skipUnlessItApplies(server.dialect === 'postgres', 'inserts that wait before they draw an id')
     const { db, sql, url } = await fresh(SCHEMA)
-    const late = await writeBefore(
+    const late = await writeAt(
+      'before',
       LoadRunner.prototype,
       'run',
       url,

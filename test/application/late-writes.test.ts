@@ -6,7 +6,7 @@ import { lines, trigger } from '../store/write/support.js'
 import { allServers } from '../support/servers.js'
 import { leaveOutOfQuickRun, skipUnlessItApplies } from '../support/skips.js'
 import { useTarget } from '../support/targets.js'
-import { startPoller, writeBefore } from './poller.js'
+import { startPoller, writeAt } from './poller.js'
 
 const DATASET = { car: [{ model: 'Fiat' }, { model: 'Saab' }] }
 
@@ -55,15 +55,34 @@ describe.each(allServers)('on $name', (server) => {
   )
 
   test.each([
-    ['while ids are set back', Transaction, 'beginByLocking', "insert into beat values (-1, 'late')"],
-    ['while the triggers run', LateWrites, 'checkCounters', "insert into beat (body) values ('late')"],
+    [
+      'while ids are set back',
+      'before',
+      Transaction,
+      'beginByLocking',
+      "insert into beat values (-1, 'late')",
+    ],
+    [
+      'while the triggers run',
+      'before',
+      LateWrites,
+      'checkCounters',
+      "insert into beat (body) values ('late')",
+    ],
+    [
+      'after ids were checked',
+      'after',
+      LateWrites,
+      'checkCounters',
+      "insert into beat (body) values ('late')",
+    ],
   ])(
     'a write that comes %s leaves no row or id in the snapshot',
-    async (_, { prototype }, method, statement) => {
+    async (_, moment, { prototype }, method, statement) => {
       skipUnlessItApplies(server.dialect === 'mysql', 'ids that need a commit')
       const { db, sql, url } = await fresh(schema, { reuse: 'snapshot', backup: false })
       await sql("insert into audit (body) values ('old')")
-      const late = await writeBefore(prototype, method, url, statement)
+      const late = await writeAt(moment, prototype, method, url, statement)
       // It would roll the first try back, and so hide what that try recorded.
       const pass = vi.spyOn(Contention.prototype, 'letWaitingInsertsPass').mockResolvedValue()
       onTestFinished(() => pass.mockRestore())

@@ -34,14 +34,17 @@ export async function startPoller(url, statements, pauseMs = 1) {
   return { stop }
 }
 
-/** Starts a write of another session just before the first call of a method. `done` settles as that write does. */
-export async function writeBefore(prototype, method, url, statement) {
+/** Starts a write of another session just before, or after, a method's first call. `done` settles as that write does. */
+export async function writeAt(moment, prototype, method, url, statement) {
   const session = await sessionOn(url)
   const original = prototype[method]
   let write
+  const start = () => Promise.race([(write = session.rows(statement)), sleep(200)])
   const spy = vi.spyOn(prototype, method).mockImplementation(async function (...given) {
-    if (!write) await Promise.race([(write = session.rows(statement)), sleep(200)])
-    return original.apply(this, given)
+    if (!write && moment === 'before') await start()
+    const result = await original.apply(this, given)
+    if (!write) await start()
+    return result
   })
   onTestFinished(() => spy.mockRestore())
   return { done: () => write ?? Promise.reject(new Error(`${method} was not called.`)) }

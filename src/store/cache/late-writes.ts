@@ -37,7 +37,10 @@ export class LateWrites {
 
   /** Call it after the user's code has run. Notes the tables that have given out more ids than they have gained rows. */
   async checkCounters(altered: ReadonlySet<Table>): Promise<void> {
-    const { tx } = this.context
+    const { tx, counters } = this.context
+    // The snapshot records this reading. It comes first, so that the check below covers every id in it.
+    counters.noteServerDraws()
+    await counters.nextIds()
     if (!this.before.size) return
     for (const [table, { nextId, rows }] of await this.readCounters()) {
       const before = this.before.get(table)!

@@ -36,7 +36,6 @@ async function countersAfter(
     const inserted = await counters.nextIds([...pending.parts.keys()])
     return { nextIds: new Map([...(previous?.nextIds ?? []), ...inserted, ...reused]), drawnOn: [] }
   }
-  counters.noteServerDraws()
   const nextIds = new Map([...(await counters.nextIds()), ...late.nextIds])
   const expected = (table: Table, id: string): bigint =>
     cachedTables.get(table)?.nextIds.get(id) ?? previous?.nextIds.get(id) ?? counters.startOf(id)

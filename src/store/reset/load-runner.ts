@@ -70,6 +70,7 @@ export class LoadRunner {
     this.loads.push(result)
     const { late, cachedTables, unknown, altered } = this
     if (!late || !hasEverySnapshot) return
+    if (pending.withUserCode.size) await late.checkCounters(altered)
     const snapshot = await takeSnapshot(
       context,
       pending,
@@ -106,7 +107,6 @@ export class LoadRunner {
     for (const table of context.schema.managed) this.unknown.add(table)
     for (const table of tablesAltered(context.schema, pending.parts, pending.withUserCode))
       this.altered.add(table)
-    await late?.checkCounters(this.altered)
   }
 
   private async cacheTables(
