@@ -9,7 +9,7 @@ import { Retry } from '../session/session.js'
 import { selectList } from '../statements/lookup.js'
 import { type Selection, sparedBy } from '../statements/selection.js'
 import { selectStored, writableColumns } from '../statements/stored-rows.js'
-import { effectsOf, reachOf } from '../triggers/reach.js'
+import { effectsOf, insertTargetsOf, reachOf } from '../triggers/reach.js'
 import type { WriteContext } from './context.js'
 
 type Selections = ReadonlyMap<Table, Selection>
@@ -52,10 +52,11 @@ function triggerTargets(
   const isAnyPossible =
     tx.dialect.cleaning?.countWrites ||
     effectsWithin(schema, firing).some(({ deletesElsewhere }) => deletesElsewhere)
-  // A search index follows its table, as may a copy in another schema. What cannot roll back has been saved.
+  const copies = new Set(schema.watched.flatMap((table) => [...insertTargetsOf(schema, table)]))
+  // A search index follows its table, as does a copy in another schema. What cannot roll back has been saved.
   const mayFollow = (table: Table): boolean =>
     table.ownedByExtension ||
-    !schema.isInSchemas(table) ||
+    (!schema.isInSchemas(table) && copies.has(table)) ||
     (schema.isManaged(table) && !!(table.virtual || table.lacksTransactions))
   return [...(isAnyPossible ? schema.catalog.tables : shown)].filter((table) => !mayFollow(table))
 }
@@ -103,7 +104,9 @@ function refusal(schema: ManagedSchema, selections: Selections, lost: Table, rea
   const name = `${schema.isManaged(lost) ? 'table' : 'the kept table'} ${quote(lost.label)}`
   const remedy = schema.isManaged(lost)
     ? `Name ${quote(lost.label)} too, or remove those rows first.`
-    : 'Keep both tables, or neither.'
+    : schema.keptBecause(lost) === 'schemas'
+      ? `Keep both tables, or add ${quote(lost.schema)} to "schemas".`
+      : 'Keep both tables, or neither.'
   const cause = reach.cascaded.has(lost)
     ? `Removing rows from ${namesOf([...selections.keys()])} would delete or change rows of ${name}, through a foreign key${reach.firing.length ? ' or a trigger' : ''}.`
     : `A trigger on ${namesOf(reach.firing)} would delete rows of ${name}.`
@@ -223,9 +226,8 @@ export function refuseLostKeptRows(
   const shown = effectsWithin(schema, firing).flatMap(({ deletes = [] }) =>
     deletes.map((id) => schema.byId(id)),
   )
-  const isKept = (table: Table): boolean => !schema.isManaged(table) && schema.watched.includes(table)
   const atRisk = triggerTargets(context, firing, shown).filter(
-    (table) => isKept(table) && !table.lacksTransactions && !written.includes(table),
+    (table) => !schema.isManaged(table) && !table.lacksTransactions && !written.includes(table),
   )
   return checkingRows(context, new Map(), { cascaded: new Set(), firing }, atRisk, work)
 }

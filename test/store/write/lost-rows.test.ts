@@ -198,4 +198,19 @@ describe.each(targets)('rows that a write may not remove, on $name', (target) =>
       expect(await refusal(write())).toMatch(/^ROWS_DEPEND .*kept table "kept"/)
     expect(await lines(sql('select * from other.kept, car'))).toEqual(['1 1'])
   })
+
+  test.each([
+    ['delete', (db) => db.clean()],
+    ['delete', (db) => db.apply({ car: [{ id: 1 }] }, 'delete')],
+    ['insert', (db) => db.apply({ car: [{ id: 2 }] }, 'insert')],
+  ])('a trigger on %s takes no row from a schema that is not ours', async (event, write) => {
+    skipUnlessItApplies(dialect === 'postgres', 'schemas')
+    const { db, sql } = await fresh(
+      `${CAR}; create schema billing; create table billing.invoice (id int); insert into billing.invoice values (7);
+      ${trigger(dialect, 'takes', `after ${event} on car`, 'delete from billing.invoice')}`,
+      { schemas: ['public'], backup: false },
+    )
+    expect(await refusal(write(db))).toMatch(/^ROWS_DEPEND .*"invoice".*add "billing" to "schemas"/)
+    expect(await lines(sql('select * from billing.invoice, car'))).toEqual(['7 1'])
+  })
 })

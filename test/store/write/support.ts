@@ -44,7 +44,6 @@ export function rowTrigger(dialect, name, event, table, values) {
   if (dialect === 'sqlite')
     return `create trigger ${name} after ${event} on ${table} begin update ${table} set ${assign('', '=')} where rowid = new.rowid; end`
   const when = `before ${event} on ${table} for each row`
-  if (dialect === 'sqlite') return `create trigger ${name} ${when} begin ${statement}; end`
   if (dialect === 'mysql') return `create trigger ${name} ${when} set ${assign('new.', '=')}`
   return `create function ${name}() returns trigger language plpgsql as $$ begin ${assign('new.', ':=').join('; ')}; return new; end $$;
     create trigger ${name} ${when} execute function ${name}()`
