@@ -59,6 +59,21 @@ describe.each(targets)('on $name', (target) => {
     expect(await warnings()).toEqual([expect.stringMatching(/^RESET_SLOW .*"item" did not come out as it/)])
   })
 
+  test('a repair that fires a trigger checks the tables that it did not write, too', async () => {
+    skipUnlessItApplies(dialect === 'mysql', 'triggers that cannot be switched off')
+    const { db, sql } = await fresh(
+      `${ITEM}; create table stray (id int primary key);
+      ${trigger(dialect, 'idle', 'after delete on item', 'set @deleted = old.id')}`,
+    )
+    await db.seed(items(100))
+    await sql("update item set name = 'changed' where id = 1")
+    // As the trigger would, if its source hid this write from us.
+    duringReset(db, 'before', (tx) => tx.query('insert into stray values (1)'))
+    await db.seed(items(100))
+    expect(await names(sql)).toEqual(['listed 100'])
+    expect(await sql('select id from stray')).toEqual([])
+  })
+
   test('a write of another session just after a repair is undone by the next reset', async () => {
     needSecondWriter()
     const { db, sql } = await fresh(ITEM)
