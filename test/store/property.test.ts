@@ -86,7 +86,7 @@ describe.each(databases)('random schemas on $name', (target) => {
     const { sql, run, restore } = await fresh()
     await onRandomSchemas(target.dialect, sql, async (_, contents, story) => {
       const before = await contents()
-      const [, id] = /restore (\S+)/.exec(await run((db) => db.seed({ t0: [{ id: 1, code: 'z' }] })))
+      const [, id] = /restore ([\w-]+)/.exec(await run((db) => db.seed({ t0: [{ id: 1, code: 'z' }] })))
       const { code, stderr } = await restore(id)
       expect([code, await contents()], `${stderr}\n${story}`).toEqual([0, before])
     })
