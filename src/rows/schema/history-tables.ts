@@ -45,11 +45,11 @@ function wordsOf(name: string): string {
     .trimEnd()
 }
 
-/** TypeORM, Kysely, Umzug and Effect SQL have no telling column, but an application's table seldom looks like theirs. */
+/** TypeORM, Kysely, Umzug, Ragtime and Effect SQL have no telling column, but an application's table seldom looks like theirs. */
 function hasPlainShape(columns: readonly string[]): boolean {
   const hasOnly = (...names: string[]): boolean => columns.every((name) => names.includes(name))
   if (columns.includes('name') && columns.includes('timestamp')) return hasOnly('id', 'name', 'timestamp')
-  if (columns.includes('id')) return false
+  if (columns.includes('id')) return columns.length === 2 && hasOnly('id', 'createdat', 'timestamp')
   return columns.includes('migrationid') || hasOnly('name', 'createdat', 'updatedat')
 }
 

@@ -60,6 +60,7 @@ const SIGNATURES: Signature[] = [
   { name: '*', columns: 'version executed_at error_stmt partial_hashes' }, // Atlas
   { name: '*', columns: 'version appliedon description', optional: '' }, // FluentMigrator
   { name: '*', columns: 'revision datamodel datamodel_steps database_migration' }, // Prisma 2
+  { name: '*', columns: 'repository_id repository_path version', optional: '' }, // sqlalchemy-migrate
   // Ordinary columns, so the name has to agree.
   { name: '*sequelize*meta', columns: 'name', optional: 'createdat updatedat created_at updated_at' },
   { name: '*ar_internal_metadata*', columns: 'key value' },

@@ -77,11 +77,13 @@ const HISTORIES = Object.entries({
     '_Migration revision name datamodel status applied rolled_back datamodel_steps database_migration errors started_at finished_at',
   Prisma:
     '_prisma_migrations id checksum finished_at migration_name logs rolled_back_at started_at applied_steps_count',
+  Ragtime: 'ragtime_migrations id created_at',
   Refinery: 'refinery_schema_history version name applied_on checksum',
   River: 'river_migration line version created_at',
   Sequel: 'schema_info version',
   Slonik: 'migration name hash date',
   'sql-migrate': 'gorp_migrations id applied_at',
+  'sqlalchemy-migrate': 'migrate_version repository_id repository_path version',
   SQLx: '_sqlx_migrations version description installed_on success checksum execution_time',
   'Supabase CLI': 'supabase_migrations.schema_migrations version statements name',
   'Supabase Storage': 'storage.migrations id name hash executed_at',
