@@ -1,6 +1,7 @@
 import { expect as chaiExpect, use } from 'chai'
 import { describe, expect, test } from 'vitest'
 import cucumberDb from '../../../src/entry/chai/index.js'
+import { skipUnlessItApplies } from '../../support/skips.js'
 import { failure, targets, useTarget } from '../../support/targets.js'
 
 use(cucumberDb)
@@ -23,6 +24,13 @@ describe.each(targets)('"nothing else changed" on $name', (target) => {
     await sql(INSERT)
     await chaiExpect(db).to.haveGained('log', ONE)
     await sql(INSERT)
+    await expectChanges('1 row gained')
+  })
+
+  test('a row counts in a table without columns', async () => {
+    skipUnlessItApplies(target.dialect === 'postgres', 'tables without columns')
+    const { sql, expectChanges } = await marked('create table bare ()')
+    await sql('insert into bare default values')
     await expectChanges('1 row gained')
   })
 

@@ -89,8 +89,9 @@ export function suggestSteps(
   for (const { changes, unasserted } of tables) {
     for (const change of KINDS.filter((kind) => changedRows(unasserted, kind).length)) {
       const { length } = changedRows(changes, change)
-      // A step cannot name a table that has a quote or a line break in its name.
-      if (length > MOST_ROWS || steps.length === MOST_STEPS || /["\r\n]/.test(changes.table.label))
+      // A step needs a column, and cannot name a table that has a quote or a line break in its name.
+      const isWritable = changes.columns.length > 0 && !/["\r\n]/.test(changes.table.label)
+      if (length > MOST_ROWS || steps.length === MOST_STEPS || !isWritable)
         omitted.push(`${describeTable(changes.table)} (${count(length, 'row')} ${change})`)
       else steps.push(stepFor(context, clock, changes, change))
     }
