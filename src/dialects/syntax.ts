@@ -26,6 +26,8 @@ export interface Syntax {
   defaultOf(column: Column): string
   /** All of an INSERT but its tuples. */
   insertInto(table: Table, columns: readonly string[]): string
+  /** Where a plain UPDATE would replace or skip a row without an error. */
+  updateVerb?(table: Table): string
   /** The table in a FROM or an UPDATE, without the rows of tables that inherit from it. */
   tableOnly(table: Table): string
   /** In `condition`, the table's alias is THIS. */

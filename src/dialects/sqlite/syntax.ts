@@ -1,4 +1,4 @@
-import type { ColumnType } from '../../rows/schema/model.js'
+import type { ColumnType, Table, TriggerEvent } from '../../rows/schema/model.js'
 import { numberIfExact } from '../../rows/values/codecs/loose.js'
 import { storedTime } from '../../rows/values/time-forms.js'
 import type { Syntax } from '../syntax.js'
@@ -73,6 +73,9 @@ function text(type: ColumnType, expression: string): string {
 
 /** `resolvesConflicts` tells the tables whose ON CONFLICT clause would replace or skip a row without an error. */
 export function sqliteSyntax(resolvesConflicts: (id: string) => boolean): Syntax {
+  // OR ABORT would also override the statements of the table's triggers.
+  const orAbort = ({ id, triggers }: Table, event: TriggerEvent): string =>
+    resolvesConflicts(id) && !triggers.includes(event) ? ' OR ABORT' : ''
   return {
     identifier,
     value,
@@ -85,11 +88,9 @@ export function sqliteSyntax(resolvesConflicts: (id: string) => boolean): Syntax
     cast: (_, expression) => `(${expression})`,
     defaultOf: (column) => column.default?.sql ?? 'NULL',
     tableOnly: ({ id }) => id,
-    insertInto({ id, triggers }, columns) {
-      // OR ABORT would also override the statements of its triggers.
-      const verb = resolvesConflicts(id) && !triggers.includes('insert') ? 'INSERT OR ABORT' : 'INSERT'
-      return `${verb} INTO ${id} (${columns.map(identifier).join(', ')}) VALUES `
-    },
+    insertInto: (table, columns) =>
+      `INSERT${orAbort(table, 'insert')} INTO ${table.id} (${columns.map(identifier).join(', ')}) VALUES `,
+    updateVerb: (table) => `UPDATE${orAbort(table, 'update')}`,
     deleteFrom: ({ id }, condition) => `DELETE FROM ${id}${condition ? ` AS THIS WHERE ${condition}` : ''}`,
     // Switching it off again makes SQLite forget the violations that are still open.
     withDeferredForeignKeys: (statements) => [

@@ -133,6 +133,13 @@ export class ManagedSchema {
     return found
   }
 
+  /** The same, but one of these tables is among them only if such a key leads to it. */
+  childrenReached(tables: Iterable<Table>, follows: (key: ForeignKey) => boolean): Set<Table> {
+    const reached = new Set<Table>()
+    this.descendantsOf(tables, (child, key) => follows(key) && !!reached.add(child))
+    return reached
+  }
+
   /** These tables, and those that they refer to, directly or not, over the keys that `follows` accepts. */
   ancestorsOf(tables: Iterable<Table>, follows: FollowsKey): Set<Table> {
     const found = new Set(tables)

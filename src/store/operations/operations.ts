@@ -48,7 +48,7 @@ export async function writeRows(
 ): Promise<BoundTable[]> {
   const { load, readBack } = await resolveLateValues(context, given, captures, writing)
   const tables = [...partsByTable(context.schema, load).keys()]
-  await refuseLostKeptRows(context, tables, () => write(context, load))
+  await refuseLostKeptRows(context, tables, writing !== 'insert', () => write(context, load))
   await readBack()
   return load
 }

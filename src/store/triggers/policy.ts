@@ -1,7 +1,8 @@
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
-import type { ForeignKey, Table, TriggerEvent } from '../../rows/schema/model.js'
+import type { Table, TriggerEvent } from '../../rows/schema/model.js'
 import type { IdCounters } from '../counters/id-counters.js'
 import type { StatementContext } from '../statements/context.js'
+import { reachOfUpdate } from './reach.js'
 import { type Change, undoTriggersOf } from './undo.js'
 
 export interface TriggerContext extends StatementContext {
@@ -19,14 +20,11 @@ export function canSwitchOffTriggers({ tx, schema }: StatementContext, table: Ta
 /** The tables whose triggers a write may fire: its own, and those that a foreign key's action reaches. */
 function tablesFiring(schema: ManagedSchema, { tables, event }: Change): Table[] {
   const own = new Set(tables.map((table) => schema.rootOf(table)))
-  // We update rows by their key, so a reference to that key is not affected.
-  const refersToOwnKey = (key: ForeignKey): boolean =>
-    [...own].some(
-      (table) => table.id === key.parent && key.parentColumns.every((name) => table.key.includes(name)),
-    )
-  const reached = schema.descendantsOf(own, (_, key) =>
-    event === 'delete' ? key.cascades : event === 'update' && !refersToOwnKey(key),
-  )
+  const reached = new Set([
+    ...own,
+    ...(event === 'delete' ? schema.childrenReached(own, (key) => key.cascades) : []),
+    ...(event === 'update' ? reachOfUpdate(schema, [...own]) : []),
+  ])
   // Switching makes pending checks at once, so it must come before the first write that may leave one pending.
   const mayDefer = (table: Table): boolean =>
     [...table.foreignKeys, ...schema.referencesTo(table).map(({ key }) => key)].some((key) => key.deferrable)

@@ -35,6 +35,14 @@ export function reachOf(
   return reach
 }
 
+/** The tables whose rows a foreign key's action may change when these tables are updated. */
+export function reachOfUpdate(schema: ManagedSchema, tables: readonly Table[]): Set<Table> {
+  // We update rows by their key, so a reference to that key is not affected.
+  const refersToOwnKey = ({ parent, parentColumns }: ForeignKey): boolean =>
+    tables.some(({ id, key }) => id === parent && parentColumns.every((name) => key.includes(name)))
+  return schema.childrenReached(tables, (key) => !refersToOwnKey(key))
+}
+
 /** The tables that an insert into `table` adds rows to through triggers, as far as their source shows. */
 export function insertTargetsOf(schema: ManagedSchema, table: Table): Set<Table> {
   const directly = (source: Table): Table[] =>

@@ -9,6 +9,7 @@ import type { WriteContext } from './context.js'
 import { copyRows } from './copy.js'
 import { refuseDangling } from './dangling.js'
 import { insertCycle } from './insert-cycle.js'
+import { refuseWithoutRollback } from './no-rollback.js'
 import { refuseMissingKey, refuseRow } from './rejection.js'
 import { orderRows, type RowBatch } from './row-order.js'
 
@@ -75,6 +76,7 @@ export async function insertGroup(
     tables[0]!.kind === 'view'
       ? { tables: tablesBeneath(context.schema, tables[0]!), event: 'insert' }
       : { tables, event: 'insert', rows: parts }
+  refuseWithoutRollback(context, change.tables, 'insert')
   const wasRepaired = await context.triggers.apply(change, async () => {
     if (!runs) await insertCycle(context, parts)
     for (const run of runs ?? [])

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto'
 import { CucumberDbError } from '../../errors.js'
+import { matchesOf } from '../../rows/schema/keep.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Column, Table, TriggerEffect } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
@@ -9,8 +10,9 @@ import { Retry } from '../session/session.js'
 import { selectList } from '../statements/lookup.js'
 import { type Selection, sparedBy } from '../statements/selection.js'
 import { selectStored, writableColumns } from '../statements/stored-rows.js'
-import { effectsOf, insertTargetsOf, reachOf } from '../triggers/reach.js'
+import { effectsOf, insertTargetsOf, reachOf, reachOfUpdate } from '../triggers/reach.js'
 import type { WriteContext } from './context.js'
+import { refuseWithoutRollback } from './no-rollback.js'
 
 type Selections = ReadonlyMap<Table, Selection>
 
@@ -18,6 +20,8 @@ type Selections = ReadonlyMap<Table, Selection>
 interface Reach {
   /** Over foreign keys' actions. */
   cascaded: Set<Table>
+  /** Over the actions that follow an update. Their references may change. */
+  updated?: Set<Table>
   /** The tables whose triggers take effect. */
   firing: Table[]
 }
@@ -27,9 +31,7 @@ const changedBefore = new WeakSet<Table>()
 
 function reachOfDelete({ schema, tx, triggers }: WriteContext, selections: Selections): Reach {
   const roots = [...selections.keys()].map((table) => schema.rootOf(table))
-  const cascaded = new Set<Table>()
-  if (!tx.dialect.deferringSkipsChecks)
-    schema.descendantsOf(roots, (child, key) => key.cascades && !!cascaded.add(child))
+  const cascaded = schema.childrenReached(roots, (key) => key.cascades && !tx.dialect.deferringSkipsChecks)
   const firing = [
     ...roots.filter((table) => triggers.takesEffect(table, 'delete')),
     ...[...cascaded].filter((table) => triggers.takesEffect(table)),
@@ -53,16 +55,18 @@ function triggerTargets(
     tx.dialect.cleaning?.countWrites ||
     effectsWithin(schema, firing).some(({ deletesElsewhere }) => deletesElsewhere)
   const copies = new Set(schema.watched.flatMap((table) => [...insertTargetsOf(schema, table)]))
+  const named = [...matchesOf([...copies], tx.call.rules.keep).values()].flat()
   // A search index follows its table, as does a copy in another schema. What cannot roll back has been saved.
   const mayFollow = (table: Table): boolean =>
     table.ownedByExtension ||
-    (!schema.isInSchemas(table) && copies.has(table)) ||
+    (!schema.isInSchemas(table) && copies.has(table) && !named.includes(table)) ||
     (schema.isManaged(table) && !!(table.virtual || table.lacksTransactions))
   return [...(isAnyPossible ? schema.catalog.tables : shown)].filter((table) => !mayFollow(table))
 }
 
 /** The columns that tell whether a row is still there. A trigger may update the others, as it does a total. */
-function identifyingColumns(schema: ManagedSchema, table: Table, { cascaded, firing }: Reach): Column[] {
+function identifyingColumns(schema: ManagedSchema, table: Table, reach: Reach): Column[] {
+  const { cascaded, updated, firing } = reach
   const cascading = cascaded.has(table) ? table.foreignKeys.filter(({ cascades }) => cascades) : []
   const references = cascading.flatMap(({ columns }) => columns)
   if (!firing.length) return columnsOf(table, [...new Set(references)])
@@ -70,8 +74,16 @@ function identifyingColumns(schema: ManagedSchema, table: Table, { cascaded, fir
     [...updates, ...upserts].includes(table.id),
   )
   const reusesIds = schema.catalog.counters.some(({ id, followsRows }) => followsRows && id === table.id)
-  if (!isUpdated && (!table.key.length || reusesIds)) return writableColumns(table)
-  return columnsOf(table, [...new Set([...table.key, ...references])])
+  const columns =
+    !isUpdated && (!table.key.length || reusesIds)
+      ? writableColumns(table)
+      : columnsOf(table, [...new Set([...table.key, ...references])])
+  // A row is not lost when it follows its parent, or moves to another partition.
+  const moving = [
+    ...(updated?.has(table) ? table.foreignKeys.flatMap((key) => key.columns) : []),
+    ...((isUpdated && table.partitioning?.columns) || []),
+  ]
+  return columns.filter(({ name }) => !moving.includes(name) || references.includes(name))
 }
 
 /** How many rows hold each tuple of values in the identifying columns. */
@@ -111,26 +123,11 @@ function refusal(schema: ManagedSchema, selections: Selections, lost: Table, rea
     ? `Removing rows from ${namesOf([...selections.keys()])} would delete or change rows of ${name}, through a foreign key${reach.firing.length ? ' or a trigger' : ''}.`
     : `A trigger on ${namesOf(reach.firing)} would delete rows of ${name}.`
   const place = [...selections.values()][0]?.place
-  return new CucumberDbError('ROWS_DEPEND', `${cause} ${remedy} Nothing was removed.`, { place })
-}
-
-/** A loss there could not be undone, so this one case goes by the triggers' source. */
-function refuseWithoutRollback({ schema }: WriteContext, selections: Selections): void {
-  if (!schema.watched.some(({ lacksTransactions }) => lacksTransactions)) return
-  const triggering = [...selections.keys()].filter(({ triggers }) => triggers.includes('delete'))
-  const logs = triggering.flatMap((table) => effectsOf(table, 'delete').flatMap(({ inserts }) => inserts))
-  const exposed = [...reachOf(schema, triggering, ['delete'])].find(
-    (table) =>
-      table.lacksTransactions &&
-      !schema.isManaged(table) &&
-      !selections.has(table) &&
-      !logs.includes(table.id),
-  )
-  if (!exposed) return
-  throw new CucumberDbError(
-    'ROWS_DEPEND',
-    `A trigger on ${quoteAll(triggering.map(({ label }) => label))} may change the kept table ${quote(exposed.label)}, which cannot roll back. Keep both tables, or neither. Nothing was removed.`,
-  )
+  const gone = [...selections.keys()].filter(({ lacksTransactions }) => lacksTransactions)
+  const outcome = gone.length
+    ? `Rows were removed only from ${namesOf(gone)}, which cannot roll back.`
+    : 'Nothing was removed.'
+  return new CucumberDbError('ROWS_DEPEND', `${cause} ${remedy} ${outcome}`, { place })
 }
 
 /** At the commit, deferred triggers would act unchecked, and on the rows that are loaded next. */
@@ -197,7 +194,7 @@ export function refuseLostRows(
   work: () => Promise<void>,
 ): Promise<void> {
   const { schema } = context
-  refuseWithoutRollback(context, selections)
+  refuseWithoutRollback(context, [...selections.keys()], 'delete')
   const reach = reachOfDelete(context, selections)
   const named = new Map([...selections].map(([table, selection]) => [schema.rootOf(table), selection]))
   const keepsRows = (table: Table): boolean =>
@@ -213,21 +210,25 @@ export function refuseLostRows(
   )
 }
 
-/** Runs `work`, which inserts or updates rows of these tables, and throws if their triggers take a row from a kept table. */
+/** Runs `work`, which inserts or `mayUpdate` rows of these tables, and throws if that takes a row from a kept table. */
 export function refuseLostKeptRows(
   context: WriteContext,
   written: readonly Table[],
+  mayUpdate: boolean,
   work: () => Promise<void>,
 ): Promise<void> {
   const { schema, triggers } = context
-  const firing = written.filter(
+  const updated = reachOfUpdate(schema, mayUpdate ? written : [])
+  const firing = [...new Set([...written, ...updated])].filter(
     (table) => triggers.takesEffect(table, 'insert') || triggers.takesEffect(table, 'update'),
   )
-  const shown = effectsWithin(schema, firing).flatMap(({ deletes = [] }) =>
-    deletes.map((id) => schema.byId(id)),
-  )
+  const effects = effectsWithin(schema, firing)
+  const deleted = effects.flatMap(({ deletes = [] }) => deletes.map((id) => schema.byId(id)))
+  // A row that is replaced cascades as a deleted one does, and a table's own definition may ask for that.
+  const replaced = [...firing, ...reachOf(schema, firing)]
+  const shown = [...deleted, ...schema.childrenReached([...deleted, ...replaced], (key) => key.cascades)]
   const atRisk = triggerTargets(context, firing, shown).filter(
     (table) => !schema.isManaged(table) && !table.lacksTransactions && !written.includes(table),
   )
-  return checkingRows(context, new Map(), { cascaded: new Set(), firing }, atRisk, work)
+  return checkingRows(context, new Map(), { cascaded: new Set(), updated, firing }, atRisk, work)
 }

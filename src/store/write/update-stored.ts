@@ -7,6 +7,7 @@ import { equalTo } from '../statements/lookup.js'
 import { tupleReader } from '../statements/tuples.js'
 import type { WriteContext } from './context.js'
 import { refuseDangling } from './dangling.js'
+import { refuseWithoutRollback } from './no-rollback.js'
 import { refuseRow } from './rejection.js'
 
 /** Sets the listed cells of rows that are known to be stored. `load` has the rows that they may refer to. */
@@ -37,7 +38,7 @@ export async function updateStored(
       ]
     })
     if (!assignments.length) return
-    const sql = `UPDATE ${dialect.tableOnly(table)} SET ${assignments.join(', ')} WHERE ${equalTo(dialect, key, keyIn(bound, row)!.values)}`
+    const sql = `${dialect.updateVerb?.(table) ?? 'UPDATE'} ${dialect.tableOnly(table)} SET ${assignments.join(', ')} WHERE ${equalTo(dialect, key, keyIn(bound, row)!.values)}`
     refuseOversized(context, bound, row, sql)
     if (!tx.isUnbatched) return tx.send(sql)
     await tx
@@ -45,6 +46,7 @@ export async function updateStored(
       .catch((error: unknown) => refuseRow(context, load, bound, row, error, 'update'))
   }
   if (!rows.length) return
+  refuseWithoutRollback(context, [table], 'update')
   await context.triggers.apply({ tables: [table], event: 'update', rows: [bound] }, async () => {
     for (const row of rows) await update(row)
   })

@@ -213,4 +213,108 @@ describe.each(targets)('rows that a write may not remove, on $name', (target) =>
     expect(await refusal(write(db))).toMatch(/^ROWS_DEPEND .*"invoice".*add "billing" to "schemas"/)
     expect(await lines(sql('select * from billing.invoice, car'))).toEqual(['7 1'])
   })
+
+  test('a copy in another schema loses no row once it is named under "keep"', async () => {
+    skipUnlessItApplies(dialect === 'postgres', 'schemas')
+    const { db, open, sql } = await fresh(
+      `${CAR}; create schema other; create table other.copy (id int); insert into other.copy values (1);
+      ${trigger(dialect, 'fills', 'after insert on car', 'insert into other.copy values (new.id)')};
+      ${onCar('delete from other.copy')}`,
+      { schemas: ['public'], backup: false },
+    )
+    expect(await refusal((await open({ keep: 'other.copy' })).clean())).toMatch(/^ROWS_DEPEND .*"copy"/)
+    expect(await sql('select * from other.copy')).toEqual([['1']])
+    await db.clean()
+    expect(await sql('select * from other.copy')).toEqual([])
+  })
+
+  const BRAND = `create table brand (id int primary key, code int unique); insert into brand values (1, 1), (2, 2)`
+  const childOfBrand = (name, action) =>
+    `create table ${name} (code int, foreign key (code) references brand (code) ${action}); insert into ${name} values (1)`
+  const recode = (db, id, code) => db.apply({ brand: [{ id, code }] }, 'update')
+
+  test('a trigger takes no kept row when an update cascades to its table', async () => {
+    skipUnlessItApplies(dialect !== 'mysql', 'triggers on cascades')
+    const { db, sql } = await fresh(
+      `${BRAND}; ${childOfBrand('model', 'on update cascade')}; ${KEPT};
+      ${trigger(dialect, 'takes', 'after update on model', 'delete from kept')}`,
+      { keep: 'kept', backup: false },
+    )
+    expect(await refusal(recode(db, 1, 9))).toMatch(/^ROWS_DEPEND A trigger on "model" .*kept table "kept"/)
+    expect(await lines(sql('select * from kept, model order by id'))).toEqual(['1 1', '2 1'])
+  })
+
+  test("an insert trigger's delete cascades into no kept table", async () => {
+    const { db, sql } = await fresh(
+      `${CAR}; ${BRAND}; ${childOfBrand('kept', 'on delete cascade')};
+      ${trigger(dialect, 'takes', 'after insert on car', 'delete from brand')}`,
+      { keep: 'kept', backup: false },
+    )
+    expect(await refusal(db.apply({ car: [{ id: 2 }] }))).toMatch(/^ROWS_DEPEND .*kept table "kept"/)
+    expect(await sql('select * from kept')).toEqual([['1']])
+  })
+
+  test('a kept row may follow an update of its parent', async () => {
+    const { db, sql } = await fresh(
+      `${BRAND}; ${childOfBrand('kept', 'on update cascade on delete cascade')}; create table log (id int);
+      ${trigger(dialect, 'logs', 'after update on brand', 'insert into log values (new.id)')}`,
+      { keep: 'kept', backup: false },
+    )
+    await recode(db, 1, 9)
+    expect(await lines(sql('select * from kept, log'))).toEqual(['9 1'])
+  })
+
+  test('a trigger may move a kept row to another partition', async () => {
+    skipUnlessItApplies(dialect === 'postgres', 'partitions as tables')
+    const { db, sql } = await fresh(
+      `${CAR}; create table kept (id int, state int, primary key (id, state)) partition by list (state);
+      create table kept_0 partition of kept for values in (0); create table kept_rest partition of kept default;
+      insert into kept values (1, 0); ${trigger(dialect, 'moves', 'after insert on car', 'update kept set state = 1')}`,
+      { keep: 'kept', backup: false },
+    )
+    await db.apply({ car: [{ id: 2 }] })
+    expect(await lines(sql('select * from kept'))).toEqual(['1 1'])
+  })
+
+  test.each([
+    ['no trigger', '', 'ROW_REJECTED'],
+    ['a trigger', trigger('sqlite', 'idle', 'after update on brand', 'select 1'), 'ROWS_DEPEND'],
+  ])('ON CONFLICT REPLACE takes no kept row when a table with %s is updated', async (_, more, code) => {
+    skipUnlessItApplies(dialect === 'sqlite', 'conflict clauses')
+    const { db, sql } = await fresh(
+      `${BRAND.replace('unique', 'unique on conflict replace')}; ${childOfBrand('kept', 'on delete cascade')}; ${more}`,
+      { keep: 'kept', backup: false },
+    )
+    expect(await refusal(recode(db, 2, 1))).toMatch(new RegExp(`^${code} `))
+    expect(await lines(sql('select * from brand, kept order by id'))).toEqual(['1 1 1', '2 2 1'])
+  })
+
+  test.each([
+    ['insert', (db) => db.apply({ brand: [{ id: 3 }] })],
+    ['update', (db) => recode(db, 1, 9)],
+    ['delete', (db) => db.apply({ brand: [{ id: 1 }] }, 'delete')],
+  ])('a trigger on %s takes no row from a kept table that cannot roll back', async (event, write) => {
+    skipUnlessItApplies(dialect === 'mysql', 'tables without transactions')
+    const body = 'begin delete from kept; insert into kept values (7); end'
+    const { db, sql } = await fresh(
+      `${CAR}; ${BRAND}; create table kept (id int) engine = MyISAM; insert into kept values (1);
+      ${trigger(dialect, 'takes', `after ${event} on brand`, body)}`,
+      { keep: 'kept', backup: false },
+    )
+    expect(await refusal(write(db))).toMatch(/^ROWS_DEPEND .*"kept", which cannot roll back/)
+    await db.apply({ brand: [{ id: event === 'insert' ? 2 : 4 }] }, event === 'insert' ? 'delete' : 'insert')
+    expect(await sql('select * from kept')).toEqual([['1']])
+  })
+
+  test('a refusal says so if the emptied table could not roll back', async () => {
+    skipUnlessItApplies(dialect === 'mysql', 'tables without transactions')
+    const { db, sql } = await fresh(
+      `${CAR}; alter table car engine = MyISAM; ${KEPT}; ${onCar('delete from kept')}`,
+      { keep: 'kept', backup: false },
+    )
+    expect(await refusal(db.apply({ car: [] }, 'delete-all'))).toMatch(
+      /removed only from "car", which cannot/,
+    )
+    expect([await sql('select * from car'), await lines(sql('select * from kept'))]).toEqual([[], ['1', '2']])
+  })
 })
