@@ -4,6 +4,7 @@ import { type AllowStoredValues, MARK } from '../exact.js'
 import { literal } from './quote.js'
 
 const MARKED = new RegExp(`^${MARK}([a-z\\d]+) ([\\dA-F]*)$`)
+const MARKED_NUMBER = new RegExp(`^${MARK}\\d+$`)
 const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]*|[[\]{}:]/gi
 const JSON_SQL: Record<string, string> = {
   '{': 'JSON_OBJECT(',
@@ -13,10 +14,17 @@ const JSON_SQL: Record<string, string> = {
   ':': ',',
 }
 
-export function exactText({ kind, charset }: ColumnType, column: string): string | undefined {
+function hasEmptyLabel(type: ColumnType): boolean {
+  return type.kind === 'set' && type.labels.includes('')
+}
+
+export function exactText(type: ColumnType, column: string): string | undefined {
+  const { kind, charset } = type
   // An enum's error value reads as '', which may also be one of its labels.
   if (kind === 'enum')
     return `IF(${column} + 0 = 0, CONVERT('${MARK}' USING utf8mb4), CONVERT(${column} USING utf8mb4))`
+  // A set's text does not show an empty label.
+  if (hasEmptyLabel(type)) return `CONCAT(CONVERT('${MARK}' USING utf8mb4), ${column} + 0)`
   if (!charset) return undefined
   const unicode = `CONVERT(${column} USING utf8mb4)`
   // The server takes surrogates, which are not valid UTF-8.
@@ -39,6 +47,7 @@ function exactJson(text: string): string | undefined {
 
 export function exactValue(type: ColumnType, text: string): string | undefined {
   if (type.kind === 'enum' && text === MARK) return '0'
+  if (hasEmptyLabel(type) && MARKED_NUMBER.test(text)) return text.slice(1)
   // MariaDB keeps JSON as text, with a character set.
   if (type.kind === 'json' && !type.charset) return exactJson(text)
   const [, charset, hex] = (type.charset && text[0] === MARK && MARKED.exec(text)) || []

@@ -23,6 +23,8 @@ const unvalidatedOn = (ids: readonly string[]): string => `
 
 /** Rows may be older than a constraint that was added NOT VALID. Other sessions never see it gone. */
 export const allowStoredValues: AllowStoredValues = async (runner, tables) => {
+  // An XML column holds fragments too, whatever the database lets new values be.
+  await runner.query('SET LOCAL xmloption = content')
   const { rows } = await runner.query(
     unvalidatedOn(tables.flatMap(({ id, ancestors = [] }) => [id, ...ancestors])),
   )

@@ -64,6 +64,9 @@ function finishVirtual(table: Table, sql: string): SqliteTable {
     for (const column of table.columns) column.type = { kind: 'text', sql: 'TEXT', loose: true }
     // The rowid ties an entry to the row that it indexes.
     table.columns.unshift(rowIdColumn('rowid'))
+    // FTS4 hides the column that says in which language an entry is searched.
+    const language = virtual.arguments.find(([name, sign]) => name === 'languageid' && sign === '=')?.[2]
+    if (language) table.columns.push(columnFrom([language, 'INTEGER', '0', '0', '0', '0'], {}))
   }
   if (isText && content !== undefined) {
     table.kind = 'view'

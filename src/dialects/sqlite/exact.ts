@@ -9,6 +9,8 @@ const MARKED = /^\uf8ff(?:(text|blob) ([\dA-F]*)|(integer|real) (-?\d+(?:\.\d+)?
 /** SQL that is true where the column's type would write the value's text back as something else. */
 function isMistakable({ kind }: ColumnType, column: string): string {
   if (kind === 'binary') return `typeof(${column}) NOT IN ('blob', 'null')`
+  // A search index stores numbers as they are given.
+  if (kind === 'text') return `typeof(${column}) NOT IN ('text', 'null')`
   if (kind !== 'other') return `typeof(${column}) = 'blob'`
   return `CASE typeof(${column}) WHEN 'text' THEN ${column} GLOB '[0-9\\-]*' WHEN 'real' THEN ${column} = round(${column}) AND abs(${column}) < 1e19 END`
 }
@@ -18,9 +20,10 @@ export function exactText(type: ColumnType, column: string, text: string): strin
   const content = `iif(typeof(${column}) IN ('text', 'blob'), hex(${column}), quote(${column}))`
   const looksLikeOther = `typeof(${column}) = 'text' AND (${column} GLOB '[${MARK}\\]*' OR ${column} GLOB '*+00')`
   // Read as bytes, text that is not valid UTF-8 can be noticed. A file in UTF-16 would give other bytes.
-  const isRisky = `typeof(${column}) = 'text' AND CAST('a' AS BLOB) = X'61'`
-  return `CASE WHEN ${isMistakable(type, column)} OR ${looksLikeOther} THEN '${MARK}' || typeof(${column}) || ' ' || ${content}
-    WHEN ${isRisky} THEN CAST('${TEXT_AS_BLOB}' || ${column} AS BLOB) ELSE ${text} END`
+  const isUtf8 = `CAST('a' AS BLOB) = X'61'`
+  const hasNul = `typeof(${column}) = 'text' AND NOT ${isUtf8} AND instr(${column}, char(0))`
+  return `CASE WHEN ${isMistakable(type, column)} OR ${looksLikeOther} OR ${hasNul} THEN '${MARK}' || typeof(${column}) || ' ' || ${content}
+    WHEN typeof(${column}) = 'text' AND ${isUtf8} THEN CAST('${TEXT_AS_BLOB}' || ${column} AS BLOB) ELSE ${text} END`
 }
 
 /** The SQL for a value that `exactText` has marked. */

@@ -35,6 +35,8 @@ const MANIFEST = v.object({
   /** Set if the last run had cleaned all the tables that differed: their ids, and how many rows they have gained since. */
   sinceLastRun: v.optional(v.object({ tables: v.array(v.string()), gained: v.number() })),
   tables: v.array(SAVED_TABLE),
+  /** By id, the next value of each sequence whose position the saved rows do not show. */
+  sequences: v.optional(v.record(v.string(), v.pipe(v.string(), v.regex(/^-?\d+$/)))),
   /** Ids of the tables that were emptied too, and held no rows or only ours. */
   emptied: v.array(v.string()),
   /** Labels of the tables that did not fit. */

@@ -201,7 +201,10 @@ export class Restorer {
     const attempt = async (emptied: Table[]): Promise<void> => {
       const removals = [...tables, ...emptied].map(({ id }) => ({ table: this.plainSchema.byId(id) }))
       if (rules.backup) await run.save(call, this.plainSchema, removals, 'restore')
-      await runWrite(session, call, schema, load, (context) => replaceTables(context, load, emptied))
+      await runWrite(session, call, schema, load, async (context) => {
+        await context.counters.resume(this.backup.sequences ?? {})
+        await replaceTables(context, load, emptied)
+      })
       this.emptied.push(...emptied)
     }
     await attempt([]).catch(async (error: unknown) => {

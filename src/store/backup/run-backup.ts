@@ -1,6 +1,7 @@
 import type { Fingerprint } from '../../dialects/fingerprint.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
+import { counterUses, sequencesWithoutColumn } from '../counters/uses.js'
 import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
 import type { Backup } from './archive.js'
@@ -51,7 +52,8 @@ export class RunBackup {
     reason ??= this.reasonFor(foreign, cleaned)
     const emptied = cleaned.filter((table) => !tables.includes(table))
     const sinceLastRun = this.ownership.changeSinceLastRun(foreign.map(({ id }) => id))
-    const result = await this.writer.save(call, { reason, sinceLastRun, tables, emptied })
+    const sequences = sequencesWithoutColumn(counterUses(schema, call.rules.sequences), tables)
+    const result = await this.writer.save(call, { reason, sinceLastRun, tables, emptied, sequences })
     call.signal.throwIfAborted()
     const deed = removals.every(({ selection }) => selection === CHANGED_ROWS) ? 'changing' : 'deleting'
     announce(call, foreign, reason, deed, result)

@@ -23,6 +23,8 @@ export interface SaveRequest extends Pick<Backup, 'reason' | 'sinceLastRun'> {
   tables: readonly Table[]
   /** The other tables that the write empties. */
   emptied: readonly Table[]
+  /** The ids of the sequences whose positions are saved too. */
+  sequences: readonly string[]
 }
 
 export interface SaveResult {
@@ -62,6 +64,7 @@ export class BackupWriter {
         reason: reason === 'cleaning' ? reason : before.reason,
         sinceLastRun: continues ? undefined : sinceLastRun,
         tables: saved,
+        sequences: { ...(await this.positionsOf(call, request.sequences)), ...before.sequences },
         emptied: [...new Set([...before.emptied, ...emptied.map(({ id }) => id)])],
         leftOut: [...new Set(leftOut)].filter((label) => !saved.some((table) => table.label === label)),
       }
@@ -78,6 +81,18 @@ export class BackupWriter {
   async discard(): Promise<void> {
     if (this.backup) await removeBackup(this.backup)
     this.backup = undefined
+  }
+
+  private async positionsOf(call: Call, ids: readonly string[]): Promise<Record<string, string>> {
+    const { counters } = this.session.dialect
+    const positions: Record<string, string> = {}
+    for (const id of ids) {
+      // One that this role may not read, it cannot restart either.
+      const read = this.session.read(call, (runner) => (counters.sequences ?? counters).read(runner, [id]))
+      const next = (await read.catch(() => undefined))?.get(id)
+      if (next !== undefined) positions[id] = String(next)
+    }
+    return positions
   }
 
   private writeRows(

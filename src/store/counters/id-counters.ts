@@ -61,6 +61,13 @@ export class IdCounters {
     for (const [id, next] of resumed) this.positions.advanceTo(id, next)
   }
 
+  /** Moves these counters on to where they once stood, unless they are further. Skips those that are gone. */
+  async resume(positions: Readonly<Record<string, string>>): Promise<void> {
+    const ids = Object.keys(positions).filter((id) => this.uses.counters.has(id))
+    await this.positions.read(ids)
+    for (const id of ids) this.positions.advanceTo(id, BigInt(positions[id]!))
+  }
+
   /** Gives ids to the rows that have none, then does `passRows`. `hasTrigger`: a trigger may number a table's rows. */
   async numberRows(
     load: readonly BoundTable[],

@@ -87,6 +87,13 @@ function findUses(schema: ManagedSchema, sequences: Sequences): CounterUses {
   return found
 }
 
+/** The sequences of these tables, and of the option, whose values no column stores as they are. */
+export function sequencesWithoutColumn(uses: CounterUses, tables: readonly Table[]): string[] {
+  const own = tables.flatMap((table) => uses.byTable.get(table) ?? []).filter(({ column }) => !column)
+  const declared = uses.declared.filter((id) => !uses.byCounter.get(id)?.some(({ column }) => column))
+  return [...new Set([...own.map(({ counter }) => counter), ...declared])]
+}
+
 const known = new WeakMap<ManagedSchema, Map<string, CounterUses>>()
 
 /** Throws if the option names what the database lacks. */

@@ -28,6 +28,11 @@ const AWKWARD = {
       `create table t (${Array.from({ length: 900 }, (_, at) => `c${at} text`)}); insert into t (c899) values ('x')`,
       'select c899 from t',
     ],
+    'XML that is no document': [
+      `create table t (x xml); insert into t values ('a<b/>');
+      do $$ begin execute format('alter database %I set xmloption = document', current_database()); end $$`,
+      'select x::text from t',
+    ],
     'a table without columns': [
       'create table t (); insert into t default values; insert into t default values',
       'select count(*) from t',
@@ -38,6 +43,10 @@ const AWKWARD = {
       `set sql_mode = 'ALLOW_INVALID_DATES'; create table t (d date, at datetime, stamp timestamp null, e enum('', 'a'));
       insert into t values ('0000-00-00', '0000-00-00', '0000-00-00', 'no'), ('2024-02-31', '2024-00-10', null, 'a')`,
       'select concat(d), concat(at), concat(stamp), e + 0 from t order by 1',
+    ],
+    'a set with an empty label': [
+      "create table t (s set('', 'a')); insert into t values (0), (1), (2), (3), (null)",
+      'select s + 0 from t order by 1',
     ],
     'numbers in JSON': [
       `create table t (j json); insert into t values (json_object('a', 1.23456789012345678901234567, 'b',
@@ -66,6 +75,18 @@ const AWKWARD = {
       insert into t (rowid, title) values (9, 'red'), (4, 'blue'); insert into words (rowid, title) select rowid, title from t`,
       "select t.rowid, t.title from t join words on words.rowid = t.rowid where words match 'red'",
     ],
+    'numbers in a search index': [
+      `create virtual table t using fts5 (body, doc unindexed); insert into t values ('a', 42), (1.5, '7'), (2.0, x'00')`,
+      'select quote(body), quote(doc) from t order by rowid',
+    ],
+    'the language of an entry': [
+      `create virtual table t using fts4 (body, languageid="lang"); insert into t (body, lang) values ('rot', 3), ('rot', 0)`,
+      "select docid from t where t match 'rot' and lang = 3",
+    ],
+    'text with a NUL in a UTF-16 file': [
+      "pragma encoding = 'UTF-16le'; create table t (a text); insert into t values ('a' || char(0) || 'b')",
+      'select hex(a), encoding from t, pragma_encoding',
+    ],
     'an index of the rows': [
       `create table t (title text); create virtual table words using fts5 (title, content = 't');
       insert into t (rowid, title) values (9, 'red'); insert into words (words) values ('rebuild')`,
@@ -91,6 +112,19 @@ describe.each(databases)('restore on $name', (target) => {
     expect(await sql(query)).not.toEqual(wanted)
     const { code, stderr } = await restore()
     expect([code, await sql(query)], stderr).toEqual([0, wanted])
+  })
+
+  test('moves on a sequence whose values no column stores as they are', async () => {
+    skipUnlessItApplies(dialect === 'postgres', 'sequences inside expressions')
+    const { run, sql, restore } = await fresh(
+      `create sequence s; create sequence tickets; create table bill (no text primary key default 'B-' || nextval('s'));
+      insert into bill values (default), (default); select setval('tickets', 40)`,
+    )
+    const next = () => lines(sql("select nextval('s'), nextval('tickets')"))
+    await run((db) => db.clean(), { sequences: { tickets: [] } })
+    expect(await next()).toEqual(['1 1'])
+    expect([(await restore()).code, await next()]).toEqual([0, ['3 41']])
+    expect([(await restore()).code, await next()]).toEqual([0, ['4 42']])
   })
 
   test('gives hidden rowids and NULL keys back to a table that other rows refer to', async () => {
