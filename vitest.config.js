@@ -4,10 +4,14 @@ import { defineConfig } from 'vitest/config'
 /** The quick run leaves these out whole, as each needs an install or the embedded database from its start. */
 const SLOW_FILES = ['test/package/**', 'test/dialects/embedded*']
 
+const isQuick = process.env.TEST_QUICK === '1'
+
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
-    exclude: process.env.TEST_QUICK === '1' ? SLOW_FILES : [],
+    exclude: isQuick ? SLOW_FILES : [],
+    // Loading the source anew for each file would double the quick run. So a test must undo what it stubs.
+    isolate: !isQuick,
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
