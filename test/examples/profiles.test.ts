@@ -42,7 +42,9 @@ describe.each(targets)('on $name', (target) => {
     runCars(['-p', 'endpoint', '-t', 'not @browser'], 5))
 
   if (hasBrowser) {
-    test.each(['blackbox', 'endpoint'])('the cars pass in Chromium, with the profile %s', (profile) =>
+    // The test above takes the endpoint to each database, so one is enough for its browser.
+    const profiles = target.name === 'sqlite' ? ['blackbox', 'endpoint'] : ['blackbox']
+    test.each(profiles)('the cars pass in Chromium, with the profile %s', (profile) =>
       runCars(['-p', profile, '-t', '@browser'], 4),
     )
   } else test.skip(`the cars in a browser. ${NO_CHROMIUM}`)
