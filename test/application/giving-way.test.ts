@@ -50,6 +50,21 @@ describe.each(allServers)('on $name', (server) => {
     }
   })
 
+  test('a session with a new row in a table that looks empty outlives a reset', async () => {
+    leaveOutOfQuickRun()
+    const { db, sql, url } = await fresh(SCHEMA, { backup: false })
+    await db.seed(DATASET)
+    // MySQL rolls back the side that has written less.
+    await sql(`update job set tries = 5; insert into car (model) values ${Array(30).fill("('Saab')")}`)
+    const other = await sessionOn(url)
+    await other.rows("begin; insert into log (body) values ('late')")
+    const reset = db.seed(DATASET)
+    await sleep(300)
+    await other.rows('select * from job for update; rollback')
+    await reset
+    expect(await lines(sql(STORED))).toEqual(['new 0 Fiat'])
+  })
+
   test.each([
     ['by its key', 'id = 1'],
     ['through an index', "state = 'new'"],

@@ -33,6 +33,11 @@ export async function neededAlterations(
 ): Promise<Map<string, bigint>> {
   const next = new Map<string, bigint>()
   const columns = [...moved.keys()].flatMap((id) => uses.byCounter.get(id)!)
+  // The read below would wait for another session's new row, which may be waiting for us.
+  await tx.lockOutWriters(
+    columns.map(({ table }) => table),
+    'write',
+  )
   for (const [id, last] of await furthestValues(tx, uses, columns)) {
     const { actual, wanted } = moved.get(id)!
     const aboveStored = (value: bigint): bigint =>
