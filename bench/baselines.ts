@@ -28,11 +28,15 @@ export function usual({ kind, plain }: Sandbox, workload: Workload): Reset {
 }
 
 /** DELETE from every table and multi-row INSERTs, prebuilt, in one round trip and one transaction. */
-export function tuned({ plain }: Sandbox, workload: Workload): Reset {
+export function tunedStatement(workload: Workload): string {
   const deletes = tableNames(workload.schema)
     .reverse()
     .map((name) => `DELETE FROM ${name}`)
-  const sql = ['BEGIN', ...deletes, ...workload.inserts(), 'COMMIT'].join(';')
+  return ['BEGIN', ...deletes, ...workload.inserts(), 'COMMIT'].join(';')
+}
+
+export function tuned({ plain }: Sandbox, workload: Workload): Reset {
+  const sql = tunedStatement(workload)
   return () => plain.query(sql)
 }
 

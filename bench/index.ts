@@ -3,9 +3,11 @@ import { expecting } from './expecting.js'
 import { LOADS } from './loads.js'
 import { type Case, tableRow } from './measure.js'
 import { CHAIN_RESETS, HUB_RESETS } from './resets.js'
+import { SCENARIOS } from './scenarios.js'
 import { embeddedStart, suite, switchedOff } from './suites.js'
 
 const ON_SERVERS: Record<string, Case> = {
+  ...SCENARIOS,
   ...HUB_RESETS,
   ...CHAIN_RESETS,
   expect: expecting,
@@ -15,7 +17,7 @@ const ON_SERVERS: Record<string, Case> = {
 const DATABASES = {
   postgres: { label: 'PostgreSQL', url: process.env.TEST_POSTGRES_URL, cases: ON_SERVERS },
   mysql: { label: 'MariaDB or MySQL', url: process.env.TEST_MYSQL_URL, cases: ON_SERVERS },
-  sqlite: { label: 'SQLite', url: 'sqlite:', cases: HUB_RESETS },
+  sqlite: { label: 'SQLite', url: 'sqlite:', cases: { ...SCENARIOS, ...HUB_RESETS } },
 }
 const ALONE = { off: ['none', switchedOff], embedded: ['embedded', embeddedStart] } as const
 

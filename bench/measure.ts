@@ -18,6 +18,10 @@ export function mean(times: readonly number[]): number {
   return times.reduce((sum, time) => sum + time, 0) / times.length
 }
 
+export function median(times: readonly number[]): number {
+  return times.toSorted((a, b) => a - b)[Math.floor(times.length / 2)]!
+}
+
 /** In milliseconds. `before` is not timed. */
 export async function timesOf(
   runs: number,

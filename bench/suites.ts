@@ -1,46 +1,15 @@
-import assert from 'node:assert/strict'
-import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
-import { fileURLToPath } from 'node:url'
+import { join } from 'node:path'
 import { usualStatements } from './baselines.js'
 import { mean, meanOf, type Result, runNode } from './measure.js'
 import { PRODUCT } from './product.js'
+import { cucumber, feature, project } from './project.js'
 import { CHAINS, schemaSql } from './schema.js'
 import { kindOf, type Sandbox, withSandbox } from './server.js'
-import { newFolder, Workload } from './workload.js'
+import { Workload } from './workload.js'
 
-const ROOT = fileURLToPath(new URL('..', import.meta.url))
 const SCENARIOS = 300
 /** A slow suite runs this many, and its time is scaled up. */
 const FEWER_SCENARIOS = 60
-
-function project(files: Record<string, string>): string {
-  const folder = newFolder()
-  for (const [name, text] of Object.entries({
-    'package.json': '{"type":"module"}',
-    'node_modules/.keep': '',
-    ...files,
-  })) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true })
-    writeFileSync(join(folder, name), text)
-  }
-  symlinkSync(ROOT, join(folder, 'node_modules/cucumber-db'), 'junction')
-  for (const name of ['@cucumber', 'pg', 'mysql2', 'kysely'])
-    symlinkSync(join(ROOT, 'node_modules', name), join(folder, 'node_modules', name), 'junction')
-  return folder
-}
-
-function feature(head: string, step: string, scenarios = SCENARIOS): string {
-  return `${head}\n${Array.from({ length: scenarios }, (_, at) => `Scenario: ${at}\n${step}\n`).join('')}`
-}
-
-async function cucumber(folder: string, scenarios = SCENARIOS): Promise<void> {
-  const output = await runNode(
-    [join(ROOT, 'node_modules/@cucumber/cucumber/bin/cucumber.js'), '--format', 'summary'],
-    folder,
-  )
-  assert.match(output, new RegExp(`${scenarios} scenarios? \\(${scenarios} passed\\)`))
-}
 
 type Contender = 'usual' | 'ours' | 'rollback'
 
@@ -114,10 +83,10 @@ export async function suite(adminUrl: string): Promise<Result[]> {
 export async function switchedOff(): Promise<Result> {
   const time = (support: string): Promise<number> => {
     const folder = project({
-      'features/off.feature': feature('@db:off\nFeature: Off', 'When nothing happens'),
+      'features/off.feature': feature('@db:off\nFeature: Off', 'When nothing happens', SCENARIOS),
       'features/steps.js': `${support}\nimport { When } from '@cucumber/cucumber'\nWhen('nothing happens', () => {})`,
     })
-    return meanOf(4, () => cucumber(folder))
+    return meanOf(4, () => cucumber(folder, SCENARIOS))
   }
   const [baseline, ours] = [await time(''), await time("import 'cucumber-db/steps'")]
   return {
