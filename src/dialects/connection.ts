@@ -1,4 +1,4 @@
-import type { Dialect as KyselyDialect, QueryResult } from 'kysely'
+import type * as Kysely from 'kysely'
 import type { ColumnType } from '../rows/schema/model.js'
 import type { TextRow } from '../rows/values/value.js'
 
@@ -25,7 +25,7 @@ export interface Connection {
   /** Runs a statement that the server holds to be a single one. */
   querySingle(sql: string): Promise<Result>
   /** Runs a statement for the code under test, with the driver's ordinary types and errors. */
-  queryAsApplication(sql: string, parameters: readonly unknown[]): Promise<QueryResult<unknown>>
+  queryAsApplication(sql: string, parameters: readonly unknown[]): Promise<Kysely.QueryResult<unknown>>
   /** Runs the user's code on the driver's own connection. */
   useDirectly(work: (connection: unknown) => unknown): Promise<unknown>
   /** PostgreSQL's COPY FROM STDIN, where the server has it. */
@@ -52,7 +52,7 @@ export interface Driver {
   /** Sorts an error that `queryAsApplication` gave. */
   classify(error: unknown): ServerError
   /** Kysely's SQL compiler and adapter for this database. We supply its connections. */
-  readonly kysely: Omit<KyselyDialect, 'createDriver'>
+  readonly kysely: (library: typeof Kysely) => Omit<Kysely.Dialect, 'createDriver'>
 }
 
 export type FailureKind =

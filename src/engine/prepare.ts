@@ -5,10 +5,8 @@ import { capturedNames, withVariables } from '../rows/bind/variables.js'
 import type { Dataset } from '../dataset/model.js'
 import type { TextRow } from '../rows/values/value.js'
 import { type Capture, readDefaults, withDefaults } from '../rows/fill/defaults.js'
-import { fill, tablesInvolved } from '../rows/fill/fill.js'
 import type { Table } from '../rows/schema/model.js'
 import { bindContext, type StepContext, setVariable } from './context.js'
-import { probeDefaults } from './probe-defaults.js'
 
 export interface Preparation {
   /** Rows may be inserted, so `defaults` and `fill` apply. */
@@ -53,6 +51,8 @@ export async function prepareLoad(
     const defaults = readDefaults(binding, refreshes ? undefined : capture)
     load = load.map((bound) => withDefaults(bound, defaults.get(schema.byId(bound.table))))
     if (settings.fill) {
+      const { fill, tablesInvolved } = await import('../rows/fill/fill.js')
+      const { probeDefaults } = await import('./probe-defaults.js')
       const later = new Set([...captured, ...capturedNames(load)])
       load = load.map((bound) => withVariables(bound, schema.byId(bound.table), binding, later))
       const tables = tablesInvolved(schema, load)

@@ -1,5 +1,4 @@
 import type { Socket } from 'node:net'
-import { MysqlAdapter, MysqlIntrospector, MysqlQueryCompiler } from 'kysely'
 import type { Connection as CoreConnection } from 'mysql2'
 import mysql, { type FieldPacket, type ResultSetHeader } from 'mysql2/promise'
 import { messageOf } from '../../errors.js'
@@ -152,10 +151,10 @@ export function mysqlDriver(url: string): Driver {
       }
     },
     classify: serverError,
-    kysely: {
+    kysely: ({ MysqlAdapter, MysqlIntrospector, MysqlQueryCompiler }) => ({
       createAdapter: () => new MysqlAdapter(),
       createQueryCompiler: () => new MysqlQueryCompiler(),
       createIntrospector: (kysely) => new MysqlIntrospector(kysely),
-    },
+    }),
   }
 }

@@ -1,7 +1,6 @@
 import type { Socket } from 'node:net'
 import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
-import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler } from 'kysely'
 import pg from 'pg'
 import { messageOf } from '../../errors.js'
 import { type Connection, type Driver, type FailureKind, type Result, ServerError } from '../connection.js'
@@ -130,10 +129,10 @@ export function postgresDriver(target: ConnectTarget): Driver {
       }
     },
     classify: (error) => serverError(error),
-    kysely: {
+    kysely: ({ PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler }) => ({
       createAdapter: () => new PostgresAdapter(),
       createQueryCompiler: () => new PostgresQueryCompiler(),
       createIntrospector: (kysely) => new PostgresIntrospector(kysely),
-    },
+    }),
   }
 }

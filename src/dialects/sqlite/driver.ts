@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs'
-import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler } from 'kysely'
 import { CucumberDbError, messageOf } from '../../errors.js'
 import { quote } from '../../words.js'
 import type { Driver } from '../connection.js'
@@ -47,10 +46,10 @@ export function sqliteDriver(library: SqliteLibrary, path: string, timeFormOf: T
       return new SqliteConnection(openFile(library, path), path, timeFormOf)
     },
     classify: serverError,
-    kysely: {
+    kysely: ({ SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler }) => ({
       createAdapter: () => new SqliteAdapter(),
       createQueryCompiler: () => new SqliteQueryCompiler(),
       createIntrospector: (kysely) => new SqliteIntrospector(kysely),
-    },
+    }),
   }
 }

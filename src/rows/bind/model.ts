@@ -3,6 +3,9 @@ import type { Place } from '../../errors.js'
 import type { Table } from '../schema/model.js'
 import type { Expected, Value } from '../values/value.js'
 
+/** Starts the names of captures that only tie a row to its parent. No cell can spell one. */
+export const HIDDEN_CAPTURE = ']'
+
 export interface BoundRow<V extends Expected = Value> {
   /** By position in the table's `columns`. */
   values: V[]

@@ -1,6 +1,6 @@
-import stringWidth from 'string-width'
 import type { Difference } from './difference.js'
 import { columnWidths, spellTable } from './spell.js'
+import { widthOf } from './width.js'
 
 /** In characters, without the indent. */
 export const LINE_WIDTH = 118
@@ -22,7 +22,7 @@ export interface Layout {
 /** A wide table shows the key, then what differs, then as many other columns as fit. What differs is never hidden. */
 export function layoutOf(difference: Difference): Layout {
   const { columns, key = [], rows } = difference
-  const noteWidth = Math.max(0, ...rows.map(({ note = '' }) => stringWidth(note)))
+  const noteWidth = Math.max(0, ...rows.map(({ note = '' }) => widthOf(note)))
   const room = LINE_WIDTH - Math.min(noteWidth, LINE_WIDTH / 3)
   const all = columns.map((_, at) => at + 1)
   let lines = spellTable(difference)

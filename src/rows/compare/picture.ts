@@ -1,7 +1,7 @@
-import stringWidth from 'string-width'
 import { count } from '../../words.js'
 import { capped, type Difference } from './difference.js'
 import { columnWidths, spellTable } from './spell.js'
+import { widthOf } from './width.js'
 
 // Cucumber's HTML report shows no attached HTML, and wraps the lines of attached text. It does show SVG.
 
@@ -63,12 +63,12 @@ function stack(panels: readonly Panel[], gap: number): Panel {
 }
 
 function sentence(words: string, isBold: boolean): Panel {
-  const lines = runsOf(words.split(' '), (word) => stringWidth(word) + 1, PAGE - 2).map((run) =>
+  const lines = runsOf(words.split(' '), (word) => widthOf(word) + 1, PAGE - 2).map((run) =>
     run.join(' '),
   )
   return {
     markup: lines.map((line, at) => text(line, 0, at, isBold)).join(''),
-    width: Math.max(...lines.map((line) => stringWidth(line))) + 2,
+    width: Math.max(...lines.map((line) => widthOf(line))) + 2,
     height: lines.length,
   }
 }

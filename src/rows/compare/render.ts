@@ -1,12 +1,12 @@
-import stringWidth from 'string-width'
 import { count } from '../../words.js'
 import { capped, type Difference } from './difference.js'
 import { layoutOf, LINE_WIDTH } from './layout.js'
+import { widthOf } from './width.js'
 
 function describeHidden(names: readonly string[]): string {
   let line = `… and ${count(names.length, 'more column')}: ${names[0]!}`
   for (const name of names.slice(1)) {
-    if (stringWidth(`${line}, ${name}, …`) > LINE_WIDTH) return `${line}, …`
+    if (widthOf(`${line}, ${name}, …`) > LINE_WIDTH) return `${line}, …`
     line += `, ${name}`
   }
   return line
@@ -18,7 +18,7 @@ function renderTable(difference: Difference): string[] {
     '',
     ...lines.map((line, at) => {
       const cells = band.map(
-        (column) => line[column]! + ' '.repeat(widths[column]! - stringWidth(line[column]!)),
+        (column) => line[column]! + ' '.repeat(widths[column]! - widthOf(line[column]!)),
       )
       const note = number ? undefined : difference.rows[at - 1]?.note
       return `${cells.join(' | ')} | ${note ?? ''}`.trimEnd()

@@ -1,6 +1,6 @@
-import stringWidth from 'string-width'
 import { redact } from '../../redact.js'
 import type { Difference, ShownCell } from './difference.js'
+import { widthOf } from './width.js'
 
 const WIDEST_CELL = 60
 /** Text that would pass for something else without quotes. */
@@ -59,5 +59,5 @@ export function spellTable({ columns, rows }: Difference, widest = WIDEST_CELL):
 }
 
 export function columnWidths(lines: readonly string[][]): number[] {
-  return lines[0]!.map((_, column) => Math.max(...lines.map((line) => stringWidth(line[column] ?? ''))))
+  return lines[0]!.map((_, column) => Math.max(...lines.map((line) => widthOf(line[column] ?? ''))))
 }

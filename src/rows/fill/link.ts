@@ -1,6 +1,6 @@
 import { CucumberDbError } from '../../errors.js'
 import { quote } from '../../words.js'
-import { placeOfRow } from '../bind/model.js'
+import { HIDDEN_CAPTURE, placeOfRow } from '../bind/model.js'
 import type { ManagedSchema } from '../schema/managed-schema.js'
 import type { ForeignKey } from '../schema/model.js'
 import { isKind, isLeftOut, type Value } from '../values/value.js'
@@ -8,9 +8,6 @@ import type { DraftRow, DraftTable } from './draft.js'
 import { asText, asTruth, type SqlValue, isUnknown } from './sql/value.js'
 import { evaluate } from './sql/evaluate.js'
 import { columnsIn, type Expression, literal, replaceColumns } from './sql/expression.js'
-
-/** Starts the names of captures that only tie a row to its parent. No cell can spell one. */
-export const HIDDEN_CAPTURE = ']'
 
 /** A foreign key, with the rows that it may refer to. */
 export interface Link {

@@ -1,8 +1,9 @@
-import { type DatabaseConnection, Kysely, type Driver as KyselyDriver, type QueryResult } from 'kysely'
+import type { DatabaseConnection, Driver as KyselyDriver, QueryResult } from 'kysely'
 import type { AnyKysely } from '../../config/options.js'
 import type { Driver } from '../../dialects/connection.js'
 import type { Dialect } from '../../dialects/dialect.js'
 import { CucumberDbError } from '../../errors.js'
+import { onDemand } from '../../on-demand.js'
 
 /** A connection while the code under test has it. Transactions begin and end as statements. */
 export interface BorrowedConnection {
@@ -69,7 +70,8 @@ export function kyselyOn(
     releaseConnection: (connection) => Promise.resolve(leases.get(connection)!.release()),
     destroy: async () => onDestroy?.(),
   }
-  return new Kysely({
-    dialect: { ...driver.kysely, createDriver: () => kyselyDriver },
+  const library = onDemand('kysely')
+  return new library.Kysely({
+    dialect: { ...driver.kysely(library), createDriver: () => kyselyDriver },
   }) as unknown as AnyKysely
 }

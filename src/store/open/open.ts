@@ -1,5 +1,6 @@
 import { namesEndpoint, type Settings } from '../../config/settings.js'
 import { workerSlot } from '../../config/worker.js'
+import { prepareOnDemand } from '../../on-demand.js'
 import { onDatabaseOf, refuseStrayApplicationUrl } from './application-url.js'
 import type { OpenDatabase, OpenOptions } from './database.js'
 
@@ -13,6 +14,7 @@ function openUrl(url: string, settings: Settings, options: OpenOptions): Promise
 
 export async function openDatabase(settings: Settings, options: OpenOptions = {}): Promise<OpenDatabase> {
   refuseStrayApplicationUrl(settings)
+  await prepareOnDemand()
   if (settings.url === undefined) return (await import('./embedded.js')).openEmbedded(settings)
   const slot = options.worker ?? options.slot ?? workerSlot()
   const url = settings.url.replace(WORKER, slot)

@@ -1,6 +1,6 @@
-import stringWidth from 'string-width'
 import type { StepWording } from '../../requests.js'
 import type { SuggestedStep } from './model.js'
+import { widthOf } from '../../../rows/compare/width.js'
 
 const VERBS = { gained: 'gained', lost: 'lost', changed: 'changed to' }
 
@@ -13,8 +13,8 @@ function tableLines({ columns, rows }: SuggestedStep): string[] {
   const lines = [columns.map(({ name }) => name), ...rows.map((row) => row.map(({ text }) => text))].map(
     (cells) => cells.map(escapeCell),
   )
-  const widths = columns.map((_, at) => Math.max(...lines.map((cells) => stringWidth(cells[at]!))))
-  const padded = (text: string, at: number): string => text + ' '.repeat(widths[at]! - stringWidth(text))
+  const widths = columns.map((_, at) => Math.max(...lines.map((cells) => widthOf(cells[at]!))))
+  const padded = (text: string, at: number): string => text + ' '.repeat(widths[at]! - widthOf(text))
   return lines.map((cells) => `  | ${cells.map(padded).join(' | ')} |`)
 }
 
