@@ -26,6 +26,8 @@ const bundled = await build({
   metafile: true,
 })
 
-const written = [plain, bundled].flatMap(({ metafile }) => Object.keys(metafile.outputs).map((path) => resolve(path)))
+const written = [plain, bundled].flatMap(({ metafile }) =>
+  Object.keys(metafile.outputs).map((path) => resolve(path)),
+)
 for (const path of readdirSync('dist', { recursive: true }).map((name) => resolve('dist', name)))
   if (/\.c?js$/.test(path) && !written.includes(path)) rmSync(path)

@@ -72,6 +72,13 @@ export interface Dialect extends Syntax, Fingerprinting {
   readonly longestStatement: number
   /** Whether `withDeferredForeignKeys` switches the checks off, so that we have to make them ourselves. */
   readonly deferringSkipsChecks: boolean
+  /**
+   * Cheap, and different after any other session has committed anything. Our own commits should not change it.
+   * Undefined if that cannot be told now.
+   */
+  commitCount(runner: Runner): Promise<string | undefined>
+  /** Commits a write of ours, where `commitCount` has to know of that. */
+  commit?(runner: Runner): Promise<void>
   /** Cheap, and different after any change to the schema. */
   schemaVersion(runner: Runner): Promise<string>
   readCatalog(runner: Runner): Promise<ServerCatalog>

@@ -20,6 +20,9 @@ export interface Fingerprint {
   hash: string
 }
 
+/** Whether the same queries will be asked again, so that their statement is worth preparing. */
+export type FingerprintUse = 'once' | 'often'
+
 /** For a server that puts a new row wherever there is room, which may be before older rows. */
 export interface Heap {
   /** SQL for a row's position. A plain SELECT returns rows in this order. */
@@ -30,17 +33,16 @@ export interface Heap {
   move(table: Table, positions: readonly string[]): string | undefined
 }
 
-/** How a reset finds out what has changed. */
+/** How we find out what has changed. */
 export interface Fingerprinting {
-  /**
-   * In a write transaction. Waits for other sessions' unfinished writes to these tables. `isOneOff`: these queries
-   * follow a write of ours, so there is no need to wait, nor to prepare a statement that may never be used again.
-   */
+  /** Without `use`, a write is about to rely on them. It then waits for other sessions' unfinished writes to these tables. */
   fingerprints(
     runner: Runner,
     queries: readonly FingerprintQuery[],
-    isOneOff?: boolean,
+    use?: FingerprintUse,
   ): Promise<Fingerprint[]>
+  /** In a write transaction: only that wait. Present where it costs much less than the fingerprints. */
+  awaitWriters?(runner: Runner, tables: readonly Table[]): Promise<void>
   /** Whether what a write transaction reads stays locked. If not, reading needs no transaction. */
   readonly readsTakeLocks: boolean
   /** Whether a fingerprint tells of every write. If not, it depends only on the values in those columns. */

@@ -7,6 +7,8 @@ import type { TextRow } from '../rows/values/value.js'
 import { Backups } from './backup/backups.js'
 import { InitialRows } from './backup/initial-rows.js'
 import { removalsOfOperation, removalsOfReset } from './backup/removal.js'
+import { type RowParts, TableContents } from './cache/contents.js'
+import { KnownFingerprints } from './cache/known-fingerprints.js'
 import { warnOfUncleaned } from './clean/uncleaned.js'
 import { guard } from './guard.js'
 import { applyOwnOperation } from './operations/custom.js'
@@ -34,6 +36,7 @@ export class LocalStore implements Store {
   /** Only for a database that we made. */
   readonly initialRows: InitialRows | undefined
   private readonly catalogs: CatalogCache
+  private readonly contents: TableContents
   private readonly resetter: Resetter
 
   /** `isOurs`: we made this database, so the guard has nothing to protect. `address` names its server. */
@@ -45,7 +48,9 @@ export class LocalStore implements Store {
     this.catalogs = new CatalogCache(session)
     this.backups = isOurs ? undefined : new Backups(session, this.catalogs, address)
     this.initialRows = isOurs ? new InitialRows(session) : undefined
-    this.resetter = new Resetter(session)
+    const fingerprints = new KnownFingerprints(session)
+    this.contents = new TableContents(session, fingerprints)
+    this.resetter = new Resetter(session, fingerprints, this.contents)
   }
 
   catalog(call: Call, age: 'fresh' | 'cached'): Promise<Catalog> {
@@ -113,6 +118,12 @@ export class LocalStore implements Store {
     const readAll = (connection: Connection, schema: ManagedSchema): Promise<TextRow[][]> =>
       readTables(connection, this.session.dialect, schema, requests)
     return this.reading(call, readAll, isIsolated ? 'read-only' : undefined)
+  }
+
+  /** As `read`, for whole tables. See `TableContents.read`. */
+  async readWhole(call: Call, requests: ReadRequest[], isMark: boolean): Promise<RowParts[]> {
+    const schema = ManagedSchema.of(await this.catalog(call, 'cached'), call.rules)
+    return this.contents.read(call, schema, requests, isMark)
   }
 
   count(call: Call, ids: string[]): Promise<number[]> {

@@ -2,7 +2,7 @@ import { monotonicNow, sleep } from '../../timers.js'
 import { failedWith } from '../connection.js'
 import type { Counters } from '../counters.js'
 import { tableId } from './catalog.js'
-import type { SchemaVersion } from './schema-version.js'
+import { HARMLESS_ALTER } from './schema-version.js'
 import { sequenceCounters } from './sequences.js'
 
 const NEXT_IDS = `
@@ -18,8 +18,8 @@ const AFTER_ALTER = 'SET lock_wait_timeout = @cucumber_db_wait, sql_mode = @cucu
 const LONGEST_WAIT_MS = 1000
 const CURRENT_WAITS = "SHOW GLOBAL STATUS LIKE 'Innodb_row_lock_current_waits'"
 
-/** A counter's id is its table's. */
-export function autoIncrementCounters(version: SchemaVersion): Counters {
+/** A counter's id is its table's. `altered` gains the ids of the tables that it alters. */
+export function autoIncrementCounters(altered: Set<string>): Counters {
   return {
     timing: 'after-commit',
     sequences: sequenceCounters(),
@@ -31,14 +31,17 @@ export function autoIncrementCounters(version: SchemaVersion): Counters {
     async set(run, next) {
       const deadline = monotonicNow() + LONGEST_WAIT_MS
       for (const [id, value] of next) {
-        const sql = `${BEFORE_ALTER}; ALTER TABLE ${id} AUTO_INCREMENT = ${value}; ${AFTER_ALTER}`
+        const sql = `${BEFORE_ALTER}; ALTER TABLE ${id} AUTO_INCREMENT = ${value}; ${AFTER_ALTER}; ${HARMLESS_ALTER}`
+        altered.add(id)
         for (;;) {
           try {
-            await version.discount(id, () => run(sql))
+            await run(sql)
             break
           } catch (error) {
-            await run(AFTER_ALTER)
-            if (!failedWith(error, 'lock-timeout') || monotonicNow() >= deadline) throw error
+            // The server has counted a statement that got as far as a lock.
+            const wasLocked = failedWith(error, 'lock-timeout')
+            await run(wasLocked ? `${AFTER_ALTER}; ${HARMLESS_ALTER}` : AFTER_ALTER)
+            if (!wasLocked || monotonicNow() >= deadline) throw error
             await sleep(1)
           }
         }

@@ -9,6 +9,7 @@ import { blockers, lockOutWriters } from './locks.js'
 import { takeRunLock } from './run-lock.js'
 import { SchemaVersion } from './schema-version.js'
 import { sessions } from './sessions.js'
+import { commitCount } from './status.js'
 import { syntax } from './syntax.js'
 
 /** Room for what surrounds a statement in its packet. */
@@ -16,6 +17,7 @@ const PACKET_OVERHEAD = 1024
 
 export function mysqlDialect(): Dialect {
   const version = new SchemaVersion()
+  const altered = new Set<string>()
   let facts: ServerFacts = { packetBytes: 2 ** 20, isMariaDb: false, indexes: new Map() }
   return {
     ...syntax,
@@ -23,13 +25,14 @@ export function mysqlDialect(): Dialect {
     sessions,
     cleaning,
     allowStoredValues,
-    counters: autoIncrementCounters(version),
+    counters: autoIncrementCounters(altered),
     get longestStatement() {
       return facts.packetBytes - PACKET_OVERHEAD
     },
     deferringSkipsChecks: true,
     readsTakeLocks: true,
     fingerprintSeesEveryWrite: false,
+    commitCount,
     schemaVersion: (runner) => version.read(runner),
     async readCatalog(runner) {
       const read = await readCatalog(runner)
@@ -37,14 +40,8 @@ export function mysqlDialect(): Dialect {
       return read.catalog
     },
     typesOf: (_, fields) => Promise.resolve(fields.map(({ type }) => type as ColumnType)),
-    fingerprints: (runner, queries, isOneOff) =>
-      readFingerprints(
-        runner,
-        queries,
-        version.altered,
-        isOneOff,
-        !!runner.giveWayAfterMs && !facts.isMariaDb,
-      ),
+    fingerprints: (runner, queries, use) =>
+      readFingerprints(runner, queries, altered, use === 'once', !!runner.giveWayAfterMs && !facts.isMariaDb),
     lockOutWriters: (tables, purpose) =>
       purpose === 'write' && facts.isMariaDb ? undefined : lockOutWriters(tables, facts.indexes),
     blockers,

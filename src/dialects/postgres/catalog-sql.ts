@@ -103,6 +103,12 @@ const SEQUENCES = `
 
 const asJson = (query: string): string => `(SELECT coalesce(json_agg(found), '[]') FROM (${query}) AS found)`
 
+/** Dropping a column and adding it again, or renaming a label, changes what rows read as, and writes none of them. */
+export const REVISION = `SELECT concat(
+  (SELECT count(*) FROM pg_catalog.pg_attribute JOIN pg_catalog.pg_class c ON c.oid = attrelid
+    WHERE attrelid >= ${FIRST_USER_OID} AND attisdropped AND relpersistence <> 't'),
+  ' ', (SELECT sum(hashnameextended(enumlabel, oid::int8)) FROM pg_catalog.pg_enum))`
+
 /** One statement, so one snapshot. `version` is the server's major version. */
 export const catalogQuery = (version: number): string => `SELECT json_build_object(
   'database', current_database(), 'relations', ${asJson(RELATIONS)}, 'columns', ${asJson(COLUMNS)},

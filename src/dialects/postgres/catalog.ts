@@ -5,7 +5,7 @@ import { markInheritance } from '../../rows/schema/relations.js'
 import type { Runner } from '../connection.js'
 import { columnOf, foreignKeyOf, triggerOf, viewOf } from './catalog-parts.js'
 import { type CatalogRows, idOf, type KeyRow, type RelationRow } from './catalog-rows.js'
-import { catalogQuery } from './catalog-sql.js'
+import { catalogQuery, REVISION } from './catalog-sql.js'
 import { hideExtensionParts } from './extension-parts.js'
 import { linkNamedSequences } from './named-sequences.js'
 import { addTriggerEffects } from './trigger-effects.js'
@@ -158,5 +158,6 @@ export async function readCatalog(runner: Runner): Promise<ServerCatalog> {
     database: found.database,
     tables,
     counters: countersOf(found),
+    revision: await valueOf(REVISION),
   }
 }

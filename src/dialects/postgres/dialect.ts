@@ -5,11 +5,12 @@ import { bulk } from './bulk.js'
 import { readCatalog } from './catalog.js'
 import { SCHEMA_VERSION } from './catalog-sql.js'
 import { cleaning } from './cleaning.js'
+import { CommitCounter } from './commits.js'
 import { sequenceCounters } from './counters.js'
 import { allowStoredValues } from './exact.js'
 import { readFingerprints } from './fingerprint.js'
 import { heap } from './heap.js'
-import { blockers, lockOutWriters } from './locks.js'
+import { awaitWriters, blockers, lockOutWriters } from './locks.js'
 import { policyBypassFor } from './policy-bypass.js'
 import { takeRunLock } from './run-lock.js'
 import { sessions } from './sessions.js'
@@ -19,6 +20,7 @@ import { columnType, readTypes } from './types.js'
 
 export function postgresDialect(): Dialect {
   let sequences = new Map<string, Counter>()
+  const commits = new CommitCounter()
   let policyBypass: PolicyBypass | undefined
   return {
     ...syntax,
@@ -38,6 +40,8 @@ export function postgresDialect(): Dialect {
     selectsWithoutColumns: true,
     readsTakeLocks: false,
     fingerprintSeesEveryWrite: true,
+    commitCount: (runner) => commits.count(runner),
+    commit: (runner) => commits.commit(runner),
     schemaVersion: async (runner) => (await runner.queryRepeated(SCHEMA_VERSION)).rows[0]![0]!,
     async readCatalog(runner) {
       const catalog = await readCatalog(runner)
@@ -51,6 +55,7 @@ export function postgresDialect(): Dialect {
       return oids.map((oid) => columnType(types, oid))
     },
     fingerprints: readFingerprints,
+    awaitWriters,
     heap,
     fireDeferredTriggers: 'SET CONSTRAINTS ALL IMMEDIATE; SET CONSTRAINTS ALL DEFERRED',
     lockOutWriters: (tables, purpose, afterMs) =>

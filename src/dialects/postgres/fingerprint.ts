@@ -1,7 +1,7 @@
-import { chunksOf } from '../../collections.js'
+import { chunksOf, groupBy } from '../../collections.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { Runner } from '../connection.js'
-import type { Fingerprint, FingerprintQuery } from '../fingerprint.js'
+import type { Fingerprint, FingerprintQuery, FingerprintUse } from '../fingerprint.js'
 import { ANY_WRITERS, awaitWriters } from './locks.js'
 import { literal } from './quote.js'
 import { tableOnly } from './syntax.js'
@@ -17,44 +17,84 @@ const VERSION = "pg_catalog.age(xmin)::int8 - pg_catalog.age('3'::xid) + (tableo
  */
 function fingerprintOf({ id, hasHiddenParts }: Table): string {
   // Rows that an extension has compressed have neither, so their values count instead.
-  if (hasHiddenParts) return 'count(*), sum(pg_catalog.hashtextextended(CAST(ROW(THIS.*) AS text), 0))'
+  if (hasHiddenParts) return 'count(*), sum(pg_catalog.hashtextextended(CAST(ROW(THIS.*) AS text), 0)), 0'
   const file = `coalesce(pg_catalog.pg_relation_filenode(${literal(id)}::regclass)::int8, 0)`
-  return `count(*), sum(pg_catalog.hashtidextended(ctid, ${VERSION})) + ${file}`
+  return `count(*), sum(pg_catalog.hashtidextended(ctid, ${VERSION})), ${file}`
 }
 
 const WRITERS_ROW = -1
 
+interface Sums {
+  rows: number
+  versions: bigint
+  file: bigint
+}
+
+const NO_ROWS: Sums = { rows: 0, versions: 0n, file: 0n }
+
+/** What each range of keys gave when it was last asked. */
+const lastSums = new WeakMap<FingerprintQuery, Sums>()
+
 async function read(
   runner: Runner,
   queries: readonly FingerprintQuery[],
-  isOneOff = false,
-): Promise<{ fingerprints: Fingerprint[]; hasWriters: boolean }> {
-  const fingerprints = queries.map((): Fingerprint => ({ rows: 0, hash: '' }))
+  use: FingerprintUse | undefined,
+): Promise<{ sums: Sums[]; hasWriters: boolean }> {
+  const sums = queries.map(() => NO_ROWS)
   let hasWriters = false
   let at = 0
   for (const chunk of chunksOf(queries, PER_STATEMENT)) {
-    const writers = at || isOneOff ? [] : [`SELECT ${WRITERS_ROW}, count(*), NULL ${ANY_WRITERS}`]
+    const writers = at || use ? [] : [`SELECT ${WRITERS_ROW}, count(*), NULL, NULL ${ANY_WRITERS}`]
     const selects = chunk.map(
       ({ table, where }) =>
         `SELECT ${at++}, ${fingerprintOf(table)} FROM ${tableOnly(table)} THIS${where ? ` WHERE ${where}` : ''}`,
     )
     const sql = [...writers, ...selects].map((each) => `${each} HAVING count(*) > 0`).join(' UNION ALL ')
-    const { rows } = await (isOneOff ? runner.query(sql) : runner.queryRepeated(sql))
-    for (const [position, count, sum] of rows) {
+    const { rows } = await (use === 'once' ? runner.query(sql) : runner.queryRepeated(sql))
+    for (const [position, count, versions, file] of rows) {
       if (Number(position) === WRITERS_ROW) hasWriters = true
-      else fingerprints[Number(position)] = { rows: Number(count), hash: `${count} ${sum}` }
+      else sums[Number(position)] = { rows: Number(count), versions: BigInt(versions!), file: BigInt(file!) }
     }
   }
-  return { fingerprints, hasWriters }
+  for (const [position, query] of queries.entries()) if (query.where) lastSums.set(query, sums[position]!)
+  return { sums, hasWriters }
 }
 
+function addUpTo(ranges: readonly Sums[], whole: Sums): boolean {
+  return (
+    ranges.every(({ rows, file }) => !rows || file === whole.file) &&
+    ranges.reduce((sum, { rows }) => sum + rows, 0) === whole.rows &&
+    ranges.reduce((sum, { versions }) => sum + versions, 0n) === whole.versions
+  )
+}
+
+/** One scan of a table is much cheaper than its ranges. If their last sums add up to it, they are as they were. */
 export async function readFingerprints(
   runner: Runner,
   queries: readonly FingerprintQuery[],
-  isOneOff?: boolean,
+  use?: FingerprintUse,
 ): Promise<Fingerprint[]> {
-  const { fingerprints, hasWriters } = await read(runner, queries, isOneOff)
-  if (!hasWriters) return fingerprints
-  await awaitWriters(runner, [...new Set(queries.map(({ table }) => table))])
-  return (await read(runner, queries)).fingerprints
+  const seenBefore = queries.filter((query) => use !== 'once' && lastSums.has(query))
+  const divided = new Map(
+    [...groupBy(seenBefore, ({ table }) => table)].filter(([, { length }]) => length > 1),
+  )
+  const covered = new Set([...divided.values()].flat())
+  const first = [
+    ...[...divided.keys()].map((table) => ({ table })),
+    ...queries.filter((query) => !covered.has(query)),
+  ]
+  const found = await read(runner, first, use)
+  if (found.hasWriters) {
+    await awaitWriters(runner, [...new Set(queries.map(({ table }) => table))])
+    found.sums = (await read(runner, first, use)).sums
+  }
+  for (const [at, ranges] of [...divided.values()].entries()) {
+    const last = ranges.map((range) => lastSums.get(range)!)
+    if (!addUpTo(last, found.sums[at]!)) await read(runner, ranges, 'often')
+  }
+  let at = divided.size
+  return queries.map((query) => {
+    const { rows, versions, file } = covered.has(query) ? lastSums.get(query)! : found.sums[at++]!
+    return { rows, hash: rows ? `${rows} ${versions + file}` : '' }
+  })
 }

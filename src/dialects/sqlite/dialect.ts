@@ -41,6 +41,7 @@ export function sqliteDialect(library: SqliteLibrary, database: string, timeForm
     fingerprintSeesEveryWrite: false,
     storesInKeyOrder,
     triggers: triggerSwitch(({ id }) => known.get(id)!.indexTriggers ?? []),
+    commitCount: async (runner) => (await runner.queryRepeated('PRAGMA data_version')).rows[0]![0]!,
     schemaVersion,
     async readCatalog(runner) {
       const { catalog, all } = await readCatalog(runner, database, timeFormOf)
@@ -49,6 +50,8 @@ export function sqliteDialect(library: SqliteLibrary, database: string, timeForm
     },
     typesOf: (_, fields) => Promise.resolve(fields.map(({ type }) => type as ColumnType)),
     fingerprints: (runner, queries) => readFingerprints(runner, queries, storesInKeyOrder),
+    // Beginning the transaction has waited.
+    awaitWriters: () => Promise.resolve(),
     takeRunLock: (connection, waitMs) => takeRunLock(library, connection as SqliteConnection, waitMs),
     rightsNeeded: 'This process has to be able to write the file and its folder',
   }

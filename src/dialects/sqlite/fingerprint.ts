@@ -13,17 +13,19 @@ const PREFIX = `X'${Buffer.from(HASH_OF_BLOB).toString('hex')}'`
 /** JSON is the fastest way to spell texts and integers, but it rounds a real. quote() does not, but stops at a NUL. */
 function spell({ name, type }: Column): string {
   const column = identifier(name)
+  const quoted = `iif(instr(${column}, char(0)), typeof(${column}) || hex(${column}), quote(${column}))`
   switch (type.kind) {
     case 'decimal':
     case 'float':
-      return `group_concat(quote(${column}))`
+      return `group_concat(iif(typeof(${column}) = 'text', ${quoted}, quote(${column})))`
     case 'binary':
     case 'json':
     case 'other':
-      return `group_concat(iif(instr(${column}, char(0)), typeof(${column}) || hex(${column}), quote(${column})))`
+      return `group_concat(${quoted})`
     default:
-      // Only a blob sorts here, and JSON would refuse it.
-      return `json_group_array(iif(${column} COLLATE BINARY >= X'', json_array(hex(${column})), ${column}))`
+      // Any column may hold a real or a blob, and JSON would refuse a blob.
+      return `json_group_array(CASE typeof(${column}) WHEN '${type.kind === 'integer' ? 'integer' : 'text'}' THEN ${column}
+        WHEN 'real' THEN json_array(quote(${column}), 0) WHEN 'blob' THEN json_array(hex(${column})) ELSE ${column} END)`
   }
 }
 

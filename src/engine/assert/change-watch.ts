@@ -4,6 +4,7 @@ import type { GridColumn } from '../../rows/compare/grid.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable } from '../../rows/schema/names.js'
 import type { TextRow } from '../../rows/values/value.js'
+import type { RowParts } from '../../store/cache/contents.js'
 import type { ReadRequest } from '../../store/statements/read.js'
 import type { StepContext } from '../context.js'
 import { gridColumns } from './expectation.js'
@@ -15,9 +16,9 @@ export type MarkScope = 'named' | 'watched' | 'all'
 
 interface MarkedTable {
   table: Table
-  rows: TextRow[]
+  rows: RowParts
   /** Without the rows of inheritance children that are watched by themselves. */
-  ownRows: TextRow[]
+  ownRows: RowParts
 }
 
 /** What has happened to one table since the mark. Rows are laid out as `columns`. */
@@ -46,6 +47,21 @@ function requestFor(table: Table, isOwnRows = false): ReadRequest {
   }
 }
 
+/** An endpoint sends every row each time. */
+async function readWhole(
+  { opened, call }: StepContext,
+  requests: ReadRequest[],
+  isMark: boolean,
+): Promise<RowParts[]> {
+  if (opened.local && call.rules.reuse) return opened.local.store.readWhole(call, requests, isMark)
+  return (await opened.store.read(call, requests)).map((rows) => [rows])
+}
+
+/** The rows of the parts that `other` does not share. */
+function rowsOnlyIn(parts: RowParts, other: RowParts): TextRow[] {
+  return ([] as TextRow[]).concat(...parts.filter((part) => !other.includes(part)))
+}
+
 /** Remembers tables as they were at a mark, and which of their changes have been asserted since. */
 export class ChangeWatch {
   private snapshots: Map<string, MarkedTable> | undefined
@@ -55,7 +71,7 @@ export class ChangeWatch {
   private readonly asserted = new Map<string, Map<string, number>>()
 
   async mark(context: StepContext, names: readonly string[], scope: MarkScope): Promise<void> {
-    const { opened, call, schema } = context
+    const { schema } = context
     const named = names.flatMap((name) => {
       try {
         return [schema.find(name)]
@@ -69,10 +85,11 @@ export class ChangeWatch {
       scope === 'named' ? [] : watchedTables(context, scope === 'all' ? new Set() : unwatchedTables(context))
     const tables = [...new Set([...named, ...others])]
     const parents = tables.filter(hasSeparateChildren)
-    const rows = await opened.store.read(call, [
-      ...tables.map((table) => requestFor(table)),
-      ...parents.map((table) => requestFor(table, true)),
-    ])
+    const rows = await readWhole(
+      context,
+      [...tables.map((table) => requestFor(table)), ...parents.map((table) => requestFor(table, true))],
+      true,
+    )
     const ownRows = new Map(parents.map((table, at) => [table, rows[tables.length + at]!]))
     this.snapshots = new Map(
       tables.map((table, at) => [
@@ -89,7 +106,7 @@ export class ChangeWatch {
    * row counts only for the table that stores it.
    */
   async changes(
-    { opened, call, schema, settings }: StepContext,
+    context: StepContext,
     tables: readonly Table[],
     listed: readonly string[] = [],
     isOwnRows = false,
@@ -100,11 +117,13 @@ export class ChangeWatch {
         'Changes count from the latest When step, and there has been none. Add one before this step; in code, call db.mark() first.',
       )
     }
+    const { schema, settings } = context
     const ignores = ignoring(settings.ignore)
     const before = tables.map((table) => this.snapshotOf(table, schema.watched.includes(table), isOwnRows))
-    const after = await opened.store.read(
-      call,
+    const after = await readWhole(
+      context,
       tables.map((table) => requestFor(table, isOwnRows)),
+      false,
     )
     return tables.map((table, at) => {
       const columns = gridColumns(table, namesOf(table), settings.timeZone)
@@ -117,7 +136,12 @@ export class ChangeWatch {
         columns,
         unignored,
         compared,
-        ...changesBetween(columns, compared, before[at]!, after[at]!),
+        ...changesBetween(
+          columns,
+          compared,
+          rowsOnlyIn(before[at]!, after[at]!),
+          rowsOnlyIn(after[at]!, before[at]!),
+        ),
       }
     })
   }
@@ -126,7 +150,9 @@ export class ChangeWatch {
   droppedColumns(table: Table): string[] {
     const { table: marked = table, rows = [] } = this.snapshots?.get(table.id) ?? {}
     const present = new Set(namesOf(table))
-    return namesOf(marked).filter((name, at) => !present.has(name) && rows.some((row) => row[at] !== null))
+    return namesOf(marked).filter(
+      (name, at) => !present.has(name) && rows.flat().some((row) => row[at] !== null),
+    )
   }
 
   /** Tables that were read at the mark and are gone. */
@@ -154,7 +180,7 @@ export class ChangeWatch {
   }
 
   /** The table's rows at the mark, laid out as its columns are now. */
-  private snapshotOf(table: Table, isWatched: boolean, isOwnRows: boolean): TextRow[] {
+  private snapshotOf(table: Table, isWatched: boolean, isOwnRows: boolean): RowParts {
     const snapshot = this.snapshots?.get(table.id)
     // A table that has been made since was empty.
     if (!snapshot && isWatched && this.existed?.has(table.id) === false) return []
@@ -169,7 +195,7 @@ export class ChangeWatch {
     const positions = namesOf(table).map((name) => marked.indexOf(name))
     return positions.length === marked.length && positions.every((position, at) => position === at)
       ? rows
-      : rows.map((row) => positions.map((at) => row[at] ?? null))
+      : [rows.flat().map((row) => positions.map((at) => row[at] ?? null))]
   }
 }
 

@@ -87,7 +87,9 @@ export async function checkUnchanged(
   )
   if (!named) warnOfUnseen(context, leftOut)
   const all = await watch.changes(context, named ? [named] : watchedTables(context, leftOut), [], !named)
-  const dropped = gone.flatMap(({ table, rows }) => (rows.length && !leftOut.has(table) ? table.label : []))
+  const dropped = gone.flatMap(({ table, rows }) =>
+    rows.some(({ length }) => length) && !leftOut.has(table) ? table.label : [],
+  )
   if (!all.length && !dropped.length) throw nothingWatched(context)
   const isTotal = check.kind === 'unchanged'
   const tables = all.map((changes) => ({

@@ -63,9 +63,7 @@ function stack(panels: readonly Panel[], gap: number): Panel {
 }
 
 function sentence(words: string, isBold: boolean): Panel {
-  const lines = runsOf(words.split(' '), (word) => widthOf(word) + 1, PAGE - 2).map((run) =>
-    run.join(' '),
-  )
+  const lines = runsOf(words.split(' '), (word) => widthOf(word) + 1, PAGE - 2).map((run) => run.join(' '))
   return {
     markup: lines.map((line, at) => text(line, 0, at, isBold)).join(''),
     width: Math.max(...lines.map((line) => widthOf(line))) + 2,

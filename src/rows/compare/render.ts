@@ -17,9 +17,7 @@ function renderTable(difference: Difference): string[] {
   const tables = bands.flatMap((band, number) => [
     '',
     ...lines.map((line, at) => {
-      const cells = band.map(
-        (column) => line[column]! + ' '.repeat(widths[column]! - widthOf(line[column]!)),
-      )
+      const cells = band.map((column) => line[column]! + ' '.repeat(widths[column]! - widthOf(line[column]!)))
       const note = number ? undefined : difference.rows[at - 1]?.note
       return `${cells.join(' | ')} | ${note ?? ''}`.trimEnd()
     }),

@@ -10,7 +10,6 @@ import { rulesOf } from './rules.js'
 import type { FillContext } from './table-rows.js'
 import { type ParentSource, repair } from './solve/repair.js'
 
-
 /** The tables whose stored rows `fill` has to know: those of the load, and all that they refer to. */
 export function tablesInvolved(schema: ManagedSchema, load: Load): Table[] {
   const listed = load.filter(({ rows }) => rows.length).map(({ table }) => schema.byId(table))

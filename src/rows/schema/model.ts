@@ -262,6 +262,8 @@ export interface Catalog {
   embedded: boolean
   tables: Table[]
   counters: Counter[]
+  /** Differs after a change that the rest does not show, and that makes cached rows wrong. */
+  revision?: string
 }
 
 /** What a dialect reads from the server. */

@@ -17,10 +17,10 @@ export class LateWrites {
   async across(commit: () => Promise<void>): Promise<void> {
     const { tx, schema } = this.context
     const queries = schema.managed.map((table) => ({ table, columns: table.columns }))
-    const before = await tx.dialect.fingerprints(tx, queries, true)
+    const before = await tx.dialect.fingerprints(tx, queries, 'once')
     await commit()
     await tx.beginByLocking(schema.managed)
-    for (const [at, { hash }] of (await tx.dialect.fingerprints(tx, queries, true)).entries())
+    for (const [at, { hash }] of (await tx.dialect.fingerprints(tx, queries, 'once')).entries())
       if (hash !== before[at]!.hash) this.tables.add(queries[at]!.table)
   }
 
@@ -67,7 +67,7 @@ export class LateWrites {
     const found = await tx.dialect.fingerprints(
       tx,
       tables.map((table) => ({ table })),
-      true,
+      'once',
     )
     return new Map(tables.map((table, at) => [table, { nextId: next.get(table.id)!, rows: found[at]!.rows }]))
   }

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import type { Fingerprint, FingerprintQuery } from '../../dialects/fingerprint.js'
+import type { Syntax } from '../../dialects/syntax.js'
 import { type Column, mayBeLong, type Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
 import { selectList } from '../statements/lookup.js'
@@ -7,6 +8,7 @@ import { readStored, selectStored } from '../statements/stored-rows.js'
 import type { WriteContext } from '../write/context.js'
 import { MOST_ORDERED_ROWS } from '../write/storage-order.js'
 import { type CachedTable, hasKey, type Segment } from './cached-table.js'
+import type { KnownFingerprints } from './known-fingerprints.js'
 
 /** Beyond this a table is never read back, so any change to it means a rewrite. */
 export const MOST_ROWS_TO_READ_BACK = 100_000
@@ -22,8 +24,13 @@ function positionIn({ tx }: WriteContext, table: Table): string | undefined {
   return table.kind === 'table' ? tx.dialect.heap?.position : undefined
 }
 
-/** The rows that a fingerprint covers, in the order of a plain SELECT. */
+function readInKeyOrder(context: WriteContext, query: FingerprintQuery): Promise<TextRow[]> {
+  return readStored(context, query.table, query, query.table.key.map(context.tx.dialect.identifier).join())
+}
+
+/** The rows that a fingerprint covers. Those of a whole table come in the order of a plain SELECT. */
 export function readRange(context: WriteContext, query: FingerprintQuery): Promise<TextRow[]> {
+  if (query.where) return readInKeyOrder(context, query)
   return readStored(context, query.table, query, positionIn(context, query.table))
 }
 
@@ -70,6 +77,14 @@ export function newSegment(query: FingerprintQuery, rowCount: number, rows?: Tex
   }
 }
 
+const emptySegments = new WeakMap<Table, Segment>()
+
+/** Stands for a table without rows. It is always the same object, so that its fingerprint can be remembered. */
+export function emptySegment(table: Table): Segment {
+  if (!emptySegments.has(table)) emptySegments.set(table, newSegment({ table }, 0, []))
+  return emptySegments.get(table)!
+}
+
 /** The first key column, if its values that the server holds equal are certain to have the same text. */
 function rangeColumn(table: Table, columns: Column[]): Column | undefined {
   if (!hasKey({ table, columns }) || table.lacksTransactions) return undefined
@@ -78,35 +93,56 @@ function rangeColumn(table: Table, columns: Column[]): Column | undefined {
   return kinds.includes(column.type.kind) ? column : undefined
 }
 
-/** Reads a table back. A large one is divided by key, so that a change is later looked for in one range only. */
+function segmentSize(rowCount: number): number {
+  return Math.max(FEWEST_PER_SEGMENT, Math.ceil(rowCount / MOST_SEGMENTS))
+}
+
+function dividingColumn(table: Table, columns: Column[], rowCount: number): Column | undefined {
+  return rowCount > 2 * FEWEST_PER_SEGMENT ? rangeColumn(table, columns) : undefined
+}
+
+/** A large table's rows must be in key order. They are divided, so that a change is later looked for in one range only. */
+export function divide(syntax: Syntax, table: Table, columns: Column[], rows: TextRow[]): Segment[] {
+  const column = dividingColumn(table, columns, rows.length)
+  const ignoresOrder = rows.length > MOST_ORDERED_ROWS && hasKey({ table, columns })
+  if (!column) return [newSegment({ table, columns, ignoresOrder }, rows.length, rows)]
+
+  const [name, at] = [syntax.identifier(column.name), columns.indexOf(column)]
+  const keyAt = (row: number): string => syntax.value(column.type, rows[row]![at]!)
+  const segments: Segment[] = []
+  for (let start = 0, end; start < rows.length; start = end) {
+    end = Math.min(start + segmentSize(rows.length), rows.length)
+    while (end < rows.length && rows[end]![at] === rows[end - 1]![at]) end++
+    const bounds = [
+      ...(start ? [`${name} >= ${keyAt(start)}`] : []),
+      ...(end < rows.length ? [`${name} < ${keyAt(end)}`] : []),
+    ].join(' AND ')
+    // Some databases let a primary key hold NULL.
+    const where = bounds && !start && !column.counter ? `(${bounds} OR ${name} IS NULL)` : bounds
+    segments.push(newSegment({ table, columns, ignoresOrder, where }, end - start, rows.slice(start, end)))
+  }
+  return segments
+}
+
+/** Whether the table has changed so much that its ranges should be drawn anew. */
+export function isUneven(segments: readonly Segment[], found: readonly Fingerprint[]): boolean {
+  const changed = found.filter(({ hash }, at) => hash !== segments[at]!.hash)
+  if (segments.length === 1) return found[0]!.rows > MOST_ORDERED_ROWS
+  const most = 4 * segmentSize(totalRows(found))
+  return changed.length > segments.length / 2 || changed.some(({ rows }) => rows > most)
+}
+
+/** Reads a table back. */
 export async function readSegments(
   context: WriteContext,
   table: Table,
   columns: Column[],
   rowCount: number,
 ): Promise<Segment[]> {
-  const column = rowCount > 2 * FEWEST_PER_SEGMENT ? rangeColumn(table, columns) : undefined
-  const { identifier, value } = context.tx.dialect
-  const rows = await (column
-    ? readStored(context, table, { columns }, table.key.map(identifier).join())
+  const rows = await (dividingColumn(table, columns, rowCount)
+    ? readInKeyOrder(context, { table, columns })
     : readRange(context, { table, columns }))
-  const ignoresOrder = rows.length > MOST_ORDERED_ROWS && hasKey({ table, columns })
-  if (!column) return [newSegment({ table, columns, ignoresOrder }, rows.length, rows)]
-
-  const [name, at] = [identifier(column.name), columns.indexOf(column)]
-  const size = Math.max(FEWEST_PER_SEGMENT, Math.ceil(rows.length / MOST_SEGMENTS))
-  const segments: Segment[] = []
-  for (let start = 0, end; start < rows.length; start = end) {
-    end = Math.min(start + size, rows.length)
-    while (end < rows.length && rows[end]![at] === rows[end - 1]![at]) end++
-    const bounds = [
-      ...(start ? [`${name} >= ${value(column.type, rows[start]![at]!)}`] : []),
-      ...(end < rows.length ? [`${name} < ${value(column.type, rows[end]![at]!)}`] : []),
-    ]
-    const query = { table, columns, ignoresOrder, where: bounds.join(' AND ') }
-    segments.push(newSegment(query, end - start, rows.slice(start, end)))
-  }
-  return segments
+  return divide(context.tx.dialect, table, columns, rows)
 }
 
 /** Gives new segments their fingerprints. Returns the tables that do not hold as many rows as expected. */
@@ -116,11 +152,15 @@ export async function fingerprintSegments(
 ): Promise<Set<Table>> {
   const unexpected = new Set<Table>()
   const queries = segments.map(({ query }) => query)
-  for (const [at, { rows, hash }] of (await tx.dialect.fingerprints(tx, queries, true)).entries()) {
+  for (const [at, { rows, hash }] of (await tx.dialect.fingerprints(tx, queries, 'once')).entries()) {
     segments[at]!.hash = hash
     if (rows !== segments[at]!.rowCount) unexpected.add(queries[at]!.table)
   }
   return unexpected
+}
+
+export function segmentsOf(table: Table, cached: CachedTable | undefined): Segment[] {
+  return cached?.segments.length ? cached.segments : [emptySegment(table)]
 }
 
 /** One fingerprint for each segment of a cached table, or a single one for a table that should be empty. */
@@ -128,12 +168,10 @@ export async function fingerprintTables(
   { tx }: WriteContext,
   tables: readonly Table[],
   cachedTables: ReadonlyMap<Table, CachedTable>,
+  known?: KnownFingerprints,
 ): Promise<Map<Table, Fingerprint[]>> {
-  const queries = tables.map((table) => {
-    const segments = cachedTables.get(table)?.segments
-    return segments?.length ? segments.map(({ query }) => query) : [{ table }]
-  })
-  const all = await tx.dialect.fingerprints(tx, queries.flat())
+  const queries = tables.map((table) => segmentsOf(table, cachedTables.get(table)).map(({ query }) => query))
+  const all = await (known?.beforeWrite(tx, queries.flat()) ?? tx.dialect.fingerprints(tx, queries.flat()))
   let at = 0
   return new Map(tables.map((table, index) => [table, all.slice(at, (at += queries[index]!.length))]))
 }

@@ -48,6 +48,7 @@ export async function emptyTables(
   const rows = new Map(stale.filter(rowsIn).map((table) => [table, rowsIn(table)!]))
   const willBeEmpty = (table: Table): boolean => stale.includes(table) || rowsIn(table) === 0
   const truncated = await truncateLarge(context, rows, willBeEmpty)
+  for (const table of truncated) context.tx.written.add(table)
   const deleted = [...rows.keys()].filter((table) => !truncated.has(table))
   for (const table of deleted) context.tx.noteDeadRows(table, rows.get(table)!)
   await deleteHistory(context, new Set([...stale, ...(await deleteAllRows(context, deleted))]))

@@ -36,6 +36,7 @@ export async function staleViews(context: WriteContext): Promise<Table[]> {
 export async function refreshViews(context: WriteContext, views: readonly Table[]): Promise<void> {
   if (!views.length) return
   const { tx } = context
+  tx.mayHaveRunUserCode = true
   await tx.flush()
   for (const view of views) {
     tx.touched.add(view)

@@ -2,6 +2,7 @@ import type { Fingerprint } from '../../dialects/fingerprint.js'
 import { countDiff, emptyDiff, joinDiffs, type RowDiff } from '../../rows/compare/diff.js'
 import type { Table } from '../../rows/schema/model.js'
 import { diffWithCached, hasKey, type CachedTable, type Segment, sizeOf } from '../cache/cached-table.js'
+import type { KnownFingerprints } from '../cache/known-fingerprints.js'
 import { fingerprintTables, readToCompare, totalRows } from '../cache/segments.js'
 import type { WriteContext } from '../write/context.js'
 import { orderOf } from '../write/storage-order.js'
@@ -42,10 +43,16 @@ export async function inspectTables(
   context: WriteContext,
   cachedTables: ReadonlyMap<Table, CachedTable>,
   rewritesAll: boolean,
+  known: KnownFingerprints,
 ): Promise<Inspection> {
   const states = new Map<Table, TableState>()
   const differing = new Set<Segment>()
-  for (const [table, found] of await fingerprintTables(context, context.schema.managed, cachedTables)) {
+  for (const [table, found] of await fingerprintTables(
+    context,
+    context.schema.managed,
+    cachedTables,
+    known,
+  )) {
     const cached = cachedTables.get(table)
     const wantedRows = cached ? sizeOf(cached) : 0
     const order = orderOf(context, table, wantedRows)

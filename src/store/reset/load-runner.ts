@@ -100,6 +100,7 @@ export class LoadRunner {
     if (!pending.withUserCode.size) return
 
     const { late } = this
+    context.tx.mayHaveRunUserCode = true
     if (this.options.mayCommit) await context.counters.rewindNow((commit) => late?.across(commit) ?? commit())
     await late?.noteCounters()
     await insertInOrder(context, load.filter(runsUserCode))

@@ -29,7 +29,7 @@ export async function describeReset({ tx, schema }: WriteContext, runner: LoadRu
       queries.push({ table, columns: table.columns })
     else segments.set(table, cached.segments)
   }
-  for (const [at, { hash }] of (await tx.dialect.fingerprints(tx, queries, true)).entries())
+  for (const [at, { hash }] of (await tx.dialect.fingerprints(tx, queries, 'once')).entries())
     segments.set(queries[at]!.table, [{ query: queries[at]!, hash }])
   return { loads, segments }
 }

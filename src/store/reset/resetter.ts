@@ -1,13 +1,18 @@
 import { CucumberDbError } from '../../errors.js'
 import type { Load } from '../../rows/bind/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import type { TableContents } from '../cache/contents.js'
+import type { KnownFingerprints } from '../cache/known-fingerprints.js'
 import { ResetCache } from '../cache/reset-cache.js'
 import { sameParts } from '../cache/same-rows.js'
+import { segmentsOf } from '../cache/segments.js'
 import { chooseTargetState } from '../cache/target-state.js'
 import { noteMaintainedIndexes } from '../clean/materialized-views.js'
 import { Vacuum } from '../clean/vacuum.js'
 import type { Call } from '../session/call.js'
+import type { Epoch } from '../session/commit-watch.js'
 import type { Session } from '../session/session.js'
+import type { Transaction } from '../session/transaction.js'
 import type { Captures, WriteContext } from '../write/context.js'
 import { runWrite } from '../write/run-write.js'
 import { Contention } from './contention.js'
@@ -24,9 +29,15 @@ export class Resetter {
   /** Keyed by `ManagedSchema`, so a schema change clears it, and then by `optionsKey`. */
   private readonly caches = new WeakMap<ManagedSchema, Map<string, ResetCache>>()
   private last: { schema: ManagedSchema; loads: Load[]; lastReset: LastReset | undefined } | undefined
+  /** While it lasts, the database is as the last reset left it. */
+  private untouched: Epoch | undefined
   private hasWarned = false
 
-  constructor(private readonly session: Session) {
+  constructor(
+    private readonly session: Session,
+    private readonly fingerprints: KnownFingerprints,
+    private readonly contents: TableContents,
+  ) {
     this.vacuum = new Vacuum(session)
   }
 
@@ -62,7 +73,10 @@ export class Resetter {
         'USAGE_INVALID',
         'There is no reset to confirm. Another suite may be using this database.',
       )
-    await runWrite(this.session, call, schema, [], (context) => reinstateLoad(context, lastReset, step))
+    const { session, untouched } = this
+    if (untouched && untouched === (await session.read(call, (runner) => session.commits.look(runner, call))))
+      return
+    await runWrite(session, call, schema, [], (context) => reinstateLoad(context, lastReset, step))
   }
 
   private async attempt(
@@ -77,13 +91,13 @@ export class Resetter {
     const contention = new Contention(target)
     const reset = (options: LoadOptions) => async (context: WriteContext) => {
       await contention.lockFirst(context, options.isCaching)
-      await restoreTargetState(context, target, rewritesAll, contention)
+      await restoreTargetState(context, target, rewritesAll, contention, this.fingerprints)
       const runner = new LoadRunner(context, target, options)
       for (const pending of target.pendingLoads) await runner.run(pending)
       await noteMaintainedIndexes(context)
       await contention.letWaitingInsertsPass(context)
       const lastReset = options.isCaching ? await describeReset(context, runner) : undefined
-      return { runner, lastReset, deadRows: context.tx.deadRows }
+      return { runner, lastReset, tx: context.tx, epoch: session.commits.latest }
     }
     // An insert trigger may need ids from counters that cannot be set back without a commit.
     const mayCommit =
@@ -97,7 +111,7 @@ export class Resetter {
     if (mayCommit && !this.isKnownToLoad(schema, loads))
       await runWrite(session, call, schema, loads.flat(), trial, { outcome: 'undo' })
     const work = reset({ mayCommit, isCaching: cache !== undefined })
-    const { runner, lastReset, deadRows } = await runWrite(session, call, schema, loads.flat(), work)
+    const { runner, lastReset, tx, epoch } = await runWrite(session, call, schema, loads.flat(), work)
 
     if (cache) {
       cache.remember(runner.used, runner.snapshots)
@@ -105,8 +119,22 @@ export class Resetter {
       this.caches.set(schema, byOptions.set(optionsKey(call), cache))
     }
     this.last = { schema, loads, lastReset }
-    await this.vacuum.after(call, deadRows)
+    this.untouched = session.commits.continueAfter(epoch, !tx.mayHaveRunUserCode)
+    if (cache) this.share(schema, runner, tx, epoch)
+    await this.vacuum.after(call, tx.deadRows)
     return runner.loads.map(({ captures }) => captures)
+  }
+
+  /** Passes on what a reset has left, so that the scenario's mark and the next reset need not find it out. */
+  private share(schema: ManagedSchema, runner: LoadRunner, tx: Transaction, before: Epoch | undefined): void {
+    const known = schema.managed.filter((table) => !runner.altered.has(table))
+    const left = new Map(known.map((table) => [table, runner.cachedTables.get(table)]))
+    this.contents.offer(tx.call, left)
+    if (!this.untouched || tx.mayHaveRunUserCode) return
+    // The plan lets no foreign key act on a managed table, but it does not know the others' rows.
+    const written = schema.descendantsOf(tx.written, (child) => !schema.isManaged(child))
+    const segments = [...left].flatMap(([table, cached]) => segmentsOf(table, cached))
+    this.fingerprints.carryOver(before!, this.untouched, written, segments)
   }
 
   private isKnownToLoad(schema: ManagedSchema, loads: Load[]): boolean {

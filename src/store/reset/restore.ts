@@ -3,6 +3,7 @@ import { CucumberDbError, messageOf } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { quote } from '../../words.js'
 import { isReadBack, isRefreshed, originOf, partsOf, sizeOf } from '../cache/cached-table.js'
+import type { KnownFingerprints } from '../cache/known-fingerprints.js'
 import { fingerprintSegments, MOST_ROWS_TO_READ_BACK, readSegments } from '../cache/segments.js'
 import type { TargetState } from '../cache/target-state.js'
 import { emptyTables } from '../clean/empty.js'
@@ -104,12 +105,18 @@ export async function restoreTargetState(
   target: TargetState,
   rewritesAll: boolean,
   contention: Contention,
+  known: KnownFingerprints,
 ): Promise<void> {
   const { schema, counters } = context
   const { cachedTables, snapshots } = target
   for (const table of schema.managed) context.tx.touched.add(table)
   const views = await staleViews(context)
-  const { states, differing } = await inspectTables(context, cachedTables, rewritesAll || views.length > 0)
+  const { states, differing } = await inspectTables(
+    context,
+    cachedTables,
+    rewritesAll || views.length > 0,
+    known,
+  )
   await contention.lockChanged(context, states)
   // A materialized view is refreshed over empty tables.
   if (!cachedTables.size || views.length || needsDeleteTriggers(context, states)) {

@@ -8,11 +8,19 @@ import type { Session } from './session.js'
 export class CatalogCache {
   private known: { version: string; json: string; catalog: Catalog } | undefined
 
+  /** The `Epoch.schema` in which it was last checked. */
+  private checked: object | undefined
+
   constructor(private readonly session: Session) {}
 
   async get(call: Call, age: 'fresh' | 'cached'): Promise<Catalog> {
     if (age === 'cached' && this.known) return this.known.catalog
-    return this.session.read(call, (connection) => this.refresh(connection))
+    return this.session.read(call, async (connection) => {
+      const { schema } = await this.session.commits.look(connection, call)
+      const catalog = schema === this.checked ? this.known!.catalog : await this.refresh(connection)
+      this.checked = schema
+      return catalog
+    })
   }
 
   private async refresh(runner: Runner): Promise<Catalog> {

@@ -5,6 +5,8 @@ import { Mutex } from './mutex.js'
 
 /** Our own connection to a database: opened when needed, and again when lost. */
 export class OwnConnection {
+  /** How many connections it has opened. */
+  connects = 0
   private readonly attempts = new Mutex()
   private connection: Connection | undefined
   private settings: string | undefined
@@ -36,6 +38,7 @@ export class OwnConnection {
     if (!this.connection || this.connection.isLost) {
       this.connection?.destroy()
       this.connection = await this.driver.connect()
+      this.connects++
       if (this.isClosed) this.drop()
       this.settings = undefined
       if (this.runLock === 'held') this.runLock = 'wanted'

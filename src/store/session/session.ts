@@ -4,6 +4,7 @@ import { CucumberDbError, hasCode } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { sleep } from '../../timers.js'
 import { type Call, untilAborted } from './call.js'
+import { CommitWatch } from './commit-watch.js'
 import { explained, isUnattributedWait, lockedBy } from './failure.js'
 import { GivingWay } from './give-way.js'
 import { Mutex } from './mutex.js'
@@ -43,6 +44,7 @@ export interface TransactionOptions {
 /** Runs our own work on one database, one piece at a time, each within its deadline. */
 export class Session {
   readonly mutex = new Mutex()
+  readonly commits = new CommitWatch(this)
   readonly driver: Driver
   readonly ownConnection: OwnConnection
   /** While a scenario runs in a transaction, all work goes through that. */
@@ -95,7 +97,7 @@ export class Session {
       const attempt = (connection: Connection): Promise<T> => {
         transaction = new Transaction(connection, dialect, call, isUnbatched, !scenario, givingWay?.afterMs)
         this.touched = transaction.touched
-        return transact(this, transaction, connection, work, outcome)
+        return transact(this, transaction, connection, work, outcome).finally(() => this.commits.noteWrite())
       }
       for (let deadlocks = 0, steps = 0; ;) {
         try {

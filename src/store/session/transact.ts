@@ -73,7 +73,8 @@ async function finish(
   outcome: 'keep' | 'undo',
 ): Promise<void> {
   try {
-    await connection.query(outcome === 'keep' ? 'COMMIT' : 'ROLLBACK')
+    if (outcome === 'undo') await connection.query('ROLLBACK')
+    else await (session.dialect.commit?.(connection) ?? connection.query('COMMIT'))
   } catch (error) {
     // Nobody knows whether a commit that went unanswered took place, so it is not attempted again.
     throw error instanceof ServerError && error.kind === 'connection'

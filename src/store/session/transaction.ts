@@ -15,6 +15,10 @@ export type FollowUp = (runner: Runner) => Promise<unknown>
 export class Transaction implements Runner {
   /** The tables that it may wait for. */
   readonly touched = new Set<Table>()
+  /** The tables that its own statements have written. */
+  readonly written = new Set<Table>()
+  /** A trigger or a function of the user's may have run, and written anywhere. */
+  mayHaveRunUserCode = false
   /** How many rows it has deleted or replaced in each table. Some servers keep those until a vacuum. */
   readonly deadRows = new Map<Table, number>()
   readonly afterCommit: FollowUp[] = []

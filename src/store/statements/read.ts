@@ -2,6 +2,7 @@ import { chunksOf } from '../../collections.js'
 import type { DataRange } from '../../dataset/model.js'
 import { type Connection, failedWith } from '../../dialects/connection.js'
 import type { Dialect } from '../../dialects/dialect.js'
+import type { FingerprintQuery } from '../../dialects/fingerprint.js'
 import type { Place } from '../../errors.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Column, Table } from '../../rows/schema/model.js'
@@ -53,12 +54,11 @@ function orderTerms(dialect: Dialect, table: Table, orderBy: readonly Ordering[]
 
 function selectFor(
   dialect: Dialect,
-  schema: ManagedSchema,
-  request: ReadRequest,
+  table: Table,
+  request: Omit<ReadRequest, 'table'>,
   condition?: string,
 ): string {
   const { orderBy = [], limit } = request
-  const table = schema.byId(request.table)
   const from = request.withChildren ? table.id : dialect.tableOnly(table)
   const selected = selectList(dialect, columnsOf(table, request.columns))
   if (orderBy.length) selected.push(`DENSE_RANK() OVER (ORDER BY ${orderTerms(dialect, table, orderBy)})`)
@@ -80,7 +80,7 @@ async function readRows(
 ): Promise<TextRow[]> {
   const { range, place } = request
   const condition = rangeCondition(dialect, schema, range, place)
-  const sql = selectFor(dialect, schema, request, condition)
+  const sql = selectFor(dialect, schema.byId(request.table), request, condition)
   if (!condition) return (await connection.query(sql)).rows
   try {
     // The criteria are the user's SQL, so the server has to check that they make a single statement.
@@ -92,20 +92,42 @@ async function readRows(
   }
 }
 
-/** Several tables share a round trip where the driver allows, so the server works on one while we parse another. */
+/** Several share a round trip where the driver allows, so the server works on one while we parse another. */
+async function selectAll(connection: Connection, selects: readonly string[]): Promise<TextRow[][]> {
+  const results: TextRow[][] = []
+  for (const chunk of chunksOf(selects, SELECTS_PER_TRIP)) {
+    if (connection.queryAll && chunk.length > 1) results.push(...(await connection.queryAll(chunk)))
+    else for (const sql of chunk) results.push((await connection.query(sql)).rows)
+  }
+  return results
+}
+
 export async function readTables(
   connection: Connection,
   dialect: Dialect,
   schema: ManagedSchema,
   requests: readonly ReadRequest[],
 ): Promise<TextRow[][]> {
+  if (!requests.some(({ range }) => range?.rows === 'criteria'))
+    return selectAll(
+      connection,
+      requests.map((request) => selectFor(dialect, schema.byId(request.table), request)),
+    )
   const tables: TextRow[][] = []
-  for (const chunk of chunksOf(requests, SELECTS_PER_TRIP)) {
-    if (connection.queryAll && chunk.length > 1 && !chunk.some(({ range }) => range?.rows === 'criteria'))
-      tables.push(...(await connection.queryAll(chunk.map((request) => selectFor(dialect, schema, request)))))
-    else for (const request of chunk) tables.push(await readRows(connection, dialect, schema, request))
-  }
+  for (const request of requests) tables.push(await readRows(connection, dialect, schema, request))
   return tables
+}
+
+/** Every column of the rows that these fingerprints cover, in the order of their key. */
+export function readRanges(
+  connection: Connection,
+  dialect: Dialect,
+  queries: readonly FingerprintQuery[],
+): Promise<TextRow[][]> {
+  const selects = queries.map(({ table, where }) =>
+    selectFor(dialect, table, { columns: table.columns.map(({ name }) => name) }, where),
+  )
+  return selectAll(connection, selects)
 }
 
 export async function normalize(

@@ -53,7 +53,9 @@ export class TriggerPolicy {
   }
 
   /** Runs `write`, which makes `change`. Returns true if triggers ran, and what they wrote was undone. */
-  async apply({ tables, event }: Change, write: () => Promise<unknown>): Promise<boolean> {
+  async apply(change: Change, write: () => Promise<unknown>): Promise<boolean> {
+    const { tables, event } = change
+    this.noteWrite(change, tablesFiring(this.context.schema, change))
     await write()
     if (event === 'insert' && tables.some((table) => this.runs(table, event))) this.counters.noteServerDraws()
     return false
@@ -72,6 +74,13 @@ export class TriggerPolicy {
     // After a failure, the rollback does this.
     for (const switchOn of policy.switchesOn.reverse()) await switchOn()
     return result
+  }
+
+  /** `running`: the tables whose triggers the change may fire. */
+  protected noteWrite({ tables }: Change, running: readonly Table[]): void {
+    const { tx, schema } = this.context
+    for (const table of tables) tx.written.add(schema.rootOf(table))
+    tx.mayHaveRunUserCode ||= running.length > 0
   }
 }
 
@@ -92,6 +101,7 @@ class SuppressingPolicy extends TriggerPolicy {
   override async apply(change: Change, write: () => Promise<unknown>): Promise<boolean> {
     const { schema } = this.context
     const running = await this.switchOff(tablesFiring(schema, change))
+    this.noteWrite(change, running)
     const written = change.tables.map((table) => schema.rootOf(table))
     // `refuseDependents` has checked that no child rows exist, so cascades fire no triggers.
     const firing = running.filter((table) => written.includes(table) && this.runs(table, change.event))
