@@ -16,6 +16,8 @@ export interface Connection {
   /** The server's id of this session. */
   readonly id: string
   readonly isLost: boolean
+  /** No more than the number of statements that it has run. Only for a dialect that needs it. */
+  readonly statementCount?: number | undefined
   /** Runs one or several statements and gives the last one's result. */
   query(sql: string): Promise<Result>
   /** Runs two or more SELECTs in one round trip, and gives the rows of each. */
@@ -37,7 +39,7 @@ export interface Connection {
   destroy(): void
 }
 
-export type Runner = Pick<Connection, 'query' | 'queryRepeated'> & {
+export type Runner = Pick<Connection, 'query' | 'queryRepeated' | 'statementCount'> & {
   /** Set in a write that gives way: it waits no longer for a lock, but fails and is tried again. */
   readonly giveWayAfterMs?: number | undefined
 }

@@ -79,7 +79,7 @@ export interface Dialect extends Syntax, Fingerprinting {
   commitCount(runner: Runner): Promise<string | undefined>
   /** Commits a write of ours, where `commitCount` has to know of that. */
   commit?(runner: Runner): Promise<void>
-  /** Cheap, and different after any change to the schema. */
+  /** Cheap, and different after any change to the schema. Asked only straight after `commitCount`. */
   schemaVersion(runner: Runner): Promise<string>
   readCatalog(runner: Runner): Promise<ServerCatalog>
   typesOf(runner: Runner, fields: Result['fields']): Promise<ColumnType[]>

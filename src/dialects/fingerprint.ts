@@ -41,8 +41,8 @@ export interface Fingerprinting {
     queries: readonly FingerprintQuery[],
     use?: FingerprintUse,
   ): Promise<Fingerprint[]>
-  /** In a write transaction: only that wait. Present where it costs much less than the fingerprints. */
-  awaitWriters?(runner: Runner, tables: readonly Table[]): Promise<void>
+  /** In a write transaction: only that wait, with the locks that it takes. */
+  awaitWriters(runner: Runner, tables: readonly Table[]): Promise<void>
   /** Whether what a write transaction reads stays locked. If not, reading needs no transaction. */
   readonly readsTakeLocks: boolean
   /** Whether a fingerprint tells of every write. If not, it depends only on the values in those columns. */

@@ -1,15 +1,15 @@
 import type { ColumnType } from '../../rows/schema/model.js'
+import type { Runner } from '../connection.js'
 import type { Dialect } from '../dialect.js'
 import { readCatalog, type ServerFacts } from './catalog.js'
 import { cleaning } from './cleaning.js'
 import { autoIncrementCounters } from './counters.js'
 import { allowStoredValues } from './exact.js'
-import { readFingerprints } from './fingerprint.js'
+import { lockForReading, readFingerprints } from './fingerprint.js'
 import { blockers, lockOutWriters } from './locks.js'
 import { takeRunLock } from './run-lock.js'
 import { SchemaVersion } from './schema-version.js'
 import { sessions } from './sessions.js'
-import { commitCount } from './status.js'
 import { syntax } from './syntax.js'
 
 /** Room for what surrounds a statement in its packet. */
@@ -19,6 +19,7 @@ export function mysqlDialect(): Dialect {
   const version = new SchemaVersion()
   const altered = new Set<string>()
   let facts: ServerFacts = { packetBytes: 2 ** 20, isMariaDb: false, indexes: new Map() }
+  const mustNotWait = (runner: Runner): boolean => !!runner.giveWayAfterMs && !facts.isMariaDb
   return {
     ...syntax,
     name: 'mysql',
@@ -32,7 +33,7 @@ export function mysqlDialect(): Dialect {
     deferringSkipsChecks: true,
     readsTakeLocks: true,
     fingerprintSeesEveryWrite: false,
-    commitCount,
+    commitCount: (runner) => version.commitCount(runner),
     schemaVersion: (runner) => version.read(runner),
     async readCatalog(runner) {
       const read = await readCatalog(runner)
@@ -41,7 +42,8 @@ export function mysqlDialect(): Dialect {
     },
     typesOf: (_, fields) => Promise.resolve(fields.map(({ type }) => type as ColumnType)),
     fingerprints: (runner, queries, use) =>
-      readFingerprints(runner, queries, altered, use === 'once', !!runner.giveWayAfterMs && !facts.isMariaDb),
+      readFingerprints(runner, queries, altered, use === 'once', mustNotWait(runner)),
+    awaitWriters: (runner, tables) => lockForReading(runner, tables, altered, mustNotWait(runner)),
     lockOutWriters: (tables, purpose) =>
       purpose === 'write' && facts.isMariaDb ? undefined : lockOutWriters(tables, facts.indexes),
     blockers,

@@ -48,11 +48,15 @@ function serverError(error: unknown): ServerError {
   })
 }
 
-function resultOf([allRows, allFields]: DriverReply): Result {
-  const isSeveral = Array.isArray(allFields) && (allFields[0] === undefined || Array.isArray(allFields[0]))
+function hasSeveralResults([, fields]: DriverReply): boolean {
+  return Array.isArray(fields) && (fields[0] === undefined || Array.isArray(fields[0]))
+}
+
+function resultOf(reply: DriverReply): Result {
+  const [[allRows, allFields], isSeveral] = [reply, hasSeveralResults(reply)]
   const rows = isSeveral ? (allRows as unknown[]).at(-1) : allRows
   if (!Array.isArray(rows)) return { rows: [], fields: [], count: (rows as ResultSetHeader).affectedRows }
-  const fields = (isSeveral ? allFields.at(-1) : allFields) as FieldPacket[]
+  const fields = (isSeveral ? (allFields as unknown[]).at(-1) : allFields) as FieldPacket[]
   return {
     rows,
     fields: describeFields(fields),
@@ -65,6 +69,7 @@ function connectionOn(client: mysql.Connection): Connection {
   const socket = (): Socket => core.stream
   const whileBusy = holdWhileBusy(socket)
   let isLost = false
+  let statementCount = 0
   for (const event of ['error', 'end'] as const) client.on(event as 'end', () => (isLost = true))
 
   const rethrow = (error: unknown): never => {
@@ -73,6 +78,11 @@ function connectionOn(client: mysql.Connection): Connection {
     throw failure
   }
   const run = (work: () => Promise<DriverReply>): Promise<Result> => whileBusy(work).then(resultOf, rethrow)
+  /** Only for SQL of our own, in which each statement gives one result. */
+  const counted = (reply: DriverReply): DriverReply => {
+    statementCount += hasSeveralResults(reply) ? (reply[0] as unknown[]).length : 1
+    return reply
+  }
   const asText = (result: Result): Result => ({ ...result, rows: stringifyCells(result.rows) })
 
   return {
@@ -80,14 +90,17 @@ function connectionOn(client: mysql.Connection): Connection {
     get isLost() {
       return isLost
     },
-    query: (sql) => run(() => client.query({ sql, ...EXACT })).then(asText),
+    get statementCount() {
+      return statementCount
+    },
+    query: (sql) => run(() => client.query({ sql, ...EXACT }).then(counted)).then(asText),
     async queryAll(selects) {
-      const [tables] = await whileBusy(() => client.query({ sql: selects.join('; '), ...EXACT })).catch(
-        rethrow,
-      )
+      const [tables] = await whileBusy(() =>
+        client.query({ sql: selects.join('; '), ...EXACT }).then(counted),
+      ).catch(rethrow)
       return (tables as unknown[][][]).map(stringifyCells)
     },
-    queryRepeated: (sql) => run(() => client.execute({ sql, ...EXACT })).then(asText),
+    queryRepeated: (sql) => run(() => client.execute({ sql, ...EXACT }).then(counted)).then(asText),
     async querySingle(sql) {
       const result = await run(async () => {
         // Only one statement can be prepared, while this session runs several at once.

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { chunksOf, groupBy } from '../../collections.js'
-import type { Column } from '../../rows/schema/model.js'
+import type { Column, Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
 import type { Runner } from '../connection.js'
 import type { Fingerprint, FingerprintQuery } from '../fingerprint.js'
@@ -68,29 +68,54 @@ function selectFor(query: FingerprintQuery): string {
 }
 
 /** The server prepares a statement again after an ALTER of any of its tables, so `altered` ones get their own. */
+async function selectAll(
+  runner: Runner,
+  selects: readonly { table: Table; sql: string }[],
+  altered: ReadonlySet<string>,
+  isOneOff: boolean,
+  mustNotWait: boolean,
+): Promise<TextRow[]> {
+  const rows: TextRow[] = []
+  for (const group of groupBy(selects, ({ table }) => !isOneOff && altered.has(table.id)).values()) {
+    for (const chunk of chunksOf(group, PER_STATEMENT)) {
+      const all = chunk
+        .map(({ sql }) => (mustNotWait ? `(${sql} FOR SHARE NOWAIT)` : sql))
+        .join(' UNION ALL ')
+      rows.push(...(await (isOneOff ? runner.query(all) : runner.queryRepeated(all))).rows)
+    }
+  }
+  return rows
+}
+
 export async function readFingerprints(
   runner: Runner,
   queries: readonly FingerprintQuery[],
   altered: ReadonlySet<string>,
-  isOneOff = false,
-  mustNotWait = false,
+  isOneOff: boolean,
+  mustNotWait: boolean,
 ): Promise<Fingerprint[]> {
   const fingerprints = queries.map((): Fingerprint => ({ rows: 0, hash: '' }))
-  for (const group of groupBy(
-    queries.keys(),
-    (at) => !isOneOff && altered.has(queries[at]!.table.id),
-  ).values()) {
-    for (const chunk of chunksOf(group, PER_STATEMENT)) {
-      const sql = chunk
-        .map((at) => `SELECT ${at} AS a, ${selectFor(queries[at]!)} HAVING n > 0`)
-        .map((select) => (mustNotWait ? `(${select} FOR SHARE NOWAIT)` : select))
-        .join(' UNION ALL ')
-      for (const [position, count, hash] of (await (isOneOff ? runner.query(sql) : runner.queryRepeated(sql)))
-        .rows) {
-        // A hash that could not be computed must equal no other.
-        fingerprints[Number(position)] = { rows: Number(count), hash: `${count} ${hash ?? randomUUID()}` }
-      }
-    }
+  const selects = queries.map((query, at) => ({
+    table: query.table,
+    sql: `SELECT ${at} AS a, ${selectFor(query)} HAVING n > 0`,
+  }))
+  for (const [position, count, hash] of await selectAll(runner, selects, altered, isOneOff, mustNotWait)) {
+    // A hash that could not be computed must equal no other.
+    fingerprints[Number(position)] = { rows: Number(count), hash: `${count} ${hash ?? randomUUID()}` }
   }
   return fingerprints
+}
+
+/** Takes the locks that the fingerprints would take in a write. An index would lock only its own entries. */
+export async function lockForReading(
+  runner: Runner,
+  tables: readonly Table[],
+  altered: ReadonlySet<string>,
+  mustNotWait: boolean,
+): Promise<void> {
+  const selects = tables.map((table) => ({
+    table,
+    sql: `SELECT SUM(1) AS n FROM ${table.id} USE INDEX () HAVING n < 0`,
+  }))
+  await selectAll(runner, selects, altered, false, mustNotWait)
 }

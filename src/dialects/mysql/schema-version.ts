@@ -1,6 +1,6 @@
 import { sleep } from '../../timers.js'
 import type { Runner } from '../connection.js'
-import { readStatus } from './status.js'
+import { commitCount, readStatus, type Status } from './status.js'
 
 const SCHEMA_COMMANDS =
   `create_table alter_table drop_table rename_table create_index drop_index create_view drop_view
@@ -15,6 +15,8 @@ const SCHEMA_COMMANDS =
  */
 export const HARMLESS_ALTER = 'SHOW ERRORS; GET DIAGNOSTICS @cucumber_db_conditions = NUMBER'
 const MARKS = ['Com_show_errors', 'Com_get_diagnostics']
+
+const COUNTED = [...SCHEMA_COMMANDS, ...MARKS]
 
 const MOST_TRIES = 15
 const PAUSE_MS = 2
@@ -36,6 +38,12 @@ export class SchemaVersion {
   private counts: { commands: number; marks: number[] } | undefined
   /** A statement counts when it starts, so one that was running at the last change may take effect later. */
   private isProvisional = false
+  /** One reading of the counts serves `commitCount` and the `read` that follows it. */
+  private unused: Status | undefined
+
+  async commitCount(runner: Runner): Promise<string | undefined> {
+    return commitCount((this.unused = await readStatus(runner, COUNTED)))
+  }
 
   async read(runner: Runner): Promise<string> {
     const { hasChanged, isBusy } = await this.compareCounts(runner)
@@ -49,7 +57,8 @@ export class SchemaVersion {
   private async compareCounts(runner: Runner): Promise<{ hasChanged: boolean; isBusy: boolean }> {
     const before = this.counts
     for (let tries = 1; ; tries++) {
-      const { status, othersRunning } = await readStatus(runner, [...SCHEMA_COMMANDS, ...MARKS])
+      const { counts: status, othersRunning } = this.unused ?? (await readStatus(runner, COUNTED))
+      this.unused = undefined
       const commands = SCHEMA_COMMANDS.reduce((sum, name) => sum + (status.get(name) ?? 0), 0)
       const marks = MARKS.map((name) => status.get(name) ?? 0)
       const harmless = Math.min(...marks.map((count, at) => count - (before?.marks[at] ?? 0)))

@@ -11,13 +11,19 @@ const COLUMNS_PER_TEXT = 200
 const PREFIX = `X'${Buffer.from(HASH_OF_BLOB).toString('hex')}'`
 
 /** JSON is the fastest way to spell texts and integers, but it rounds a real. quote() does not, but stops at a NUL. */
-function spell({ name, type }: Column): string {
+function spell({ name, type }: Column, isCached: boolean): string {
   const column = identifier(name)
   const quoted = `iif(instr(${column}, char(0)), typeof(${column}) || hex(${column}), quote(${column}))`
   switch (type.kind) {
     case 'decimal':
-    case 'float':
-      return `group_concat(iif(typeof(${column}) = 'text', ${quoted}, quote(${column})))`
+    case 'float': {
+      // Spelling a real is slow, and most are a whole number of millionths. The backups' ledger keeps the plain form.
+      const whole = `CAST(${column} * 1e6 + 0.5 * sign(${column}) AS INTEGER)`
+      const real = isCached
+        ? `iif(${whole} / 1e6 = ${column}, ${whole} || 'u', quote(${column}))`
+        : `quote(${column})`
+      return `group_concat(CASE typeof(${column}) WHEN 'real' THEN ${real} WHEN 'text' THEN ${quoted} ELSE quote(${column}) END)`
+    }
     case 'binary':
     case 'json':
     case 'other':
@@ -43,7 +49,7 @@ function selectFor(query: FingerprintQuery, isInKeyOrder: boolean): string {
   if (!selects.has(query)) {
     const texts = Array.from(
       chunksOf(query.columns ?? [], COLUMNS_PER_TEXT),
-      (chunk) => `(${chunk.map(spell).join(" || ';' || ")})`,
+      (chunk) => `(${chunk.map((column) => spell(column, !!query.expected)).join(" || ';' || ")})`,
     )
     selects.set(
       query,

@@ -47,6 +47,15 @@ function requestFor(table: Table, isOwnRows = false): ReadRequest {
   }
 }
 
+const knownColumns = new WeakMap<Table, { timeZone: string; columns: GridColumn[] }>()
+
+/** Every assertion about the whole database needs those of every table. */
+function columnsFor(table: Table, timeZone: string): GridColumn[] {
+  if (knownColumns.get(table)?.timeZone !== timeZone)
+    knownColumns.set(table, { timeZone, columns: gridColumns(table, namesOf(table), timeZone) })
+  return knownColumns.get(table)!.columns
+}
+
 /** An endpoint sends every row each time. */
 async function readWhole(
   { opened, call }: StepContext,
@@ -126,7 +135,7 @@ export class ChangeWatch {
       false,
     )
     return tables.map((table, at) => {
-      const columns = gridColumns(table, namesOf(table), settings.timeZone)
+      const columns = columnsFor(table, settings.timeZone)
       const unignored = [...columns.keys()].filter((position) => !ignores(table, columns[position]!.name))
       const compared = [...columns.keys()].filter(
         (position) => unignored.includes(position) || listed.includes(columns[position]!.name),

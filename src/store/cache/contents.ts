@@ -1,5 +1,4 @@
 import type { Connection } from '../../dialects/connection.js'
-import type { Fingerprint } from '../../dialects/fingerprint.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
 import type { TextRow } from '../../rows/values/value.js'
@@ -8,23 +7,18 @@ import type { Session } from '../session/session.js'
 import { readOnly } from '../session/transact.js'
 import { type ReadRequest, readRanges, readTables } from '../statements/read.js'
 import { type CachedTable, keyCells, type Segment, sizeOf } from './cached-table.js'
-import type { KnownFingerprints, Readings } from './known-fingerprints.js'
-import { divide, emptySegment, isUneven, MOST_ROWS_TO_READ_BACK, newSegment } from './segments.js'
+import type { FingerprintMap, KnownFingerprints } from './known-fingerprints.js'
+import { renewSegments, rowsIfSame } from './renew.js'
+import { emptySegment, MOST_ROWS_TO_READ_BACK } from './segments.js'
+
+/** Reading one table of up to this many rows costs less than finding out whether it has changed. */
+const FEW_ROWS = 100
 
 /** A table's rows in the order of its key, in parts. A part that has not changed is the same array each time. */
 export type RowParts = readonly (readonly TextRow[])[]
 
 /** What a table held when it was last seen whole: by a reset, or at a mark. */
 type Entry = CachedTable | Pick<CachedTable, 'segments'>
-
-/** One table during one reading. */
-interface Visit {
-  table: Table
-  entry: Entry
-  /** What its segments hold now. Undefined where that has to be read. */
-  parts: (TextRow[] | undefined)[]
-  found: Fingerprint[]
-}
 
 /** A fingerprint covers only the rows that the table itself stores. */
 function isCacheable({ kind, inherited, virtual }: Table): boolean {
@@ -43,11 +37,22 @@ function isAsRead(cached: CachedTable): boolean {
   return keys.every((key, at) => !at || (areIntegers && stepFrom(keys[at - 1]!, key) > 0))
 }
 
+/** Whether a reset has loaded these rows and not read them back. Ours then save it a rewrite of the table. */
+function awaitsRows(entry: Entry, known: FingerprintMap): boolean {
+  const { rows, hash, query } = entry.segments[0]!
+  return (
+    'table' in entry && !rows && hash === known.get(query)!.hash && sizeOf(entry) <= MOST_ROWS_TO_READ_BACK
+  )
+}
+
 /** Gives whole tables to marks and to assertions about changes. It reads only the ranges whose fingerprints differ. */
 export class TableContents {
-  /** By time zone, which the text of a time depends on. A schema change makes new tables, and so clears it. */
-  private readonly entries = new Map<string, WeakMap<Table, Entry>>()
-  private fromReset: { timeZone: string; tables: ReadonlyMap<Table, CachedTable | undefined> } | undefined
+  /** A schema change makes new tables, and so clears it. */
+  private entries = new WeakMap<Table, Entry>()
+  /** The text of a time depends on it. */
+  private timeZone: string | undefined
+  /** Most scenarios have no mark, so these become entries only when needed. */
+  private leftByReset: ReadonlyMap<Table, CachedTable | undefined> = new Map()
 
   constructor(
     private readonly session: Session,
@@ -55,146 +60,101 @@ export class TableContents {
   ) {}
 
   /** A reset has left these rows in these tables, or none. */
-  offer({ rules }: Call, tables: ReadonlyMap<Table, CachedTable | undefined>): void {
-    this.fromReset = { timeZone: rules.timeZone, tables }
+  offer(call: Call, tables: ReadonlyMap<Table, CachedTable | undefined>): void {
+    this.useTimeZone(call)
+    this.leftByReset = tables
   }
 
   /** From one snapshot. Each request is for all of a table. `isMark`: later readings will be much like this one. */
   read(call: Call, schema: ManagedSchema, requests: ReadRequest[], isMark: boolean): Promise<RowParts[]> {
     const { session } = this
     const tables = requests.map(({ table }) => schema.byId(table))
+    const cacheable = tables.filter(isCacheable)
     const others = requests.filter((_, at) => !isCacheable(tables[at]!))
     return session.read(call, async (connection) => {
-      const entries = this.entriesFor(call)
+      this.useTimeZone(call)
+      this.takeOffer()
       for (let epoch = await session.commits.lookOnce(connection, call); ;) {
-        const readings = this.fingerprints.in(epoch)
-        const usesEarlier = readings.fingerprints.size > 0
-        const visits = tables.filter(isCacheable).map((table): Visit => {
-          const entry = entries.get(table) ?? { segments: [emptySegment(table)] }
-          return { table, entry, found: [], parts: knownParts(entry, readings, isMark) }
-        })
-        let plain: TextRow[][] = []
-        let unverified: Segment[] = []
-        if (others.length || visits.some(({ parts }) => parts.includes(undefined))) {
-          await readOnly(session, connection, async () => {
-            await this.compare(connection, visits, readings, isMark)
-            if (isMark) unverified = await this.renew(connection, visits, entries)
-            else await this.readChanged(connection, visits, readings)
-            plain = await readTables(connection, session.dialect, schema, others)
-          })
-          const before = epoch
-          if (usesEarlier || unverified.length) epoch = await session.commits.look(connection, call)
-          const isQuiet = epoch.commits !== undefined && epoch.commits === before.commits
-          for (const segment of unverified) segment.isVerified = isQuiet
-          // What we knew and what we have read would be two states. The new epoch knows nothing.
-          if (usesEarlier && epoch !== before) continue
-        }
-        const parts = new Map(visits.map(({ table, parts }) => [table, parts as TextRow[][]]))
-        return tables.map((table) => parts.get(table) ?? [plain.shift()!])
+        const known = this.fingerprints.in(epoch)
+        const remembered = cacheable.map((table) =>
+          this.segmentsOf(table).map((each) => rowsIfSame(each, known)),
+        )
+        if (!others.length && !remembered.flat().includes(undefined)) return remembered as TextRow[][][]
+        if (!isMark && tables.length === 1 && this.isSmall(tables[0]!))
+          return [await readTables(connection, session.dialect, schema, requests)]
+
+        const usesEarlier = known.size > 0
+        const { parts, plain, unverified } = await readOnly(session, connection, async () => ({
+          ...(await this.readCacheable(connection, cacheable, known, isMark)),
+          plain: await readTables(connection, session.dialect, schema, others),
+        }))
+        const before = epoch
+        if (usesEarlier || unverified.length) epoch = await session.commits.look(connection, call)
+        for (const segment of unverified)
+          segment.isVerified = epoch.commits !== undefined && epoch.commits === before.commits
+        // Otherwise what we knew and what we have read are two states. The new epoch knows nothing.
+        if (!usesEarlier || epoch === before)
+          return tables.map((table) => (isCacheable(table) ? parts.shift()! : [plain.shift()!]))
       }
     })
   }
 
-  private entriesFor({ rules }: Call): WeakMap<Table, Entry> {
-    const entries = this.entries.get(rules.timeZone) ?? new WeakMap<Table, Entry>()
-    this.entries.set(rules.timeZone, entries)
-    for (const [table, cached] of this.fromReset?.timeZone === rules.timeZone ? this.fromReset.tables : []) {
-      if (!cached?.segments.length) entries.delete(table)
-      else if (entries.get(table) !== cached && isAsRead(cached)) entries.set(table, cached)
-    }
-    this.fromReset = undefined
-    return entries
+  private useTimeZone({ rules: { timeZone } }: Call): void {
+    if (timeZone === this.timeZone) return
+    this.timeZone = timeZone
+    this.entries = new WeakMap()
+    this.leftByReset = new Map()
   }
 
-  private async compare(
+  private takeOffer(): void {
+    for (const [table, cached] of this.leftByReset) {
+      if (!cached?.segments.length) this.entries.delete(table)
+      else if (this.entries.get(table) !== cached && isAsRead(cached)) this.entries.set(table, cached)
+    }
+    this.leftByReset = new Map()
+  }
+
+  private segmentsOf(table: Table): Segment[] {
+    return this.entries.get(table)?.segments ?? [emptySegment(table)]
+  }
+
+  private isSmall(table: Table): boolean {
+    return this.segmentsOf(table).reduce((sum, { rowCount }) => sum + rowCount, 0) <= FEW_ROWS
+  }
+
+  /** `unverified`: new segments that were read without a snapshot, so that another session's commit would spoil them. */
+  private async readCacheable(
     connection: Connection,
-    visits: Visit[],
-    readings: Readings,
+    tables: readonly Table[],
+    known: FingerprintMap,
     isMark: boolean,
-  ): Promise<void> {
-    const queries = visits.flatMap(({ entry }) => entry.segments.map(({ query }) => query))
-    const found = await this.fingerprints.complete(connection, readings.fingerprints, queries)
-    for (const visit of visits) {
-      visit.found = found.splice(0, visit.entry.segments.length)
-      visit.parts = knownParts(visit.entry, readings, isMark)
-    }
-  }
-
-  private async readChanged(connection: Connection, visits: Visit[], readings: Readings): Promise<void> {
-    const segments = visits.flatMap(({ entry, parts }) => entry.segments.filter((_, at) => !parts[at]))
-    const queries = segments.map(({ query }) => query)
-    for (const [at, rows] of (await readRanges(connection, this.session.dialect, queries)).entries())
-      readings.changedRows.set(segments[at]!, rows)
-    for (const visit of visits) visit.parts = knownParts(visit.entry, readings, false)
-  }
-
-  /** Reads what has changed, and caches it. Returns the segments that another session's commit could have spoiled. */
-  private async renew(
-    connection: Connection,
-    visits: Visit[],
-    entries: WeakMap<Table, Entry>,
-  ): Promise<Segment[]> {
+  ): Promise<{ parts: RowParts[]; unverified: Segment[] }> {
     const { dialect, scenario } = this.session
-    const stale = visits.filter(({ parts }) => parts.includes(undefined))
-    const whole = new Set(stale.filter(({ entry, found }) => isUneven(entry.segments, found)))
-    const wanted = stale.flatMap((visit) =>
-      whole.has(visit)
-        ? { table: visit.table }
-        : visit.entry.segments.flatMap(({ query }, at) => (visit.parts[at] ? [] : query)),
-    )
-    const read = await readRanges(connection, dialect, wanted)
-    const unhashed: Segment[] = []
-    const renewed = stale.map((visit) => {
-      const { table, entry, parts, found } = visit
-      if (whole.has(visit)) {
-        const segments = divide(dialect, table, table.columns, read.shift()!)
-        unhashed.push(...segments)
-        return segments
-      }
-      return entry.segments.map((old, at) => {
-        if (parts[at]) return old
-        const rows = read.shift()!
-        const segment = newSegment({ ...old.query, columns: table.columns }, rows.length, rows)
-        // Only a row that came and went again could hide behind this one, and the count shows that.
-        if (dialect.fingerprintSeesEveryWrite && !table.hasHiddenParts && found[at]!.rows === rows.length)
-          segment.hash = found[at]!.hash
-        else unhashed.push(segment)
-        return segment
-      })
-    })
-    const queries = unhashed.map(({ query }) => query)
-    const miscounted = new Set<Table>()
-    for (const [at, { rows, hash }] of (await dialect.fingerprints(connection, queries, 'once')).entries()) {
-      Object.assign(unhashed[at]!, { hash, isVerified: false })
-      if (rows !== unhashed[at]!.rowCount) miscounted.add(queries[at]!.table)
+    const old = tables.map((table) => this.segmentsOf(table))
+    const queries = old.flat().map(({ query }) => query)
+    await this.fingerprints.complete(connection, known, queries)
+    if (!isMark) {
+      const changed = old.flat().flatMap((segment) => (rowsIfSame(segment, known) ? [] : segment.query))
+      const read = await readRanges(connection, dialect, changed)
+      const parts = old.map((segments) =>
+        segments.map((segment) => rowsIfSame(segment, known) ?? read.shift()!),
+      )
+      return { parts, unverified: [] }
     }
+    const { renewed, miscounted } = await renewSegments(connection, dialect, old, known)
     const unverified: Segment[] = []
-    for (const segment of unhashed) {
-      if (scenario || segment.query.table.lacksTransactions) unverified.push(segment)
-      else segment.isVerified = true
+    for (const [at, table] of tables.entries()) {
+      const [segments, entry] = [renewed[at]!, this.entries.get(table)]
+      if (segments === old[at]) continue
+      const hasSnapshot = !scenario && !table.lacksTransactions
+      for (const segment of segments.filter(({ isVerified }) => !isVerified)) {
+        if (hasSnapshot) segment.isVerified = true
+        else unverified.push(segment)
+      }
+      if (miscounted.has(table)) this.entries.delete(table)
+      else if (entry && hasSnapshot && awaitsRows(entry, known)) entry.segments = segments
+      else this.entries.set(table, { segments })
     }
-    for (const [at, visit] of stale.entries()) {
-      const [{ table, entry, found }, segments] = [visit, renewed[at]!]
-      visit.parts = segments.map(({ rows }) => rows)
-      // The server does not order the keys as it compares them, or another session has written.
-      if (miscounted.has(table)) entries.delete(table)
-      else if (isStillAsLoaded(entry, found) && !scenario && !table.lacksTransactions)
-        entry.segments = segments
-      else entries.set(table, { segments })
-    }
-    return unverified
+    return { parts: renewed.map((segments) => segments.map(({ rows }) => rows!)), unverified }
   }
-}
-
-function knownParts({ segments }: Entry, readings: Readings, isMark: boolean): Visit['parts'] {
-  return segments.map((segment) => {
-    const isSame = segment.isVerified && readings.fingerprints.get(segment.query)?.hash === segment.hash
-    return (isSame ? segment.rows : undefined) ?? (isMark ? undefined : readings.changedRows.get(segment))
-  })
-}
-
-/** Whether a reset has not read these rows back yet, and can have ours. That saves it a rewrite of the table. */
-function isStillAsLoaded(entry: Entry, [found]: Fingerprint[]): boolean {
-  const { rows, hash } = entry.segments[0]!
-  return 'table' in entry && !rows && hash === found!.hash && sizeOf(entry) <= MOST_ROWS_TO_READ_BACK
 }

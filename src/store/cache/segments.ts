@@ -124,12 +124,13 @@ export function divide(syntax: Syntax, table: Table, columns: Column[], rows: Te
   return segments
 }
 
-/** Whether the table has changed so much that its ranges should be drawn anew. */
-export function isUneven(segments: readonly Segment[], found: readonly Fingerprint[]): boolean {
+/** Whether the table has grown or changed so much that its ranges should be drawn anew. */
+export function needsDividing(segments: readonly Segment[], found: readonly Fingerprint[]): boolean {
+  const [{ table, ignoresOrder }, rowCount] = [segments[0]!.query, totalRows(found)]
+  if (segments.length === 1)
+    return !!dividingColumn(table, table.columns, rowCount) || (!ignoresOrder && rowCount > MOST_ORDERED_ROWS)
   const changed = found.filter(({ hash }, at) => hash !== segments[at]!.hash)
-  if (segments.length === 1) return found[0]!.rows > MOST_ORDERED_ROWS
-  const most = 4 * segmentSize(totalRows(found))
-  return changed.length > segments.length / 2 || changed.some(({ rows }) => rows > most)
+  return changed.length > segments.length / 2 || changed.some(({ rows }) => rows > 4 * segmentSize(rowCount))
 }
 
 /** Reads a table back. */

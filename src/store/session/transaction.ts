@@ -47,6 +47,10 @@ export class Transaction implements Runner {
     return this.opening === undefined
   }
 
+  get statementCount(): number | undefined {
+    return this.link.statementCount
+  }
+
   /** After a commit: what follows is a new transaction. */
   begin(): void {
     const { sessions } = this.dialect
