@@ -9,7 +9,14 @@ import { Workload } from './workload.js'
 /** These scenarios fill the caches, and are not counted. */
 const WARM_UP = 5
 const POSTCODES = 100_000
+const ROUNDS = 3
 const STARTS = 7
+
+interface Timing {
+  time: number
+  /** The most memory that the process used. */
+  kilobytes: number
+}
 
 interface Suite {
   work: string
@@ -116,11 +123,7 @@ function withSuite<T>(
 }
 
 /** From one scenario's `When` to the next one's. */
-async function timeScenario(
-  adminUrl: string,
-  suite: Suite,
-  isOurs: boolean,
-): Promise<{ time: number; kilobytes: number }> {
+async function timeScenario(adminUrl: string, suite: Suite, isOurs: boolean): Promise<Timing> {
   const counted = suite.scenarios[isOurs ? 0 : 1]
   const warmUp = Math.min(WARM_UP, counted)
   const output = await withSuite(adminUrl, suite, isOurs, warmUp + counted, (run) => run())
@@ -128,19 +131,21 @@ async function timeScenario(
   return { time: mean(times.slice(warmUp).map((time, at) => time - times[warmUp + at - 1]!)), kilobytes }
 }
 
+/** The machine's speed drifts, so the two take turns, and each one's median counts. */
 function race(suite: Suite): Case {
   return async (adminUrl) => {
-    const [ours, theirs] = [
-      await timeScenario(adminUrl, suite, true),
-      await timeScenario(adminUrl, suite, false),
-    ]
+    const [ours, theirs]: [Timing[], Timing[]] = [[], []]
+    while (ours.length < ROUNDS) {
+      ours.push(await timeScenario(adminUrl, suite, true))
+      theirs.push(await timeScenario(adminUrl, suite, false))
+    }
     const result: Result = {
       work: suite.work,
-      ours: ours.time,
-      baseline: theirs.time,
+      ours: median(ours.map(({ time }) => time)),
+      baseline: median(theirs.map(({ time }) => time)),
       baselineName: 'hand-written',
       goal: suite.goals && { faster: suite.goals[kindOf(adminUrl)] },
-      note: `${Math.round(ours.kilobytes / 1024)} MB`,
+      note: `${Math.round(median(ours.map(({ kilobytes }) => kilobytes)) / 1024)} MB`,
     }
     return [result]
   }
@@ -149,7 +154,7 @@ function race(suite: Suite): Case {
 const hub: Suite = {
   work: 'A scenario on the hub',
   workload: new Workload(HUB, 20, 100),
-  scenarios: [300, 100],
+  scenarios: [300, 50],
 }
 
 async function oneScenario(adminUrl: string): Promise<Result[]> {
@@ -179,7 +184,7 @@ export const SCENARIOS: Record<string, Case> = {
   kept: race({
     ...hub,
     work: 'With a kept table of 100,000 rows',
-    scenarios: [60, 100],
+    scenarios: [50, 50],
     keeping: { keep: ['postcode'] },
     goals: { postgres: 2.5, mysql: 0.2, sqlite: 0.1 },
   }),
@@ -191,7 +196,7 @@ export const SCENARIOS: Record<string, Case> = {
   'large-scenario': race({
     work: 'A baseline of 5 tables of 20,000 rows',
     workload: new Workload(HUB, 5, 20_000),
-    scenarios: [30, 3],
+    scenarios: [25, 2],
     truncates: true,
     goals: { postgres: 20, mysql: 3, sqlite: 3 },
   }),

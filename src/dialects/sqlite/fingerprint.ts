@@ -6,38 +6,54 @@ import { identifier } from './quote.js'
 import { HASH_OF_BLOB } from './results.js'
 
 const PER_STATEMENT = 200
-const COLUMNS_PER_TEXT = 200
+/** A function takes at most 127 arguments. */
+const COLUMNS_PER_TEXT = 100
+const HOLD_REALS = new Set(['decimal', 'float'])
+const HOLD_ANYTHING = new Set(['binary', 'json', 'other'])
 /** As bytes, so that they are the same in a file of any encoding. */
 const PREFIX = `X'${Buffer.from(HASH_OF_BLOB).toString('hex')}'`
 
-/** JSON is the fastest way to spell texts and integers, but it rounds a real. quote() does not, but stops at a NUL. */
-function spell({ name, type }: Column, isCached: boolean): string {
+/** quote() is exact about a real, but stops at a NUL. */
+function quoted(column: string): string {
+  return `iif(instr(${column}, char(0)), typeof(${column}) || hex(${column}), quote(${column}))`
+}
+
+function quotedNumber(column: string): string {
+  return `iif(typeof(${column}) = 'text', ${quoted(column)}, quote(${column}))`
+}
+
+/** JSON is the fastest way to spell texts and integers. But it rounds a real and refuses a blob, and any column may hold those. */
+function jsonValue({ name, type: { kind } }: Column): string {
   const column = identifier(name)
-  const quoted = `iif(instr(${column}, char(0)), typeof(${column}) || hex(${column}), quote(${column}))`
-  switch (type.kind) {
-    case 'decimal':
-    case 'float': {
-      // Spelling a real is slow, and most are a whole number of millionths. The backups' ledger keeps the plain form.
-      const whole = `CAST(${column} * 1e6 + 0.5 * sign(${column}) AS INTEGER)`
-      const real = isCached
-        ? `iif(${whole} / 1e6 = ${column}, ${whole} || 'u', quote(${column}))`
-        : `quote(${column})`
-      return `group_concat(CASE typeof(${column}) WHEN 'real' THEN ${real} WHEN 'text' THEN ${quoted} ELSE quote(${column}) END)`
-    }
-    case 'binary':
-    case 'json':
-    case 'other':
-      return `group_concat(${quoted})`
-    default:
-      // Any column may hold a real or a blob, and JSON would refuse a blob.
-      return `json_group_array(CASE typeof(${column}) WHEN '${type.kind === 'integer' ? 'integer' : 'text'}' THEN ${column}
-        WHEN 'real' THEN json_array(quote(${column}), 0) WHEN 'blob' THEN json_array(hex(${column})) ELSE ${column} END)`
-  }
+  if (HOLD_ANYTHING.has(kind)) return quoted(column)
+  if (!HOLD_REALS.has(kind))
+    return `CASE typeof(${column}) WHEN '${kind === 'integer' ? 'integer' : 'text'}' THEN ${column}
+      WHEN 'real' THEN json_array(quote(${column}), 0) WHEN 'blob' THEN json_array(hex(${column})) ELSE ${column} END`
+  // Spelling a real is slow, and most are a whole number of millionths.
+  const whole = `CAST(${column} * 1e6 + 0.5 AS INTEGER)`
+  return `CASE WHEN ${whole} / 1e6 = +${column} THEN ${whole} ELSE ${quotedNumber(column)} END`
+}
+
+function byRow(columns: readonly Column[]): string {
+  return `group_concat(json_array(${columns.map(jsonValue).join()}))`
+}
+
+/** Slower, but the backups' ledger stores hashes of this form. */
+function byColumn(columns: readonly Column[]): string {
+  const texts = columns.map((column) => {
+    const [name, { kind }] = [identifier(column.name), column.type]
+    if (HOLD_ANYTHING.has(kind)) return `group_concat(${quoted(name)})`
+    return HOLD_REALS.has(kind)
+      ? `group_concat(${quotedNumber(name)})`
+      : `json_group_array(${jsonValue(column)})`
+  })
+  return `(${texts.join(" || ';' || ")})`
 }
 
 function rowsOf({ table, columns, where, ignoresOrder }: FingerprintQuery, isInKeyOrder: boolean): string {
+  const readsKeyIndex = where && table.key.length === 1
   // An index would hide the order in which the rows are stored.
-  if (!ignoresOrder || isInKeyOrder || !table.key.length || !columns?.length)
+  if (!ignoresOrder || isInKeyOrder || readsKeyIndex || !table.key.length || !columns?.length)
     return table.id + (where ? ` WHERE ${where}` : columns?.length ? ' NOT INDEXED' : '')
   // Without a LIMIT, SQLite may drop the order of a subquery.
   return `(SELECT ${columns.map(({ name }) => `${identifier(name)} AS ${identifier(name)}`).join()} FROM ${table.id}${where ? ` WHERE ${where}` : ''} ORDER BY ${table.key.map(identifier).join()} LIMIT -1)`
@@ -49,7 +65,7 @@ function selectFor(query: FingerprintQuery, isInKeyOrder: boolean): string {
   if (!selects.has(query)) {
     const texts = Array.from(
       chunksOf(query.columns ?? [], COLUMNS_PER_TEXT),
-      (chunk) => `(${chunk.map((column) => spell(column, !!query.expected)).join(" || ';' || ")})`,
+      query.expected ? byRow : byColumn,
     )
     selects.set(
       query,
