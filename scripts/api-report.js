@@ -3,9 +3,10 @@ import { execFileSync } from 'node:child_process'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import ts from 'typescript'
-import { FILE_TAGS, SWITCHES } from '../dist/src/scenario/gherkin/tags.js'
-import { definitions } from '../dist/step-definitions/all.js'
+import { tsImport } from 'tsx/esm/api'
 
+const { FILE_TAGS, SWITCHES } = await tsImport('../src/scenario/gherkin/tags.ts', import.meta.url)
+const { definitions } = await tsImport('../step-definitions/all.ts', import.meta.url)
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'))
 const entries = Object.entries(manifest.exports)
   .filter(([, path]) => path.endsWith('.js'))

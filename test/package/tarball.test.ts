@@ -127,10 +127,11 @@ describe('installed from npm pack, with Cucumber 12', { timeout: LONG_ENOUGH }, 
       .split('\n')
       .map((name) => name.replace('package/', ''))
     const isBuilt = (name) =>
-      /^dist\/(?:src|support|step-definitions|bin)\//.test(name) &&
-      existsSync(
-        join(folder, 'repository', name.slice('dist/'.length).replace(/\.(?:d\.)?(c?)[jt]s$/, '.$1ts')),
-      )
+      /^dist\/chunks\/[\w-]+\.js$/.test(name) ||
+      (/^dist\/(?:src|support|step-definitions|bin)\//.test(name) &&
+        existsSync(
+          join(folder, 'repository', name.slice('dist/'.length).replace(/\.(?:d\.)?(c?)[jt]s$/, '.$1ts')),
+        ))
     expect(names.filter((name) => !isBuilt(name)).sort()).toEqual(['LICENSE', 'README.md', 'package.json'])
   })
 

@@ -51,16 +51,18 @@ function isBetter(a: number[], b: number[]): boolean {
 /** The delimiter that splits the header into names and the rows to match. `usual` wins a tie. */
 export function detectDelimiter(text: string, rules: CsvRules, usual: string): string {
   const start = text.slice(0, SAMPLE_CHARACTERS)
+  // One column shows no delimiter, but unquoted decimal commas show that it is not the comma.
+  const hasDecimalCommas =
+    usual === ',' && /^-?[\d.]{1,40},\d{1,40}$/m.test(start) && !/^[^"\n]{0,80}[^\d\n],|,\D/m.test(start)
+  const fallback = hasDecimalCommas ? ';' : usual
+  const present = [...new Set([usual, ...DELIMITERS])].filter((delimiter) => start.includes(delimiter))
+  if (present.every((delimiter) => delimiter === fallback)) return fallback
   let best: { delimiter: string; points: number[] } | undefined
-  for (const delimiter of new Set([usual, ...DELIMITERS])) {
-    const points = start.includes(delimiter) && score(trySample(start, delimiter, rules))
+  for (const delimiter of present) {
+    const points = score(trySample(start, delimiter, rules))
     if (points && (!best || isBetter(points, best.points))) best = { delimiter, points }
   }
-  if (best) return best.delimiter
-  // One column shows no delimiter, but unquoted decimal commas show that it is not the comma.
-  return usual === ',' && /^-?[\d.]{1,40},\d{1,40}$/m.test(start) && !/^[^"\n]{0,80}[^\d\n],|,\D/m.test(start)
-    ? ';'
-    : usual
+  return best?.delimiter ?? fallback
 }
 
 /** Whether the file was typed with a space after every delimiter, which is then no part of the values. */
