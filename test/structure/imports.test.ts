@@ -136,11 +136,17 @@ test.each([
   'src/entry/endpoint/index.ts',
   'step-definitions/index.ts',
   'bin/cucumber-db.ts',
+  'src/scenario/run.ts',
+  'src/store/open/server.ts',
 ])('%s loads no driver or heavy reader until it is needed', (entry) => {
   const loaded = loadedBy(entry)
   expect(loaded.length).toBeGreaterThan(1)
   expect(
-    loaded.filter((name) => DRIVERS.test(name) || /^(?:@e965\/xlsx|saxes|jiti|jsonc-parser)$/.test(name)),
+    loaded.filter(
+      (name) =>
+        DRIVERS.test(name) ||
+        /^(?:@e965\/xlsx|saxes|jiti|jsonc-parser|kysely|string-width|src\/rows\/fill\/fill\.ts)$/.test(name),
+    ),
   ).toEqual([])
 })
 

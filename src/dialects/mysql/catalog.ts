@@ -11,7 +11,7 @@ import { addTriggerEffects } from './trigger-effects.js'
 
 export { tableId } from './catalog-index.js'
 
-const SERVER = 'SELECT DATABASE(), VERSION(), @@max_allowed_packet, @@lower_case_table_names'
+const SERVER = 'SELECT DATABASE(), VERSION(), @@max_allowed_packet, @@lower_case_table_names, @@read_only'
 
 const TABLES = `
   SELECT table_name, table_type, engine, create_options FROM information_schema.tables
@@ -25,11 +25,13 @@ const WITHOUT_TRANSACTIONS = /^(?:MyISAM|Aria|MEMORY|CSV|ARCHIVE)$/i
 export interface ServerFacts {
   packetBytes: number
   isMariaDb: boolean
+  /** As a replica is, whose commits are no session's statements. */
+  isReadOnly: boolean
   indexes: Map<string, string[]>
 }
 
 export async function readCatalog(runner: Runner): Promise<{ catalog: ServerCatalog; facts: ServerFacts }> {
-  const [database, version, packet, lowerCaseNames] = (await runner.query(SERVER)).rows[0]!
+  const [database, version, packet, lowerCaseNames, readOnly] = (await runner.query(SERVER)).rows[0]!
   if (!database)
     throw new CucumberDbError(
       'CONFIG_INVALID',
@@ -73,6 +75,11 @@ export async function readCatalog(runner: Runner): Promise<{ catalog: ServerCata
       tables: tables.all,
       counters: [...autoIncrements, ...sequences],
     },
-    facts: { packetBytes: Number(packet), isMariaDb, indexes: await readIndexes(runner, tables) },
+    facts: {
+      packetBytes: Number(packet),
+      isMariaDb,
+      isReadOnly: !/^(?:0|OFF)$/.test(readOnly!),
+      indexes: await readIndexes(runner, tables),
+    },
   }
 }

@@ -18,7 +18,7 @@ const PACKET_OVERHEAD = 1024
 export function mysqlDialect(): Dialect {
   const version = new SchemaVersion()
   const altered = new Set<string>()
-  let facts: ServerFacts = { packetBytes: 2 ** 20, isMariaDb: false, indexes: new Map() }
+  let facts: ServerFacts = { packetBytes: 2 ** 20, isMariaDb: false, isReadOnly: false, indexes: new Map() }
   const mustNotWait = (runner: Runner): boolean => !!runner.giveWayAfterMs && !facts.isMariaDb
   return {
     ...syntax,
@@ -33,7 +33,10 @@ export function mysqlDialect(): Dialect {
     deferringSkipsChecks: true,
     readsTakeLocks: true,
     fingerprintSeesEveryWrite: false,
-    commitCount: (runner) => version.commitCount(runner),
+    async commitCount(runner) {
+      const count = await version.commitCount(runner)
+      return facts.isReadOnly ? undefined : count
+    },
     schemaVersion: (runner) => version.read(runner),
     async readCatalog(runner) {
       const read = await readCatalog(runner)

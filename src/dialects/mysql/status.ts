@@ -11,9 +11,11 @@ export interface Status {
 
 /** `Queries` also counts what events and replication do. */
 const STATEMENTS = ['Questions', 'Queries']
+/** What the other nodes of a Galera cluster have sent. */
+const RECEIVED = 'wsrep_received'
 
 export async function readStatus(runner: Runner, names: readonly string[]): Promise<Status> {
-  const list = [...names, ...STATEMENTS, 'Threads_running'].map((name) => `'${name}'`)
+  const list = [...names, ...STATEMENTS, RECEIVED, 'Threads_running'].map((name) => `'${name}'`)
   const { rows } = await runner.query(`SHOW GLOBAL STATUS WHERE Variable_name IN (${list.join()})`)
   const [counts, own] = [new Map(rows.map(([name, value]) => [name!, Number(value)])), runner.statementCount!]
   const others = (counts.get('Threads_running') ?? Infinity) - 1
@@ -28,5 +30,5 @@ export async function readStatus(runner: Runner, names: readonly string[]): Prom
  */
 export function commitCount({ counts, own, othersRunning }: Status): string | undefined {
   const others = STATEMENTS.map((name) => counts.get(name)! - own)
-  return othersRunning || others.some(Number.isNaN) ? undefined : others.join()
+  return othersRunning || others.some(Number.isNaN) ? undefined : [...others, counts.get(RECEIVED)].join()
 }

@@ -66,9 +66,10 @@ async function readWhole(
   return (await opened.store.read(call, requests)).map((rows) => [rows])
 }
 
-/** The rows of the parts that `other` does not share. */
-function rowsOnlyIn(parts: RowParts, other: RowParts): TextRow[] {
-  return ([] as TextRow[]).concat(...parts.filter((part) => !other.includes(part)))
+/** The rows of the parts that `other` does not share, with only the table's own columns. */
+function rowsOnlyIn({ columns: { length } }: Table, parts: RowParts, other: RowParts): TextRow[] {
+  const rows = ([] as TextRow[]).concat(...parts.filter((part) => !other.includes(part)))
+  return rows.map((row) => (row.length > length ? row.slice(0, length) : row))
 }
 
 /** Remembers tables as they were at a mark, and which of their changes have been asserted since. */
@@ -148,8 +149,8 @@ export class ChangeWatch {
         ...changesBetween(
           columns,
           compared,
-          rowsOnlyIn(before[at]!, after[at]!),
-          rowsOnlyIn(after[at]!, before[at]!),
+          rowsOnlyIn(table, before[at]!, after[at]!),
+          rowsOnlyIn(table, after[at]!, before[at]!),
         ),
       }
     })

@@ -50,6 +50,12 @@ function withoutIdentical(before: readonly TextRow[], after: readonly TextRow[])
   return [[...earlier.values()].flat(), later]
 }
 
+function byCellsAt(positions: readonly number[]): (a: TextRow, b: TextRow) => number {
+  const numberOf = (text: string): number => (Number.isNaN(Number(text)) ? Infinity : Number(text))
+  const compare = (a: string, b: string): number => numberOf(a) - numberOf(b) || Number(a > b) - Number(a < b)
+  return (a, b) => positions.reduce((order, at) => order || compare(a[at] ?? '', b[at] ?? ''), 0)
+}
+
 /** `compared` leaves out the ignored columns. Without a key, an update is one row lost and one gained. */
 export function changesBetween(
   columns: readonly GridColumn[],
@@ -69,6 +75,7 @@ export function changesBetween(
     if (!old) changes.gained.push(row)
     else if (changed.length) changes.updated.push({ before: old, after: row, changed })
   }
-  changes.lost = [...earlier.values()].flat()
+  // Cached rows come in the order in which they were stored.
+  changes.lost = [...earlier.values()].flat().sort(byCellsAt(key))
   return changes
 }

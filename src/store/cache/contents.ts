@@ -6,7 +6,7 @@ import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
 import { readOnly } from '../session/transact.js'
 import { type ReadRequest, readRanges, readTables } from '../statements/read.js'
-import { type CachedTable, keyCells, type Segment, sizeOf } from './cached-table.js'
+import { type CachedTable, type Segment, sizeOf } from './cached-table.js'
 import type { FingerprintMap, KnownFingerprints } from './known-fingerprints.js'
 import { renewSegments, rowsIfSame } from './renew.js'
 import { emptySegment, MOST_ROWS_TO_READ_BACK } from './segments.js'
@@ -14,27 +14,20 @@ import { emptySegment, MOST_ROWS_TO_READ_BACK } from './segments.js'
 /** Reading one table of up to this many rows costs less than finding out whether it has changed. */
 const FEW_ROWS = 100
 
-/** A table's rows in the order of its key, in parts. A part that has not changed is the same array each time. */
+/** A table's rows in parts. A part that has not changed is the same array each time. A row may end in its `rowId`. */
 export type RowParts = readonly (readonly TextRow[])[]
 
 /** What a table held when it was last seen whole: by a reset, or at a mark. */
 type Entry = CachedTable | Pick<CachedTable, 'segments'>
 
-/** A fingerprint covers only the rows that the table itself stores. */
-function isCacheable({ kind, inherited, virtual }: Table): boolean {
-  return kind !== 'view' && kind !== 'external' && !inherited && !virtual
+/** A fingerprint covers only the rows that the table itself stores, and may need the right to all of it. */
+function isCacheable({ kind, inherited, virtual, unreadable }: Table): boolean {
+  return kind !== 'view' && kind !== 'external' && !inherited && !virtual && !unreadable
 }
 
-/** Whether a reset's rows are the same as a reading would give: every column, in the order of the key. */
-function isAsRead(cached: CachedTable): boolean {
-  const { table, columns, segments } = cached
-  if (columns.length !== table.columns.length || columns.some((column, at) => column !== table.columns[at]))
-    return false
-  const keys = segments.length > 1 || !table.key.length ? [] : (segments[0]!.rows ?? []).map(keyCells(cached))
-  const areIntegers = columns.every(({ name, type }) => type.kind === 'integer' || !table.key.includes(name))
-  const stepFrom = (earlier: TextRow, key: TextRow): number =>
-    key.reduce((step, cell, at) => step || Number(cell) - Number(earlier[at]), 0)
-  return keys.every((key, at) => !at || (areIntegers && stepFrom(keys[at - 1]!, key) > 0))
+/** A reset leaves out the columns that the server computes, or that it sets anew each time. */
+function hasEveryColumn({ table, columns }: CachedTable): boolean {
+  return table.columns.every((column, at) => column === columns[at])
 }
 
 /** Whether a reset has loaded these rows and not read them back. Ours then save it a rewrite of the table. */
@@ -109,7 +102,7 @@ export class TableContents {
   private takeOffer(): void {
     for (const [table, cached] of this.leftByReset) {
       if (!cached?.segments.length) this.entries.delete(table)
-      else if (this.entries.get(table) !== cached && isAsRead(cached)) this.entries.set(table, cached)
+      else if (hasEveryColumn(cached)) this.entries.set(table, cached)
     }
     this.leftByReset = new Map()
   }

@@ -37,14 +37,14 @@ export async function renewSegments(
   )
   const wanted = stale.flatMap((segments) =>
     readWhole.has(segments)
-      ? { table: segments[0]!.query.table }
+      ? { ...segments[0]!.query, where: undefined }
       : segments.filter(isStale).map(({ query }) => query),
   )
   const read = await readRanges(connection, dialect, wanted)
 
   const renew = ({ query }: Segment): Segment => {
     const [{ table }, rows, found] = [query, read.shift()!, known.get(query)!]
-    const segment = newSegment({ ...query, columns: table.columns }, rows.length, rows)
+    const segment = newSegment({ columns: table.columns, ...query }, rows.length, rows)
     // Only a row that came and went again could hide behind such a fingerprint, and the count shows that.
     const isProof = dialect.fingerprintSeesEveryWrite && !table.hasHiddenParts && found.rows === rows.length
     return { ...segment, hash: found.hash, isVerified: isProof }
@@ -53,8 +53,8 @@ export async function renewSegments(
     if (!segments.some(isStale)) return segments
     if (!readWhole.has(segments))
       return segments.map((segment) => (isStale(segment) ? renew(segment) : segment))
-    const { table } = segments[0]!.query
-    return divide(dialect, table, table.columns, read.shift()!).map((each) => ({
+    const { table, columns = table.columns } = segments[0]!.query
+    return divide(dialect, table, [...columns], read.shift()!).map((each) => ({
       ...each,
       isVerified: false,
     }))

@@ -12,7 +12,7 @@ export interface Epoch {
   readonly schema: object
 }
 
-interface Watched {
+interface WatchedSession {
   dialect: Dialect
   ownConnection: { connects: number }
   scenario: object | undefined
@@ -25,7 +25,7 @@ export class CommitWatch {
   private writes = 0
   private lookedIn: Call | undefined
 
-  constructor(private readonly session: Watched) {}
+  constructor(private readonly session: WatchedSession) {}
 
   /** Gives the same object as before unless something may have been committed. */
   async look(runner: Runner, call: Call): Promise<Epoch> {

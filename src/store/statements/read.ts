@@ -55,12 +55,13 @@ function orderTerms(dialect: Dialect, table: Table, orderBy: readonly Ordering[]
 function selectFor(
   dialect: Dialect,
   table: Table,
-  request: Omit<ReadRequest, 'table'>,
+  columns: readonly Column[],
+  request: Pick<ReadRequest, 'orderBy' | 'limit' | 'withChildren'>,
   condition?: string,
 ): string {
   const { orderBy = [], limit } = request
   const from = request.withChildren ? table.id : dialect.tableOnly(table)
-  const selected = selectList(dialect, columnsOf(table, request.columns))
+  const selected = selectList(dialect, columns)
   if (orderBy.length) selected.push(`DENSE_RANK() OVER (ORDER BY ${orderTerms(dialect, table, orderBy)})`)
   const order = orderTerms(dialect, table, [
     ...orderBy,
@@ -72,6 +73,16 @@ function selectFor(
   )
 }
 
+function selectRequested(
+  dialect: Dialect,
+  schema: ManagedSchema,
+  request: ReadRequest,
+  condition?: string,
+): string {
+  const table = schema.byId(request.table)
+  return selectFor(dialect, table, columnsOf(table, request.columns), request, condition)
+}
+
 async function readRows(
   connection: Connection,
   dialect: Dialect,
@@ -80,7 +91,7 @@ async function readRows(
 ): Promise<TextRow[]> {
   const { range, place } = request
   const condition = rangeCondition(dialect, schema, range, place)
-  const sql = selectFor(dialect, schema.byId(request.table), request, condition)
+  const sql = selectRequested(dialect, schema, request, condition)
   if (!condition) return (await connection.query(sql)).rows
   try {
     // The criteria are the user's SQL, so the server has to check that they make a single statement.
@@ -111,21 +122,21 @@ export async function readTables(
   if (!requests.some(({ range }) => range?.rows === 'criteria'))
     return selectAll(
       connection,
-      requests.map((request) => selectFor(dialect, schema.byId(request.table), request)),
+      requests.map((request) => selectRequested(dialect, schema, request)),
     )
   const tables: TextRow[][] = []
   for (const request of requests) tables.push(await readRows(connection, dialect, schema, request))
   return tables
 }
 
-/** Every column of the rows that these fingerprints cover, in the order of their key. */
+/** The rows that these fingerprints cover, in the order of their key. By default, with every column. */
 export function readRanges(
   connection: Connection,
   dialect: Dialect,
   queries: readonly FingerprintQuery[],
 ): Promise<TextRow[][]> {
-  const selects = queries.map(({ table, where }) =>
-    selectFor(dialect, table, { columns: table.columns.map(({ name }) => name) }, where),
+  const selects = queries.map(({ table, columns = table.columns, where }) =>
+    selectFor(dialect, table, columns, {}, where),
   )
   return selectAll(connection, selects)
 }

@@ -1,5 +1,6 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { engineOf } from '../../../src/engine/database.js'
+import { KnownFingerprints } from '../../../src/store/cache/known-fingerprints.js'
 import { runOnce } from '../../support/servers.js'
 import { skipUnlessItApplies } from '../../support/skips.js'
 import { failure, targets, useTarget, withOptions } from '../../support/targets.js'
@@ -18,12 +19,15 @@ const items = (count, first = 1) => ({
  */
 function duringReset(db, moment, action) {
   const { dialect } = engineOf(db).opened.local.store.session
-  const { fingerprints } = dialect
-  const spy = vi.spyOn(dialect, 'fingerprints').mockImplementation(async (runner, probes, isOneOff) => {
-    const isChosen = probes.length > 0 && !!isOneOff === (moment === 'after')
+  const [owner, name] =
+    moment === 'before' ? [KnownFingerprints.prototype, 'beforeWrite'] : [dialect, 'fingerprints']
+  const original = owner[name]
+  const spy = vi.spyOn(owner, name).mockImplementation(async function (runner, probes, use) {
+    const isChosen =
+      probes.length > 0 && (moment === 'before' || (use === 'once' && runner.written?.size > 0))
     if (isChosen) spy.mockRestore()
     if (isChosen && moment === 'after') await action(runner)
-    const found = await fingerprints.call(dialect, runner, probes, isOneOff)
+    const found = await original.call(this, runner, probes, use)
     if (isChosen && moment === 'before') await action(runner)
     return found
   })
