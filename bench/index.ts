@@ -14,10 +14,12 @@ const ON_SERVERS: Record<string, Case> = {
   ...LOADS,
   suite,
 }
+// A writer in the same process would meet SQLite's lock, and cannot wait for it.
+const ON_SQLITE: Record<string, Case | undefined> = { ...SCENARIOS, ...HUB_RESETS, busy: undefined }
 const DATABASES = {
   postgres: { label: 'PostgreSQL', url: process.env.TEST_POSTGRES_URL, cases: ON_SERVERS },
   mysql: { label: 'MariaDB or MySQL', url: process.env.TEST_MYSQL_URL, cases: ON_SERVERS },
-  sqlite: { label: 'SQLite', url: 'sqlite:', cases: { ...SCENARIOS, ...HUB_RESETS } },
+  sqlite: { label: 'SQLite', url: 'sqlite:', cases: ON_SQLITE },
 }
 const ALONE = { off: ['none', switchedOff], embedded: ['embedded', embeddedStart] } as const
 

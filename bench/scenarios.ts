@@ -9,6 +9,7 @@ import { Workload } from './workload.js'
 /** These scenarios fill the caches, and are not counted. */
 const WARM_UP = 5
 const POSTCODES = 100_000
+const HEARTBEAT_MS = 5
 const ROUNDS = 3
 const STARTS = 7
 
@@ -23,10 +24,13 @@ interface Suite {
   workload: Workload
   /** How many are counted: ours, and the hand-written ones. */
   scenarios: [number, number]
-  /** The table `postcode` is filled beforehand, and these options keep it. */
-  keeping?: { keep: string[]; unwatched?: string[] }
+  /** The table `postcode` is filled beforehand. */
+  hasPostcodes?: boolean
+  options?: { keep: string[]; unwatched?: string[] }
   /** The hand-written suite empties the tables with TRUNCATE, where there is one. */
   truncates?: boolean
+  /** The application also commits to an unwatched table every few milliseconds. */
+  isBusy?: boolean
   /** How many times faster we mean to be. */
   goals?: Record<Kind, number>
 }
@@ -53,7 +57,7 @@ const OPEN: Record<Kind, string> = {
 }
 
 /** The support code. Without `reset`, it is ours. It prints when each `When` began, and the most memory used. */
-function supportCode({ kind, url }: Sandbox, reset: string[] | undefined): string {
+function supportCode({ kind, url }: Sandbox, reset: string[] | undefined, isBusy: boolean): string {
   const byHand = `import assert from 'node:assert'
     const hook = await open()
     const reset = ${JSON.stringify(reset)}
@@ -67,13 +71,16 @@ function supportCode({ kind, url }: Sandbox, reset: string[] | undefined): strin
     ${reset ? byHand : "import 'cucumber-db/steps'"}
     const application = await open()
     const times = []
+    const heart = ${isBusy} && (await open())
+    const beating = heart && setInterval(() => heart.run('UPDATE heartbeat SET beat = beat + 1'), ${HEARTBEAT_MS})
     When('the application renames account {int}', async (id) => {
       times.push(performance.now())
       await application.run("UPDATE account SET name = 'changed' WHERE id = " + id)
     })
     AfterAll(async () => {
       console.log(JSON.stringify({ times, kilobytes: process.resourceUsage().maxRSS }))
-      await application.end()
+      clearInterval(beating)
+      await Promise.all([application, heart].map((each) => each && each.end()))
     })`
 }
 
@@ -93,7 +100,7 @@ async function addPostcodes({ plain }: Sandbox): Promise<void> {
 /** Gives `work` a function that runs the suite, in a database of its own. */
 function withSuite<T>(
   adminUrl: string,
-  { workload, keeping, truncates }: Suite,
+  { workload, hasPostcodes, options, truncates, isBusy = false }: Suite,
   isOurs: boolean,
   scenarios: number,
   work: (run: () => Promise<string>) => Promise<T>,
@@ -102,7 +109,8 @@ function withSuite<T>(
     const { kind, url, plain } = sandbox
     if (kind === 'sqlite') await plain.query('PRAGMA journal_mode = WAL')
     await plain.query(schemaSql(kind, HUB))
-    if (keeping) await addPostcodes(sandbox)
+    if (hasPostcodes) await addPostcodes(sandbox)
+    if (isBusy) await plain.query('CREATE TABLE heartbeat (beat integer); INSERT INTO heartbeat VALUES (0)')
     const reset =
       truncates && kind !== 'sqlite' ? usualStatements(kind, workload) : [tunedStatement(workload)]
     const steps = (at: number): string => {
@@ -114,8 +122,8 @@ function withSuite<T>(
     }
     const folder = project({
       'features/suite.feature': feature('Feature: Suite', steps, scenarios),
-      'features/support.js': supportCode(sandbox, isOurs ? undefined : reset),
-      'cucumber-db.config.json': JSON.stringify({ url, ...keeping }),
+      'features/support.js': supportCode(sandbox, isOurs ? undefined : reset, isBusy),
+      'cucumber-db.config.json': JSON.stringify({ url, ...options }),
     })
     workload.writeCsv(join(folder, 'datasets'))
     return work(() => cucumber(folder, scenarios))
@@ -185,13 +193,21 @@ export const SCENARIOS: Record<string, Case> = {
     ...hub,
     work: 'With a kept table of 100,000 rows',
     scenarios: [50, 50],
-    keeping: { keep: ['postcode'] },
+    hasPostcodes: true,
+    options: { keep: ['postcode'] },
     goals: { postgres: 2.5, mysql: 0.2, sqlite: 0.1 },
   }),
   unwatched: race({
     ...hub,
     work: 'With that table `unwatched`',
-    keeping: { keep: ['postcode'], unwatched: ['postcode'] },
+    hasPostcodes: true,
+    options: { keep: ['postcode'], unwatched: ['postcode'] },
+  }),
+  busy: race({
+    ...hub,
+    work: 'Beside a session that commits all the time',
+    isBusy: true,
+    options: { keep: ['heartbeat'], unwatched: ['heartbeat'] },
   }),
   'large-scenario': race({
     work: 'A baseline of 5 tables of 20,000 rows',
