@@ -66,20 +66,25 @@ function supportCode({ kind, url }: Sandbox, reset: string[] | undefined, isBusy
       assert.equal((await hook.all('SELECT * FROM account WHERE id = ' + id))[0].name, 'changed'))
     AfterAll(() => hook.end())`
   return `import { AfterAll, Before, Then, When } from '@cucumber/cucumber'
+    import { setTimeout } from 'node:timers/promises'
     const url = ${JSON.stringify(url)}
     ${OPEN[kind]}
     ${reset ? byHand : "import 'cucumber-db/steps'"}
     const application = await open()
     const times = []
     const heart = ${isBusy} && (await open())
-    const beating = heart && setInterval(() => heart.run('UPDATE heartbeat SET beat = beat + 1'), ${HEARTBEAT_MS})
+    let isOver = !heart
+    const beating = (async () => {
+      for (; !isOver; await setTimeout(${HEARTBEAT_MS})) await heart.run('UPDATE heartbeat SET beat = beat + 1')
+    })()
     When('the application renames account {int}', async (id) => {
       times.push(performance.now())
       await application.run("UPDATE account SET name = 'changed' WHERE id = " + id)
     })
     AfterAll(async () => {
       console.log(JSON.stringify({ times, kilobytes: process.resourceUsage().maxRSS }))
-      clearInterval(beating)
+      isOver = true
+      await beating
       await Promise.all([application, heart].map((each) => each && each.end()))
     })`
 }

@@ -1,3 +1,4 @@
+import type { Settings } from '../../config/settings.js'
 import { CucumberDbError, hasCode } from '../../errors.js'
 import { changesBetween, type RowsChanged, spellerOf } from '../../rows/compare/changes.js'
 import type { GridColumn } from '../../rows/compare/grid.js'
@@ -47,13 +48,21 @@ function requestFor(table: Table, isOwnRows = false): ReadRequest {
   }
 }
 
-const knownColumns = new WeakMap<Table, { timeZone: string; columns: GridColumn[] }>()
+type ColumnsToCompare = Pick<TableChanges, 'columns' | 'unignored'>
 
-/** Every assertion about the whole database needs those of every table. */
-function columnsFor(table: Table, timeZone: string): GridColumn[] {
-  if (knownColumns.get(table)?.timeZone !== timeZone)
-    knownColumns.set(table, { timeZone, columns: gridColumns(table, namesOf(table), timeZone) })
-  return knownColumns.get(table)!.columns
+const knownColumns = new WeakMap<Settings, WeakMap<Table, ColumnsToCompare>>()
+
+/** Cached, since every assertion about the whole database needs that of every table. */
+function columnsToCompare(table: Table, settings: Settings): ColumnsToCompare {
+  const known = knownColumns.get(settings) ?? new WeakMap<Table, ColumnsToCompare>()
+  if (known.has(table)) return known.get(table)!
+  const [columns, ignores] = [
+    gridColumns(table, namesOf(table), settings.timeZone),
+    ignoring(settings.ignore),
+  ]
+  const found = { columns, unignored: [...columns.keys()].filter((at) => !ignores(table, columns[at]!.name)) }
+  knownColumns.set(settings, known.set(table, found))
+  return found
 }
 
 /** An endpoint sends every row each time. */
@@ -128,37 +137,32 @@ export class ChangeWatch {
       )
     }
     const { schema, settings } = context
-    const ignores = ignoring(settings.ignore)
-    const before = tables.map((table) => this.snapshotOf(table, schema.watched.includes(table), isOwnRows))
+    const watched = new Set(schema.watched)
+    const before = tables.map((table) => this.snapshotOf(table, watched.has(table), isOwnRows))
     const after = await readWhole(
       context,
       tables.map((table) => requestFor(table, isOwnRows)),
       false,
     )
     return tables.map((table, at) => {
-      const columns = columnsFor(table, settings.timeZone)
-      const unignored = [...columns.keys()].filter((position) => !ignores(table, columns[position]!.name))
-      const compared = [...columns.keys()].filter(
-        (position) => unignored.includes(position) || listed.includes(columns[position]!.name),
-      )
-      return {
-        table,
-        columns,
-        unignored,
-        compared,
-        ...changesBetween(
-          columns,
-          compared,
-          rowsOnlyIn(table, before[at]!, after[at]!),
-          rowsOnlyIn(table, after[at]!, before[at]!),
-        ),
-      }
+      const { columns, unignored } = columnsToCompare(table, settings)
+      const compared = listed.length
+        ? [...columns.keys()].filter(
+            (position) => unignored.includes(position) || listed.includes(columns[position]!.name),
+          )
+        : unignored
+      const [was, is] = [
+        rowsOnlyIn(table, before[at]!, after[at]!),
+        rowsOnlyIn(table, after[at]!, before[at]!),
+      ]
+      return { table, columns, unignored, compared, ...changesBetween(columns, compared, was, is) }
     })
   }
 
   /** Columns that held values at the mark and are gone. */
   droppedColumns(table: Table): string[] {
     const { table: marked = table, rows = [] } = this.snapshots?.get(table.id) ?? {}
+    if (marked === table) return []
     const present = new Set(namesOf(table))
     return namesOf(marked).filter(
       (name, at) => !present.has(name) && rows.flat().some((row) => row[at] !== null),
@@ -201,11 +205,10 @@ export class ChangeWatch {
       )
     }
     const rows = isOwnRows ? snapshot.ownRows : snapshot.rows
+    if (snapshot.table === table) return rows
     const marked = namesOf(snapshot.table)
     const positions = namesOf(table).map((name) => marked.indexOf(name))
-    return positions.length === marked.length && positions.every((position, at) => position === at)
-      ? rows
-      : [rows.flat().map((row) => positions.map((at) => row[at] ?? null))]
+    return [rows.flat().map((row) => positions.map((at) => row[at] ?? null))]
   }
 }
 

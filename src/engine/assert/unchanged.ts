@@ -37,6 +37,7 @@ function describeChanges(changes: TableChanges, claim: string): Difference[] {
 }
 
 function withoutAsserted(changes: TableChanges, watch: ChangeWatch): TableChanges {
+  if (!changes.gained.length && !changes.lost.length && !changes.updated.length) return changes
   const isKeyless = !changes.table.key.length
   const isNewUpdate = watch.unasserted(changes, 'changed')
   return {
@@ -48,10 +49,9 @@ function withoutAsserted(changes: TableChanges, watch: ChangeWatch): TableChange
 }
 
 function describeDroppedColumns({ settings }: StepContext, table: Table, watch: ChangeWatch): Difference[] {
-  const ignores = ignoring(settings.ignore)
   return watch
     .droppedColumns(table)
-    .filter((name) => !ignores(table, name))
+    .filter((name) => !ignoring(settings.ignore)(table, name))
     .map((name) =>
       differenceOf(`${describeTable(table)} lost its column ${quote(name)}, with its values.`, [], []),
     )

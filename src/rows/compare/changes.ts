@@ -63,6 +63,7 @@ export function changesBetween(
   allBefore: readonly TextRow[],
   allAfter: readonly TextRow[],
 ): RowsChanged {
+  if (!allBefore.length && !allAfter.length) return { gained: [], lost: [], updated: [] }
   // First, so that a new row is not taken for an old one that differs from it only in ignored columns.
   const [before, after] = withoutIdentical(allBefore, allAfter)
   const key = [...columns.keys()].filter((at) => columns[at]!.isKey)
