@@ -22,6 +22,18 @@ function fingerprintOf({ id, hasHiddenParts }: Table): string {
   return `count(*), sum(pg_catalog.hashtidextended(ctid, ${VERSION})), ${file}`
 }
 
+const selects = new WeakMap<FingerprintQuery, string>()
+
+function selectFor(query: FingerprintQuery): string {
+  const { table, where } = query
+  if (!selects.has(query))
+    selects.set(
+      query,
+      `${fingerprintOf(table)} FROM ${tableOnly(table)} THIS${where ? ` WHERE ${where}` : ''}`,
+    )
+  return selects.get(query)!
+}
+
 const WRITERS_ROW = -1
 
 interface Sums {
@@ -34,6 +46,8 @@ const NO_ROWS: Sums = { rows: 0, versions: 0n, file: 0n }
 
 /** What each range of keys gave when it was last asked. */
 const lastSums = new WeakMap<FingerprintQuery, Sums>()
+/** A range of theirs differed at the last look, so the next one will probably need the ranges too. */
+const changing = new WeakSet<Table>()
 
 async function read(
   runner: Runner,
@@ -45,18 +59,20 @@ async function read(
   let at = 0
   for (const chunk of chunksOf(queries, PER_STATEMENT)) {
     const writers = at || use ? [] : [`SELECT ${WRITERS_ROW}, count(*), NULL, NULL ${ANY_WRITERS}`]
-    const selects = chunk.map(
-      ({ table, where }) =>
-        `SELECT ${at++}, ${fingerprintOf(table)} FROM ${tableOnly(table)} THIS${where ? ` WHERE ${where}` : ''}`,
-    )
-    const sql = [...writers, ...selects].map((each) => `${each} HAVING count(*) > 0`).join(' UNION ALL ')
+    const own = chunk.map((query) => `SELECT ${at++}, ${selectFor(query)}`)
+    const sql = [...writers, ...own].map((each) => `${each} HAVING count(*) > 0`).join(' UNION ALL ')
     const { rows } = await (use === 'once' ? runner.query(sql) : runner.queryRepeated(sql))
     for (const [position, count, versions, file] of rows) {
       if (Number(position) === WRITERS_ROW) hasWriters = true
       else sums[Number(position)] = { rows: Number(count), versions: BigInt(versions!), file: BigInt(file!) }
     }
   }
-  for (const [position, query] of queries.entries()) if (query.where) lastSums.set(query, sums[position]!)
+  const ranges = queries.flatMap((query, position) => (query.where ? [{ query, now: sums[position]! }] : []))
+  for (const { query } of use === 'once' ? [] : ranges) changing.delete(query.table)
+  for (const { query, now } of ranges) {
+    if (!addUpTo([lastSums.get(query) ?? now], now)) changing.add(query.table)
+    lastSums.set(query, now)
+  }
   return { sums, hasWriters }
 }
 
@@ -74,7 +90,9 @@ export async function readFingerprints(
   queries: readonly FingerprintQuery[],
   use?: FingerprintUse,
 ): Promise<Fingerprint[]> {
-  const seenBefore = queries.filter((query) => use !== 'once' && lastSums.has(query))
+  const seenBefore = queries.filter(
+    (query) => use !== 'once' && lastSums.has(query) && !changing.has(query.table),
+  )
   const divided = new Map(
     [...groupBy(seenBefore, ({ table }) => table)].filter(([, { length }]) => length > 1),
   )

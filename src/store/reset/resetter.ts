@@ -131,10 +131,9 @@ export class Resetter {
     const left = new Map(known.map((table) => [table, runner.cachedTables.get(table)]))
     this.contents.offer(tx.call, left)
     if (!this.untouched || tx.mayHaveRunUserCode) return
-    // The plan lets no foreign key act on a managed table, but it does not know the others' rows.
-    const written = schema.descendantsOf(tx.written, (child) => !schema.isManaged(child))
+    // No foreign key has acted on another table's rows: the plan rules that out, or `refuseLostRows` does.
     const segments = [...left].flatMap(([table, cached]) => segmentsOf(table, cached))
-    this.fingerprints.carryOver(before!, this.untouched, written, segments)
+    this.fingerprints.carryOver(before!, this.untouched, tx.written, segments)
   }
 
   private isKnownToLoad(schema: ManagedSchema, loads: Load[]): boolean {
