@@ -50,10 +50,12 @@ describe.each(targets)('on $name', (target) => {
 
   test('a write that began before the mark and commits after it is a change', async () => {
     needSessions()
-    const { db, url } = await fresh(CAR)
+    const { db, url, sql } = await fresh(CAR)
     await open(db, CARS)
     const other = await connectTo(url)
     await other.rows(`begin; ${RENAME}`)
+    // A later transaction ends first.
+    if (target.isServer) await sql('insert into car (id) values (900)')
     await markQuietly(db)
     await other.rows('commit')
     expect(await verdictOf(db)).toContain('1 row changed')
@@ -81,8 +83,12 @@ describe.each(targets)('on $name', (target) => {
 
   test('a reset waits for an unfinished write, though nothing was committed', async () => {
     needSessions()
-    const { db, url, sql } = await fresh(CAR, { lockTimeout: 300 })
-    await open(db, CARS)
+    const { db, url, sql } = await fresh(
+      `${CAR}; alter table car add column doors int; create index by_doors on car (doors)`,
+      { lockTimeout: 300 },
+    )
+    // MySQL counts preparing a statement as it does another session's work, so the first resets know nothing.
+    for (let round = 0; round < 3; round++) await markQuietly(db).then(() => open(db, CARS))
     const other = await connectTo(url)
     await other.rows(`begin; ${RENAME}`)
     await markQuietly(db)
@@ -93,16 +99,19 @@ describe.each(targets)('on $name', (target) => {
   })
 
   test("what a reset's triggers write into a kept table is no change of the scenario's", async () => {
-    const { db } = await fresh(
-      `${CAR}; create table log (what int); ${trigger(dialect, 'logged', 'after insert on car', 'insert into log values (1)')}`,
-      { keep: ['log'] },
+    const raise = "update postcode set height = height + 1 where code = 'p0700'"
+    const { db, sql } = await fresh(
+      `${CAR}; ${POSTCODES}; ${trigger(dialect, 'raised', 'after insert on car', raise)}`,
+      {
+        keep: ['postcode'],
+      },
     )
     for (let round = 0; round < 3; round++) {
       await markQuietly(db)
       await open(db, [{ car: [{ id: 1 }] }])
       await db.mark()
-      await db.apply({ car: [{ id: 2 }] })
-      expect(await verdictOf(db, 'log')).toContain('1 row gained')
+      await sql('delete from car')
+      expect(await verdictOf(db, 'postcode')).toBe('unchanged')
     }
   })
 
@@ -170,18 +179,13 @@ describe.each(targets)('on $name', (target) => {
 
   test('rows that were read in one time zone do not serve another', async () => {
     only('postgres', 'times that are read with an offset')
-    const { db, sql } = await fresh(
-      `create table t (id int primary key, at timestamptz, n int); insert into t values (1, '2024-01-01 00:00+00', 0)`,
-    )
+    const { db, sql } = await fresh(`create table t (id int primary key, span tstzrange);
+      insert into t values (1, '[2024-01-01,)'), (2, '[2024-01-01,)')`)
     await db.mark()
     const tokyo = withOptions(db, { timeZone: 'Asia/Tokyo' })
     await tokyo.mark()
-    await sql('delete from t')
-    const uncached = withOptions(db, { timeZone: 'Asia/Tokyo', reuse: false })
-    await sql("insert into t values (1, '2024-01-01 00:00+00', 0)")
-    await uncached.mark()
-    await sql('delete from t')
-    expect(await verdictOf(tokyo)).toBe(await verdictOf(uncached))
+    await sql('delete from t where id = 1')
+    expect(await verdictOf(tokyo)).toContain('has changed: 1 row lost.')
   })
 
   test.each([
