@@ -1,4 +1,4 @@
-import { docStringOf, repeatedRowOf, rowOf, rowsOf } from '../src/scenario/gherkin/tables.js'
+import { docStringOf, repeatedRowOf, rowOf, rowsOf, variablesOf } from '../src/scenario/gherkin/tables.js'
 import { splitList } from '../src/words.js'
 import { Given } from './vocabulary.js'
 
@@ -7,6 +7,15 @@ Given(
   (_, name, operation) => ({
     kind: 'load',
     input: { kind: 'source', source: name },
+    operation,
+  }),
+)
+
+Given(
+  /^the dataset "([^"]+)"(?: in database "([^"]+)")?(?: applied as "([^"]+)")? with:?$/,
+  (step, name, operation) => ({
+    kind: 'load',
+    input: { kind: 'source', source: name, vars: variablesOf(step) },
     operation,
   }),
 )

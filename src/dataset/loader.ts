@@ -11,8 +11,10 @@ import { EXTENSIONS, readDocString, readRanges } from './formats/index.js'
 import { locate, type Wanted } from './lookup.js'
 import type { Dataset, DataTable } from './model.js'
 import { readObjects } from './objects.js'
+import { Parameters } from './parameters.js'
 import { type Parsed, Reading } from './reading.js'
 import type { ReadSettings, Source } from './source.js'
+import { GIVEN_ROWS, placedInStep, type RunningStep } from './step-table.js'
 
 /** What one call has gathered so far. */
 interface Gathered {
@@ -22,6 +24,8 @@ interface Gathered {
 
 /** Finds and reads the user's files. */
 export class DatasetLoader {
+  /** Rows from code may be its table. */
+  step: RunningStep | undefined
   private readonly wanted: Wanted
 
   constructor(private readonly settings: ReadSettings) {
@@ -29,13 +33,17 @@ export class DatasetLoader {
     this.wanted = { noun: 'dataset', extensions, acceptsFolder: isDatasetFolder }
   }
 
-  /** The tables of files that have not changed are the same objects as last time. */
-  async load(source: Source): Promise<Dataset> {
+  /** The tables of files that have not changed are the same objects as last time. `vars` is a row of variables. */
+  async load(source: Source, vars?: DataTable): Promise<Dataset> {
     const gathered: Gathered = { tables: [], seen: new Set() }
+    const parameters = Parameters.of(vars)
     for (const item of [source].flat()) {
-      if (typeof item === 'string') await this.addFile(this.locate(item), gathered, 0)
-      else for (const table of readObjects(item, 'the given rows')) gathered.tables.push(table)
+      if (typeof item === 'string') await this.addFile(this.locate(item), gathered, parameters, 0)
+      else
+        for (const table of readObjects(item, GIVEN_ROWS))
+          gathered.tables.push(parameters.fillIn(placedInStep(table, this.step)))
     }
+    parameters.refuseUnused()
     return gathered.tables
   }
 
@@ -45,7 +53,7 @@ export class DatasetLoader {
     const folder = dirname(resolve(place.file))
     const parsed = await readDocString(text, place, mediaType, new Reading(this.settings, folder))
     const gathered: Gathered = { tables: [], seen: new Set() }
-    await this.add(parsed, [...this.settings.datasets, folder], gathered, 0)
+    await this.add(parsed, [...this.settings.datasets, folder], gathered, Parameters.of(), 0)
     return gathered.tables
   }
 
@@ -76,18 +84,30 @@ export class DatasetLoader {
     return locate(name, this.settings.datasets, this.wanted)
   }
 
-  private async addFile(path: string, gathered: Gathered, depth: number): Promise<void> {
+  private async addFile(
+    path: string,
+    gathered: Gathered,
+    parameters: Parameters,
+    depth: number,
+  ): Promise<void> {
     const entry = await readCached(path, this.settings)
     if (gathered.seen.has(entry.identity)) return
     gathered.seen.add(entry.identity)
-    await this.add(entry, [entry.reading.folder, ...this.settings.datasets], gathered, depth)
+    await this.add(entry, [entry.reading.folder, ...this.settings.datasets], gathered, parameters, depth)
   }
 
-  private async add(parsed: Parsed, folders: string[], gathered: Gathered, depth: number): Promise<void> {
+  private async add(
+    parsed: Parsed,
+    folders: string[],
+    gathered: Gathered,
+    outer: Parameters,
+    depth: number,
+  ): Promise<void> {
+    const parameters = outer.withDefaults(parsed.vars)
     for (const { name, place } of parsed.includes ?? []) {
       checkLimit('includeDepth', depth + 1, place)
-      await this.addFile(locate(name, folders, this.wanted, place), gathered, depth + 1)
+      await this.addFile(locate(name, folders, this.wanted, place), gathered, parameters, depth + 1)
     }
-    for (const table of parsed.tables) gathered.tables.push(table)
+    for (const table of parsed.tables) gathered.tables.push(parameters.fillIn(table))
   }
 }

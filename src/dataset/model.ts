@@ -63,6 +63,8 @@ export interface DataTable {
   hasHeader?: boolean
   /** Flat XML: a null cell is an attribute left out, so a NOT NULL column takes its default. */
   impliesNulls?: boolean
+  /** The variables of its load alone. They are filled in already, but scripts and tokens may read them. */
+  vars?: Record<string, string | null>
 }
 
 /** Tables in the order written. Readers and their cache share these objects: never change one. */

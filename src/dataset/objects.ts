@@ -4,6 +4,7 @@ import { checkLimit } from '../limits.js'
 import { quote } from '../words.js'
 import { malformed } from './malformed.js'
 import type { Cell, DataTable } from './model.js'
+import { isStepTable, readStepTable } from './step-table.js'
 import { TableBuilder } from './table-builder.js'
 
 function isRecord(value: unknown): value is Record<string, unknown> {
@@ -40,7 +41,7 @@ function jsonOf(given: unknown, column: string, place: Place, depth: number): st
   return isBare ? text : JSON.stringify(text)
 }
 
-function cellOf(given: unknown, column: string, place: Place): Cell {
+export function cellOf(given: unknown, column: string, place: Place): Cell {
   if (typeof given === 'string') return given
   const value = unwrap(given)
   if (value === null || value === undefined) return value
@@ -56,6 +57,10 @@ export function readObjects(tables: unknown, file: string): DataTable[] {
     throw malformed('A dataset is an object of tables, such as { car: [{ id: 1 }] }.', { file })
   const builder = new TableBuilder()
   for (const [name, rows] of Object.entries(tables)) {
+    if (isStepTable(rows)) {
+      builder.tables.push(readStepTable(name, rows, file))
+      continue
+    }
     const table = builder.addTable(name, { file })
     if (rows === null) continue
     if (!Array.isArray(rows))

@@ -1,7 +1,7 @@
 import type { Place } from '../errors.js'
 import { decodeText } from './decode.js'
 import { readWatched, shown } from './disk.js'
-import type { DataTable } from './model.js'
+import type { Cell, DataTable } from './model.js'
 import type { ReadSettings } from './source.js'
 
 /** What one file or folder holds. */
@@ -9,6 +9,8 @@ export interface Parsed {
   tables: DataTable[]
   /** Other datasets to load before these tables. */
   includes?: { name: string; place: Place }[]
+  /** The defaults of its variables. */
+  vars?: ReadonlyMap<string, Cell> | undefined
 }
 
 /** A reader's way to the disk. It notes all that the result depends on, so that the result can be kept. */

@@ -1,8 +1,13 @@
 /** A row of a dataset written in code: column name to value. Text is read as in a file, tokens included. */
 export type Row = Record<string, unknown>
 
+/** A step's `DataTable`, from Cucumber or playwright-bdd. Its first row names the columns. */
+export interface StepTable {
+  raw(): string[][]
+}
+
 /** A dataset written in code: table name to rows. */
-export type Tables = Record<string, readonly Row[] | null>
+export type Tables = Record<string, readonly Row[] | StepTable | null>
 
 /** A file name, an object of tables, or a list of either. */
 export type Source = string | Tables | readonly (string | Tables)[]

@@ -29,7 +29,7 @@ export function bindContext(
 export async function readInput(loader: DatasetLoader, input: Input): Promise<Dataset> {
   if (input.kind === 'table') return [input.data]
   return input.kind === 'source'
-    ? loader.load(input.source)
+    ? loader.load(input.source, input.vars)
     : loader.parse(input.text, input.place, input.mediaType)
 }
 

@@ -2,28 +2,37 @@ import type { Settings } from '../config/settings.js'
 import { DatasetLoader } from '../dataset/loader.js'
 import type { Source } from '../dataset/source.js'
 import { CucumberDbError } from '../errors.js'
-import type { Load } from '../rows/bind/model.js'
+import type { BoundTable, Load } from '../rows/bind/model.js'
+import { mergeTables } from '../rows/bind/reshape.js'
 import { ManagedSchema } from '../rows/schema/managed-schema.js'
 import type { AppConnections } from '../store/application/app-connections.js'
 import type { OpenDatabase } from '../store/open/database.js'
 import { withCall } from '../store/session/call.js'
 import { Assertions } from './assert/assertions.js'
-import type { MarkScope } from './assert/change-watch.js'
+import type { MarkedName, MarkScope } from './assert/change-watch.js'
+import type { Rewrite } from './assert/context.js'
+import { noteCaptures } from './captures.js'
 import type { StepContext } from './context.js'
+import { matchValue } from './match-value.js'
 import { type Preloaded, resetFor } from './opening.js'
 import { perform, remember, seed } from './perform.js'
-import type { Action, Check } from './requests.js'
+import { type Action, type Check, eachLoadOf } from './requests.js'
 import { Settler } from './settle.js'
 import { summarize } from './summary.js'
+
+/** A `connect` may load for ever, and never clean. */
+const MOST_PARTS_REMEMBERED = 2000
 
 /** Draws what an action wrote. A function, since most runs never show it. */
 export type LoadReport = () => string
 
 /** One database for the length of one scenario, or of one `connect`. */
 export class Engine {
-  private readonly loader: DatasetLoader
+  readonly loader: DatasetLoader
   private readonly assertions = new Assertions((age, work) => this.run(age, work))
   private readonly preloaded = new Map<Action, Preloaded>()
+  /** The rows of the loads since the last reset, so that a later dataset may list them again. */
+  private written: BoundTable[] = []
 
   /** `instant` is what `[now]` stands for. Without one, each call reads the clock. */
   constructor(
@@ -57,39 +66,56 @@ export class Engine {
 
   /** Empties the database. Loads among `coming` may be written in the same step; `perform` then only confirms them. */
   async reset(coming: readonly Action[] = []): Promise<void> {
-    this.preloaded.clear()
-    const loads = await this.run('fresh', (context) => resetFor(context, coming))
-    for (const each of loads) this.preloaded.set(coming[each.step]!, each)
+    this.forgetLoads()
+    const actions = coming.flatMap(eachLoadOf)
+    const loads = await this.run('fresh', (context) => resetFor(context, actions))
+    for (const each of loads) this.preloaded.set(actions[each.step]!, each)
   }
 
   async seed(source: Source): Promise<void> {
-    this.preloaded.clear()
-    await this.run('fresh', (context) => seed(context, source))
+    this.forgetLoads()
+    this.written = await this.run('fresh', (context) => seed(context, source))
   }
 
   /** `isAtOnce`: nothing can have happened since the reset. */
-  perform(action: Action, isAtOnce = false): Promise<LoadReport> {
-    const preloaded = this.preloaded.get(action)
-    this.preloaded.delete(action)
-    if (action.kind === 'empty-database') this.preloaded.clear()
-    return this.run(preloaded ? 'cached' : 'fresh', async (context) => {
-      if (preloaded && !isAtOnce) await this.opened.store.confirm(context.call, preloaded.step)
-      remember(context, preloaded?.captures)
-      const load: Load = preloaded?.load ?? (await perform(context, action))
-      return () => summarize(context.schema, this.settings.timeZone, load)
-    })
+  async perform(action: Action, isAtOnce = false): Promise<LoadReport> {
+    if (action.kind === 'empty-database') this.forgetLoads()
+    const loads: Load[] = []
+    let schema: ManagedSchema
+    for (const each of eachLoadOf(action)) {
+      const preloaded = this.preloaded.get(each)
+      this.preloaded.delete(each)
+      await this.run(preloaded ? 'cached' : 'fresh', async (context) => {
+        if (preloaded && !isAtOnce) await this.opened.store.confirm(context.call, preloaded.step)
+        remember(context, preloaded?.captures)
+        loads.push(preloaded?.load ?? (await perform(context, each, this.written)))
+        schema = context.schema
+      })
+      noteCaptures(this.vars, loads.at(-1)!)
+      this.written = [...this.written, ...loads.at(-1)!].slice(-MOST_PARTS_REMEMBERED)
+    }
+    return () =>
+      summarize(schema, this.settings.timeZone, loads.length > 1 ? mergeTables(loads.flat()) : loads[0]!)
+  }
+
+  /** Throws unless a JavaScript value fits the cell. */
+  match(value: unknown, cell: unknown): void {
+    const { settings, loader, vars } = this
+    const now = settings.now ?? this.instant ?? Date.now()
+    // Only a cell that refers to another table would look at the schema, and a value has no foreign key.
+    matchValue(value, cell, { schema: undefined as never, settings, loader, now, vars, purpose: 'expect' })
   }
 
   /** From here, changes count: in these tables, and in those of `scope`. */
-  async mark(tables: readonly string[], scope: MarkScope): Promise<void> {
+  async mark(tables: readonly MarkedName[], scope: MarkScope): Promise<void> {
     await this.settler.wait()
     return this.assertions.mark(tables, scope)
   }
 
   /** Throws unless the check holds within `seconds`, or else once the application is idle. */
-  async verify(check: Check, seconds = 0): Promise<void> {
+  async verify(check: Check, seconds = 0, onRewrite?: (rewrite: Rewrite) => void): Promise<void> {
     if (!seconds) await this.settler.wait()
-    return this.assertions.verify(check, seconds)
+    return this.assertions.verify(check, seconds, onRewrite)
   }
 
   /** As `verify`, but throws `message` unless the check fails. */
@@ -104,5 +130,10 @@ export class Engine {
       () => true,
       () => false,
     )
+  }
+
+  private forgetLoads(): void {
+    this.preloaded.clear()
+    this.written = []
   }
 }

@@ -1,5 +1,4 @@
 import type { Load } from '../rows/bind/model.js'
-import { capturedNames } from '../rows/bind/variables.js'
 import { CucumberDbError, hasCode, messageOf } from '../errors.js'
 import type { Captures } from '../store/write/context.js'
 import { findOperation } from '../store/operations/operation-names.js'
@@ -31,10 +30,10 @@ async function leadingLoads(context: StepContext, actions: readonly Action[]): P
     try {
       if (findOperation(action.operation ?? 'insert', settings.operations) !== 'insert') break
       const dataset = await readInput(loader, action.input)
-      const load = await prepareLoad(context, dataset, {
+      const { load } = await prepareLoad(context, dataset, {
         inserts: true,
         isEmptied: (table) => schema.isManaged(table),
-        captured: capturedNames(loads.flat()),
+        earlier: loads.flat(),
         whenLive: needsScenario,
       })
       if (load.some(({ table }) => !schema.isManaged(schema.byId(table)))) break

@@ -1,29 +1,32 @@
 import { bindNames, keysOnly } from '../rows/bind/bind.js'
-import { HIDDEN_CAPTURE, type Load } from '../rows/bind/model.js'
+import { type BoundTable, HIDDEN_CAPTURE, type Load } from '../rows/bind/model.js'
 import type { Source } from '../dataset/source.js'
 import { CucumberDbError } from '../errors.js'
 import type { Table } from '../rows/schema/model.js'
 import type { Captures } from '../store/write/context.js'
 import { findOperation } from '../store/operations/operation-names.js'
-import { bindContext, type StepContext, readInput, readSql, setVariable } from './context.js'
+import { bindContext, type StepContext, readInput, setVariable } from './context.js'
 import { resetStore } from './initial-rows.js'
 import { prepareLoad } from './prepare.js'
 import type { Action } from './requests.js'
+import { sqlWithVariables } from './sql-variables.js'
 
 export function remember({ vars }: StepContext, captures: Captures = []): void {
   for (const [name, value] of captures) if (!name.startsWith(HIDDEN_CAPTURE)) setVariable(vars, name, value)
 }
 
-/** Empties the database and loads the dataset, as one write. */
-export async function seed(context: StepContext, source: Source): Promise<void> {
+/** Empties the database and loads the dataset, as one write. Gives its rows. */
+export async function seed(context: StepContext, source: Source): Promise<Load> {
   const preparation = { inserts: true, isEmptied: (table: Table) => context.schema.isManaged(table) }
-  const rows = await prepareLoad(context, await context.loader.load(source), preparation)
+  const { load: rows } = await prepareLoad(context, await context.loader.load(source), preparation)
   remember(context, (await resetStore(context, [rows]))[0])
+  return rows
 }
 
 async function load(
   context: StepContext,
   { input, operation: named, unnamed }: Action & { kind: 'load' },
+  earlier: readonly BoundTable[],
 ): Promise<Load> {
   const { call, opened, schema, settings, loader } = context
   const operation = findOperation(named ?? unnamed ?? 'insert', settings.operations)
@@ -41,13 +44,20 @@ async function load(
   )
   const isEmptied = (table: Table): boolean => emptied.has(table)
   const inserts = operation === 'insert' || operation === 'clean-insert' || operation === 'refresh'
-  const rows = await prepareLoad(context, operation === 'delete' ? keysOnly(dataset, schema) : dataset, {
-    inserts,
-    refreshes: operation === 'refresh',
-    isEmptied,
-  })
+  const { load: rows, additions } = await prepareLoad(
+    context,
+    operation === 'delete' ? keysOnly(dataset, schema) : dataset,
+    {
+      inserts,
+      refreshes: operation === 'refresh',
+      isEmptied,
+      earlier: operation === 'insert' ? earlier : [],
+    },
+  )
   if (typeof operation === 'string') {
     remember(context, await opened.store.write(call, rows, operation, named !== undefined))
+    if (additions.length)
+      remember(context, await opened.store.write(call, additions, 'update', named !== undefined))
   } else {
     if (!opened.local)
       throw new CucumberDbError(
@@ -59,11 +69,16 @@ async function load(
   return rows
 }
 
-/** Gives the rows that it wrote. */
-export async function perform(context: StepContext, action: Action): Promise<Load> {
-  const { call, opened, schema, loader } = context
-  if (action.kind === 'load') return load(context, action)
-  if (action.kind === 'script') await opened.store.script(call, readSql(loader, action.sql))
+/** Gives the rows that it wrote. `earlier` has those of the loads since the last reset. */
+export async function perform(
+  context: StepContext,
+  action: Action,
+  earlier: readonly BoundTable[],
+): Promise<Load> {
+  const { call, opened, schema } = context
+  if (action.kind === 'load') return load(context, action, earlier)
+  if (action.kind === 'script')
+    await opened.store.script(call, sqlWithVariables(context, action.sql, 'script'))
   if (action.kind === 'empty-database') await resetStore(context, [])
   if (action.kind === 'empty-table') {
     const place = action.place ?? { file: 'the step' }

@@ -1,12 +1,16 @@
+import type { Dataset } from '../dataset/model.js'
 import { bind } from '../rows/bind/bind.js'
 import type { BindContext } from '../rows/bind/context.js'
-import type { Load } from '../rows/bind/model.js'
+import { followPaths } from '../rows/bind/follow-paths.js'
+import type { BoundTable, Load } from '../rows/bind/model.js'
+import { repeatedRows, splitRepeats, withoutRepeats } from '../rows/bind/repeats.js'
 import { capturedNames, withVariables } from '../rows/bind/variables.js'
-import type { Dataset } from '../dataset/model.js'
-import type { TextRow } from '../rows/values/value.js'
-import { type Capture, readDefaults, withDefaults } from '../rows/fill/defaults.js'
+import { type Capture, type DefaultsByTable, readDefaults, withDefaults } from '../rows/fill/defaults.js'
 import type { Table } from '../rows/schema/model.js'
+import { pathsIn, tablesOnPaths } from '../rows/schema/paths.js'
+import type { TextRow } from '../rows/values/value.js'
 import { bindContext, type StepContext, setVariable } from './context.js'
+import { storedTables } from './whole-tables.js'
 
 export interface Preparation {
   /** Rows may be inserted, so `defaults` and `fill` apply. */
@@ -15,9 +19,15 @@ export interface Preparation {
   refreshes?: boolean
   /** Whether a table will have been emptied by the time that the rows are written. */
   isEmptied(table: Table): boolean
-  /** Names that earlier loads of the same reset capture. */
-  captured?: Iterable<string>
+  /** What has been inserted since the last reset. With `whenLive`: what the same reset inserts first. */
+  earlier?: readonly BoundTable[]
   whenLive?: BindContext['whenLive']
+}
+
+export interface PreparedLoad {
+  load: Load
+  /** Cells to write into rows that an earlier load has inserted without them. */
+  additions: Load
 }
 
 async function storedRows(
@@ -31,41 +41,92 @@ async function storedRows(
   return new Map(tables.map((table) => [table, rows[filled.indexOf(table)] ?? []]))
 }
 
+async function withParentKeys(
+  context: StepContext,
+  load: Load,
+  { inserts, refreshes, isEmptied, earlier = [], whenLive }: Preparation,
+  defaults: DefaultsByTable | undefined,
+): Promise<Load> {
+  const { schema, settings } = context
+  const tables = tablesOnPaths(load.flatMap(({ table, columns }) => pathsIn(schema.byId(table), columns)))
+  if (!tables.length) return load
+  return followPaths(load, {
+    schema,
+    stored: await storedTables(
+      context,
+      tables.filter((table) => !isEmptied(table)),
+    ),
+    earlier: whenLive ? earlier : [],
+    relists: !inserts || !!refreshes,
+    supply:
+      inserts && settings.fill
+        ? (table, { columns, rows }, row) => defaults?.get(table)?.supply(row, columns, rows.length)
+        : undefined,
+    whenLive,
+  })
+}
+
+/** A row that several datasets list is inserted once. */
+async function combined(
+  context: StepContext,
+  given: Load,
+  { earlier = [], whenLive }: Preparation,
+): Promise<PreparedLoad> {
+  const result: PreparedLoad = { load: [], additions: [] }
+  for (const part of given) {
+    const table = context.schema.byId(part.table)
+    const bound = withoutRepeats(table, part)
+    const repeated = repeatedRows(table, bound, earlier)
+    if (!repeated.size) {
+      result.load.push(bound)
+      continue
+    }
+    const stored = whenLive ? undefined : await storedTables(context, [table])
+    const { inserts, additions } = splitRepeats(table, bound, repeated, stored, whenLive)
+    result.load.push(inserts)
+    if (additions.rows.length) result.additions.push(additions)
+  }
+  return result
+}
+
 /** Turns a dataset into rows that a store can write. */
 export async function prepareLoad(
   context: StepContext,
   dataset: Dataset,
   preparation: Preparation,
-): Promise<Load> {
+): Promise<PreparedLoad> {
   const { schema, settings } = context
-  const { inserts, refreshes = false, isEmptied, captured = [], whenLive } = preparation
+  const { inserts, refreshes = false, isEmptied, earlier = [], whenLive } = preparation
   const binding = { ...bindContext(context, 'seed'), whenLive }
-  // A matcher in a seed is an error, so these are plain values.
-  let load = bind(dataset, binding) as Load
-  if (inserts) {
-    const capture: Capture = (name, value) => {
-      whenLive?.()
-      setVariable(context.vars, name, value)
-    }
-    // A row that is refreshed captures what it holds.
-    const defaults = readDefaults(binding, refreshes ? undefined : capture)
-    load = load.map((bound) => withDefaults(bound, defaults.get(schema.byId(bound.table))))
-    if (settings.fill) {
-      const { fill, tablesInvolved } = await import('../rows/fill/fill.js')
-      const { probeDefaults } = await import('./probe-defaults.js')
-      const later = new Set([...captured, ...capturedNames(load)])
-      load = load.map((bound) => withVariables(bound, schema.byId(bound.table), binding, later))
-      const tables = tablesInvolved(schema, load)
-      load = fill(schema, load, await storedRows(context, tables, isEmptied), {
-        now: binding.now,
-        triggers: settings.triggers,
-        serverDefaults: await probeDefaults(context, tables),
-        defaults,
-        refreshes,
-        capture,
-      })
-    }
+  const capture: Capture = (name, value) => {
+    whenLive?.()
+    setVariable(context.vars, name, value)
   }
-  const later = new Set([...captured, ...capturedNames(load)])
-  return load.map((bound) => withVariables(bound, schema.byId(bound.table), binding, later))
+  const withKnownVariables = (load: Load): Load => {
+    const later = capturedNames([...(whenLive ? earlier : []), ...load])
+    return load.map((bound) => withVariables(bound, schema.byId(bound.table), binding, later))
+  }
+  // A matcher in a seed is an error, so these are plain values.
+  const bound = bind(dataset, binding) as Load
+  // A row that is refreshed captures what it holds.
+  const defaults = inserts ? readDefaults(binding, refreshes ? undefined : capture) : undefined
+  const listed = bound.map((part) => withDefaults(part, defaults?.get(schema.byId(part.table))))
+  const linked = await withParentKeys(context, withKnownVariables(listed), preparation, defaults)
+  if (!defaults) return { load: linked, additions: [] }
+  const { load, additions } = await combined(context, linked, preparation)
+  if (!settings.fill) return { load, additions }
+
+  const { fill, tablesInvolved } = await import('../rows/fill/fill.js')
+  const { probeDefaults } = await import('./probe-defaults.js')
+  const known = withKnownVariables(load)
+  const tables = tablesInvolved(schema, known)
+  const filled = fill(schema, known, await storedRows(context, tables, isEmptied), {
+    now: binding.now,
+    triggers: settings.triggers,
+    serverDefaults: await probeDefaults(context, tables),
+    defaults,
+    refreshes,
+    capture,
+  })
+  return { load: withKnownVariables(filled), additions }
 }

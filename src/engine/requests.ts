@@ -5,7 +5,8 @@ import type { Sql } from '../store/session/script.js'
 
 /** Where rows come from. */
 export type Input =
-  | { kind: 'source'; source: Source }
+  /** `vars` has the variables for one load in each row. */
+  | { kind: 'source'; source: Source; vars?: DataTable | undefined }
   | { kind: 'text'; text: string; place: Place; mediaType?: string | undefined }
   | { kind: 'table'; data: DataTable }
 
@@ -18,6 +19,21 @@ export type Action =
   | { kind: 'empty-table'; table: string; place?: Place }
   | { kind: 'empty-database' }
   | { kind: 'script'; sql: SqlInput }
+
+const loadsOfAction = new WeakMap<Action, Action[]>()
+
+/** One action for each row of variables, and always the same objects. */
+export function eachLoadOf(action: Action): Action[] {
+  if (action.kind !== 'load' || action.input.kind !== 'source' || !action.input.vars) return [action]
+  const { input } = action
+  const { vars } = action.input
+  if (!loadsOfAction.has(action))
+    loadsOfAction.set(
+      action,
+      vars.rows.map((row) => ({ ...action, input: { ...input, vars: { ...vars, rows: [row] } } })),
+    )
+  return loadsOfAction.get(action)!
+}
 
 export type Mode = 'exact' | 'contains' | 'strict'
 export type ChangeKind = 'gained' | 'lost' | 'changed'

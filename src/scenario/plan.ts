@@ -1,4 +1,5 @@
 import { DEFAULT_CONNECTION } from '../config/project.js'
+import type { MarkedName } from '../engine/assert/change-watch.js'
 import type { Action, Check } from '../engine/requests.js'
 import type { StepReader, StepRequest } from './gherkin/step.js'
 import type { ScenarioStep } from './written.js'
@@ -13,12 +14,12 @@ interface PlannedStep {
 
 /** The tables whose changes will be asserted. */
 export interface Watched {
-  tables: string[]
+  tables: MarkedName[]
   all: boolean
 }
 
 function watch(watched: Watched, check: Check): void {
-  if (check.kind === 'change') watched.tables.push(check.data.name)
+  if (check.kind === 'change') watched.tables.push(check.change === 'lost' ? check.data : check.data.name)
   else if (check.kind === 'unchanged' && check.table !== undefined) watched.tables.push(check.table)
   else if (check.kind === 'unchanged' || check.kind === 'nothing-else') watched.all = true
 }
@@ -27,17 +28,24 @@ function watch(watched: Watched, check: Check): void {
 export class StepPlan {
   private readonly steps: PlannedStep[]
 
-  constructor(steps: readonly ScenarioStep[], readStep: StepReader | undefined) {
-    this.steps = steps.map((step, index) => {
+  constructor(
+    private readonly written: readonly ScenarioStep[],
+    readStep: StepReader | undefined,
+  ) {
+    this.steps = written.map((step, index) => {
       const { keyword, startsBlock } = step
       // What a Background's When did is part of the starting state, not of the scenario's own change.
-      const startsAction = keyword === 'When' && (startsBlock || steps[index - 1]?.keyword !== 'When')
+      const startsAction = keyword === 'When' && (startsBlock || written[index - 1]?.keyword !== 'When')
       try {
         return { keyword, startsAction, request: readStep?.(step) }
       } catch (mistake) {
         return { keyword, startsAction, mistake }
       }
     })
+  }
+
+  stepAt(index: number): ScenarioStep {
+    return this.written[index]!
   }
 
   /** A step that could not be read throws here, so that the error is reported on that step. */

@@ -10,6 +10,7 @@ import { OpenDatabases, type Worker } from './open-databases.js'
 import { StepPlan } from './plan.js'
 import { Scenario } from './scenario.js'
 import { TaggedSettings } from './tagged-settings.js'
+import { FeatureUpdates } from './update/feature-updates.js'
 import type { WrittenScenario } from './written.js'
 
 export interface RunOptions {
@@ -25,6 +26,9 @@ export class Run {
   private readonly databases: OpenDatabases
   private readonly tagged: TaggedSettings
   private readonly baselines = new Map<string, Promise<void>>()
+  private readonly updates = /^(?:1|true)$/.test(process.env['CUCUMBER_DB_UPDATE'] ?? '')
+    ? new FeatureUpdates()
+    : undefined
   private latest: Scenario | undefined
 
   private constructor(
@@ -41,7 +45,7 @@ export class Run {
 
   /** `readStep` is given where our steps are loaded. */
   scenario(written: WrittenScenario, readStep?: StepReader): Scenario | 'off' {
-    const { project, databases } = this
+    const { project, databases, updates } = this
     const { name, place } = written
     const tags = readTags(written.tags)
     if (tags.switches.has('@db:off')) return 'off'
@@ -61,8 +65,19 @@ export class Run {
     }
     if (!connections.length) return 'off'
     const plan = new StepPlan(written.steps, readStep)
+    updates?.watch(place)
     const isFirst = this.latest === undefined
-    return (this.latest = new Scenario({ name, place, tags, plan, connections, project, databases, isFirst }))
+    return (this.latest = new Scenario({
+      name,
+      place,
+      tags,
+      plan,
+      connections,
+      project,
+      databases,
+      isFirst,
+      updates,
+    }))
   }
 
   /** This worker's database outside any scenario, with no tag's options. */
@@ -96,6 +111,7 @@ export class Run {
   }
 
   close(): Promise<void> {
+    for (const line of this.updates?.write() ?? []) process.stderr.write(`cucumber-db: ${line}\n`)
     return this.databases.close()
   }
 }

@@ -1,5 +1,6 @@
 import { DEFAULT_CONNECTION, type Project } from '../config/project.js'
 import type { Settings } from '../config/settings.js'
+import type { Rewrite } from '../engine/assert/context.js'
 import { isAssertionFailure } from '../engine/assert/failure.js'
 import { type Database, databaseOn } from '../engine/database.js'
 import { Engine } from '../engine/engine.js'
@@ -12,6 +13,7 @@ import { at, openScenario, rollBack } from './life.js'
 import type { OpenDatabases } from './open-databases.js'
 import type { StepPlan } from './plan.js'
 import type { Attach } from './report.js'
+import type { FeatureUpdates } from './update/feature-updates.js'
 
 interface Setup {
   name: string
@@ -24,6 +26,8 @@ interface Setup {
   databases: OpenDatabases
   /** No scenario has run on this worker before. */
   isFirst: boolean
+  /** Set if failing steps are to be rewritten. */
+  updates: FeatureUpdates | undefined
 }
 
 const HOW_TO_INSERT =
@@ -66,6 +70,7 @@ export class Scenario {
   }
 
   async beforeStep(index: number): Promise<void> {
+    for (const { engine } of this.open.values()) engine.loader.step = this.setup.plan.stepAt(index)
     for (const [name, { tables, all }] of this.setup.plan.watchedFrom(index))
       await this.open.get(name)?.engine.mark(tables, all ? 'watched' : 'named')
   }
@@ -74,8 +79,13 @@ export class Scenario {
     const request = this.setup.plan.requestOf(index)
     const { engine } = this.connection(request.database)
     if ('action' in request) return attach('Loaded', await engine.perform(request.action))
-    await engine.verify(request.check, request.seconds).catch((error: unknown) => {
-      if (request.isGiven && isAssertionFailure(error)) error.message += `\n\n${HOW_TO_INSERT}`
+    const { plan, updates } = this.setup
+    let rewrite: Rewrite | undefined
+    const onRewrite = updates && ((found: Rewrite): void => void (rewrite = found))
+    await engine.verify(request.check, request.seconds, onRewrite).catch((error: unknown) => {
+      if (!isAssertionFailure(error)) throw error
+      if (request.isGiven) error.message += `\n\n${HOW_TO_INSERT}`
+      if (updates) error.message += `\n\n${updates.note(plan.stepAt(index), request.check, rewrite)}`
       throw error
     })
   }
@@ -87,6 +97,7 @@ export class Scenario {
     const attempt = (work: Promise<unknown>): Promise<unknown> =>
       work.catch((error: unknown) => errors.push(error))
     const engines = [...this.open.values()].map(({ engine }) => engine)
+    for (const { loader } of engines) loader.step = undefined
     const main = this.open.get(DEFAULT_CONNECTION)?.engine
     if (this.hasBegun && !this.settler.hasTimedOut) await attempt(this.settler.wait())
     const mayCheck = hasPassed && !errors.length

@@ -28,6 +28,7 @@ export interface ScenarioStep extends WrittenStep {
   keyword: 'Given' | 'When' | 'Then' | undefined
   /** Whether it is the first step of a Background, or of the scenario itself. */
   startsBlock: boolean
+  isInBackground?: boolean
 }
 
 export interface WrittenTag {

@@ -16,12 +16,12 @@ Feature: The HTTP API
       | 2  | Mustang | 12999.0 |
       | 3  | Porche  | 1390.3  |
 
-  Scenario: A new car gets the next id
+  Scenario: A new car has no dealer yet
     When I offer the API a "Fiat" at 990.5
     Then the API answers with status 201
     And table "car" gained:
-      | id | model | price |
-      | 5  | Fiat  | 990.5 |
+      | model | price | dealer.name |
+      | Fiat  | 990.5 |             |
     And nothing else changed
 
   Scenario: A negative price is refused

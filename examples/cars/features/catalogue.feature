@@ -9,8 +9,8 @@ Feature: The car catalogue
     When I rename "Ferrari" to "Audi"
     Then searching for the model "<model>" finds <found> cars
     And table "car" changed to:
-      | id | model |
-      | 1  | Audi  |
+      | model | dealer.name   |
+      | Audi  | Modena Motors |
     And nothing else changed
 
     Examples:

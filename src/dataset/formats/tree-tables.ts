@@ -7,7 +7,7 @@ import { TableBuilder } from '../table-builder.js'
 import { rangesOfTree } from './range-tree.js'
 import { isNull, jsonOf, type Tree } from './tree.js'
 
-const DIRECTIVES = ['$include', '$schema', '$ranges']
+const DIRECTIVES = ['$include', '$schema', '$ranges', '$vars']
 
 function cellOf(tree: Tree): Cell {
   if (tree.kind === 'scalar') return tree.style === 'bytes' ? { kind: 'typed', text: tree.text! } : tree.text
@@ -42,10 +42,18 @@ function includesOf(tree: Tree, origin: Place): NonNullable<Parsed['includes']> 
   })
 }
 
+function varsOf(tree: Tree, place: Place): [string, Cell][] {
+  if (isNull(tree)) return []
+  if (tree.kind !== 'map')
+    throw malformed('$vars takes names with their defaults, as in { plan: basic }.', place)
+  return tree.keys.map((name, at) => [name, cellOf(tree.values[at]!)])
+}
+
 /** The tables of YAML or JSON documents. Those of `$ranges` come without their rows. */
 export function tablesOfTrees(trees: Tree[], origin: Place, syntax: 'yaml' | 'json', folder: string): Parsed {
   const builder = new TableBuilder()
   const includes: NonNullable<Parsed['includes']>[] = []
+  const vars: [string, Cell][][] = []
   for (const tree of trees) {
     if (isNull(tree)) continue
     if (tree.kind !== 'map') {
@@ -57,6 +65,7 @@ export function tablesOfTrees(trees: Tree[], origin: Place, syntax: 'yaml' | 'js
       const value = tree.values[at]!
       const place = { ...origin, line: tree.keyLines[at] }
       if (name === '$include') includes.push(includesOf(value, place))
+      else if (name === '$vars') vars.push(varsOf(value, place))
       else if (name === '$ranges')
         for (const table of rangesOfTree(value, place, folder)) builder.tables.push(table)
       else if (name === '$schema' || name.startsWith('.')) return
@@ -65,5 +74,9 @@ export function tablesOfTrees(trees: Tree[], origin: Place, syntax: 'yaml' | 'js
       else addRows(builder, builder.addTable(name, place), value, syntax)
     })
   }
-  return { tables: builder.tables, includes: includes.flat() }
+  return {
+    tables: builder.tables,
+    includes: includes.flat(),
+    vars: vars.length ? new Map(vars.flat()) : undefined,
+  }
 }

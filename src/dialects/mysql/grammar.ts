@@ -1,6 +1,6 @@
 import { tokenize } from '../../sql/tokens.js'
 import { quote } from '../../words.js'
-import type { ScriptGrammar } from '../script/grammar.js'
+import { hexLiteral, type ScriptGrammar } from '../script/grammar.js'
 import type { Scanner } from '../script/scanner.js'
 import { MysqlNesting } from './nesting.js'
 import { quoting } from './quote.js'
@@ -20,6 +20,7 @@ function changeDelimiter(scanner: Scanner, start: number): void {
 
 export const grammar: ScriptGrammar = {
   quoting,
+  unquoted: hexLiteral,
   nesting: () => new MysqlNesting(),
   escapesAfter: ({ head, sql }) => (SETS_MODE.test(head) ? !/NO_BACKSLASH_ESCAPES/i.test(sql) : undefined),
   clientCommand(scanner, token, start, isInStatement) {

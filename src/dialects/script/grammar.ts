@@ -22,10 +22,17 @@ export interface Nesting {
   readData?(scanner: Scanner, start: number): string | undefined
 }
 
+/** Bytes are spelt `\x` and hex digits. */
+export function hexLiteral(text: string): string | undefined {
+  return /^\\x(?:[\da-f]{2})+$/.test(text) ? `X'${text.slice(2)}'` : undefined
+}
+
 /** How one database's scripts are written. The patterns are tried on a statement's `head`. */
 export interface ScriptGrammar {
   quoting: Quoting
   nesting(): Nesting
+  /** How to write a value that would equal nothing as a string. `isQuoted`: the user wrote quotes around it. */
+  unquoted?(text: string, isQuoted: boolean): string | undefined
   /** What a backslash does after this statement, if the statement changes that. */
   escapesAfter?(statement: Statement): boolean | undefined
   /** If this token starts a command of the database's command-line client, reads it and returns true. */

@@ -1,4 +1,4 @@
-import type { Nesting, ScriptGrammar } from '../script/grammar.js'
+import { hexLiteral, type Nesting, type ScriptGrammar } from '../script/grammar.js'
 import { quoting } from './quote.js'
 
 /** These change only how the sqlite3 shell behaves or what it prints. */
@@ -27,6 +27,9 @@ export class TriggerNesting implements Nesting {
 
 export const grammar: ScriptGrammar = {
   quoting,
+  // Outside a column of a known type, text never equals a number.
+  unquoted: (text, isQuoted) =>
+    !isQuoted && String(Number(text)) === text && /\d$/.test(text) ? text : hexLiteral(text),
   nesting: () => new TriggerNesting(),
   clientCommand(scanner, token, start, isInStatement) {
     if (token !== '.' || isInStatement) return false

@@ -2,7 +2,7 @@ import { hasCode } from '../../errors.js'
 import { differenceOf } from '../../rows/compare/difference.js'
 import type { StepContext } from '../context.js'
 import type { Check } from '../requests.js'
-import { ChangeWatch, type MarkScope } from './change-watch.js'
+import { ChangeWatch, type MarkedName, type MarkScope } from './change-watch.js'
 import type { AttemptOptions, Verdict } from './context.js'
 import { verify } from './verify.js'
 import { within } from './within.js'
@@ -15,12 +15,14 @@ export class Assertions {
 
   constructor(private readonly run: StepRunner) {}
 
-  mark(tables: readonly string[], scope: MarkScope): Promise<void> {
+  mark(tables: readonly MarkedName[], scope: MarkScope): Promise<void> {
     return this.run('fresh', (context) => this.watch.mark(context, tables, scope))
   }
 
-  verify(check: Check, seconds: number): Promise<void> {
-    return within(seconds, (isLast) => this.attempt(check, { isNegated: false, isReported: isLast }))
+  verify(check: Check, seconds: number, onRewrite?: AttemptOptions['onRewrite']): Promise<void> {
+    return within(seconds, (isLast) =>
+      this.attempt(check, { isNegated: false, isReported: isLast, onRewrite }),
+    )
   }
 
   refute(check: Check, message: string, seconds: number): Promise<void> {

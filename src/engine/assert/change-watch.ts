@@ -1,19 +1,28 @@
 import type { Settings } from '../../config/settings.js'
+import type { DataTable } from '../../dataset/model.js'
 import { CucumberDbError, hasCode } from '../../errors.js'
+import { StoredTables } from '../../rows/bind/stored-tables.js'
 import { changesBetween, type RowsChanged, spellerOf } from '../../rows/compare/changes.js'
 import type { GridColumn } from '../../rows/compare/grid.js'
+import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable } from '../../rows/schema/names.js'
-import type { TextRow } from '../../rows/values/value.js'
-import type { RowParts } from '../../store/cache/contents.js'
+import { pathNamed, tablesOnPaths } from '../../rows/schema/paths.js'
+import type { RowParts, TextRow } from '../../rows/values/value.js'
 import type { ReadRequest } from '../../store/statements/read.js'
 import type { StepContext } from '../context.js'
+import type { ChangeKind } from '../requests.js'
+import { readWhole, storedParts } from '../whole-tables.js'
 import { gridColumns } from './expectation.js'
 import { ignoring } from './ignore.js'
+import type { ParentReader } from './resolve.js'
 import { unwatchedTables, watchedTables } from './watched-tables.js'
 
 /** Which tables a mark reads beside the named ones: none, those that "the database" means, or the unwatched ones too. */
 export type MarkScope = 'named' | 'watched' | 'all'
+
+/** A table to mark. Given the rows that it should lose, their parents are marked too. */
+export type MarkedName = string | DataTable
 
 interface MarkedTable {
   table: Table
@@ -65,14 +74,13 @@ function columnsToCompare(table: Table, settings: Settings): ColumnsToCompare {
   return found
 }
 
-/** An endpoint sends every row each time. */
-async function readWhole(
-  { opened, call }: StepContext,
-  requests: ReadRequest[],
-  isMark: boolean,
-): Promise<RowParts[]> {
-  if (opened.local && call.rules.reuse) return opened.local.store.readWhole(call, requests, isMark)
-  return (await opened.store.read(call, requests)).map((rows) => [rows])
+/** The parents that a step's rows reach, by a path or by a `[ref:…]`. */
+function parentsUsedBy(schema: ManagedSchema, table: Table, { columns, rows }: DataTable): Table[] {
+  const refers = JSON.stringify(rows).includes('[ref:')
+  return [
+    ...tablesOnPaths(columns.flatMap((name) => pathNamed(schema, table, name) ?? [])),
+    ...(refers ? table.foreignKeys.flatMap((key) => schema.parentOf(key) ?? []) : []),
+  ].filter(({ unreadable }) => !unreadable)
 }
 
 /** The rows of the parts that `other` does not share, with only the table's own columns. */
@@ -89,11 +97,13 @@ export class ChangeWatch {
   /** By table and kind of change, the rows as last asserted. */
   private readonly asserted = new Map<string, Map<string, number>>()
 
-  async mark(context: StepContext, names: readonly string[], scope: MarkScope): Promise<void> {
+  async mark(context: StepContext, names: readonly MarkedName[], scope: MarkScope): Promise<void> {
     const { schema } = context
     const named = names.flatMap((name) => {
       try {
-        return [schema.find(name)]
+        if (typeof name === 'string') return [schema.find(name)]
+        const table = schema.find(name.name)
+        return [table, ...parentsUsedBy(schema, table, name)]
       } catch (error) {
         // The step that names the table reports that.
         if (hasCode(error, 'UNKNOWN_TABLE', 'AMBIGUOUS_NAME')) return []
@@ -157,6 +167,19 @@ export class ChangeWatch {
       ]
       return { table, columns, unignored, compared, ...changesBetween(columns, compared, was, is) }
     })
+  }
+
+  /** A lost row's parents may have gone with it, so they are taken from the mark, if that read them. */
+  parentReader(context: StepContext, change: ChangeKind): ParentReader {
+    const isFromMark = ({ id }: Table): boolean => change === 'lost' && !!this.snapshots?.has(id)
+    return async (tables) => {
+      const parts = await storedParts(
+        context,
+        tables.filter((table) => !isFromMark(table)),
+      )
+      for (const table of tables.filter(isFromMark)) parts.set(table, this.snapshotOf(table, true, true))
+      return new StoredTables(parts)
+    }
   }
 
   /** Columns that held values at the mark and are gone. */

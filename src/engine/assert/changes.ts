@@ -9,6 +9,8 @@ import {
 } from '../../rows/compare/difference.js'
 import { compareRows } from '../../rows/compare/rows.js'
 import { pairRows } from '../../rows/compare/pairing.js'
+import type { Table } from '../../rows/schema/model.js'
+import { ownColumnsOf, pathsIn, tablesOnPaths } from '../../rows/schema/paths.js'
 import type { StepContext } from '../context.js'
 import type { Check } from '../requests.js'
 import { describeTable } from '../../rows/schema/names.js'
@@ -18,6 +20,7 @@ import type { ChangeWatch, TableChanges } from './change-watch.js'
 import type { AssertContext } from './context.js'
 import { bindExpected, type Expectation, refuseVacuous } from './expectation.js'
 import { allColumns, gridOf, listed, matchAll, type Subject } from './match.js'
+import { projector } from './paths.js'
 
 const CLAIMS = {
   gained: 'did not gain exactly these rows',
@@ -35,9 +38,9 @@ export function updateRows(
   return pair
 }
 
-function projector({ columns }: TableChanges, names: readonly string[]): (row: TextRow) => TextRow {
-  const positions = names.map((name) => columns.findIndex((column) => column.name === name))
-  return (row) => positions.map((at) => row[at] ?? null)
+/** A path lists the columns of its first key. */
+function listedColumns(table: Table, { columns }: Expectation): string[] {
+  return columns.flatMap((name) => ownColumnsOf(table, name))
 }
 
 /** Without a key, a row has changed if one was lost and one gained that agree in all the columns not listed. */
@@ -46,18 +49,19 @@ function keylessUpdates(
   changes: TableChanges,
   expectation: Expectation,
   columns: string[],
+  project: (row: TextRow) => TextRow,
 ): Update[] {
   const { table, compared, gained, lost } = changes
   const rest = spellerOf(
     changes.columns,
-    compared.filter((at) => !expectation.columns.includes(changes.columns[at]!.name)),
+    compared.filter((at) => !listedColumns(table, expectation).includes(changes.columns[at]!.name)),
   )
   const earlier = groupBy(lost, rest)
   const subject = {
     table,
     expectation,
     columns,
-    rows: gained.map(projector(changes, columns)),
+    rows: gained.map(project),
     compare: () => [],
   }
   const fitting = new Set(pairRows(gridOf(context, subject, expectation)))
@@ -81,8 +85,10 @@ function unlistedChanges(
   const rowOf = new Map(Array.from(partners, (update, row) => [update, expectation.rows[row]!]))
   const offending = updates.flatMap((update, at) => {
     const isListed = (position: number): boolean => {
-      const listedAt = expectation.columns.indexOf(changes.columns[position]!.name)
-      return listedAt >= 0 && !isKind(rowOf.get(at)?.values[listedAt], 'omitted')
+      const lists = (name: string, listedAt: number): boolean =>
+        ownColumnsOf(changes.table, name).includes(changes.columns[position]!.name) &&
+        !isKind(rowOf.get(at)?.values[listedAt], 'omitted')
+      return expectation.columns.some(lists)
     }
     const unlisted = update.changed.filter((position) => !isListed(position))
     return unlisted.length ? [{ update, unlisted }] : []
@@ -106,21 +112,32 @@ export async function checkChange(
   const table = context.schema.find(data.name, data.place)
   const expectation = bindExpected(context, data, table)
   refuseVacuous([expectation], 'the step', true)
-  const changes = (await watch.changes(context, [table], expectation.columns))[0]!
+  const changes = (await watch.changes(context, [table], listedColumns(table, expectation)))[0]!
   const columns = allColumns(table, expectation)
+  const readParents = watch.parentReader(context, change)
+  const parents = await readParents(tablesOnPaths(pathsIn(table, columns)))
+  const project = projector(
+    table,
+    changes.columns.map(({ name }) => name),
+    columns,
+    parents,
+  )
   const updates =
     change !== 'changed'
       ? []
       : table.key.length
         ? changes.updated
-        : keylessUpdates(context, changes, expectation, columns)
+        : keylessUpdates(context, changes, expectation, columns, project)
   const whole = change === 'changed' ? updates.map(({ after }) => after) : changes[change]
   const compare: Subject['compare'] = (grid) => {
     const { partners, difference } = compareRows(grid, `${describeTable(table)} ${CLAIMS[change]}`, 'exact')
     return [...listed(difference), ...unlistedChanges(changes, expectation, updates, partners)]
   }
+  const changedNames = updates.flatMap(({ changed }) => changed.map((at) => changes.columns[at]!.name))
+  const lacks = [...new Set(changedNames)].filter((name) => !listedColumns(table, expectation).includes(name))
+  const meaning = { mode: 'exact', areGained: change === 'gained', lacks } as const
   const differences = await matchAll(context, [
-    { table, expectation, columns, rows: whole.map(projector(changes, columns)), compare },
+    { table, expectation, columns, rows: whole.map(project), readParents, meaning, compare },
   ])
   // A negated check that holds for a while has asserted nothing.
   if (differences.length || context.isNegated) return differences

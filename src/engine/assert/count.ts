@@ -6,6 +6,7 @@ import { describeTable } from '../../rows/schema/names.js'
 import { isShownBy } from '../../rows/schema/relations.js'
 import { count } from '../../words.js'
 import { gridColumns } from './expectation.js'
+import { withIgnoredLast } from './ignore.js'
 
 /** A difference that shows the first of a table's `total` rows. */
 export async function withFirstRows(
@@ -19,12 +20,13 @@ export async function withFirstRows(
     { table: table.id, columns: names, limit: MOST_SHOWN, withChildren: true },
   ])
   const columns = gridColumns(table, names, settings.timeZone)
-  return differenceOf(
+  const difference = differenceOf(
     title,
     columns,
     rows.map((row) => [plainRow('found', columns, row)]),
     total,
   )
+  return withIgnoredLast(settings.ignore, table, difference)
 }
 
 export async function checkCount(

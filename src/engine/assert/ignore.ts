@@ -1,6 +1,7 @@
 import { isCapture } from '../../rows/bind/bind.js'
 import { type DataTable, withCellsKept } from '../../dataset/model.js'
 import { CucumberDbError } from '../../errors.js'
+import type { Difference } from '../../rows/compare/difference.js'
 import type { Table } from '../../rows/schema/model.js'
 import { matchingColumns, spellingsOf, wildcard } from '../../rows/schema/names.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
@@ -25,6 +26,26 @@ export function ignoring(patterns: readonly string[]): Ignores {
       fitsWhole(column) || (dot > 0 && fitsColumn(column) && spellingsOf(table).some(fitsTable))
   })
   return (table, column) => tests.some((test) => test(table, column))
+}
+
+/** So that they cannot push a column that matters out of a wide table. The key, and what differs, stay in place. */
+export function withIgnoredLast(
+  patterns: readonly string[],
+  table: Table,
+  difference: Difference,
+): Difference {
+  const { columns, key = [], rows } = difference
+  const ignores = ignoring(patterns)
+  const isLast = (at: number): boolean =>
+    ignores(table, columns[at]!) &&
+    !key.includes(columns[at]!) &&
+    !rows.some(({ cells }) => cells[at]?.differs)
+  const order = [...columns.keys()].sort((a, b) => Number(isLast(a)) - Number(isLast(b)))
+  return {
+    ...difference,
+    columns: order.map((at) => columns[at]!),
+    rows: rows.map((row) => ({ ...row, cells: order.map((at) => row.cells[at]!) })),
+  }
 }
 
 export function refuseUnknownIgnores({ catalog }: ManagedSchema, patterns: readonly string[]): void {

@@ -10,11 +10,15 @@ import type { Table } from '../../rows/schema/model.js'
 import { columnOf } from '../../rows/schema/names.js'
 import { type Expected, isKind, isKnown, type TextRow } from '../../rows/values/value.js'
 import type { ReadRequest } from '../../store/statements/read.js'
+import { noteCaptures } from '../captures.js'
 import { bindContext, setVariable, type StepContext } from '../context.js'
+import { storedTables } from '../whole-tables.js'
 import type { AssertContext } from './context.js'
 import { type Expectation, gridColumns } from './expectation.js'
 import { withHints } from './hints.js'
-import { resolveInDatabase } from './resolve.js'
+import { withIgnoredLast } from './ignore.js'
+import { type ParentReader, resolveInDatabase } from './resolve.js'
+import { rewriteTable, type TableMeaning } from './suggest/rewrite.js'
 import { withWholeRows } from './whole-rows.js'
 
 /** Expected rows, and the actual rows to compare them with. */
@@ -26,6 +30,10 @@ export interface Subject {
   rows: TextRow[]
   /** How the rows were read, if they may lack some of the table's columns. */
   request?: ReadRequest
+  /** Gives the parents that a `[ref:…]` means. By default, those that are stored now. */
+  readParents?: ParentReader
+  /** Set where the rows are a step's table, which could be rewritten. */
+  meaning?: TableMeaning | undefined
   compare(grid: Grid): Difference[]
 }
 
@@ -113,6 +121,7 @@ export async function matchAll(outer: AssertContext, subjects: readonly Subject[
       context,
       table,
       withVariables(subject.expectation, table, binding, pending),
+      subject.readParents ?? ((tables) => storedTables(context, tables)),
     )
     settled.push(
       holdsKind(known, 'capture')
@@ -126,12 +135,20 @@ export async function matchAll(outer: AssertContext, subjects: readonly Subject[
     for (const found of placingErrors(subject, () => subject.compare(grid))) {
       const isShown = context.isReported && differences.length < MOST_DIFFERENCES
       const explained = (): Difference => withHints(context.settings, subject.table, grid, found)
-      differences.push(isShown ? await withWholeRows(context, subject.request, grid, explained()) : found)
+      const whole = isShown && (await withWholeRows(context, subject.request, grid, explained()))
+      differences.push(whole ? withIgnoredLast(context.settings.ignore, subject.table, whole) : found)
     }
+    const { table, expectation, meaning } = subject
+    if (differences.length && context.isReported && meaning)
+      context.onRewrite?.(rewriteTable(context, table, grid, expectation.columns.length, meaning))
   }
-  if (!differences.length)
-    for (const name of captured) if (!pending.has(name)) setVariable(outer.vars, name, context.vars[name])
-  return differences
+  if (differences.length) return differences
+  for (const name of captured) if (!pending.has(name)) setVariable(outer.vars, name, context.vars[name])
+  noteCaptures(
+    outer.vars,
+    subjects.map(({ expectation }) => expectation),
+  )
+  return []
 }
 
 export function listed(difference: Difference | undefined): Difference[] {

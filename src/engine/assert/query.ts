@@ -7,14 +7,14 @@ import { withSharedSrid } from '../../rows/values/codecs/geometry/codec.js'
 import { codecFor } from '../../rows/values/codecs/index.js'
 import type { QueryResult } from '../../store/statements/query.js'
 import { count, quote } from '../../words.js'
-import { readSql } from '../context.js'
 import type { Check } from '../requests.js'
+import { sqlWithVariables } from '../sql-variables.js'
 import type { AssertContext } from './context.js'
 import { bindExpected, refuseVacuous } from './expectation.js'
 import { allColumns, listed, matchAll, type Subject } from './match.js'
 
 /** A query's result stands in for a table. */
-function resultTable({ columns, rows }: QueryResult): Table {
+export function resultTable({ columns, rows }: QueryResult): Table {
   const none = { key: [], uniqueKeys: [], foreignKeys: [], triggers: [], counters: [] }
   return {
     id: '',
@@ -38,8 +38,8 @@ export async function checkQuery(
   context: AssertContext,
   { sql, data, isOrdered }: Check & { kind: 'query' },
 ): Promise<Difference[]> {
-  const { opened, call, loader, settings } = context
-  const result = await opened.store.query(call, readSql(loader, sql))
+  const { opened, call, settings } = context
+  const result = await opened.store.query(call, sqlWithVariables(context, sql, 'query'))
   if (!data) {
     const columns = result.columns.map(({ name, type }) => ({
       name,
@@ -84,5 +84,6 @@ export async function checkQuery(
         : compareRows(grid, claim, 'exact')
       ).difference,
     )
-  return matchAll(context, [{ table, expectation, columns, rows, compare }])
+  const meaning = { mode: isOrdered ? 'ordered' : 'exact' } as const
+  return matchAll(context, [{ table, expectation, columns, rows, meaning, compare }])
 }

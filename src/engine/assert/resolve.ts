@@ -1,10 +1,11 @@
-import { groupBy } from '../../collections.js'
 import { CucumberDbError, hasCode } from '../../errors.js'
 import { placeOfRow } from '../../rows/bind/model.js'
 import { referenceCells, referenceFailure, referenceTarget } from '../../rows/bind/reference.js'
 import { holdsKind, withColumns } from '../../rows/bind/reshape.js'
+import { cellOfRow, type StoredTables } from '../../rows/bind/stored-tables.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import { columnOf, columnsOf, describeTable } from '../../rows/schema/names.js'
+import { pathsIn } from '../../rows/schema/paths.js'
 import { keyOf } from '../../rows/values/codecs/index.js'
 import {
   type Expected,
@@ -16,6 +17,8 @@ import {
 import { quote } from '../../words.js'
 import type { StepContext } from '../context.js'
 import type { Expectation } from './expectation.js'
+
+export type ParentReader = (tables: Table[]) => Promise<StoredTables>
 
 /** All that is known of a generated value. */
 const GENERATED: ValueMatcher = { kind: 'matcher', text: '[default]', test: (actual) => actual !== null }
@@ -47,7 +50,9 @@ async function respell(
     new CucumberDbError('VALUE_INVALID', `In ${describeTable(table)}, column ${quote(name)}: ${reason}`, {
       place: bound.place,
     })
-  const request = { table: table.id, column: name, texts, ...(table.id ? {} : { typeName: type.sql }) }
+  const [path] = pathsIn(table, [name])
+  const [holder, column] = path ? [path.hops.at(-1)!.parent, path.target.name] : [table, name]
+  const request = { table: holder.id, column, texts, ...(table.id ? {} : { typeName: type.sql }) }
   const spelled: TextRow = await opened.store.normalize(call, request).catch((error: unknown) => {
     // An older endpoint looks for a table, which a query's column does not have.
     if (!table.id && hasCode(error, 'UNKNOWN_TABLE')) return texts
@@ -69,23 +74,20 @@ async function respell(
 }
 
 async function resolveReferences(
-  { opened, call, schema }: StepContext,
+  { schema }: StepContext,
   table: Table,
   bound: Expectation,
   position: number,
+  readParents: ParentReader,
 ): Promise<void> {
-  for (const [by, referring] of groupBy(referenceCells(bound, position), (cell) => cell.by)) {
-    const target = referenceTarget(schema, table, bound.columns[position]!)
-    const [stored = []] = await opened.store.read(call, [
-      { table: target.parent.id, columns: [by, target.key.name] },
-    ])
-    const key = keyOf(columnOf(target.parent, by))
-    const parents = groupBy(stored, ([value]) => (typeof value === 'string' ? key(value) : null))
-    for (const { row, value } of referring) {
-      const found = parents.get(key(value)) ?? []
-      if (found.length !== 1) throw referenceFailure(target, by, value, found.length, placeOfRow(row))
-      row.values[position] = found[0]![1] ?? null
-    }
+  const cells = referenceCells(bound, position)
+  if (!cells.length) return
+  const target = referenceTarget(schema, table, bound.columns[position]!)
+  const parents = await readParents([target.parent])
+  for (const { row, by, value } of cells) {
+    const found = parents.find(target.parent, [by], [value])
+    if (found.length !== 1) throw referenceFailure(target, by, value, found.length, placeOfRow(row))
+    row.values[position] = cellOfRow(target.parent, found[0]!, target.key.name)
   }
 }
 
@@ -94,6 +96,7 @@ export async function resolveInDatabase(
   context: StepContext,
   table: Table,
   given: Expectation,
+  readParents: ParentReader,
 ): Promise<Expectation> {
   const columns = columnsOf(table, given.columns)
   const needsSpelling = (column: Column): boolean => isSpelledByServer(column.type)
@@ -101,7 +104,7 @@ export async function resolveInDatabase(
   const bound = withColumns(given, [])
   for (const [position, column] of columns.entries()) {
     if (needsSpelling(column)) await respell(context, table, bound, position)
-    await resolveReferences(context, table, bound, position)
+    await resolveReferences(context, table, bound, position, readParents)
     const defaulted = bound.rows.filter(({ values }) => isKind(values[position], 'default'))
     const value = defaulted.length ? await defaultOf(context, table, column) : null
     for (const { values } of defaulted) values[position] = value

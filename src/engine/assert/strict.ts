@@ -3,6 +3,7 @@ import type { StepContext } from '../context.js'
 import { describePlace } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable } from '../../rows/schema/names.js'
+import { ownColumnsOf } from '../../rows/schema/paths.js'
 import { isShownBy } from '../../rows/schema/relations.js'
 import { isKind } from '../../rows/values/value.js'
 import { count, quoteAll } from '../../words.js'
@@ -18,9 +19,12 @@ export function unlistedColumns(
   ignores: Ignores,
 ): Difference[] {
   const unlisted = table.columns.filter(({ name }) => {
-    const at = expectation.columns.indexOf(name)
+    const positions = expectation.columns.flatMap((listed, at) =>
+      ownColumnsOf(table, listed).includes(name) ? at : [],
+    )
     return (
-      !ignores(table, name) && expectation.rows.some(({ values }) => at < 0 || isKind(values[at], 'omitted'))
+      !ignores(table, name) &&
+      expectation.rows.some(({ values }) => positions.every((at) => isKind(values[at], 'omitted')))
     )
   })
   if (!unlisted.length) return []

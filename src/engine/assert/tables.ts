@@ -15,6 +15,7 @@ import type { AssertContext } from './context.js'
 import { bindExpected, type Expectation, refuseVacuous } from './expectation.js'
 import { ignoring, refuseUnknownIgnores, withoutIgnored } from './ignore.js'
 import { columnsToRead, listed, matchAll, type Subject } from './match.js'
+import { readWithPaths } from './paths.js'
 import { unlistedColumns, unlistedTables } from './strict.js'
 
 const CLAIMS = { contains: 'does not contain these rows', exact: 'does not contain exactly these rows' }
@@ -55,7 +56,7 @@ export async function checkRows(
   context: AssertContext,
   { data, mode, orderBy: order }: Check & { kind: 'rows' },
 ): Promise<Difference[]> {
-  const { opened, call, schema } = context
+  const { schema } = context
   const table = schema.find(data.name, data.place)
   const expectation = bindExpected(context, data, table, mode === 'absent')
   refuseVacuous([expectation], 'the step', mode === 'exact')
@@ -65,7 +66,7 @@ export async function checkRows(
     ...new Set([...columnsToRead(table, expectation), ...(orderBy ?? []).map(({ column }) => column)]),
   ]
   const request = { table: table.id, columns, orderBy, withChildren: true }
-  const [rows = []] = await opened.store.read(call, [request])
+  const [rows = []] = await readWithPaths(context, [request])
   const name = describeTable(table)
   const compare: Subject['compare'] = (grid) => {
     if (mode === 'absent') return listed(compareAbsent(grid, name))
@@ -78,14 +79,15 @@ export async function checkRows(
       ).difference,
     )
   }
-  return matchAll(context, [{ table, expectation, columns, rows, request, compare }])
+  const meaning = mode === 'absent' ? undefined : ({ mode: orderBy ? 'ordered' : mode } as const)
+  return matchAll(context, [{ table, expectation, columns, rows, request, meaning, compare }])
 }
 
 export async function checkDataset(
   context: AssertContext,
   { source, mode, ignore }: Check & { kind: 'dataset' },
 ): Promise<Difference[]> {
-  const { opened, call, schema, settings, loader } = context
+  const { schema, settings, loader } = context
   refuseUnknownIgnores(schema, ignore)
   const patterns = [...settings.ignore, ...ignore]
   const ignores = ignoring(patterns)
@@ -131,7 +133,7 @@ export async function checkDataset(
         ),
   )
   const more = requests.flatMap((request, at) => unlisted[at]!.map(({ id }) => ({ ...request, table: id })))
-  const read = await opened.store.read(call, [...requests, ...more])
+  const read = await readWithPaths(context, [...requests, ...more])
   const others = read.splice(requests.length)
   const rows = read.map((own, at) => own.concat(...others.splice(0, unlisted[at]!.length)))
   const rowMode = mode === 'contains' ? mode : 'exact'

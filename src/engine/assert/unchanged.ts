@@ -8,7 +8,7 @@ import type { Check } from '../requests.js'
 import type { ChangeWatch, TableChanges } from './change-watch.js'
 import { updateRows } from './changes.js'
 import type { AssertContext, Verdict } from './context.js'
-import { ignoring } from './ignore.js'
+import { ignoring, withIgnoredLast } from './ignore.js'
 import { suggestSteps } from './suggest/steps.js'
 import { exceptedTables, unwatchedTables, warnOfUnseen, watchedTables } from './watched-tables.js'
 
@@ -98,7 +98,9 @@ export async function checkUnchanged(
   }))
   const differences = [
     ...tables.flatMap(({ unasserted }) => [
-      ...describeChanges(unasserted, isTotal ? 'has changed' : 'has changed beyond what was asserted'),
+      ...describeChanges(unasserted, isTotal ? 'has changed' : 'has changed beyond what was asserted').map(
+        (difference) => withIgnoredLast(context.settings.ignore, unasserted.table, difference),
+      ),
       ...describeDroppedColumns(context, unasserted.table, watch),
     ]),
     ...dropped.map((label) => differenceOf(`table ${quote(label)} was dropped, with its rows.`, [], [])),
@@ -106,6 +108,10 @@ export async function checkUnchanged(
   if (!differences.length || !context.isReported) return { differences }
   return {
     differences,
-    suggestion: suggestSteps(context, tables, { ...check.wording, except, isWholeDatabase: !named }),
+    suggestion: await suggestSteps(context, watch, tables, {
+      ...check.wording,
+      except,
+      isWholeDatabase: !named,
+    }),
   }
 }

@@ -1,9 +1,10 @@
 import { listOf } from '../../config/settings.js'
 import { stemOf } from '../../dataset/lookup.js'
 import type { DataRange } from '../../dataset/model.js'
-import { hasCode, type Place } from '../../errors.js'
+import { CucumberDbError, hasCode, type Place } from '../../errors.js'
 import type { Column, Table } from '../../rows/schema/model.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
+import { spellingsOf, wildcard } from '../../rows/schema/names.js'
 import { qualifiedName, tokenize } from '../../sql/tokens.js'
 import { quote } from '../../words.js'
 import { misuse } from '../arguments.js'
@@ -16,7 +17,7 @@ export interface TableChoice {
   columns: Column[]
   where?: string | undefined
   range?: DataRange | undefined
-  /** Conditions that bring in more rows: those that other rows refer to. */
+  /** Conditions that bring in more rows: those that a foreign key ties to other chosen rows. */
   needed?: string[] | undefined
   place?: Place | undefined
 }
@@ -41,6 +42,19 @@ function tableIfAny(schema: ManagedSchema, name: string): Table | undefined {
     if (hasCode(error, 'UNKNOWN_TABLE')) return undefined
     throw error
   }
+}
+
+/** A wildcard means managed tables only, as a kept one could not be seeded again. */
+function namesFitting(schema: ManagedSchema, name: string): string[] {
+  if (!name.includes('*') || tableIfAny(schema, name)) return [name]
+  const labels = schema.managed
+    .filter((table) => spellingsOf(table).some(wildcard(name)))
+    .map(({ label }) => label)
+  if (labels.length) return labels
+  throw new CucumberDbError(
+    'UNKNOWN_TABLE',
+    `No managed table fits ${quote(name)}. A kept table has to be named in full.`,
+  )
 }
 
 /** The table that a query first selects from, else the file's own name. */
@@ -81,7 +95,7 @@ export function inLoadOrder(schema: ManagedSchema, choices: readonly ExportChoic
 /** What the options of an export ask for. */
 export function choicesOf(schema: ManagedSchema, file: string, options: ExportOptions): ExportChoice[] {
   const { tables = [], where = {}, query } = options
-  const named = listOf(tables)
+  const named = [...new Set(listOf(tables).flatMap((name) => namesFitting(schema, name)))]
   const queries = queriesOf(schema, file, options, named)
   const whole = (typeof query === 'string' ? [] : named)
     .filter((name) => !queries.some((each) => each.name === (tableIfAny(schema, name)?.label ?? name)))

@@ -8,7 +8,7 @@ import { quote } from '../../words.js'
 import { misuse } from '../arguments.js'
 import { choicesOf, type ExportChoice, inLoadOrder } from './choice.js'
 import { needsDirectConnection, readThroughEndpoint } from './endpoint.js'
-import { withParents } from './follow.js'
+import { type Relatives, withRelatives } from './follow.js'
 import { type ExportOptions, validateExport } from './options.js'
 import { overwriteGuard } from './overwrite.js'
 import { findDescriptor, rangeChoices } from './ranges.js'
@@ -20,9 +20,10 @@ import { type ExportTable, writeDataset, writeRanges } from './writers/index.js'
 export type Exported = { name: string; rows: number }[]
 
 interface ExportPlan {
-  choices: ExportChoice[]
-  /** The final choices, in the order of writing. `addParents` is called for `follow`. */
-  complete(addParents: () => Promise<ExportChoice[]>): Promise<ExportChoice[]>
+  /** The final choices, in the order of writing. */
+  complete(
+    widen: (relatives: Relatives, choices: ExportChoice[]) => Promise<ExportChoice[]>,
+  ): Promise<ExportChoice[]>
   /** `hasRows` tells whether any row has been read so far. */
   write(tables: ExportTable[], hasRows: () => boolean): Promise<void>
 }
@@ -39,8 +40,11 @@ async function planOf(
   if (!descriptor) {
     const choices = choicesOf(schema, file, options)
     return {
-      choices,
-      complete: async (addParents) => inLoadOrder(schema, options.follow ? await addParents() : choices),
+      async complete(widen) {
+        // Children first: they need their other parents, but a parent's other children are not wanted.
+        const family = options.children ? await widen('children', choices) : choices
+        return inLoadOrder(schema, options.follow ? await widen('parents', family) : family)
+      },
       write: (tables, hasRows) =>
         writeDataset(file, tables, { format: options.format, settings, guard: guardOf(tables, hasRows) }),
     }
@@ -59,7 +63,7 @@ async function planOf(
       settings,
       guardOf(tables, hasRows),
     )
-  return { choices, complete: () => Promise.resolve(choices), write }
+  return { complete: () => Promise.resolve(choices), write }
 }
 
 async function writeCounting(
@@ -90,7 +94,9 @@ async function run(
   plan: ExportPlan,
 ): Promise<Exported> {
   if (!local) {
-    const choices = await plan.complete(() => Promise.reject(needsDirectConnection('"follow"')))
+    const choices = await plan.complete((relatives) =>
+      Promise.reject(needsDirectConnection(relatives === 'parents' ? '"follow"' : '"children"')),
+    )
     return writeCounting(plan, await readThroughEndpoint(store, call, choices), call.signal)
   }
   const { session } = local.store
@@ -98,7 +104,9 @@ async function run(
     call,
     async (connection) => {
       const snapshot = await snapshotOn(connection, session.dialect, schema)
-      const choices = await plan.complete(() => withParents(session.dialect, schema, snapshot, plan.choices))
+      const choices = await plan.complete((relatives, chosen) =>
+        withRelatives(relatives, session.dialect, schema, snapshot, chosen),
+      )
       const tables: ExportTable[] = []
       for (const choice of choices) tables.push(await snapshot(choice))
       return writeCounting(plan, tables, call.signal)

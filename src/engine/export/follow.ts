@@ -2,7 +2,7 @@ import { append, chunksOf, signature } from '../../collections.js'
 import type { TextRow } from '../../rows/values/value.js'
 import type { Dialect } from '../../dialects/dialect.js'
 import { CucumberDbError } from '../../errors.js'
-import type { Column, ForeignKey, Table } from '../../rows/schema/model.js'
+import type { Column, Table } from '../../rows/schema/model.js'
 import { columnsOf, matchingColumns } from '../../rows/schema/names.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { quote, quoteAll } from '../../words.js'
@@ -14,7 +14,16 @@ import type { ExportSnapshot } from './snapshot.js'
 
 const KEYS_PER_CONDITION = 1000
 
-/** Finds the rows that chosen rows refer to, and those that they refer to in turn. Only keys are held in memory. */
+export type Relatives = 'parents' | 'children'
+
+/** One way along a foreign key: from these columns of a chosen row, to the rows of `table` that hold the same. */
+interface Way {
+  from: string[]
+  table: Table | undefined
+  to: string[]
+}
+
+/** Finds the chosen rows' parents or children, and theirs in turn. Only keys are held in memory. */
 class Follower {
   private readonly needed = new Map<Table, string[]>()
   private readonly seen = new Map<string, Set<string>>()
@@ -29,42 +38,53 @@ class Follower {
     this.unread = [...choices]
   }
 
-  async run(): Promise<Map<Table, string[]>> {
-    for (const choice of this.unread) {
-      for (const key of choice.table ? this.schema.rootOf(choice.table).foreignKeys : [])
-        await this.follow(choice, key)
-    }
+  async run(relatives: Relatives): Promise<Map<Table, string[]>> {
+    const { schema } = this
+    const waysFrom = (table: Table): Way[] =>
+      relatives === 'parents'
+        ? table.foreignKeys.map((key) => ({
+            from: key.columns,
+            table: schema.parentOf(key),
+            to: key.parentColumns,
+          }))
+        : schema.referencesTo(table).map(({ child, key }) => ({
+            from: key.parentColumns,
+            table: schema.rootOf(child),
+            to: key.columns,
+          }))
+    for (const choice of this.unread)
+      for (const way of choice.table ? waysFrom(schema.rootOf(choice.table)) : [])
+        await this.follow(choice, way)
     return this.needed
   }
 
-  private async follow(child: ExportChoice, key: ForeignKey): Promise<void> {
-    const parent = this.schema.parentOf(key)
+  private async follow(source: ExportChoice, { from, table, to }: Way): Promise<void> {
     // A kept table's rows stay in the database, and seeding it is an error.
-    if (!parent || !this.schema.isManaged(parent)) return
-    const chosen = this.choices.find(({ table }) => table === parent)
+    if (!table || !this.schema.isManaged(table)) return
+    const chosen = this.choices.find((choice) => choice.table === table)
     if (chosen && !('query' in chosen) && chosen.where === undefined) return
-    const columns = columnsOf(parent, key.parentColumns)
-    const seen = await this.seenIn(parent, columns, chosen && 'query' in chosen ? chosen : undefined)
-    const missing = await this.newTuples(child, key.columns, columns, seen)
+    const columns = columnsOf(table, to)
+    const seen = await this.seenIn(table, columns, chosen && 'query' in chosen ? chosen : undefined)
+    const missing = await this.newTuples(source, from, columns, seen)
     if (missing.length && chosen && 'query' in chosen) {
       throw misuse(
-        `The export needs rows of table ${quote(parent.label)} whose ${quoteAll(key.parentColumns)} its query does not return. Choose its rows with "where" instead.`,
+        `The export needs rows of table ${quote(table.label)} whose ${quoteAll(to)} its query does not return. Choose its rows with "where" instead.`,
       )
     }
     for (const chunk of chunksOf(missing, KEYS_PER_CONDITION)) {
       const condition = anyOf(this.dialect, columns, chunk)
-      append(this.needed, parent, condition)
-      this.unread.push({ table: parent, columns: [], where: 'FALSE', needed: [condition] })
+      append(this.needed, table, condition)
+      this.unread.push({ table, columns: [], where: 'FALSE', needed: [condition] })
     }
   }
 
   private async seenIn(
-    parent: Table,
+    table: Table,
     columns: Column[],
     query: QueryChoice | undefined,
   ): Promise<Set<string>> {
     const names = columns.map(({ name }) => name)
-    const id = signature([parent.id, ...names])
+    const id = signature([table.id, ...names])
     const known = this.seen.get(id)
     if (known) return known
     const seen = new Set<string>()
@@ -99,14 +119,15 @@ class Follower {
   }
 }
 
-/** The choices, widened by the parent rows that their rows need. */
-export async function withParents(
+/** The choices, widened by their rows' relatives. */
+export async function withRelatives(
+  relatives: Relatives,
   dialect: Dialect,
   schema: ManagedSchema,
   snapshot: ExportSnapshot,
   choices: readonly ExportChoice[],
 ): Promise<ExportChoice[]> {
-  const needed = await new Follower(dialect, schema, snapshot, choices).run()
+  const needed = await new Follower(dialect, schema, snapshot, choices).run(relatives)
   const widened = [...needed].map(([table, conditions]): TableChoice => {
     if (conditions.reduce((sum, sql) => sum + Buffer.byteLength(sql), 0) > dialect.longestStatement / 2) {
       throw new CucumberDbError(
@@ -115,7 +136,8 @@ export async function withParents(
       )
     }
     const chosen = choices.find((choice) => choice.table === table)
-    return { columns: table.columns, where: 'FALSE', ...chosen, table, needed: conditions }
+    const earlier = (chosen && 'needed' in chosen && chosen.needed) || []
+    return { columns: table.columns, where: 'FALSE', ...chosen, table, needed: [...earlier, ...conditions] }
   })
   return [...choices.filter(({ table }) => !table || !needed.has(table)), ...widened]
 }

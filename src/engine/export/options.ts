@@ -2,7 +2,7 @@ import { checkOptions, FLAG, misuse, oneOf, type OptionRule } from '../arguments
 import { EXPORT_FORMATS, type ExportFormat } from './formats.js'
 
 export interface ExportOptions {
-  /** Default: the tables that `where` and `query` name, else every managed table. */
+  /** A name may hold `*`. Default: the tables that `where` and `query` name, else every managed table. */
   tables?: string | readonly string[] | undefined
   /** An SQL condition for each of `tables`, or conditions by table. */
   where?: string | Readonly<Record<string, string>> | undefined
@@ -10,6 +10,8 @@ export interface ExportOptions {
   query?: string | Readonly<Record<string, string>> | undefined
   /** Add the parent rows that the chosen rows need. */
   follow?: boolean | undefined
+  /** Add the rows that refer to the chosen rows, and those that refer to them. */
+  children?: boolean | undefined
   /** Default: by the file's extension, with `.xml` as flat XML. */
   format?: ExportFormat | undefined
   /** Replace the file even if it is not a dataset, or holds rows while the export has none. */
@@ -37,6 +39,7 @@ const RULES: Record<keyof ExportOptions, OptionRule> = {
   where: ['an SQL condition, or one for each table', isSql],
   query: ['a SELECT, or one for each table', isSql],
   follow: FLAG,
+  children: FLAG,
   format: oneOf(EXPORT_FORMATS),
   force: FLAG,
 }

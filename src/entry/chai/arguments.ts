@@ -1,5 +1,6 @@
 import type { DataTable } from '../../dataset/model.js'
 import { readObjects } from '../../dataset/objects.js'
+import { GIVEN_ROWS, isStepTable } from '../../dataset/step-table.js'
 import { checkOptions, FLAG, misuse, type OptionRule } from '../../engine/arguments.js'
 import { EXPECT_OPTIONS } from '../../engine/dataset-check.js'
 
@@ -44,6 +45,7 @@ export function rowCountOf(given: unknown): number {
 
 export function dataOf(table: unknown, rows: unknown): DataTable {
   const name = textOf(table, 'table')
-  if (!Array.isArray(rows)) throw misuse('The rows must be a list, such as [{ id: 1 }].')
-  return readObjects({ [name]: rows }, 'the given rows')[0]!
+  if (!Array.isArray(rows) && !isStepTable(rows))
+    throw misuse('The rows must be a list, such as [{ id: 1 }].')
+  return readObjects({ [name]: rows }, GIVEN_ROWS)[0]!
 }

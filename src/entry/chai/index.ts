@@ -1,8 +1,10 @@
 /// <reference types="chai" preserve="true" />
-import type { Row, Source } from '../../dataset/source.js'
+import type { Row, Source, StepTable } from '../../dataset/source.js'
+import { placedInStep } from '../../dataset/step-table.js'
 import { isAssertionFailure } from '../../engine/assert/failure.js'
 import { engineOf } from '../../engine/database.js'
 import type { ExpectOptions } from '../../engine/dataset-check.js'
+import type { Check } from '../../engine/requests.js'
 import { CucumberDbError } from '../../errors.js'
 import { type Claim, CLAIMS, inOrder } from './claims.js'
 
@@ -27,18 +29,22 @@ declare global {
       containDataset(source: Source, options?: Ignoring): Promise<void>
       strictlyMatchDataset(source: Source, options?: Ignoring): Promise<void>
       /** Negated, it holds only if none of the rows is there. */
-      containRows(table: string, rows: readonly Row[], options?: Within): Promise<void>
+      containRows(table: string, rows: readonly Row[] | StepTable, options?: Within): Promise<void>
       containExactly(
         table: string,
-        rows: readonly Row[],
+        rows: readonly Row[] | StepTable,
         options?: Within & { orderBy?: string },
       ): Promise<void>
       haveRowCount(table: string, rows: number, options?: Within): Promise<void>
-      returnRows(query: string, rows: readonly Row[], options?: Within & { ordered?: boolean }): Promise<void>
+      returnRows(
+        query: string,
+        rows: readonly Row[] | StepTable,
+        options?: Within & { ordered?: boolean },
+      ): Promise<void>
       /** Changes count from `db.mark()`. */
-      haveGained(table: string, rows: readonly Row[], options?: Within): Promise<void>
-      haveLost(table: string, rows: readonly Row[], options?: Within): Promise<void>
-      haveChangedTo(table: string, rows: readonly Row[], options?: Within): Promise<void>
+      haveGained(table: string, rows: readonly Row[] | StepTable, options?: Within): Promise<void>
+      haveLost(table: string, rows: readonly Row[] | StepTable, options?: Within): Promise<void>
+      haveChangedTo(table: string, rows: readonly Row[] | StepTable, options?: Within): Promise<void>
       beUnchanged(table: string, options?: Within): Promise<void>
       /** The whole database. */
       beUnchanged(options?: Excepting): Promise<void>
@@ -59,11 +65,13 @@ async function verifyClaim(
       'The subject of this assertion must be a Database, as in expect(db).',
     )
   const { check: claimed, negation, within } = claim()
-  const check = flag('ordered') ? inOrder(claimed) : claimed
+  const placed = (given: Check): Check =>
+    'data' in given && given.data ? { ...given, data: placedInStep(given.data, engine.loader.step) } : given
+  const check = placed(flag('ordered') ? inOrder(claimed) : claimed)
   const prefix = flag('message') ? `${String(flag('message'))}: ` : ''
   try {
     if (!flag('negate')) await engine.verify(check, within)
-    else if (typeof negation === 'object') await engine.verify(negation, within)
+    else if (typeof negation === 'object') await engine.verify(placed(negation), within)
     else await engine.refute(check, `Expected the database not to ${negation}, but it does.`, within)
   } catch (error) {
     if (!isAssertionFailure(error)) throw error

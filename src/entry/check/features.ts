@@ -3,7 +3,7 @@ import type { Settings } from '../../config/settings.js'
 import { DatasetLoader } from '../../dataset/loader.js'
 import type { Dataset } from '../../dataset/model.js'
 import { readInput } from '../../engine/context.js'
-import type { Action, Check } from '../../engine/requests.js'
+import { type Action, type Check, eachLoadOf } from '../../engine/requests.js'
 import { CucumberDbError, type Place } from '../../errors.js'
 import { baselineActions } from '../../scenario/baseline.js'
 import { FeatureDocument, type Pickle } from '../../scenario/gherkin/pickle.js'
@@ -82,6 +82,7 @@ export class FeatureChecker {
         checker.schema,
         present.filter(({ table }) => again.has(table)),
         report,
+        true,
       )
     }
   }
@@ -109,7 +110,10 @@ export class FeatureChecker {
         this.project.requireConnection(read?.database ?? DEFAULT_CONNECTION)
         return read
       })
-      steps.push({ place: step.place, ...request })
+      const { place } = step
+      if (request && 'action' in request)
+        for (const action of eachLoadOf(request.action)) steps.push({ place, ...request, action })
+      else steps.push({ place, ...request })
     }
     uses.push(
       ...steps,

@@ -55,7 +55,7 @@ export class RequestChecker {
 
   /** For tables that no scenario uses: reports only what is wrong both for seeding and for expecting. */
   undecided(dataset: Dataset, report: ReportFinding): void {
-    reportDuplicates(this.schema, bind(dataset, this.binding('match', report)), report)
+    reportDuplicates(this.schema, bind(dataset, this.binding('match', report)), report, true)
   }
 
   /** Caches the outcome, since every scenario repeats its Background's steps. */
@@ -127,7 +127,7 @@ export class RequestChecker {
     const parts = bind(dataset, binding)
     const inserts = operation === 'insert' || operation === 'clean-insert'
     if (operation === 'insert') outcome.inserted = parts
-    if (inserts) reportDuplicates(schema, parts, report)
+    if (inserts) reportDuplicates(schema, parts, report, true)
     // A misspelt column is one mistake, and not also a missing one in every row.
     if (!inserts || settings.fill || outcome.mistakes.some(({ code }) => code === 'UNKNOWN_COLUMN')) return
     const defaults = readDefaults(binding)

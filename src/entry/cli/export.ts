@@ -11,7 +11,7 @@ import { noteIfEmbedded } from './rows.js'
 import { settingsOf, type TargetFlags, withEngine } from './target.js'
 
 type ExportFlags = TargetFlags &
-  Pick<ExportOptions, 'follow' | 'format' | 'force'> & {
+  Pick<ExportOptions, 'follow' | 'children' | 'format' | 'force'> & {
     tables?: string[]
     where?: string[]
     query?: string[]
@@ -43,7 +43,7 @@ function noteIfUnloadable(file: string, firstTable: string): void {
 }
 
 export async function exportTo(file: string, flags: ExportFlags): Promise<number> {
-  const { tables, follow, format, force } = flags
+  const { tables, follow, children, format, force } = flags
   const where = byTable('--where', WHERE, flags.where)
   const query = byTable('--query', QUERY, flags.query)
   const settings = await settingsOf(flags)
@@ -53,7 +53,7 @@ export async function exportTo(file: string, flags: ExportFlags): Promise<number
     )
   }
   const exported = await withEngine(settings, 'read', (engine) =>
-    exportDataset(engine, file, { tables, where, query, follow, format, force }, interruption()),
+    exportDataset(engine, file, { tables, where, query, follow, children, format, force }, interruption()),
   )
   const rows = exported.reduce((sum, each) => sum + each.rows, 0)
   print(`Exported ${count(rows, 'row')} of ${count(exported.length, 'table')} to ${quote(file)}.`)

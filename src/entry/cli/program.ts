@@ -129,7 +129,7 @@ export function buildProgram(
   )
     .option(
       '--tables <names>',
-      'tables or views, comma separated (default: all managed tables)',
+      'tables or views, comma separated; * is a wildcard (default: all managed tables)',
       collectNames,
     )
     .option(
@@ -138,6 +138,7 @@ export function buildProgram(
       collect,
     )
     .option('--query <select>', 'a SELECT, or "table: select"; repeatable', collect)
+    .option('--children', 'add the rows that refer to the chosen rows, and theirs')
     .option('--follow', 'add the parent rows that the chosen rows need')
     .addOption(new Option('--format <format>', 'default: by the extension').choices(EXPORT_FORMATS))
     .option('--force', 'replace the file even if it is not a dataset, or if there are no rows to export')

@@ -71,6 +71,7 @@ export function jsonSchemaOf(tables: readonly Table[]): string {
     type: ['object', 'null'],
     properties: {
       $schema: { type: 'string' },
+      $vars: { description: 'Defaults for the variables of this dataset.', type: ['object', 'null'] },
       $include: {
         description: 'Datasets to load first',
         type: ['string', 'array', 'null'],

@@ -8,7 +8,8 @@ import {
 } from '../../dataset/model.js'
 import { CucumberDbError, type Place } from '../../errors.js'
 import type { Column, Table } from '../schema/model.js'
-import { describeTable, findColumn, matchingColumns } from '../schema/names.js'
+import { describeTable, matchingColumns } from '../schema/names.js'
+import { findColumnOrPath, pathNamed } from '../schema/paths.js'
 import type { ManagedSchema } from '../schema/managed-schema.js'
 import { Misfit } from '../values/codecs/codec.js'
 import { respeller } from '../values/spelling.js'
@@ -61,7 +62,7 @@ function readersFor(
     const reader = attempt(context, () => {
       const first = data.rows.find(({ cells }) => cells[position] !== undefined)
       const place = first && !data.hasHeader ? placeOfCell(data, first, position) : data.place
-      const column = findColumn(table, name, place)
+      const column = findColumnOrPath(context.schema, table, name, place)
       const isWritten = !column.computed || context.purpose !== 'seed'
       if (!isWritten && !data.rows.some(({ cells }) => isCapture(cells[position]))) return undefined
       return new CellReader(table, column, context, respeller(data, position, column.type, context.settings))
@@ -75,7 +76,11 @@ function convert(
   table: Table,
   context: BindContext,
 ): { bound: BoundTable<Expected>; isRepeatable: boolean } {
-  const readers = readersFor(data, table, context)
+  const readers = readersFor(
+    data,
+    table,
+    data.vars ? { ...context, vars: { ...context.vars, ...data.vars } } : context,
+  )
   const columns = [...new Set(readers.map(({ reader }) => reader.column.name))]
   const slots = readers.map(({ reader }) => columns.indexOf(reader.column.name))
   const blankRow: Expected[] = columns.map(() => OMITTED)
@@ -160,9 +165,12 @@ export function bindNames(dataset: Dataset, { schema }: BindContext): BoundTable
 export function keysOnly(dataset: Dataset, schema: ManagedSchema): Dataset {
   return dataset.map((data) => {
     const table = schema.find(data.name, data.place)
-    const isKey = data.columns.map((written) =>
-      matchingColumns(table, written).some(({ name }) => table.key.includes(name)),
-    )
+    const isKey = data.columns.map((written) => {
+      const own = pathNamed(schema, table, written)?.hops[0]!.key.columns
+      return (own ?? matchingColumns(table, written).map(({ name }) => name)).some((name) =>
+        table.key.includes(name),
+      )
+    })
     return withCellsKept(data, (at) => isKey[at]!)
   })
 }

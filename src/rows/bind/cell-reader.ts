@@ -1,3 +1,4 @@
+import { ownEntry } from '../../collections.js'
 import { decodeText } from '../../dataset/decode.js'
 import type { Cell, NestedCell } from '../../dataset/model.js'
 import type { Column, Table } from '../schema/model.js'
@@ -94,6 +95,8 @@ export class CellReader {
   private token(text: string): Expected | undefined {
     const { site } = this
     if (text === '[null]') return site.null()
+    if (text === '[default]' && 'hops' in this.column)
+      throw new Misfit('does not work in a column of a parent')
     if (text === '[default]') return DEFAULT
     if (text === '[empty]') return site.literal('')
     if (text === '[UNIX_TIMESTAMP]') {
@@ -107,9 +110,17 @@ export class CellReader {
         return { kind: name, name: argument }
       if (name === 'ref') return this.reference(argument)
     }
-    const date = site.relativeDate(text, true)
+    const date = site.relativeDate(this.withNumbers(text), true)
     if (date !== undefined) return site.convert(date)
-    return this.bytes(text) ?? this.matcher(text) ?? computedCell(text, site)
+    // One name may be both, as for a password's hash: the token writes it, and the matcher checks it.
+    const isToken =
+      site.context.purpose === 'seed' && name !== undefined && ownEntry(site.context.settings.tokens, name)
+    return this.bytes(text) ?? (isToken ? undefined : this.matcher(text)) ?? computedCell(text, site)
+  }
+
+  /** Fills in the amounts of a relative time, as in `[now-[row]h]`. */
+  private withNumbers(text: string): string {
+    return /^\[now/i.test(text) ? text.replaceAll('[row]', String(this.site.row)) : text
   }
 
   private reference(argument: string): Expected {
@@ -140,7 +151,12 @@ export class CellReader {
     const { table, context } = this.site
     const isNegative = context.isNegative || text.startsWith('[!=')
     const operand = (part: string): string =>
-      this.operand(isRelativeDate(`[${part}]`) ? `[${part}]` : part, table, this.column, isNegative)
+      this.operand(
+        isRelativeDate(this.withNumbers(`[${part}]`)) ? `[${part}]` : part,
+        table,
+        this.column,
+        isNegative,
+      )
     const matcher = this.matchers.get(text) ?? matcherCell(text, this.site, operand)
     if (matcher && !text.includes('[row]')) this.matchers.set(text, matcher)
     return matcher

@@ -28,7 +28,7 @@ function mostAlike(
 }
 
 /** Gives each missing row the spare row most like it, the closest pairs first, and takes those out of `spare`. */
-function nearestRows(grid: Grid, missing: readonly number[], spare: Set<number>): Map<number, number> {
+export function nearestRows(grid: Grid, missing: readonly number[], spare: Set<number>): Map<number, number> {
   const guesses = missing.map((expected) => ({ expected, ...mostAlike(grid, expected, spare) }))
   const nearest = new Map<number, number>()
   for (const { expected, actual } of guesses.sort((a, b) => b.likeness - a.likeness)) {

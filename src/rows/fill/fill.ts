@@ -1,5 +1,5 @@
 import { groupBy } from '../../collections.js'
-import type { Load } from '../bind/model.js'
+import { HIDDEN_CAPTURE, type Load } from '../bind/model.js'
 import type { ManagedSchema } from '../schema/managed-schema.js'
 import { isRequired, type Table } from '../schema/model.js'
 import { isKind, isKnown, isLeftOut, type TextRow } from '../values/value.js'
@@ -26,6 +26,8 @@ export interface FillOptions extends Omit<FillContext, 'ids'> {
 class Filler {
   private readonly visited = new Set<DraftRow>()
   private readonly parents: Parents
+  /** The keys that we have invented for parents which a path had picked. */
+  private readonly inventedKeys = new Map<string, string | null>()
 
   constructor(
     schema: ManagedSchema,
@@ -37,6 +39,7 @@ class Filler {
 
   /** Parents that a row names are made first, since rows that name none can use them too. */
   completeAll(tableRows: DraftTable): void {
+    for (const draft of tableRows.drafts) this.useInventedKeys(draft)
     for (const link of this.parents.linksOf(tableRows)) {
       if (link.parent !== tableRows)
         for (const draft of tableRows.drafts) this.parents.createNamedParent(draft, link)
@@ -47,6 +50,7 @@ class Filler {
   private complete(draft: DraftRow): void {
     if (this.visited.has(draft)) return
     this.visited.add(draft)
+    this.useInventedKeys(draft)
     const { tableRows, row } = draft
     if (this.options.refreshes && tableRows.isStored(row)) {
       for (const link of this.parents.linksOf(tableRows)) this.parents.createNamedParent(draft, link)
@@ -57,11 +61,19 @@ class Filler {
       this.completeNew(draft)
       for (const { name, at } of captures) {
         const value = row.values[at]
-        if (isKnown(value)) this.options.capture(name, value)
+        if (!isKnown(value)) continue
+        if (name.startsWith(HIDDEN_CAPTURE)) this.inventedKeys.set(name, value)
+        else this.options.capture(name, value)
       }
       for (const index of tableRows.uniqueIndexes()) index.add(row.values, draft.environment())
     }
     tableRows.indexValues(row.values)
+  }
+
+  useInventedKeys({ row: { values } }: DraftRow): void {
+    for (const [at, value] of values.entries())
+      if (isKind(value, 'var') && this.inventedKeys.has(value.name))
+        values[at] = this.inventedKeys.get(value.name)!
   }
 
   private completeNew(draft: DraftRow): void {
@@ -117,6 +129,8 @@ export function fill(
   )
   const filler = new Filler(schema, tableRowsById, options)
   for (const table of schema.inOrder(stored.keys()).flat()) filler.completeAll(tableRowsById.get(table.id)!)
+  // A row may refer to a later one.
+  for (const { drafts } of tableRowsById.values()) for (const draft of drafts) filler.useInventedKeys(draft)
   const untouched = load.filter(({ table }) => !tableRowsById.has(table))
   return [
     ...untouched,

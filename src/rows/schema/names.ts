@@ -1,7 +1,7 @@
 import { groupBy } from '../../collections.js'
 import { CucumberDbError, type Place } from '../../errors.js'
 import { quote, quoteAll, suggest } from '../../words.js'
-import type { Column, Table } from './model.js'
+import type { Column, ForeignKey, Table } from './model.js'
 
 /** Tests a name against a pattern with `*` wildcards, ignoring case. */
 export function wildcard(pattern: string): (name: string) => boolean {
@@ -70,9 +70,28 @@ export function findColumn(table: Table, name: string, place?: Place): Column {
   )
 }
 
-/** The column of a name that came from the catalog. */
+export interface Hop {
+  key: ForeignKey
+  parent: Table
+}
+
+/** A parent's column under a name such as `customer.town.name`. No table has it, but a dataset or a step may. */
+export interface PathColumn extends Column {
+  hops: Hop[]
+  target: Column
+}
+
+const pathColumns = new WeakMap<Table, Map<string, PathColumn>>()
+
+/** The paths that `findColumnOrPath` has found from this table, by name. */
+export function pathColumnsOf(table: Table): Map<string, PathColumn> {
+  if (!pathColumns.has(table)) pathColumns.set(table, new Map())
+  return pathColumns.get(table)!
+}
+
+/** The column of a name that came from the catalog, or from a bound table. */
 export function columnOf(table: Table, name: string): Column {
-  const found = table.columns.find((column) => column.name === name)
+  const found = table.columns.find((column) => column.name === name) ?? pathColumns.get(table)?.get(name)
   return found ?? (name === table.rowId?.name ? table.rowId : findColumn(table, name))
 }
 

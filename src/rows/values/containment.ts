@@ -16,6 +16,15 @@ function jsonPart(part: string): ExactJson | undefined {
   }
 }
 
+/** The JSON object or array that a text is, if it is one. */
+function structureIn(text: string): ExactJson | undefined {
+  try {
+    return /^\s*[[{]/.test(text) ? parseExactJson(text) : undefined
+  } catch {
+    return undefined
+  }
+}
+
 /** The test of `[contains:part]`. */
 export function containment(part: string, type: ColumnType, timeZone: string): (actual: string) => boolean {
   if (!part) throw new Misfit(NOTHING_SOUGHT)
@@ -34,7 +43,14 @@ export function containment(part: string, type: ColumnType, timeZone: string): (
     if (!bytes.length) throw new Misfit(NOTHING_SOUGHT)
     return (actual) => bytesOf(actual).includes(bytes)
   }
-  if (type.kind !== 'array') return (actual) => (codec.show?.(actual) ?? actual).includes(part)
+  if (type.kind !== 'array') {
+    const sought = type.kind === 'text' ? structureIn(part) : undefined
+    return (actual) => {
+      if ((codec.show?.(actual) ?? actual).includes(part)) return true
+      const stored = sought === undefined ? undefined : structureIn(actual)
+      return stored !== undefined && jsonContains(stored, sought!)
+    }
+  }
   const element = codecFor(type.element, timeZone)
   const written = /^[[{]/.test(part) ? leavesOf(parseElements(part, type.element.kind === 'json')) : [part]
   if (!written.length) throw new Misfit(NOTHING_SOUGHT)

@@ -50,3 +50,6 @@ export function isSpelledByServer(type: ColumnType): boolean {
 
 /** A row as the server spells it: each value's text, or NULL. */
 export type TextRow = (string | null)[]
+
+/** A table's rows in parts. A part that has not changed is the same array each time. A row may end in its `rowId`. */
+export type RowParts = readonly (readonly TextRow[])[]

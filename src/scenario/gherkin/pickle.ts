@@ -95,6 +95,7 @@ export class FeatureDocument {
         ...this.step(uri, step, examples),
         keyword: (keyword = KEYWORDS[step.type ?? ''] ?? keyword),
         startsBlock: this.firstSteps.has(this.nodes.get(step.astNodeIds[0])),
+        isInBackground: !this.nodes.get(scenarioId)?.steps?.some(({ id }) => id === step.astNodeIds[0]),
       })),
     }
   }

@@ -30,6 +30,16 @@ export function rowsOf(step: WrittenStep, name: string): DataTable {
   }
 }
 
+/** A dataset's variables: their names, and a row for each load. */
+export function variablesOf(step: WrittenStep): DataTable {
+  if ((step.table?.length ?? 0) < 2)
+    throw misuse(
+      step,
+      'a data table below it, with the names of variables in its first row, and their values under them',
+    )
+  return rowsOf(step, 'vars')
+}
+
 /** A data table of names and values. */
 export function rowOf(step: WrittenStep, name: string): DataTable {
   const { table, place } = step

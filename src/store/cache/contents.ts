@@ -1,7 +1,7 @@
 import type { Connection } from '../../dialects/connection.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
-import type { TextRow } from '../../rows/values/value.js'
+import type { RowParts, TextRow } from '../../rows/values/value.js'
 import type { Call } from '../session/call.js'
 import type { Session } from '../session/session.js'
 import { readOnly } from '../session/transact.js'
@@ -13,9 +13,6 @@ import { emptySegment, MOST_ROWS_TO_READ_BACK } from './segments.js'
 
 /** Reading one table of up to this many rows costs less than finding out whether it has changed. */
 const FEW_ROWS = 100
-
-/** A table's rows in parts. A part that has not changed is the same array each time. A row may end in its `rowId`. */
-export type RowParts = readonly (readonly TextRow[])[]
 
 /** What a table held when it was last seen whole: by a reset, or at a mark. */
 type Entry = CachedTable | Pick<CachedTable, 'segments'>

@@ -1,5 +1,7 @@
 import type { Column } from '../../../rows/schema/model.js'
 import { offsetAt, parseOffset } from '../../../rows/values/time-zone.js'
+import { realNow } from '../../../timers.js'
+import type { StepContext } from '../../context.js'
 
 // Which values would be different in another run: those that came from a clock or from a random source.
 
@@ -10,6 +12,10 @@ export interface FailureClock {
   /** The real time of the failure. */
   present: number
   timeZone: string
+}
+
+export function clockOf({ now, settings }: StepContext): FailureClock {
+  return { scenario: now / 1000, present: realNow() / 1000, timeZone: settings.timeZone }
 }
 
 export const NOT_NULL = '[not null]'

@@ -5,7 +5,7 @@ import { widthOf } from '../../../rows/compare/width.js'
 const VERBS = { gained: 'gained', lost: 'lost', changed: 'changed to' }
 
 /** Gherkin keeps a backslash as it is, except before a backslash, a bar or an n. */
-function escapeCell(text: string): string {
+export function escapeCell(text: string): string {
   return text.replace(/\\(?=[\\|n\n]|$)|\|/g, '\\$&').replaceAll('\n', '\\n')
 }
 

@@ -1,6 +1,9 @@
 import type { Column, Table } from '../../../rows/schema/model.js'
 import type { ChangeKind } from '../../requests.js'
 
+/** A step about changes lists every row, so a larger change gets none. */
+export const MOST_ROWS = 100
+
 export interface SuggestedCell {
   /** The server's text. */
   value: string | null

@@ -1,19 +1,18 @@
 import type { TextRow } from '../../../rows/values/value.js'
-import { describeTable } from '../../../rows/schema/names.js'
-import { realNow } from '../../../timers.js'
+import { columnsOf, describeTable } from '../../../rows/schema/names.js'
 import { count } from '../../../words.js'
 import type { StepContext } from '../../context.js'
 import type { ChangeKind, StepWording } from '../../requests.js'
-import type { TableChanges } from '../change-watch.js'
+import type { ChangeWatch, TableChanges } from '../change-watch.js'
+import type { AssertContext } from '../context.js'
 import { cellSuggester } from './cells.js'
 import { chaiLines } from './chai.js'
-import type { FailureClock } from './generated.js'
+import { clockOf, type FailureClock } from './generated.js'
 import { gherkinLines } from './gherkin.js'
 import { linkGeneratedIds } from './links.js'
-import type { SuggestedCell, SuggestedStep } from './model.js'
+import { MOST_ROWS, type SuggestedCell, type SuggestedStep } from './model.js'
+import { nameParents, readableKeys } from './parents.js'
 
-/** A step about changes lists every row, so a larger change gets none. */
-const MOST_ROWS = 100
 const MOST_STEPS = 50
 const KINDS = ['gained', 'changed', 'lost'] as const
 
@@ -35,7 +34,15 @@ function updatedPositions(
   cells: SuggestedCell[][],
 ): number[] {
   const isLiteral = (at: number): boolean => cells.every((row) => row[at]!.isLiteral)
-  const key = [...columns.keys()].filter((at) => columns[at]!.isKey)
+  const names = readableKeys(table).map((column) => table.columns.indexOf(column))
+  const name = names.find(
+    (at) => unignored.includes(at) && cells.every((row) => row[at]!.isLiteral && row[at]!.value),
+  )
+  const isGenerated = columnsOf(table, table.key).some(
+    ({ counter, default: given }) => counter || given?.volatile,
+  )
+  const key =
+    isGenerated && name !== undefined ? [name] : [...columns.keys()].filter((at) => columns[at]!.isKey)
   if (!key.every((at) => unignored.includes(at) && isLiteral(at))) return unignored
   // A time stamp in whole seconds may stay the same in one run and change in the next.
   const mayTick = (at: number): boolean =>
@@ -74,16 +81,13 @@ function stepFor(
 }
 
 /** The steps that would assert the changes which no step has asserted, with a sentence before them. */
-export function suggestSteps(
-  context: StepContext,
+export async function suggestSteps(
+  context: AssertContext,
+  watch: ChangeWatch,
   tables: readonly { changes: TableChanges; unasserted: TableChanges }[],
   wording: StepWording & { isWholeDatabase: boolean },
-): string | undefined {
-  const clock = {
-    scenario: context.now / 1000,
-    present: realNow() / 1000,
-    timeZone: context.settings.timeZone,
-  }
+): Promise<string | undefined> {
+  const clock = clockOf(context)
   const steps: SuggestedStep[] = []
   const omitted: string[] = []
   for (const { changes, unasserted } of tables) {
@@ -103,9 +107,11 @@ export function suggestSteps(
       ]
     : []
   if (!steps.length) return apology[0]
+  for (const step of steps) await nameParents(context, clock, step, watch.parentReader(context, step.change))
   linkGeneratedIds(steps, context.vars)
   const { isChai, isWholeDatabase } = wording
   const lines = (isChai ? chaiLines : gherkinLines)(steps, wording, isWholeDatabase)
+  if (!omitted.length) context.onRewrite?.({ steps: lines })
   return [
     ...apology,
     `If these changes are right, review these ${isChai ? 'assertions' : 'steps'} and put them in place of the failing one:`,

@@ -10,8 +10,6 @@ import { type DatabaseFacts, inspectDatabase, saveBaseline } from './database.js
 import { findRunner } from './runners.js'
 import * as templates from './templates.js'
 
-const CONFIG_FILE = 'cucumber-db.config.mjs'
-
 type Note = string | false | undefined
 
 function create(path: string, text: string): void {
@@ -63,13 +61,14 @@ export async function init(flags: TargetFlags & { baseline?: boolean }): Promise
   const baseline = savesBaseline ? await saveBaseline(settings, facts.filled) : undefined
   if (baseline) print(`Created ${baseline.path}`)
 
+  const configFile = `cucumber-db.config.${runner.isTypeScript ? 'ts' : 'mjs'}`
   // The config comes before the hooks: without its "keep", they would empty those tables.
   if (existing) print(`Kept    ${existing}`)
-  else if (isExample) create(CONFIG_FILE, templates.EXAMPLE_CONFIG)
+  else if (isExample) create(configFile, templates.EXAMPLE_CONFIG)
   else {
     const url = isUrlWritten ? flags.url : undefined
     const filled = baseline ? [] : facts.filled
-    create(CONFIG_FILE, templates.serverConfig({ ...facts, url, filled, baseline: baseline?.name }))
+    create(configFile, templates.serverConfig({ ...facts, url, filled, baseline: baseline?.name }))
   }
   const files = { ...(isExample && templates.EXAMPLE_FILES), ...runner.files(isExample) }
   for (const [path, text] of Object.entries(files)) create(path, text)

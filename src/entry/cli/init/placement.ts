@@ -53,6 +53,10 @@ export function placeFeature({ sources: { paths } }: CucumberConfig): Placement 
   }
 }
 
+export function isTypeScript(path: string): boolean {
+  return /\.[cm]?ts$/.test(path)
+}
+
 /** Without `import` or `require`, Cucumber loads the JavaScript beside and below its features. */
 export function placeSupport({ support }: CucumberConfig, feature: string): Placement {
   const beside = posix.join(posix.dirname(feature), 'support', `${NAME}.mjs`)
@@ -62,6 +66,7 @@ export function placeSupport({ support }: CucumberConfig, feature: string): Plac
     ...pathsMatching(support.requirePaths, '.js', 'support'),
   ].filter((path) => /(?<!\.d)\.[cm]?[jt]s$/.test(path))
   // A build would wipe its own output folder.
-  const path = paths.find((each) => !/^(?:dist|build|out)\//.test(each))
+  const sources = paths.filter((each) => !/^(?:dist|build|out)\//.test(each))
+  const path = sources.find(isTypeScript) ?? sources[0]
   return path ? { path, isFound: true } : { path: beside, isFound: false }
 }

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs'
 import { quote } from '../../../words.js'
 import { hasCucumberConfig, readCucumberConfig } from '../cucumber.js'
 import { isCommonJs, manifestFor } from './manifest.js'
-import { placeFeature, placeSupport } from './placement.js'
+import { isTypeScript, placeFeature, placeSupport } from './placement.js'
 import * as templates from './templates.js'
 
 const FEATURE = 'features/cucumber-db.feature'
@@ -14,6 +14,8 @@ export interface RunnerSetup {
   notes: string[]
   /** The command that runs the first test. Undefined if the user has to change the runner's config first. */
   next: string | undefined
+  /** The runner loads TypeScript, so the config file is written in it too. */
+  isTypeScript?: boolean
   /** The flag for one worker, if the runner uses several by default. */
   serialFlag?: string
   /** The options for cucumber-db in the runner's config. */
@@ -42,6 +44,7 @@ async function cucumber(): Promise<RunnerSetup> {
     }),
     notes: notes.filter((text) => text !== false),
     next: support.isFound ? 'npx cucumber-js' : undefined,
+    isTypeScript: isTypeScript(support.path),
     profile: config.runtime.worldParameters?.db,
   }
 }

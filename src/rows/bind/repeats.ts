@@ -1,0 +1,131 @@
+import { groupBy, signature } from '../../collections.js'
+import type { Table } from '../schema/model.js'
+import { columnOf, columnsOf } from '../schema/names.js'
+import { keyOf } from '../values/codecs/index.js'
+import { type Expected, isKind, isKnown, OMITTED, type Value } from '../values/value.js'
+import type { BoundRow, BoundTable } from './model.js'
+import { valueIn } from './reshape.js'
+import { cellOfRow, type StoredTables } from './stored-tables.js'
+
+// Small datasets each list the rows that they need, so several may list the same one.
+
+type Listed<V extends Expected = Value> = [bound: BoundTable<V>, row: BoundRow<V>]
+
+/** The cell that a dataset wrote, and not the option `defaults` or `fill`. */
+function writtenCell<V extends Expected>([bound, row]: Listed<V>, name: string): Expected {
+  return row.supplied?.includes(name) ? OMITTED : valueIn(bound, name)(row)
+}
+
+function areSame(table: Table, name: string, a: Expected, b: Expected): boolean {
+  if (typeof a !== 'string' || typeof b !== 'string') return JSON.stringify(a) === JSON.stringify(b)
+  const key = keyOf(columnOf(table, name))
+  return a === b || key(a) === key(b)
+}
+
+/** Whether the cells that both rows give are equal. */
+export function doAgree<V extends Expected>(table: Table, a: Listed<V>, b: Listed<V>): boolean {
+  return a[0].columns.every((name) => {
+    const cells = [writtenCell(a, name), writtenCell(b, name)] as const
+    return cells.some((cell) => isKind(cell, 'omitted')) || areSame(table, name, ...cells)
+  })
+}
+
+/** Undefined for a row that does not give the table's key. */
+function keyReader(table: Table, bound: BoundTable): (row: BoundRow) => string | undefined {
+  const keys = columnsOf(table, table.key).map(keyOf)
+  const readers = table.key.map((name) => valueIn(bound, name))
+  return (row) => {
+    const values = readers.map((read) => read(row))
+    const isGiven = values.length > 0 && values.every((value) => typeof value === 'string')
+    return isGiven ? signature(values.map((value, at) => keys[at]!(value as string))) : undefined
+  }
+}
+
+/** Makes one row of those that several datasets of a load list with the same key and agreeing cells. */
+export function withoutRepeats(table: Table, bound: BoundTable): BoundTable {
+  if (bound.rows.at(-1)?.source === bound.rows[0]?.source) return bound
+  const keyFor = keyReader(table, bound)
+  const firsts = new Map<string | undefined, number>()
+  const rows: BoundRow[] = []
+  for (const row of bound.rows) {
+    const key = keyFor(row)
+    const at = firsts.get(key)
+    const first = at === undefined ? undefined : rows[at]!
+    if (!first || first.source === row.source || !doAgree(table, [bound, first], [bound, row])) {
+      if (key !== undefined && !first) firsts.set(key, rows.length)
+      rows.push(row)
+      continue
+    }
+    const isAdded = (name: string): boolean =>
+      isKind(writtenCell([bound, first], name), 'omitted') &&
+      !isKind(writtenCell([bound, row], name), 'omitted')
+    const values = bound.columns.map((name, column) => (isAdded(name) ? row : first).values[column] as Value)
+    rows[at!] = { ...first, values, supplied: first.supplied?.filter((name) => !isAdded(name)) ?? [] }
+  }
+  return rows.length === bound.rows.length ? bound : { ...bound, rows }
+}
+
+const rowsByKey = new WeakMap<BoundTable, Map<string | undefined, BoundRow[]>>()
+
+/** The rows of `bound` whose keys an earlier load listed, each with that earlier row. */
+export function repeatedRows(
+  table: Table,
+  bound: BoundTable,
+  earlier: readonly BoundTable[],
+): Map<BoundRow, Listed> {
+  const parts = earlier.filter((part) => part.table === table.id)
+  const repeated = new Map<BoundRow, Listed>()
+  const keyFor = keyReader(table, bound)
+  for (const row of parts.length ? bound.rows : []) {
+    const key = keyFor(row)
+    for (const part of key === undefined ? [] : parts) {
+      if (!rowsByKey.has(part)) rowsByKey.set(part, groupBy(part.rows, keyReader(table, part)))
+      const [first] = rowsByKey.get(part)!.get(key) ?? []
+      if (first) repeated.set(row, [part, first])
+    }
+  }
+  return repeated
+}
+
+/**
+ * Takes the `repeated` rows out of those to insert, where they agree with the earlier ones. `additions` has their keys
+ * and the cells that only they give. Without `stored`, the earlier rows are not stored yet, and `whenLive` is called
+ * if that leaves a doubt.
+ */
+export function splitRepeats(
+  table: Table,
+  bound: BoundTable,
+  repeated: ReadonlyMap<BoundRow, Listed>,
+  stored: StoredTables | undefined,
+  whenLive?: () => void,
+): { inserts: BoundTable; additions: BoundTable } {
+  const [inserts, additions]: [BoundRow[], BoundRow[]] = [[], []]
+  for (const row of bound.rows) {
+    const first = repeated.get(row)
+    const key = table.key.map((name) => valueIn(bound, name)(row) as string)
+    const [storedRow] = (first && stored?.find(table, table.key, key)) ?? []
+    if (!first || (stored && !storedRow)) {
+      inserts.push(row)
+      continue
+    }
+    const isInPlace = (name: string): boolean => {
+      const [cell, earlier] = [writtenCell([bound, row], name), valueIn(first[0], name)(first[1])]
+      if (isKind(cell, 'omitted') || areSame(table, name, cell, earlier)) return true
+      if (storedRow) return isKnown(cell) && areSame(table, name, cell, cellOfRow(table, storedRow, name))
+      const column = columnOf(table, name)
+      return (
+        cell === null && isKind(earlier, 'omitted') && !column.default && !table.triggers.includes('insert')
+      )
+    }
+    const differing = bound.columns.filter((name) => !isInPlace(name))
+    if (differing.length && !stored) whenLive?.()
+    // The server refuses a row that disagrees, and its message names the key.
+    if (differing.some((name) => !isKind(writtenCell(first, name), 'omitted'))) inserts.push(row)
+    else if (differing.length) {
+      const isKept = (name: string): boolean => differing.includes(name) || table.key.includes(name)
+      const values = bound.columns.map((name, at) => (isKept(name) ? (row.values[at] as Value) : OMITTED))
+      additions.push({ values, source: row.source, line: row.line })
+    }
+  }
+  return { inserts: { ...bound, rows: inserts }, additions: { ...bound, rows: additions } }
+}
