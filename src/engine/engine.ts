@@ -75,6 +75,7 @@ export class Engine {
   async seed(source: Source): Promise<void> {
     this.forgetLoads()
     this.written = await this.run('fresh', (context) => seed(context, source))
+    noteCaptures(this.vars, this.written)
   }
 
   /** `isAtOnce`: nothing can have happened since the reset. */

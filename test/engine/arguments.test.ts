@@ -28,7 +28,7 @@ describe.each(databases.slice(0, 1))('mistaken calls on $name', (target) => {
       [() => db.seed(rows, 'insert'), 'db.apply'],
       [() => db.seed(rows, { clean: false }), 'db.apply'],
       [() => db.seed('a.yml', 'b.yml'), 'as a list'],
-      [() => db.apply(rows, { operation: 'delete' }), 'name of an operation'],
+      [() => db.apply(rows, { operaton: 'delete' }), 'name of an operation'],
       [() => db.apply(rows, 'delete-all', { where: 'id = 2' }), 'name of an operation'],
       [() => db.expect(rows, 'contains'), 'must be an object'],
       [() => db.expect(rows, { ignore: { car: 'id' } }), 'a list of columns'],

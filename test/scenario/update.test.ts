@@ -164,12 +164,14 @@ test('check understands paths, variables and shared rows', async () => {
         | daeler.name |
         | Ada         |`,
     {
+      'cucumber-db.config.json': { url: 'sqlite:cars_test.db', migrate: 'schema.sql' },
       'datasets/sale.yml':
         "dealer: [{ id: 7, name: Bob }]\ncar: [{ model: '[var:model]', dealer.name: Bob }]",
       'schema.sql': `create table dealer (id integer primary key, name text unique);
         create table car (id integer primary key, model text, price int, dealer_id int not null default 1 references dealer)`,
     },
   )
+  await project.command(['clean'])
   const { stdout } = await project.command(['check'])
   expect(stdout.match(/^features\S+ .{30}/gm)).toEqual([
     expect.stringMatching(/:18: .*The dataset never/),

@@ -92,7 +92,7 @@ describe.each(databases)('init on $name', (target) => {
     const project = bareProject(KINDS[kind])
     const { code, output } = await project.command(['init', '--url', url])
     expect(code, output).toBe(0)
-    const config = project.read('cucumber-db.config.mjs')
+    const config = project.read(`cucumber-db.config.${kind.startsWith('TypeScript') ? 'ts' : 'mjs'}`)
     expect(config).toContain("keep: [\n    'driver\\'s',\n  ]")
     expect(config + output).not.toContain(password)
     await sql('insert into car values (1)')

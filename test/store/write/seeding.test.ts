@@ -236,7 +236,7 @@ describe.each(targets)('seeding on $name', (target) => {
       expect(await refusal(db.seed(dangling))).toMatch(/^PERMISSION_DENIED .*disableConstraints/)
     const allowed = target.name === 'postgres' ? await open({ url: adminUrl }) : db
     await allowed.seed(dangling)
-    expect(await refusal(allowed.apply(dangling))).toMatch(/^ROW_REJECTED/)
+    expect(await refusal(allowed.apply({ car: [{ id: 1, owner_id: 8 }] }))).toMatch(/^ROW_REJECTED/)
     expect(await lines(sql('select id, owner_id from car'))).toEqual(['1 9'])
     await expect(allowed.kysely.insertInto('car').values({ owner_id: 8 }).execute()).rejects.toThrow(
       /foreign key/i,

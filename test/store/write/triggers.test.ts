@@ -87,7 +87,9 @@ describe.each(targets)('triggers on $name', (target) => {
     const { db, sql } = await fresh(SHOP, { triggers: false, keep: 'log' })
     await sql("insert into log (what) values ('kept')")
     await db.seed({ item: ROWS.item })
-    expect(await refusal(db.apply({ item: [{ id: 5 }, { id: 1 }] }))).toMatch(/^ROW_REJECTED .*Table "item"/)
+    expect(await refusal(db.apply({ item: [{ id: 5 }, { id: 1, name: 'other' }] }))).toMatch(
+      /^ROW_REJECTED .*Table "item"/,
+    )
     await sql("insert into item (id, name) values (9, 'f')")
     expect((await sql('select distinct upper(what) from log order by 1')).flat()).toEqual(['F', 'KEPT'])
   })
