@@ -1,7 +1,8 @@
 import { bindNames, keysOnly } from '../rows/bind/bind.js'
 import { type BoundTable, HIDDEN_CAPTURE, type Load } from '../rows/bind/model.js'
+import type { Conflicts } from '../rows/bind/repeats.js'
 import type { Source } from '../dataset/source.js'
-import { CucumberDbError } from '../errors.js'
+import { CucumberDbError, describePlace, hasCode } from '../errors.js'
 import type { Table } from '../rows/schema/model.js'
 import type { Captures } from '../store/write/context.js'
 import { findOperation } from '../store/operations/operation-names.js'
@@ -15,11 +16,20 @@ export function remember({ vars }: StepContext, captures: Captures = []): void {
   for (const [name, value] of captures) if (!name.startsWith(HIDDEN_CAPTURE)) setVariable(vars, name, value)
 }
 
+/** The server only says that a key is taken. */
+function explaining(conflicts: Conflicts): (error: unknown) => never {
+  return (error) => {
+    if (!hasCode(error, 'ROW_REJECTED') || !error.place) throw error
+    const conflict = conflicts.get(describePlace(error.place))
+    throw conflict ? new CucumberDbError(error.code, `${error.reason}\n${conflict}`, error) : error
+  }
+}
+
 /** Empties the database and loads the dataset, as one write. Gives its rows. */
 export async function seed(context: StepContext, source: Source): Promise<Load> {
   const preparation = { inserts: true, isEmptied: (table: Table) => context.schema.isManaged(table) }
-  const { load: rows } = await prepareLoad(context, await context.loader.load(source), preparation)
-  remember(context, (await resetStore(context, [rows]))[0])
+  const { load: rows, conflicts } = await prepareLoad(context, await context.loader.load(source), preparation)
+  remember(context, (await resetStore(context, [rows]).catch(explaining(conflicts)))[0])
   return rows
 }
 
@@ -44,18 +54,19 @@ async function load(
   )
   const isEmptied = (table: Table): boolean => emptied.has(table)
   const inserts = operation === 'insert' || operation === 'clean-insert' || operation === 'refresh'
-  const { load: rows, additions } = await prepareLoad(
-    context,
-    operation === 'delete' ? keysOnly(dataset, schema) : dataset,
-    {
-      inserts,
-      refreshes: operation === 'refresh',
-      isEmptied,
-      earlier: operation === 'insert' ? earlier : [],
-    },
-  )
+  const {
+    load: rows,
+    additions,
+    conflicts,
+  } = await prepareLoad(context, operation === 'delete' ? keysOnly(dataset, schema) : dataset, {
+    inserts,
+    refreshes: operation === 'refresh',
+    isEmptied,
+    earlier: operation === 'insert' ? earlier : [],
+  })
   if (typeof operation === 'string') {
-    remember(context, await opened.store.write(call, rows, operation, named !== undefined))
+    const written = opened.store.write(call, rows, operation, named !== undefined)
+    remember(context, await written.catch(explaining(conflicts)))
     if (additions.length)
       remember(context, await opened.store.write(call, additions, 'update', named !== undefined))
   } else {

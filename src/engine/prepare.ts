@@ -3,7 +3,7 @@ import { bind } from '../rows/bind/bind.js'
 import type { BindContext } from '../rows/bind/context.js'
 import { followPaths } from '../rows/bind/follow-paths.js'
 import type { BoundTable, Load } from '../rows/bind/model.js'
-import { repeatedRows, splitRepeats, withoutRepeats } from '../rows/bind/repeats.js'
+import { type Conflicts, repeatedRows, splitRepeats, withoutRepeats } from '../rows/bind/repeats.js'
 import { capturedNames, withVariables } from '../rows/bind/variables.js'
 import { type Capture, type DefaultsByTable, readDefaults, withDefaults } from '../rows/fill/defaults.js'
 import type { Table } from '../rows/schema/model.js'
@@ -28,6 +28,7 @@ export interface PreparedLoad {
   load: Load
   /** Cells to write into rows that an earlier load has inserted without them. */
   additions: Load
+  conflicts: Conflicts
 }
 
 async function storedRows(
@@ -72,17 +73,17 @@ async function combined(
   given: Load,
   { earlier = [], whenLive }: Preparation,
 ): Promise<PreparedLoad> {
-  const result: PreparedLoad = { load: [], additions: [] }
+  const result: PreparedLoad = { load: [], additions: [], conflicts: new Map() }
   for (const part of given) {
     const table = context.schema.byId(part.table)
-    const bound = withoutRepeats(table, part)
+    const bound = withoutRepeats(table, part, result.conflicts)
     const repeated = repeatedRows(table, bound, earlier)
     if (!repeated.size) {
       result.load.push(bound)
       continue
     }
     const stored = whenLive ? undefined : await storedTables(context, [table])
-    const { inserts, additions } = splitRepeats(table, bound, repeated, stored, whenLive)
+    const { inserts, additions } = splitRepeats(table, bound, repeated, stored, result.conflicts, whenLive)
     result.load.push(inserts)
     if (additions.rows.length) result.additions.push(additions)
   }
@@ -112,13 +113,13 @@ export async function prepareLoad(
   const defaults = inserts ? readDefaults(binding, refreshes ? undefined : capture) : undefined
   const listed = bound.map((part) => withDefaults(part, defaults?.get(schema.byId(part.table))))
   const linked = await withParentKeys(context, withKnownVariables(listed), preparation, defaults)
-  if (!defaults) return { load: linked, additions: [] }
-  const { load, additions } = await combined(context, linked, preparation)
-  if (!settings.fill) return { load, additions }
+  if (!defaults) return { load: linked, additions: [], conflicts: new Map() }
+  const prepared = await combined(context, linked, preparation)
+  if (!settings.fill) return prepared
 
   const { fill, tablesInvolved } = await import('../rows/fill/fill.js')
   const { probeDefaults } = await import('./probe-defaults.js')
-  const known = withKnownVariables(load)
+  const known = withKnownVariables(prepared.load)
   const tables = tablesInvolved(schema, known)
   const filled = fill(schema, known, await storedRows(context, tables, isEmptied), {
     now: binding.now,
@@ -128,5 +129,5 @@ export async function prepareLoad(
     refreshes,
     capture,
   })
-  return { load: withKnownVariables(filled), additions }
+  return { ...prepared, load: withKnownVariables(filled) }
 }

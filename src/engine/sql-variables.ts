@@ -2,7 +2,7 @@ import { ownEntry } from '../collections.js'
 import { kindNamed } from '../dialects/registry.js'
 import { CucumberDbError, messageOf } from '../errors.js'
 import { textOfValue } from '../rows/bind/user-code.js'
-import { fillPlaceholders, type SqlValueText } from '../sql/placeholders.js'
+import { fillPlaceholders, type SqlValueText, type Standing } from '../sql/placeholders.js'
 import type { Sql } from '../store/session/script.js'
 import { quote } from '../words.js'
 import { readSql, type StepContext } from './context.js'
@@ -33,8 +33,16 @@ export function sqlWithVariables(
   const sql = readSql(loader, input)
   if (typeof input === 'string' || !sql.text.includes('[var:')) return sql
   const { quoting, unquoted } = kindNamed(schema.catalog.dialect).grammar
-  const valueOf = (name: string, isQuoted: boolean): SqlValueText | undefined => {
-    const value = ownEntry(vars, name)
+  const valueOf = (name: string, standing: Standing): SqlValueText | undefined => {
+    const [value, isQuoted] = [ownEntry(vars, name), standing !== 'bare']
+    const refusal = (reason: string): CucumberDbError =>
+      new CucumberDbError('VALUE_INVALID', `${quote(`[var:${name}]`)} ${reason}.`, { place: sql.place })
+    // Either would quietly make a condition find the wrong rows.
+    if (Array.isArray(value))
+      throw refusal(
+        'is a list, and SQL takes one value here. Use a variable for each, or set it to JSON text',
+      )
+    if (value === null && standing === 'inside') throw refusal('is NULL, so it cannot be a part of a text')
     if (value === undefined && use === 'script') {
       const message = `The variable ${quote(name)} is not set, so ${quote(`[var:${name}]`)} stays text in an SQL step.`
       return void settings.warn('VARIABLE_NOT_SET', message)

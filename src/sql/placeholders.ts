@@ -10,8 +10,11 @@ export interface SqlValueText {
   bare?: string | undefined
 }
 
-/** `isQuoted`: it stands inside quotes. Undefined leaves it as it is written. */
-type ValueOf = (name: string, isQuoted: boolean) => SqlValueText | undefined
+/** Without quotes, as all of a string, or as a part of one. */
+export type Standing = 'bare' | 'quoted' | 'inside'
+
+/** Undefined leaves it as it is written. */
+type ValueOf = (name: string, standing: Standing) => SqlValueText | undefined
 
 /** Doubling is safe whether or not the server then takes a backslash for an escape. */
 function escaped(text: string, mark: string, hasEscapes: boolean): string {
@@ -39,14 +42,14 @@ export function fillPlaceholders(sql: string, quoting: Quoting, valueOf: ValueOf
   const inQuotes = ({ text, value, kind }: SqlToken): string => {
     const isString = kind === 'string' || (text[0] === '"' && !!quoting.doubleQuotedStrings)
     const isAlone = isString && new RegExp(`^${stem}\\d+_$`).test(value) && /^['"]/.test(text)
-    const bare = isAlone ? valueOf(names[Number(value.slice(stem.length, -1))]!, true)?.bare : undefined
+    const bare = isAlone ? valueOf(names[Number(value.slice(stem.length, -1))]!, 'quoted')?.bare : undefined
     if (bare) return bare
     const hasEscapes =
       isString && (!!quoting.backslashEscapes || (!!quoting.escapeStrings && /^e/i.test(text)))
     const mark = kind === 'string' ? "'" : text[0] === '[' ? '"' : text[0]!
     const whole = text[0] === '[' ? `"${value.replaceAll('"', '""')}"` : text
     return each(whole, (name, slashes) => {
-      const found = valueOf(name, true)
+      const found = valueOf(name, 'inside')
       // A backslash before the value would escape its first character.
       return (
         found &&
@@ -58,7 +61,7 @@ export function fillPlaceholders(sql: string, quoting: Quoting, valueOf: ValueOf
   const inDollars = ({ value }: SqlToken, isCode: boolean): string => {
     const content = isCode
       ? inCode(value)
-      : each(value, (name, slashes) => valueOf(name, true)?.text.replace(/^/, () => slashes))
+      : each(value, (name, slashes) => valueOf(name, 'inside')?.text.replace(/^/, () => slashes))
     return `$${stem}$${content}$${stem}$`
   }
 
@@ -74,7 +77,7 @@ export function fillPlaceholders(sql: string, quoting: Quoting, valueOf: ValueOf
       }
       if (token.kind === 'string' || token.kind === 'name') return inQuotes(token)
       return each(token.text, (name) => {
-        const found = valueOf(name, false)
+        const found = valueOf(name, 'bare')
         // Spaces keep it apart from a word before it, which could change how the string is read.
         return found && ` ${found.bare ?? literal(found.text, quoting)} `
       })

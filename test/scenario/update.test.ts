@@ -106,17 +106,29 @@ test('steps that it must not touch are left alone, and it says why', async () =>
     'what must not be': 'When it runs "delete from car"\nThen the database is unchanged',
     'its rows are in a file': 'Then the database matches the dataset "empty"',
     'no stored row is like one that it lists': 'Then table "car" contains:\n| model |\n| Saab |',
+    'no row would be left in its table':
+      'When it runs "select 1"\nThen table "car" gained:\n| model |\n| Saab |',
+    'your own matcher fails in "model"': 'Then table "car" contains:\n| id | model |\n| 1 | [long] |',
+    '[not null] would assert much less': `When it runs "update car set price = unixepoch() + 9999"
+      Then table "car" contains:\n| id | price |\n| 1 | [< 100] |`,
     'it is in a Background': `Given an empty table "car"`,
   }
   const scenarios = Object.values(cases).map(
-    (steps, at) => `${at === 5 ? `Rule: R\nBackground:\nThen ${WRONG}\n` : ''}Scenario: ${at}\n${steps}\n`,
+    (steps, at) =>
+      `${steps.startsWith('Given') ? `Rule: R\nBackground:\nThen ${WRONG}\n` : ''}Scenario: ${at}\n${steps}\n`,
   )
   const feature = HEAD + scenarios.join('')
-  const project = projectWith(feature, { 'datasets/empty.yml': 'car: []' })
+  const project = projectWith(feature, {
+    'datasets/empty.yml': 'car: []',
+    'cucumber-db.config.json': undefined,
+    'cucumber-db.config.js': `export default { url: 'sqlite::memory:', migrate: 'schema.sql',
+      matchers: { long: (text) => text.length > 9 } }`,
+  })
   const run = await project.cucumber([], UPDATE)
   expect(run.scenarios.map(({ error }) => error)).toEqual(
     Object.keys(cases).map((reason) => expect.stringContaining(`${reason}.`)),
   )
+  expect(run.stderr.match(/^cucumber-db: Did not update the step at /gm)).toHaveLength(scenarios.length)
   expect(project.read('features/a.feature')).toBe(feature)
 })
 
@@ -166,8 +178,8 @@ test('check understands paths, variables and shared rows', async () => {
     {
       'cucumber-db.config.json': { url: 'sqlite:cars_test.db', migrate: 'schema.sql' },
       'datasets/sale.yml':
-        "dealer: [{ id: 7, name: Bob }]\ncar: [{ model: '[var:model]', dealer.name: Bob }]",
-      'schema.sql': `create table dealer (id integer primary key, name text unique);
+        "dealer: [{ id: 7, name: Bob, since: '[now]' }]\ncar: [{ model: '[var:model]', dealer.name: Bob }]",
+      'schema.sql': `create table dealer (id integer primary key, name text unique, since timestamp);
         create table car (id integer primary key, model text, price int, dealer_id int not null default 1 references dealer)`,
     },
   )

@@ -21,6 +21,9 @@ import { onlyStatement } from '../../store/statements/query.js'
 import { type ReportFinding, reporting } from './findings.js'
 import { reportDuplicates, reportOmissions, type Rows } from './rows.js'
 
+/** `[now]` is one instant in all of a scenario's datasets. */
+const START = Date.now()
+
 const CHANGES_SCHEMA = /^(?:CREATE|ALTER|RENAME)$/
 
 /** What checking one request found, and what it means for the steps after it. */
@@ -83,7 +86,7 @@ export class RequestChecker {
       loader,
       purpose,
       report,
-      now: settings.now ?? Date.now(),
+      now: settings.now ?? START,
       vars: {},
       whenLive() {},
     }

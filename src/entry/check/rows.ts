@@ -1,5 +1,5 @@
 import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
-import { doAgree } from '../../rows/bind/repeats.js'
+import { disagreement } from '../../rows/bind/repeats.js'
 import { valueIn } from '../../rows/bind/reshape.js'
 import { groupBy } from '../../collections.js'
 import { CucumberDbError, describePlace } from '../../errors.js'
@@ -48,7 +48,7 @@ export function reportDuplicates(
                 typeof valueIn(part, name)(row) === 'string' &&
                 typeof valueIn(ofTable[first.at]!, name)(first.row) === 'string',
             )
-          if (isElsewhere && listsKey && doAgree(table, [ofTable[first.at]!, first.row], [part, row]))
+          if (isElsewhere && listsKey && !disagreement(table, [ofTable[first.at]!, first.row], [part, row]))
             continue
           const reason = `Duplicate key in table ${quote(table.label)}: ${describeTuple(key, tuple.values)} is also given at ${describePlace(placeOfRow(first.row))}.`
           report(new CucumberDbError('ROW_REJECTED', reason, { place: placeOfRow(row) }))

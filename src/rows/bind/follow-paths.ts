@@ -94,10 +94,10 @@ class PathFollower {
       const isBlank = wanted.every(({ value }) => value === null)
       const parent = isBlank ? undefined : this.choose(table, row, hop, [...wanted, ...given])
       chosen.set(hop.key, parent)
-      for (const at of open) {
-        if (parent) row.values[positions[at]!] = this.keyCell(parent, parentColumns[at]!)
-        else if (columnOf(table, columns[at]!).nullable) row.values[positions[at]!] = null
-      }
+      // One NULL is enough for a key. If none is allowed, the server says so, and `fill` picks no other parent.
+      const nullable = open.filter((at) => columnOf(table, columns[at]!).nullable)
+      for (const at of parent || !nullable.length ? open : nullable)
+        row.values[positions[at]!] = parent ? this.keyCell(parent, parentColumns[at]!) : null
       if (row.supplied) row.supplied = row.supplied.filter((name) => !columns.includes(name))
     }
     return chosen
@@ -107,7 +107,11 @@ class PathFollower {
     const { schema, supply } = this.options
     const found = this.parents.matching(parent, criteria)
     if (found.length === 1) return found[0]!
-    if (!found.length && supply && schema.isManaged(parent)) return this.make(parent, criteria, row)
+    const byKey = criteria.filter(({ hops, column }) => !hops.length && parent.key.includes(column))
+    const isKeyTaken =
+      byKey.length > 0 && byKey.length >= parent.key.length && this.parents.matching(parent, byKey).length > 0
+    const mayMake = !isKeyTaken && schema.isManaged(parent)
+    if (!found.length && supply && mayMake) return this.make(parent, criteria, row)
     const subject = `This row of table ${quote(table.label)} refers to the ${quote(parent.label)} with ${describeCriteria(criteria)}`
     const place = placeOfRow(row)
     if (found.length)
@@ -116,12 +120,10 @@ class PathFollower {
         `${subject}, and ${count(found.length, 'row')} fit. List another column that tells them apart.`,
         { place },
       )
-    const orFill = schema.isManaged(parent) ? ', or set the option "fill" to have it made' : ''
-    throw new CucumberDbError(
-      'DANGLING_REFERENCE',
-      `${subject}, and there is none. Add that row first${orFill}.`,
-      { place },
-    )
+    const advice = isKeyTaken
+      ? 'The row with that key has other values.'
+      : `Add that row first${mayMake ? ', or set the option "fill" to have it made' : ''}.`
+    throw new CucumberDbError('DANGLING_REFERENCE', `${subject}, and there is none. ${advice}`, { place })
   }
 
   private make(table: Table, criteria: readonly Criterion[], child: BoundRow): ParentRow {

@@ -1,15 +1,25 @@
 import { groupBy, signature } from '../../collections.js'
+import { describePlace } from '../../errors.js'
+import { quote } from '../../words.js'
 import type { Table } from '../schema/model.js'
 import { columnOf, columnsOf } from '../schema/names.js'
 import { keyOf } from '../values/codecs/index.js'
-import { type Expected, isKind, isKnown, OMITTED, type Value } from '../values/value.js'
-import type { BoundRow, BoundTable } from './model.js'
+import { type Expected, isKind, isKnown, isSpelledByServer, OMITTED, type Value } from '../values/value.js'
+import { type BoundRow, type BoundTable, placeOfRow } from './model.js'
 import { valueIn } from './reshape.js'
 import { cellOfRow, type StoredTables } from './stored-tables.js'
 
 // Small datasets each list the rows that they need, so several may list the same one.
 
 type Listed<V extends Expected = Value> = [bound: BoundTable<V>, row: BoundRow<V>]
+
+/** By the place of a row, why it is not the one that was listed before with its key. */
+export type Conflicts = Map<string, string>
+
+function noteConflict(conflicts: Conflicts, row: BoundRow, first: BoundRow, reason: string): void {
+  const text = `The row at ${describePlace(placeOfRow(first))} has the same key, but ${reason}.`
+  conflicts.set(describePlace(placeOfRow(row)), text)
+}
 
 /** The cell that a dataset wrote, and not the option `defaults` or `fill`. */
 function writtenCell<V extends Expected>([bound, row]: Listed<V>, name: string): Expected {
@@ -22,11 +32,15 @@ function areSame(table: Table, name: string, a: Expected, b: Expected): boolean 
   return a === b || key(a) === key(b)
 }
 
-/** Whether the cells that both rows give are equal. */
-export function doAgree<V extends Expected>(table: Table, a: Listed<V>, b: Listed<V>): boolean {
-  return a[0].columns.every((name) => {
+/** The first column that both rows give, with different values. */
+export function disagreement<V extends Expected>(
+  table: Table,
+  a: Listed<V>,
+  b: Listed<V>,
+): string | undefined {
+  return a[0].columns.find((name) => {
     const cells = [writtenCell(a, name), writtenCell(b, name)] as const
-    return cells.some((cell) => isKind(cell, 'omitted')) || areSame(table, name, ...cells)
+    return !cells.some((cell) => isKind(cell, 'omitted')) && !areSame(table, name, ...cells)
   })
 }
 
@@ -42,7 +56,7 @@ function keyReader(table: Table, bound: BoundTable): (row: BoundRow) => string |
 }
 
 /** Makes one row of those that several datasets of a load list with the same key and agreeing cells. */
-export function withoutRepeats(table: Table, bound: BoundTable): BoundTable {
+export function withoutRepeats(table: Table, bound: BoundTable, conflicts: Conflicts): BoundTable {
   if (bound.rows.at(-1)?.source === bound.rows[0]?.source) return bound
   const keyFor = keyReader(table, bound)
   const firsts = new Map<string | undefined, number>()
@@ -51,7 +65,9 @@ export function withoutRepeats(table: Table, bound: BoundTable): BoundTable {
     const key = keyFor(row)
     const at = firsts.get(key)
     const first = at === undefined ? undefined : rows[at]!
-    if (!first || first.source === row.source || !doAgree(table, [bound, first], [bound, row])) {
+    const differing = first && disagreement(table, [bound, first], [bound, row])
+    if (differing) noteConflict(conflicts, row, first, `another value in ${quote(differing)}`)
+    if (!first || first.source === row.source || differing) {
       if (key !== undefined && !first) firsts.set(key, rows.length)
       rows.push(row)
       continue
@@ -97,6 +113,7 @@ export function splitRepeats(
   bound: BoundTable,
   repeated: ReadonlyMap<BoundRow, Listed>,
   stored: StoredTables | undefined,
+  conflicts: Conflicts,
   whenLive?: () => void,
 ): { inserts: BoundTable; additions: BoundTable } {
   const [inserts, additions]: [BoundRow[], BoundRow[]] = [[], []]
@@ -110,18 +127,27 @@ export function splitRepeats(
     }
     const isInPlace = (name: string): boolean => {
       const [cell, earlier] = [writtenCell([bound, row], name), valueIn(first[0], name)(first[1])]
-      if (isKind(cell, 'omitted') || areSame(table, name, cell, earlier)) return true
-      if (storedRow) return isKnown(cell) && areSame(table, name, cell, cellOfRow(table, storedRow, name))
       const column = columnOf(table, name)
+      if (storedRow && isKnown(cell)) {
+        if (areSame(table, name, cell, cellOfRow(table, storedRow, name))) return true
+        if (!isSpelledByServer(column.type)) return false
+      }
+      if (isKind(cell, 'omitted') || areSame(table, name, cell, earlier)) return true
+      if (storedRow) return false
       return (
         cell === null && isKind(earlier, 'omitted') && !column.default && !table.triggers.includes('insert')
       )
     }
     const differing = bound.columns.filter((name) => !isInPlace(name))
     if (differing.length && !stored) whenLive?.()
-    // The server refuses a row that disagrees, and its message names the key.
-    if (differing.some((name) => !isKind(writtenCell(first, name), 'omitted'))) inserts.push(row)
-    else if (differing.length) {
+    const changed = differing.find((name) => !isKind(writtenCell(first, name), 'omitted'))
+    if (changed) {
+      const listed = disagreement(table, [bound, row], first)
+      const reason = listed ? `another value in ${quote(listed)}` : `its ${quote(changed)} has changed since`
+      noteConflict(conflicts, row, first[1], reason)
+      // Whether that is an error is for the server to say: a trigger or a conflict clause may take the row.
+      inserts.push(row)
+    } else if (differing.length) {
       const isKept = (name: string): boolean => differing.includes(name) || table.key.includes(name)
       const values = bound.columns.map((name, at) => (isKept(name) ? (row.values[at] as Value) : OMITTED))
       additions.push({ values, source: row.source, line: row.line })

@@ -80,6 +80,7 @@ function editFor(lines: string[], step: ScenarioStep, check: Check, rewrite: Rew
 /** With `CUCUMBER_DB_UPDATE=1`: collects the edits of a run, and writes them at its end, while line numbers still hold. */
 export class FeatureUpdates {
   private readonly files = new Map<string, FeatureFile>()
+  private readonly leftAlone = new Set<string>()
 
   /** Call it before a scenario of this file runs. */
   watch({ file }: Place): void {
@@ -89,7 +90,10 @@ export class FeatureUpdates {
 
   /** Notes how a failing step would pass. Returns a sentence for its failure. */
   note(step: ScenarioStep, check: Check, rewrite: Rewrite | undefined): string {
-    const leave = (reason: string): string => `CUCUMBER_DB_UPDATE leaves this step alone, since ${reason}.`
+    const leave = (reason: string): string => {
+      this.leftAlone.add(`Did not update the step at ${describePlace(step.place)}: ${reason}.`)
+      return `CUCUMBER_DB_UPDATE leaves this step alone, since ${reason}.`
+    }
     const reason = reasonToLeave(step, check)
     if (reason) return leave(reason)
     if (!rewrite || 'refusal' in rewrite) return leave(rewrite?.refusal ?? 'no step can assert all of that')
@@ -108,6 +112,12 @@ export class FeatureUpdates {
 
   /** Returns a line for each step. */
   write(): string[] {
+    const left = [...this.leftAlone]
+    this.leftAlone.clear()
+    return [...this.writeFiles(), ...left]
+  }
+
+  private writeFiles(): string[] {
     return [...this.files].flatMap(([path, { content, edits }]) => {
       const all = [...edits.values()].sort((a, b) => a.first - b.first)
       edits.clear()

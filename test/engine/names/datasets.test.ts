@@ -76,8 +76,11 @@ describe.each(targets)('on $name', (target) => {
       await WAYS[way](db, sources)
       expect(await sql('select id, name, email, town_id from person')).toEqual([['5', 'Ada', 'ada@sea', '1']])
       expect(await sql('select skipper_id from boat')).toEqual([['5']])
-      for (const refused of [[{ town }, { town: [{ id: 1, name: 'Riga' }] }], [{ town: [...town, ...town] }]])
-        expect((await failure(WAYS[way](db, refused))).code).toBe('ROW_REJECTED')
+      expect((await failure(WAYS[way](db, [{ town: [...town, ...town] }]))).code).toBe('ROW_REJECTED')
+      expect(await failure(WAYS[way](db, [{ town }, { town: [{ id: 1, name: 'Riga' }] }]))).toMatchObject({
+        code: 'ROW_REJECTED',
+        message: expect.stringContaining('has the same key, but another value in "name"'),
+      })
     },
   )
 
@@ -88,6 +91,15 @@ describe.each(targets)('on $name', (target) => {
     await db.apply({ town })
     expect(await lines(sql('select name from town order by id'))).toEqual(['Kiel', 'Riga'])
     expect((await failure(db.apply({ town: [{ id: 2, name: 'Riga' }] }))).code).toBe('ROW_REJECTED')
+  })
+
+  test('a row that has changed since is not taken for loaded', async () => {
+    const { db, sql } = await fresh(HARBOUR)
+    await db.seed({ town })
+    await sql("update town set name = 'Riga'")
+    expect((await failure(db.apply({ town }))).message).toContain('its "name" has changed since')
+    await db.apply({ town: [{ id: 1, name: 'Riga' }] })
+    expect(await sql('select id, name from town')).toEqual([['1', 'Riga']])
   })
 
   test('an export takes children and wildcards, and loads beside the rows that it shares', async () => {

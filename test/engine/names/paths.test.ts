@@ -131,6 +131,16 @@ describe.each(targets)('on $name', (target) => {
     )
   })
 
+  test('fill picks no parent for a NULL, and makes none under a key that is taken', async () => {
+    const { db, sql } = await fresh(HARBOUR, { fill: true })
+    await db.seed({ town: [{ id: 1, name: 'Kiel' }] })
+    expect((await failure(db.apply({ pier: [{ code: 'A', 'town.name': null }] }))).code).toBe('ROW_REJECTED')
+    expect((await failure(db.apply({ pier: [{ town_id: 1, 'town.name': 'Riga' }] }))).message).toContain(
+      'The row with that key has other values.',
+    )
+    expect(await sql('select (select count(*) from pier), name from town')).toEqual([['0', 'Kiel']])
+  })
+
   test("an assertion compares the parent's value, and shows it", async () => {
     const { db } = await fresh(HARBOUR)
     await db.seed({ ...PEOPLE, boat: [{ name: 'Tern', 'skipper.email': 'ada@riga' }] })
@@ -198,6 +208,21 @@ describe.each(targets)('on $name', (target) => {
     const { message } = await failure(expect(db).to.haveNoOtherChanges())
     expect(message).toContain('{ email: "bob@sea", "town.name": "Kiel" }')
     expect(message).toContain('{ id: "[not null]", boat_id: "[var:tern]", token: "[var:session]" }')
+  })
+
+  test("suggested steps leave out an application's random ids, but not long words", async () => {
+    const { db, sql } =
+      await fresh(`create table login (id varchar(40) primary key, email varchar(40) unique, seen int);
+      create table visit (token varchar(40), kind varchar(40), login_id varchar(40), foreign key (login_id) references login (id));`)
+    await db.seed({ login: [{ id: 'ijzctSSNxXUjfwsgpL3mMoX07T9eBNBT', email: 'ada@kiel' }] })
+    await db.mark()
+    await sql(`update login set seen = 1;
+      insert into visit select 'cjld2cjxh0000qzrmn831i7rn', 'getUserAccountByIdAndName', id from login`)
+    const { message } = await failure(expect(db).to.haveNoOtherChanges())
+    expect(message).toContain('{ email: "ada@kiel", seen: "1" }')
+    expect(message).toContain(
+      '{ token: "[not null]", kind: "getUserAccountByIdAndName", "login.email": "ada@kiel" }',
+    )
   })
 
   test('ignored columns come last in a failure', async () => {

@@ -47,6 +47,21 @@ describe.each(targets)('on $name', (target) => {
     ])
   })
 
+  test('a list, or NULL inside a text, is refused where it would find the wrong rows', async () => {
+    const { db } = await fresh(POST)
+    Object.assign(db.vars, { slugs: ['a', 'b'], none: null })
+    for (const [condition, reason] of [
+      ['slug in ([var:slugs])', 'is a list'],
+      ["slug like '%[var:none]%'", 'is NULL'],
+    ])
+      expect(
+        await failure(expect(db).to.returnRows(`select id from post where ${condition}`, [])),
+      ).toMatchObject({
+        code: 'VALUE_INVALID',
+        message: expect.stringContaining(reason),
+      })
+  })
+
   test('any text stays text in an SQL step', async () => {
     const { db, sql } = await fresh(POST)
     const text = fc.array(fc.constantFrom(...'\'"\\`;$-/*#[] é\n%', '$$', '--', '[var:text]', "');", '$&'), {

@@ -5,7 +5,7 @@ import { codecFor } from '../../../rows/values/codecs/index.js'
 import { cellWriter } from '../../export/writers/cells.js'
 import {
   type FailureClock,
-  holdsUuid,
+  holdsRandomId,
   isEpoch,
   isGeneratedMoment,
   isRandomUuid,
@@ -60,7 +60,8 @@ export function cellSuggester(
     const isTemporal = kind === 'timestamp' || kind === 'date' || kind === 'time'
     const time = timeMatcher(column, codec.key(value), isNew, clock)
     if (time) return time
-    if (holdsUuid(column, value) || value.length > LONGEST_VALUE || redact(value) !== value) return NOT_NULL
+    if (holdsRandomId(column, value) || value.length > LONGEST_VALUE || redact(value) !== value)
+      return NOT_NULL
     // A time shows by itself whether it came from the column's default. A random number or token does not.
     if (isTemporal) return undefined
     if (column.default?.volatile && !column.counter && kind !== 'uuid') return NOT_NULL

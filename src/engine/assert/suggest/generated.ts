@@ -31,13 +31,20 @@ export function isRandomUuid(text: string): boolean {
   return new Set(text.replace(/^\\x|-/g, '').toLowerCase()).size > 6
 }
 
-/** Whether the whole value is a random UUID, as text or as 16 bytes. */
-export function holdsUuid({ type }: Column, value: string): boolean {
+/** As a cuid, a nanoid or a token is: unlike words, it falls into very short runs of letters and digits. */
+function isRandomText(text: string): boolean {
+  if (!/^[\w-]{20,128}$/.test(text) || text.split(/[_-]/).length > 4) return false
+  const runs = text.match(/[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+/g) ?? []
+  return text.length < runs.length * (/\d/.test(text) ? 3.5 : 2.5)
+}
+
+/** Whether the whole value is random text, or a random UUID as text or as 16 bytes. */
+export function holdsRandomId({ type }: Column, value: string): boolean {
   const isUuid =
     type.kind === 'binary'
       ? type.maxBytes === 16 && value.length === 34
       : value.length === 36 && value.search(UUID) === 0
-  return isUuid && isRandomUuid(value)
+  return isUuid ? isRandomUuid(value) : type.kind === 'text' && isRandomText(value)
 }
 
 /** Whether a time is a whole number of periods away from some moment of the scenario. */

@@ -1,7 +1,7 @@
 import { append } from '../../../collections.js'
 import { squeezed } from '../../../rows/schema/names.js'
 import { sourceOfVariable } from '../../captures.js'
-import { holdsUuid, NOT_NULL } from './generated.js'
+import { holdsRandomId, NOT_NULL } from './generated.js'
 import type { SuggestedCell, SuggestedStep } from './model.js'
 
 const SHORTEST_DISTINCT = 8
@@ -13,10 +13,10 @@ interface Occurrence {
   at: number
 }
 
-/** The same for cells that hold one generated value: a UUID anywhere, or an id and the foreign keys to it. */
+/** The same for cells that hold one generated value: a random one anywhere, or an id and the foreign keys to it. */
 function identityOf({ table, columns }: SuggestedStep, at: number, value: string): string {
   const column = columns[at]!
-  if (holdsUuid(column, value)) return value
+  if (holdsRandomId(column, value)) return value
   const key = table.foreignKeys.find(({ columns: names }) => names.includes(column.name))
   const target = key
     ? [key.parent, key.parentColumns[key.columns.indexOf(column.name)]]
@@ -43,7 +43,7 @@ function occurrencesIn(steps: readonly SuggestedStep[]): Map<string, Occurrence[
 
 function isGenerated({ step, row, at }: Occurrence): boolean {
   const column = step.columns[at]!
-  return holdsUuid(column, row[at]!.value!) || (step.change === 'gained' && column.counter !== undefined)
+  return holdsRandomId(column, row[at]!.value!) || (step.change === 'gained' && column.counter !== undefined)
 }
 
 /** A short value such as 1 is in a variable by chance, unless it was captured from there or is named after its table. */

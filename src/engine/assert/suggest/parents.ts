@@ -11,12 +11,14 @@ import type { SuggestedStep } from './model.js'
 const LONGEST_NAME = 60
 const LIKELY_NAME = /name|title|label/i
 const SECRET = /pass|token|secret|hash|salt/i
+const ID = /^(?:.*_)?(?:uu)?id$|[a-z]I[dD]$|^ID$/
 
 /** The columns that tell a table's rows apart in words, the likeliest first. */
 export function readableKeys(table: Table): Column[] {
   const partial = (table.partialKeys ?? []).map(String)
   return table.uniqueKeys
-    .filter((key) => key.length === 1 && !partial.includes(String(key)) && !SECRET.test(key[0]!))
+    .filter((key) => key.length === 1 && !partial.includes(String(key)))
+    .filter(([name]) => !SECRET.test(name!) && !ID.test(name!))
     .map(([name]) => columnOf(table, name!))
     .filter(({ type }) => type.kind === 'text')
     .sort((a, b) => Number(LIKELY_NAME.test(b.name)) - Number(LIKELY_NAME.test(a.name)))

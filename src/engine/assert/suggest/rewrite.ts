@@ -1,8 +1,10 @@
+import { ownEntry } from '../../../collections.js'
 import type { Grid } from '../../../rows/compare/grid.js'
 import { pairRows, UNPAIRED } from '../../../rows/compare/pairing.js'
 import { nearestRows } from '../../../rows/compare/rows.js'
 import type { Table } from '../../../rows/schema/model.js'
 import { columnOf } from '../../../rows/schema/names.js'
+import { quote } from '../../../words.js'
 import type { StepContext } from '../../context.js'
 import type { Rewrite } from '../context.js'
 import { cellSuggester } from './cells.js'
@@ -57,5 +59,16 @@ export function rewriteTable(
       from !== undefined && at < listed && grid.cellFits(from, actual, at) ? undefined : write(actual),
     ),
   }))
+  if (!rows.length) return { refusal: 'no row would be left in its table' }
+  // These would make a step that passes whatever the value, or never.
+  for (const { from, cells } of rows)
+    for (const [at, cell] of cells.slice(0, from === undefined ? 0 : listed).entries()) {
+      const [want, name] = [grid.wants[from!]![at], names[at]!]
+      const matcher = typeof want === 'object' && /^\[([^:\]]+)/.exec(want?.text ?? '')?.[1]
+      if (cell !== undefined && matcher && ownEntry(context.settings.matchers, matcher))
+        return { refusal: `your own matcher fails in ${quote(name)}` }
+      if (cell === NOT_NULL && want !== null && !(areGained && columnOf(table, name).counter))
+        return { refusal: `${quote(name)} may differ in each run, and [not null] would assert much less` }
+    }
   return { table: { added: lacks, rows } }
 }

@@ -1,5 +1,5 @@
 import type { TextRow } from '../../../rows/values/value.js'
-import { columnsOf, describeTable } from '../../../rows/schema/names.js'
+import { describeTable } from '../../../rows/schema/names.js'
 import { count } from '../../../words.js'
 import type { StepContext } from '../../context.js'
 import type { ChangeKind, StepWording } from '../../requests.js'
@@ -38,11 +38,9 @@ function updatedPositions(
   const name = names.find(
     (at) => unignored.includes(at) && cells.every((row) => row[at]!.isLiteral && row[at]!.value),
   )
-  const isGenerated = columnsOf(table, table.key).some(
-    ({ counter, default: given }) => counter || given?.volatile,
-  )
-  const key =
-    isGenerated && name !== undefined ? [name] : [...columns.keys()].filter((at) => columns[at]!.isKey)
+  const ownKey = [...columns.keys()].filter((at) => columns[at]!.isKey)
+  const isGenerated = ownKey.some((at) => table.columns[at]!.counter || !isLiteral(at))
+  const key = isGenerated && name !== undefined ? [name] : ownKey
   if (!key.every((at) => unignored.includes(at) && isLiteral(at))) return unignored
   // A time stamp in whole seconds may stay the same in one run and change in the next.
   const mayTick = (at: number): boolean =>
