@@ -225,6 +225,20 @@ describe.each(targets)('on $name', (target) => {
     )
   })
 
+  test.each([
+    ['$2b$10$N9qo8uLOickgx2ZMRZoMyeIjZAgcfl7p92ldGxad68LJZdL17lhWy', true],
+    ['3f41eb7933176da38b776c8f153430ca:6a4ee6f9a12bb2c0cb249372f80137ae', true],
+    ['https://cars.example/a/3f41eb7933176da38b776c8f153430ca', false],
+    ['com.example.shop.orders.ShippingConfirmationHandler', false],
+    ['SKU-2024-01-AB12-CD34-EF56', false],
+  ])('is %s left out of a suggested step? %s', async (text, isLeftOut) => {
+    const { db, sql } = await fresh('create table note (body varchar(80))')
+    await db.mark()
+    await sql(`insert into note values ('${text}')`)
+    const { message } = await failure(expect(db).to.haveNoOtherChanges())
+    expect(message).toContain(`{ body: "${isLeftOut ? '[not null]' : text}" }`)
+  })
+
   test('ignored columns come last in a failure', async () => {
     const columns = [1, 2, 3, 4].map((at) => `noise_${at}`)
     const { db, sql } = await fresh(

@@ -31,9 +31,11 @@ export function isRandomUuid(text: string): boolean {
   return new Set(text.replace(/^\\x|-/g, '').toLowerCase()).size > 6
 }
 
-/** As a cuid, a nanoid or a token is: unlike words, it falls into very short runs of letters and digits. */
+/** As a cuid, a token or a hash is: unlike words, it falls into very short runs of letters and digits. */
 function isRandomText(text: string): boolean {
-  if (!/^[\w-]{20,128}$/.test(text) || text.split(/[_-]/).length > 4) return false
+  const isId = /^[\w-]{20,128}$/.test(text) && text.split(/[_-]/).length <= 4
+  const isHash = /^[\w$:.,=+/-]{40,300}$/.test(text) && /[a-z\d]{16}/i.test(text) && !text.includes('://')
+  if (!isId && !isHash) return false
   const runs = text.match(/[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+/g) ?? []
   return text.length < runs.length * (/\d/.test(text) ? 3.5 : 2.5)
 }
