@@ -89,11 +89,14 @@ export class Engine {
       await this.run(preloaded ? 'cached' : 'fresh', async (context) => {
         if (preloaded && !isAtOnce) await this.opened.store.confirm(context.call, preloaded.step)
         remember(context, preloaded?.captures)
-        loads.push(preloaded?.load ?? (await perform(context, each, this.written)))
+        const { rows, inserted = [] } = preloaded
+          ? { rows: preloaded.load, inserted: preloaded.load }
+          : await perform(context, each, this.written)
+        loads.push(rows)
+        noteCaptures(this.vars, rows)
+        this.written = [...this.written, ...inserted].slice(-MOST_PARTS_REMEMBERED)
         schema = context.schema
       })
-      noteCaptures(this.vars, loads.at(-1)!)
-      this.written = [...this.written, ...loads.at(-1)!].slice(-MOST_PARTS_REMEMBERED)
     }
     return () =>
       summarize(schema, this.settings.timeZone, loads.length > 1 ? mergeTables(loads.flat()) : loads[0]!)

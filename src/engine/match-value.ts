@@ -20,21 +20,20 @@ const MOMENT: ColumnType = { kind: 'timestamp', sql: 'a time', precision: 6, zon
 const NUMBER: ColumnType = { kind: 'decimal', sql: 'a number' }
 const TEXT: ColumnType = { kind: 'text', sql: 'text' }
 
-/** JSON has times, and often numbers, only as text. Such a text counts as one if the cell calculates. */
+const CALCULATES = /^\[(?:now|[<>]|(?![a-z]+:).*\+-)/i
+
+/** JSON has times, and often numbers, only as text. A text has to be one if the cell calculates. */
 function typeOf(value: unknown, cell: unknown): ColumnType {
   if (typeof value === 'number' || typeof value === 'bigint') return NUMBER
   if (typeof value === 'boolean') return { kind: 'boolean', sql: 'a boolean' }
   if (types.isDate(value)) return MOMENT
   if (types.isUint8Array(value)) return { kind: 'binary', sql: 'bytes' }
   if (typeof value === 'object' && value) return { kind: 'json', sql: 'JSON' }
-  const calculates = typeof cell === 'string' ? /^\[(?:now|[<>]|.*\+-)/i.test(cell) : true
+  const calculates =
+    typeof cell === 'string' ? CALCULATES.test(cell) : typeof cell === 'number' || types.isDate(cell)
   if (typeof value !== 'string' || !calculates) return TEXT
   if (/^\d{4}-\d\d-\d\d$/.test(value)) return { kind: 'date', sql: 'a date' }
-  return /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d/.test(value)
-    ? MOMENT
-    : /^-?\d+(?:\.\d+)?$/.test(value)
-      ? NUMBER
-      : TEXT
+  return types.isDate(cell) || /now|\d{4}-\d\d-\d\d/i.test(`${value} ${String(cell)}`) ? MOMENT : NUMBER
 }
 
 function fits(value: unknown, cell: unknown, context: BindContext): boolean {
@@ -58,6 +57,10 @@ function fits(value: unknown, cell: unknown, context: BindContext): boolean {
 export function matchValue(value: unknown, cell: unknown, context: BindContext): void {
   if (cell === undefined)
     throw misuse('db.match takes a value and a cell, as in db.match(body.id, "[capture:id]").')
+  if (types.isMap(value) || types.isSet(value) || types.isNativeError(value))
+    throw misuse(
+      'db.match takes no Map, Set or Error, since as JSON each is {}. Pass a list or a plain object.',
+    )
   const spell = (given: unknown): string =>
     given === undefined ? 'undefined' : typeof given === 'string' ? quote(given) : String(textOfValue(given))
   let reason = ''

@@ -33,19 +33,26 @@ export async function seed(context: StepContext, source: Source): Promise<Load> 
   return rows
 }
 
+/** `inserted` has the rows that a later dataset may list again. */
+export interface Performed {
+  rows: Load
+  inserted?: Load
+}
+
 async function load(
   context: StepContext,
-  { input, operation: named, unnamed }: Action & { kind: 'load' },
+  { input, operation: named, unnamed, isFurtherRow }: Action & { kind: 'load' },
   earlier: readonly BoundTable[],
-): Promise<Load> {
+): Promise<Performed> {
   const { call, opened, schema, settings, loader } = context
-  const operation = findOperation(named ?? unnamed ?? 'insert', settings.operations)
+  const given = findOperation(named ?? unnamed ?? 'insert', settings.operations)
+  const operation = given === 'clean-insert' && isFurtherRow ? 'insert' : given
   const dataset = await readInput(loader, input)
-  if (operation === 'none') return []
+  if (operation === 'none') return { rows: [] }
   const names = bindNames(dataset, bindContext(context, 'seed'))
   if (operation === 'delete-all' || operation === 'truncate-table') {
     await opened.store.write(call, names, operation, named !== undefined)
-    return names
+    return { rows: names }
   }
   const emptied = new Set(
     names
@@ -77,15 +84,15 @@ async function load(
       )
     remember(context, await opened.local.store.write(call, rows, operation, true))
   }
-  return rows
+  return { rows, inserted: inserts ? [...rows, ...additions] : [] }
 }
 
-/** Gives the rows that it wrote. `earlier` has those of the loads since the last reset. */
+/** `earlier` has the rows that were inserted since the last reset. */
 export async function perform(
   context: StepContext,
   action: Action,
   earlier: readonly BoundTable[],
-): Promise<Load> {
+): Promise<Performed> {
   const { call, opened, schema } = context
   if (action.kind === 'load') return load(context, action, earlier)
   if (action.kind === 'script')
@@ -100,5 +107,5 @@ export async function perform(
       false,
     )
   }
-  return []
+  return { rows: [] }
 }

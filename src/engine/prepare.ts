@@ -113,8 +113,10 @@ export async function prepareLoad(
   const defaults = inserts ? readDefaults(binding, refreshes ? undefined : capture) : undefined
   const listed = bound.map((part) => withDefaults(part, defaults?.get(schema.byId(part.table))))
   const linked = await withParentKeys(context, withKnownVariables(listed), preparation, defaults)
-  if (!defaults) return { load: linked, additions: [], conflicts: new Map() }
-  const prepared = await combined(context, linked, preparation)
+  const alone: PreparedLoad = { load: linked, additions: [], conflicts: new Map() }
+  if (!defaults) return alone
+  // A refresh takes a row any number of times, and the last one wins.
+  const prepared = refreshes ? alone : await combined(context, linked, preparation)
   if (!settings.fill) return prepared
 
   const { fill, tablesInvolved } = await import('../rows/fill/fill.js')

@@ -15,7 +15,14 @@ export type SqlInput = string | Sql
 
 /** What a seeding step or a tag asks for. Without `operation`, rows are inserted, and never into a kept table. */
 export type Action =
-  | { kind: 'load'; input: Input; operation?: string | undefined; unnamed?: 'delete-all' | 'refresh' }
+  | {
+      kind: 'load'
+      input: Input
+      operation?: string | undefined
+      unnamed?: 'delete-all' | 'refresh'
+      /** It is for a later row of a step's variables, so it adds to what the first has loaded. */
+      isFurtherRow?: boolean
+    }
   | { kind: 'empty-table'; table: string; place?: Place }
   | { kind: 'empty-database' }
   | { kind: 'script'; sql: SqlInput }
@@ -30,7 +37,11 @@ export function eachLoadOf(action: Action): Action[] {
   if (!loadsOfAction.has(action))
     loadsOfAction.set(
       action,
-      vars.rows.map((row) => ({ ...action, input: { ...input, vars: { ...vars, rows: [row] } } })),
+      vars.rows.map((row, at) => ({
+        ...action,
+        isFurtherRow: at > 0,
+        input: { ...input, vars: { ...vars, rows: [row] } },
+      })),
     )
   return loadsOfAction.get(action)!
 }

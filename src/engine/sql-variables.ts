@@ -51,7 +51,7 @@ export function sqlWithVariables(
     if (text === null) return { text: '', bare: 'NULL' }
     const isBare = typeof value === 'boolean' || typeof value === 'bigint' || Number.isFinite(value)
     // In parentheses, two minus signs cannot start a comment.
-    const bare = isBare && !isQuoted ? text : unquoted?.(text, isQuoted)
+    const bare = isBare && !isQuoted ? text : unquoted?.(text, isQuoted, use === 'query')
     return { text, bare: bare?.startsWith('-') ? `(${bare})` : bare }
   }
   return { ...sql, text: fillPlaceholders(sql.text, quoting, valueOf) }

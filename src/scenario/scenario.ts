@@ -88,6 +88,7 @@ export class Scenario {
       if (updates) error.message += `\n\n${updates.note(plan.stepAt(index), request.check, rewrite)}`
       throw error
     })
+    updates?.withdraw(plan.stepAt(index))
   }
 
   /** Each part runs even if an earlier one failed. Throws the first error, with the others appended. */

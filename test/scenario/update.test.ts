@@ -8,6 +8,8 @@ const SUPPORT = `
   import { appendFileSync } from 'node:fs'
   When('it runs {string}', function (text) { return sql.raw(text).execute(database(this).kysely) })
   When('somebody edits the file', () => appendFileSync('features/a.feature', '# edited\\n'))
+  let tries = 0
+  When('it fails once', function () { return tries++ ? undefined : sql.raw('update car set price = 0').execute(database(this).kysely) })
   When('I add:', function (table) { return database(this).apply({ car: table }) })
   When('I add a bad car', function () { return database(this).apply({ car: [{ price: 'x' }] }) })`
 
@@ -46,8 +48,9 @@ const EDITS = `
 +     | Lancia \\| 2 | [> 5] |
       # a comment
 -     | regex:O.* |   999 |
--     | Gone      |     1 |
+-     | Gone      |     1 | # why
 +     | regex:O.*   |   200 |
++     # why
 
   Scenario: A row is added, and a column that changed
     When it runs "update car set price = price + 1"
@@ -111,11 +114,12 @@ test('steps that it must not touch are left alone, and it says why', async () =>
     'your own matcher fails in "model"': 'Then table "car" contains:\n| id | model |\n| 1 | [long] |',
     '[not null] would assert much less': `When it runs "update car set price = unixepoch() + 9999"
       Then table "car" contains:\n| id | price |\n| 1 | [< 100] |`,
+    'it is a Given': `Given ${WRONG}`,
     'it is in a Background': `Given an empty table "car"`,
   }
   const scenarios = Object.values(cases).map(
     (steps, at) =>
-      `${steps.startsWith('Given') ? `Rule: R\nBackground:\nThen ${WRONG}\n` : ''}Scenario: ${at}\n${steps}\n`,
+      `${steps.includes('an empty table') ? `Rule: R\nBackground:\nThen ${WRONG}\n` : ''}Scenario: ${at}\n${steps}\n`,
   )
   const feature = HEAD + scenarios.join('')
   const project = projectWith(feature, {
@@ -149,15 +153,22 @@ test.each([
   expect(project.read('features/a.feature')).toBe(feature + added)
 })
 
+test('a step that passes on a retry stays as it is', async () => {
+  const feature = `${HEAD}Scenario: A\nWhen it fails once\nThen table "car" contains:\n| id | price |\n| 1 | 10 |\n`
+  const project = projectWith(feature)
+  const { code, output } = await project.cucumber(['--retry', '1'], UPDATE)
+  expect([code, project.read('features/a.feature')], output).toEqual([0, feature])
+})
+
 test("an error in the rows of the team's own step names the feature's line, and starts its stack there", async () => {
   const project = projectWith(
     `${HEAD}Scenario: A\nWhen I add:\n| price |\n| 1 |\n| x |\nScenario: B\nWhen I add a bad car`,
   )
   const [table, code] = (await project.cucumber()).scenarios.map(({ error }) => error)
   expect(table).toMatch(
-    /features\/a\.feature:14: In table "car", column "price".*\n +at .*support\/steps\.js:8/,
+    /features\/a\.feature:14: In table "car", column "price".*\n +at .*support\/steps\.js:10/,
   )
-  expect(code).toMatch(/given in the step at features\/a\.feature:16\.\n +at .*support\/steps\.js:9/)
+  expect(code).toMatch(/given in the step at features\/a\.feature:16\.\n +at .*support\/steps\.js:11/)
 })
 
 test('check understands paths, variables and shared rows', async () => {

@@ -32,7 +32,7 @@ export interface ScriptGrammar {
   quoting: Quoting
   nesting(): Nesting
   /** How to write a value that would equal nothing as a string. `isQuoted`: the user wrote quotes around it. */
-  unquoted?(text: string, isQuoted: boolean): string | undefined
+  unquoted?(text: string, isQuoted: boolean, isQuery: boolean): string | undefined
   /** What a backslash does after this statement, if the statement changes that. */
   escapesAfter?(statement: Statement): boolean | undefined
   /** If this token starts a command of the database's command-line client, reads it and returns true. */

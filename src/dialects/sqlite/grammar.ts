@@ -28,8 +28,12 @@ export class TriggerNesting implements Nesting {
 export const grammar: ScriptGrammar = {
   quoting,
   // Outside a column of a known type, text never equals a number.
-  unquoted: (text, isQuoted) =>
-    !isQuoted && String(Number(text)) === text && /\d$/.test(text) ? text : hexLiteral(text),
+  unquoted(text, isQuoted, isQuery) {
+    if (isQuoted || !/^-?\d[\d.e+-]*$/.test(text)) return hexLiteral(text)
+    if (String(Number(text)) === text) return text
+    // This equals both 10.5 and a text column's '10.50'. It would not be stored as the latter.
+    return isQuery && /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/.test(text) ? `CAST(${text} AS NUMERIC)` : undefined
+  },
   nesting: () => new TriggerNesting(),
   clientCommand(scanner, token, start, isInStatement) {
     if (token !== '.' || isInStatement) return false

@@ -85,9 +85,15 @@ function unlistedChanges(
   const rowOf = new Map(Array.from(partners, (update, row) => [update, expectation.rows[row]!]))
   const offending = updates.flatMap((update, at) => {
     const isListed = (position: number): boolean => {
-      const lists = (name: string, listedAt: number): boolean =>
-        ownColumnsOf(changes.table, name).includes(changes.columns[position]!.name) &&
-        !isKind(rowOf.get(at)?.values[listedAt], 'omitted')
+      const isNull = (name: string): boolean =>
+        update.after[changes.columns.findIndex((column) => column.name === name)] === null
+      const changed = changes.columns[position]!.name
+      const lists = (name: string, listedAt: number): boolean => {
+        const own = ownColumnsOf(changes.table, name)
+        // Without a parent, a path says nothing of the key's other columns, such as a tenant's.
+        const isTold = own.includes(changed) && (isNull(changed) || !own.some(isNull))
+        return isTold && !isKind(rowOf.get(at)?.values[listedAt], 'omitted')
+      }
       return expectation.columns.some(lists)
     }
     const unlisted = update.changed.filter((position) => !isListed(position))

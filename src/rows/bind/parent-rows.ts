@@ -18,6 +18,7 @@ export interface Criterion {
 export interface ParentRow {
   get(name: string): Value
   listed?: { bound: BoundTable; row: BoundRow }
+  isStored?: boolean | undefined
 }
 
 export function listedRow(bound: BoundTable, row: BoundRow): ParentRow {
@@ -45,9 +46,18 @@ function tupleOf(table: Table, names: readonly string[], values: readonly Value[
   return signature(values.map(spell))
 }
 
+/** Undefined unless the row's key is known. */
+function identityOf(table: Table, row: ParentRow): string | undefined {
+  const key = table.key.map(row.get)
+  const isGiven = key.length > 0 && key.every((value) => typeof value === 'string')
+  return isGiven ? table.id + tupleOf(table, table.key, key) : undefined
+}
+
 /** Finds the rows that meet criteria, among those that are stored and those that are about to be. */
 export class ParentRows {
   private readonly listed = new Map<Table, ParentRow[]>()
+  /** By table and key, the last listing of each row. It stands for the earlier ones, and for the stored row. */
+  private readonly latest = new Map<string, ParentRow>()
   private readonly indexes = new Map<Table, Map<string, Map<string, ParentRow[]>>>()
 
   /**
@@ -60,7 +70,17 @@ export class ParentRows {
     private readonly relists: boolean,
   ) {}
 
-  add(table: Table, row: ParentRow): void {
+  add(table: Table, given: ParentRow): void {
+    const identity = identityOf(table, given)
+    const earlier =
+      identity &&
+      (this.latest.get(identity) ?? this.storedRows(table, table.key, table.key.map(given.get))[0])
+    const isGiven = (name: string): boolean =>
+      !isLeftOut(given.get(name)) && !given.listed?.row.supplied?.includes(name)
+    const row: ParentRow = earlier
+      ? { ...given, isStored: earlier.isStored, get: (name) => (isGiven(name) ? given : earlier).get(name) }
+      : given
+    if (identity) this.latest.set(identity, row)
     append(this.listed, table, row)
     for (const [name, index] of this.indexes.get(table) ?? []) {
       const names = JSON.parse(name) as string[]
@@ -68,24 +88,22 @@ export class ParentRows {
     }
   }
 
-  /** A row that is there twice under one key counts once. */
   matching(table: Table, criteria: readonly Criterion[]): ParentRow[] {
     const own = criteria.filter(({ hops }) => !hops.length)
     const [names, values] = [own.map(({ column }) => column), own.map(({ value }) => value)]
     const found = this.holding(table, names, values).filter((row) => this.meetsThroughKeys(row, criteria))
-    const stored = found.filter(({ listed }) => !listed)
-    const identify = (row: ParentRow): unknown => {
-      const key = table.key.map(row.get)
-      return key.length && key.every((value) => typeof value === 'string')
-        ? tupleOf(table, table.key, key)
-        : row
-    }
-    const rows = this.relists && stored.length ? stored : found
-    return [...groupBy(rows, identify).values()].map(([first]) => first!)
+    const mayBeStored = this.relists && found.some(({ isStored }) => isStored)
+    const rows = found.filter((row) => !mayBeStored || row.isStored || identityOf(table, row))
+    // A key that paths fill in is known only now.
+    return [...groupBy(rows, (row) => identityOf(table, row) ?? row).values()].map(([first]) => first!)
+  }
+
+  private storedRows(table: Table, names: readonly string[], values: readonly Value[]): ParentRow[] {
+    const rows = values.every(isKnown) ? this.stored.find(table, names, values) : []
+    return rows.map((row) => ({ isStored: true, get: (column) => cellOfRow(table, row, column) }))
   }
 
   private holding(table: Table, names: readonly string[], values: readonly Value[]): ParentRow[] {
-    const stored = values.every(isKnown) ? this.stored.find(table, names, values) : []
     const own = this.indexes.get(table) ?? new Map<string, Map<string, ParentRow[]>>()
     const name = JSON.stringify(names)
     if (!own.has(name)) {
@@ -93,9 +111,9 @@ export class ParentRows {
       this.indexes.set(table, own.set(name, index))
     }
     return [
-      ...stored.map((row): ParentRow => ({ get: (column) => cellOfRow(table, row, column) })),
+      ...this.storedRows(table, names, values),
       ...(own.get(name)!.get(tupleOf(table, names, values)) ?? []),
-    ]
+    ].filter((row) => (this.latest.get(identityOf(table, row) ?? '') ?? row) === row)
   }
 
   private meetsThroughKeys(row: ParentRow, criteria: readonly Criterion[]): boolean {
@@ -117,9 +135,8 @@ export class ParentRows {
     const reference = values.find((value) => isKind(value, 'ref'))
     if (reference) return this.holding(parent, [reference.column], [reference.value])[0]
     if (values.some((value) => value === null || isLeftOut(value))) return undefined
-    const stored = values.every(isKnown) && this.stored.parentOf(hop, values)
-    return stored
-      ? { get: (name) => cellOfRow(parent, stored, name) }
-      : this.holding(parent, key.parentColumns, values)[0]
+    const [found] = this.holding(parent, key.parentColumns, values)
+    const alike = !found && values.every(isKnown) && this.stored.parentOf(hop, values)
+    return alike ? { get: (name) => cellOfRow(parent, alike, name) } : found
   }
 }

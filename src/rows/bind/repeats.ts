@@ -1,4 +1,4 @@
-import { groupBy, signature } from '../../collections.js'
+import { append, groupBy, signature } from '../../collections.js'
 import { describePlace } from '../../errors.js'
 import { quote } from '../../words.js'
 import type { Table } from '../schema/model.js'
@@ -83,22 +83,25 @@ export function withoutRepeats(table: Table, bound: BoundTable, conflicts: Confl
 
 const rowsByKey = new WeakMap<BoundTable, Map<string | undefined, BoundRow[]>>()
 
-/** The rows of `bound` whose keys an earlier load listed, each with that earlier row. */
+/** The rows of `bound` whose keys an earlier load listed, each with those earlier rows. */
 export function repeatedRows(
   table: Table,
   bound: BoundTable,
   earlier: readonly BoundTable[],
-): Map<BoundRow, Listed> {
+): Map<BoundRow, Listed[]> {
   const parts = earlier.filter((part) => part.table === table.id)
-  const repeated = new Map<BoundRow, Listed>()
+  const repeated = new Map<BoundRow, Listed[]>()
+  const seen = new Set<string | undefined>([undefined])
   const keyFor = keyReader(table, bound)
   for (const row of parts.length ? bound.rows : []) {
     const key = keyFor(row)
-    for (const part of key === undefined ? [] : parts) {
+    // A key that `bound` itself lists twice is a duplicate all the same.
+    for (const part of seen.has(key) ? [] : parts) {
       if (!rowsByKey.has(part)) rowsByKey.set(part, groupBy(part.rows, keyReader(table, part)))
       const [first] = rowsByKey.get(part)!.get(key) ?? []
-      if (first) repeated.set(row, [part, first])
+      if (first) append(repeated, row, [part, first])
     }
+    seen.add(key)
   }
   return repeated
 }
@@ -111,22 +114,27 @@ export function repeatedRows(
 export function splitRepeats(
   table: Table,
   bound: BoundTable,
-  repeated: ReadonlyMap<BoundRow, Listed>,
+  repeated: ReadonlyMap<BoundRow, Listed[]>,
   stored: StoredTables | undefined,
   conflicts: Conflicts,
   whenLive?: () => void,
 ): { inserts: BoundTable; additions: BoundTable } {
   const [inserts, additions]: [BoundRow[], BoundRow[]] = [[], []]
   for (const row of bound.rows) {
-    const first = repeated.get(row)
+    const listings = repeated.get(row) ?? []
+    const [first] = listings
     const key = table.key.map((name) => valueIn(bound, name)(row) as string)
     const [storedRow] = (first && stored?.find(table, table.key, key)) ?? []
     if (!first || (stored && !storedRow)) {
       inserts.push(row)
       continue
     }
+    const writerOf = (name: string): Listed | undefined =>
+      listings.findLast((listing) => !isKind(writtenCell(listing, name), 'omitted'))
+    const earlierCell = (name: string, [part, listed] = writerOf(name) ?? first): Value =>
+      valueIn(part, name)(listed)
     const isInPlace = (name: string): boolean => {
-      const [cell, earlier] = [writtenCell([bound, row], name), valueIn(first[0], name)(first[1])]
+      const [cell, earlier] = [writtenCell([bound, row], name), earlierCell(name)]
       const column = columnOf(table, name)
       if (storedRow && isKnown(cell)) {
         if (areSame(table, name, cell, cellOfRow(table, storedRow, name))) return true
@@ -140,11 +148,20 @@ export function splitRepeats(
     }
     const differing = bound.columns.filter((name) => !isInPlace(name))
     if (differing.length && !stored) whenLive?.()
-    const changed = differing.find((name) => !isKind(writtenCell(first, name), 'omitted'))
+    // Only a value that nobody chose may be replaced: NULL, a default, or one that `defaults` or `fill` gave.
+    const isOpen = (name: string): boolean => {
+      const [now, supplied] = [cellOfRow(table, storedRow ?? [], name), earlierCell(name)]
+      if (now === null) return true
+      return isKind(supplied, 'omitted')
+        ? !!columnOf(table, name).default
+        : !isKnown(supplied) || areSame(table, name, supplied, now)
+    }
+    const changed = differing.find((name) => writerOf(name) ?? !isOpen(name))
     if (changed) {
-      const listed = disagreement(table, [bound, row], first)
+      const writer = writerOf(changed) ?? first
+      const listed = disagreement(table, [bound, row], writer)
       const reason = listed ? `another value in ${quote(listed)}` : `its ${quote(changed)} has changed since`
-      noteConflict(conflicts, row, first[1], reason)
+      noteConflict(conflicts, row, writer[1], reason)
       // Whether that is an error is for the server to say: a trigger or a conflict clause may take the row.
       inserts.push(row)
     } else if (differing.length) {

@@ -18,6 +18,7 @@ interface Edit {
 interface FeatureFile {
   /** As it was before its first scenario ran. */
   content: Buffer | undefined
+  /** By the step's line. */
   edits: Map<number, Edit>
 }
 
@@ -39,6 +40,7 @@ function linesOf(content: Buffer): string[] {
 function reasonToLeave(step: ScenarioStep, check: Check): string | undefined {
   if (process.env['CI']) return 'CI is set'
   if (step.isInBackground) return 'it is in a Background'
+  if (step.keyword === 'Given') return 'it is a Given'
   if (step.outline) return 'it is in a Scenario Outline'
   if (check.kind === 'dataset') return 'its rows are in a file'
   const isNegative =
@@ -106,8 +108,13 @@ export class FeatureUpdates {
       rewrite,
     )
     if (!edit) return leave(CHANGED)
-    edits!.set(edit.first, edit)
+    edits!.set(step.place.line!, edit)
     return 'CUCUMBER_DB_UPDATE rewrites this step when the run ends.'
+  }
+
+  /** The step has passed after all, on a retry. */
+  withdraw({ place }: ScenarioStep): void {
+    this.files.get(resolve(place.file))?.edits.delete(place.line!)
   }
 
   /** Returns a line for each step. */

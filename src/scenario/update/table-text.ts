@@ -72,6 +72,8 @@ export function rewrittenTable(
     !isVertical && at > 0 && !rows.some(({ from }) => from === at - 1)
   return [
     ...lines.flatMap((line) => [...line.above, `${line.indent}|${line.cells.join('|')}|${line.end}`]),
-    ...old.flatMap((line, at) => (isRemoved(at) ? line.above : [])),
+    ...old.flatMap(({ above, indent, end }, at) =>
+      isRemoved(at) ? [...above, ...(/^\s*#/.test(end) ? [indent + end.trim()] : [])] : [],
+    ),
   ]
 }

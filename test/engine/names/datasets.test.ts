@@ -102,6 +102,50 @@ describe.each(targets)('on $name', (target) => {
     expect(await sql('select id, name from town')).toEqual([['1', 'Riga']])
   })
 
+  const [bob, withMail] = [{ id: 1, name: 'Bob' }, (email) => ({ person: [{ id: 1, email }] })]
+  test.each([
+    ['a second step gave', (db) => db.apply(withMail('a'))],
+    ['the application wrote', (_, sql) => sql("update person set email = 'a'")],
+    ['an update wrote', (db) => db.apply(withMail('a'), 'update')],
+  ])('an insert does not replace a cell that %s', async (_, write) => {
+    const { db, sql } = await fresh(HARBOUR)
+    await db.seed({ person: [bob] })
+    await write(db, sql)
+    for (const rows of [[{ ...bob, email: 'b' }], [{ ...bob, name: 'Zed' }], [bob, bob]])
+      expect((await failure(db.apply({ person: rows }))).code).toBe('ROW_REJECTED')
+    expect(await sql('select name, email from person')).toEqual([['Bob', 'a']])
+  })
+
+  test('a row that we only deleted by its key is not ours to complete', async () => {
+    const { db, sql } = await fresh(HARBOUR)
+    await db.apply({ person: [{ id: 1 }] }, 'delete')
+    await sql("insert into person (id, name) values (1, 'Bob')")
+    expect((await failure(db.apply({ person: [{ ...bob, email: 'b' }] }))).code).toBe('ROW_REJECTED')
+  })
+
+  test('in a refresh the last dataset wins, and a clean-insert keeps each row of variables', async () => {
+    const { db, sql } = await fresh(HARBOUR)
+    await db.apply([{ town }, { town: [{ id: 1, name: 'Riga' }] }, { town }], 'refresh')
+    expect(await sql('select name from town')).toEqual([['Kiel']])
+    await db.apply(
+      { town: [{ name: '[var:name]' }] },
+      { operation: 'CLEAN_INSERT', vars: [{ name: 'A' }, { name: 'B' }] },
+    )
+    expect(await lines(sql('select name from town order by name'))).toEqual(['A', 'B'])
+  })
+
+  test('a path sees a parent as it will be: renamed, and with the cells of all its datasets', async () => {
+    const { db, sql } = await fresh(HARBOUR)
+    const boat = [{ 'skipper.name': 'Bob', 'skipper.email': 'a' }]
+    await db.seed([{ person: [bob] }, { ...withMail('a'), boat }])
+    const person = [
+      { id: 1, name: 'Old' },
+      { id: 3, name: 'Bob' },
+    ]
+    await db.apply({ person, boat: [{ id: 2, 'skipper.name': 'Bob' }] }, 'refresh')
+    expect(await lines(sql('select skipper_id from boat order by id'))).toEqual(['1', '3'])
+  })
+
   test('an export takes children and wildcards, and loads beside the rows that it shares', async () => {
     const folder = makeFolder()
     const { db, sql } = await fresh(HARBOUR, { datasets: folder.folder })

@@ -195,6 +195,36 @@ describe.each(targets)('on $name', (target) => {
     await expect(db).to.haveNoOtherChanges()
   })
 
+  test('a path without a parent does not list the rest of its key', async () => {
+    const { db, sql } = await fresh(HARBOUR)
+    await db.seed({ ...PEOPLE, pier: [{ town_id: 1, code: 'A' }], berth: [{ town_id: 1, pier_code: 'A' }] })
+    await db.mark()
+    await sql('update berth set pier_code = null, town_id = 2')
+    expect((await failure(expect(db).to.haveChangedTo('berth', [{ 'pier.code': null }]))).message).toContain(
+      'also changed in "town_id"',
+    )
+  })
+
+  test('a key that equals its parent only by a collation finds that parent, or is refused', async () => {
+    skipUnlessItApplies(target.dialect !== 'postgres', 'keys that ignore case')
+    const isMysql = target.dialect === 'mysql'
+    const code = `varchar(9) collate ${isMysql ? 'utf8mb4_unicode_ci' : 'nocase'}`
+    const { db, sql } = await fresh(`create table tag (code ${code} primary key, label varchar(9));
+      create table post (id int, tag_code ${code}, foreign key (tag_code) references tag (code))`)
+    const [other, parent, child] = isMysql ? ['œuf', 'straße', 'strasse'] : ['resume', 'résumé', 'Résumé']
+    await db.seed({
+      tag: [
+        { code: other, label: 'other' },
+        { code: parent, label: 'meant' },
+      ],
+    })
+    await sql(`insert into post values (1, '${child}')`)
+    await db.expect({ post: [{ 'tag.label': 'meant' }] })
+    if (!isMysql) return
+    await sql("update post set tag_code = 'oeuf'")
+    expect((await failure(db.expect({ post: [{ 'tag.label': null }] }))).code).toBe('VALUE_AMBIGUOUS')
+  })
+
   test('suggested steps use names, and the variables that hold a value', async () => {
     const { db, sql } = await fresh(
       `${HARBOUR}; create table log (id $id, boat_id int, token varchar(20), foreign key (boat_id) references boat (id))`,

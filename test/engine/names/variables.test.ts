@@ -47,6 +47,22 @@ describe.each(targets)('on $name', (target) => {
     ])
   })
 
+  test('a captured decimal is a number in a query, and still finds its text', async () => {
+    const { db } = await fresh('create table pay (id int, amount decimal(10, 2), label varchar(9))')
+    await db.seed({
+      pay: [
+        { id: 1, amount: '10.50', label: '10.50' },
+        { id: 2, amount: 99 },
+      ],
+    })
+    await expect(db).to.containRows('pay', [{ id: 1, amount: '[capture:sum]' }])
+    await expect(db).to.returnRows('select id from pay group by id having sum(amount) > [var:sum]', [
+      { id: 2 },
+    ])
+    db.vars.label = '10.50'
+    await expect(db).to.returnRows('select id from pay where label = [var:label]', [{ id: 1 }])
+  })
+
   test('a list, or NULL inside a text, is refused where it would find the wrong rows', async () => {
     const { db } = await fresh(POST)
     Object.assign(db.vars, { slugs: ['a', 'b'], none: null })
@@ -166,6 +182,14 @@ describe('values from code', () => {
     db.match(value, fitting)
     expect(() => db.match(value, other)).toThrow(AssertionError)
     expect(() => db.match(value, other)).toThrow(/does not match/)
+  })
+
+  test('a text that is no number or time fits no cell that calculates', async () => {
+    const { db } = await fresh()
+    for (const value of ['Invalid Date', 'undefined', 'N/A', '', '1,200.00'])
+      for (const cell of ['[> now]', '[< now]', '[>= 0]', '[< 5]'])
+        expect(() => db.match(value, cell), `${value} ${cell}`).toThrow(AssertionError)
+    expect(() => db.match(new Map([[1, 2]]), '{}')).toThrow('takes no Map')
   })
 
   test('a capture keeps the value, and interpolate uses it', async () => {
