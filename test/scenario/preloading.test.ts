@@ -99,7 +99,7 @@ describe.each(targets)('on $name', (target) => {
         'datasets/malformed.yml': 'car: [',
         'datasets/unknown.yml': 'car: [{ id: 5, colour: red }]',
         'datasets/dangling.yml': 'car: [{ id: 5, owner_id: 7 }]',
-        'datasets/duplicate.yml': 'car: [{ id: 5 }, { id: 1 }]',
+        'datasets/duplicate.yml': 'car: [{ id: 5 }, { id: 1, model: Other }]',
       },
     })
     suite.write({
