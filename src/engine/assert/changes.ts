@@ -52,9 +52,10 @@ function keylessUpdates(
   project: (row: TextRow) => TextRow,
 ): Update[] {
   const { table, compared, gained, lost } = changes
+  const ownColumns = listedColumns(table, expectation)
   const rest = spellerOf(
     changes.columns,
-    compared.filter((at) => !listedColumns(table, expectation).includes(changes.columns[at]!.name)),
+    compared.filter((at) => !ownColumns.includes(changes.columns[at]!.name)),
   )
   const earlier = groupBy(lost, rest)
   const subject = {
@@ -118,7 +119,8 @@ export async function checkChange(
   const table = context.schema.find(data.name, data.place)
   const expectation = bindExpected(context, data, table)
   refuseVacuous([expectation], 'the step', true)
-  const changes = (await watch.changes(context, [table], listedColumns(table, expectation)))[0]!
+  const ownColumns = listedColumns(table, expectation)
+  const changes = (await watch.changes(context, [table], ownColumns))[0]!
   const columns = allColumns(table, expectation)
   const readParents = watch.parentReader(context, change)
   const parents = await readParents(tablesOnPaths(pathsIn(table, columns)))
@@ -140,7 +142,7 @@ export async function checkChange(
     return [...listed(difference), ...unlistedChanges(changes, expectation, updates, partners)]
   }
   const changedNames = updates.flatMap(({ changed }) => changed.map((at) => changes.columns[at]!.name))
-  const lacks = [...new Set(changedNames)].filter((name) => !listedColumns(table, expectation).includes(name))
+  const lacks = [...new Set(changedNames)].filter((name) => !ownColumns.includes(name))
   const meaning = { mode: 'exact', areGained: change === 'gained', lacks } as const
   const differences = await matchAll(context, [
     { table, expectation, columns, rows: whole.map(project), readParents, meaning, compare },

@@ -91,9 +91,10 @@ export function repeatedRows(
 ): Map<BoundRow, Listed[]> {
   const parts = earlier.filter((part) => part.table === table.id)
   const repeated = new Map<BoundRow, Listed[]>()
+  if (!parts.length) return repeated
   const seen = new Set<string | undefined>([undefined])
   const keyFor = keyReader(table, bound)
-  for (const row of parts.length ? bound.rows : []) {
+  for (const row of bound.rows) {
     const key = keyFor(row)
     // A key that `bound` itself lists twice is a duplicate all the same.
     for (const part of seen.has(key) ? [] : parts) {

@@ -50,7 +50,12 @@ function reasonToLeave(step: ScenarioStep, check: Check): string | undefined {
 }
 
 /** Undefined if the file no longer holds the step where Cucumber read it. */
-function editFor(lines: string[], step: ScenarioStep, check: Check, rewrite: Rewrite): Edit | undefined {
+function editFor(
+  lines: string[],
+  step: ScenarioStep,
+  check: Check,
+  rewrite: Exclude<Rewrite, { refusal: string }>,
+): Edit | undefined {
   const { place, table = [], text } = step
   const line = lines[place.line! - 1]?.trimEnd()
   const isAsRead = ({ cells, line: number }: (typeof table)[number]): boolean =>
@@ -68,10 +73,10 @@ function editFor(lines: string[], step: ScenarioStep, check: Check, rewrite: Rew
   }
   const [indent] = /^\s*/.exec(line)!
   const own = line.slice(0, -text.length)
+  const wait = /^within \S+ seconds?,? /.exec(text)?.[0] ?? ''
   // The first step takes the failing one's keyword, and the last is the failing one itself.
-  const steps = ('steps' in rewrite ? rewrite.steps : []).map((each, at, { length }) => {
+  const steps = rewrite.steps.map((each, at, { length }) => {
     const words = each.slice((step.foreignKeyword ?? (at ? 'And ' : 'Then ')).length)
-    const wait = /^within \S+ seconds?,? /.exec(text)?.[0] ?? ''
     if (each.startsWith(' ')) return indent + each
     const keyword = at ? indent + each.slice(0, -words.length) : own
     return keyword + (at === length - 1 ? text : wait + words)

@@ -51,10 +51,10 @@ export function rewrittenTable(
   isVertical: boolean,
 ): string[] {
   const old: TextLine[] = []
-  let above: string[] = []
+  const above: string[] = []
   for (const line of text) {
-    if (line.trimStart().startsWith('|')) old.push({ above, ...split(line) })
-    above = line.trimStart().startsWith('|') ? [] : [...above, line]
+    if (line.trimStart().startsWith('|')) old.push({ above: above.splice(0), ...split(line) })
+    else above.push(line)
   }
   const written = (cell: string): string => ` ${escapeCell(cell)} `
   const edited = (line: TextLine | undefined, cells: readonly (string | undefined)[]): TextLine => ({

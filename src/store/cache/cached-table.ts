@@ -61,7 +61,7 @@ export interface Snapshot {
   nextIds: ReadonlyMap<string, bigint>
 }
 
-export function sizeOf({ segments }: CachedTable): number {
+export function sizeOf({ segments }: Pick<CachedTable, 'segments'>): number {
   return segments.reduce((sum, { rowCount }) => sum + rowCount, 0)
 }
 

@@ -9,7 +9,7 @@ import { type ReadRequest, readRanges, readTables } from '../statements/read.js'
 import { type CachedTable, type Segment, sizeOf } from './cached-table.js'
 import type { FingerprintMap, KnownFingerprints } from './known-fingerprints.js'
 import { renewSegments, rowsIfSame } from './renew.js'
-import { emptySegment, MOST_ROWS_TO_READ_BACK } from './segments.js'
+import { MOST_ROWS_TO_READ_BACK, segmentsOf } from './segments.js'
 
 /** Reading one table of up to this many rows costs less than finding out whether it has changed. */
 const FEW_ROWS = 100
@@ -105,11 +105,11 @@ export class TableContents {
   }
 
   private segmentsOf(table: Table): Segment[] {
-    return this.entries.get(table)?.segments ?? [emptySegment(table)]
+    return segmentsOf(table, this.entries.get(table))
   }
 
   private isSmall(table: Table): boolean {
-    return this.segmentsOf(table).reduce((sum, { rowCount }) => sum + rowCount, 0) <= FEW_ROWS
+    return sizeOf({ segments: this.segmentsOf(table) }) <= FEW_ROWS
   }
 
   /** `unverified`: new segments that were read without a snapshot, so that another session's commit would spoil them. */

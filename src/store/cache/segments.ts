@@ -80,7 +80,7 @@ export function newSegment(query: FingerprintQuery, rowCount: number, rows?: Tex
 const emptySegments = new WeakMap<Table, Segment>()
 
 /** Stands for a table without rows. It is always the same object, so that its fingerprint can be remembered. */
-export function emptySegment(table: Table): Segment {
+function emptySegment(table: Table): Segment {
   if (!emptySegments.has(table)) emptySegments.set(table, newSegment({ table }, 0, []))
   return emptySegments.get(table)!
 }
@@ -160,7 +160,7 @@ export async function fingerprintSegments(
   return unexpected
 }
 
-export function segmentsOf(table: Table, cached: CachedTable | undefined): Segment[] {
+export function segmentsOf(table: Table, cached: Pick<CachedTable, 'segments'> | undefined): Segment[] {
   return cached?.segments.length ? cached.segments : [emptySegment(table)]
 }
 
