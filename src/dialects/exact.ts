@@ -1,8 +1,7 @@
 import type { Table } from '../rows/schema/model.js'
 import type { Runner } from './connection.js'
 
-/** Starts a saved cell that its plain text would not give back. A character for private use. */
-export const MARK = '\uf8ff'
+export { MARK } from '../rows/values/stored.js'
 
 /** Lets this transaction write these tables with whatever they can hold. Gives the SQL that ends that. */
 export type AllowStoredValues = (runner: Runner, tables: readonly Table[]) => Promise<string | undefined>

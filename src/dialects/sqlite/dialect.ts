@@ -18,11 +18,18 @@ import { indexCleaning } from './virtual-tables.js'
 /** What a JavaScript string can hold. SQLite itself takes twice as much. */
 const LONGEST_STATEMENT = 500_000_000
 
+function hasJsonb({ open }: SqliteLibrary): boolean {
+  const trial = open(':memory:')
+  const functions = trial.prepare("SELECT 1 FROM pragma_function_list WHERE name = 'jsonb'", 'exact').all([])
+  trial.close()
+  return functions.length > 0
+}
+
 export function sqliteDialect(library: SqliteLibrary, database: string, timeFormOf: TimeFormOf): Dialect {
   const known = new Map<string, SqliteTable>()
   const storesInKeyOrder = ({ id }: Table): boolean => known.get(id)!.storesInKeyOrder
   return {
-    ...sqliteSyntax((id) => known.get(id)?.definition?.resolvesConflicts ?? false),
+    ...sqliteSyntax((id) => known.get(id)?.definition?.resolvesConflicts ?? false, hasJsonb(library)),
     name: 'sqlite',
     sessions,
     cleaning: indexCleaning(({ id }) => known.get(id)!),

@@ -13,6 +13,7 @@ import { isInMemory, pathOf, withPath } from './url.js'
 const TIME_ADVICE = new Map([
   ['_prisma_migrations', "Prisma stores them as 'milliseconds', or as 'iso-offset' through a driver adapter"],
   ['knex_migrations', "Knex stores a Date as 'milliseconds'"],
+  ['SequelizeMeta', "Sequelize stores them as 'text-offset'"],
 ])
 
 function warnOfUnknownTimes({ tables }: Pick<Catalog, 'tables'>, { times, warn }: AccessOptions): void {

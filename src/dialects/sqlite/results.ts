@@ -2,14 +2,13 @@ import { isUtf8 } from 'node:buffer'
 import { createHash } from 'node:crypto'
 import type { ColumnType } from '../../rows/schema/model.js'
 import { hexOf } from '../../rows/values/codecs/bytes.js'
-import { plainDecimal } from '../../rows/values/codecs/decimal.js'
+import { MARK, textOfReal } from '../../rows/values/stored.js'
 import type { TextRow } from '../../rows/values/value.js'
 import type { Result } from '../connection.js'
-import { MARK } from '../exact.js'
 import type { StoredValue, ResultColumn } from './handle.js'
-import { columnType, type TimeFormOf } from './types.js'
+import { resultColumnType, type TimeFormOf } from './types.js'
 
-/** libsql cuts a text at its first NUL, so such a text is selected as a blob that starts with this. */
+/** A blob that starts with this is read as text. Drivers would cut that at a NUL, or mend its encoding. */
 export const TEXT_AS_BLOB = 'cucumber-db text:7f3a9c1e:'
 
 /** A blob that starts with this is read as the hash of its rest, so that a long text never enters the heap. */
@@ -17,7 +16,7 @@ export const HASH_OF_BLOB = 'cucumber-db hash:7f3a9c1e:'
 
 function textOfCell(cell: Exclude<StoredValue, string | null>): string {
   if (typeof cell === 'bigint') return String(cell)
-  if (typeof cell === 'number') return Number.isFinite(cell) ? plainDecimal(String(cell)) : String(cell)
+  if (typeof cell === 'number') return textOfReal(cell)
   const bytes = Buffer.from(cell.buffer, cell.byteOffset, cell.byteLength)
   const [start, rest] = [
     bytes.toString('latin1', 0, TEXT_AS_BLOB.length),
@@ -47,6 +46,9 @@ export function describeFields(
 ): Result['fields'] {
   return columns.map(({ name, table, column, type }, at): { name: string; type: ColumnType } => ({
     name,
-    type: columnType(type || declaredByValues(rows, at), table && column ? timeFormOf(table, column) : {}),
+    type: resultColumnType(
+      type || declaredByValues(rows, at),
+      table && column ? timeFormOf(table, column) : {},
+    ),
   }))
 }

@@ -10,14 +10,8 @@ export interface ColumnTimes {
 
 export type TimeFormOf = (table: string, column: string) => ColumnTimes
 
-const DIGITS_AFTER_SECOND: Record<TimeForm, number> = {
-  text: 6,
-  'text-ms': 3,
-  iso: 3,
-  'iso-offset': 3,
-  seconds: 0,
-  milliseconds: 3,
-}
+const MOST_DIGITS_AFTER_SECOND = 9
+const DIGITS_AFTER_SECOND: Partial<Record<TimeForm, number>> = { text: MOST_DIGITS_AFTER_SECOND, seconds: 0 }
 const INTEGER = { kind: 'integer', min: String(-(2n ** 63n)), max: String(2n ** 63n - 1n) } as const
 
 /** Patterns are `column` or `table.column`, with `*` wildcards. The first that fits wins. */
@@ -33,10 +27,16 @@ export function timeForms({ '*': usual, ...patterns }: Readonly<Record<string, T
   })
 }
 
-function timestampType(sql: string, stored: TimeForm, digits = 6): ColumnType {
+function timestampType(sql: string, stored: TimeForm, digits = MOST_DIGITS_AFTER_SECOND): ColumnType {
   // Every form but plain text holds an instant.
   const zoned = stored !== 'text' || /tz\b|with time zone|offset/i.test(sql)
-  return { kind: 'timestamp', sql, stored, zoned, precision: Math.min(digits, DIGITS_AFTER_SECOND[stored]) }
+  return {
+    kind: 'timestamp',
+    sql,
+    stored,
+    zoned,
+    precision: Math.min(digits, DIGITS_AFTER_SECOND[stored] ?? 3),
+  }
 }
 
 function strictType(sql: string, { named, usual = 'text' }: ColumnTimes): ColumnType {
@@ -44,7 +44,7 @@ function strictType(sql: string, { named, usual = 'text' }: ColumnTimes): Column
   const [size, scale] = (/\((.*)\)/s.exec(sql)?.[1]?.match(/\d+/g) ?? []).map(Number)
   if (named || /^(?:small)?datetime|^timestamp/.test(name)) return timestampType(sql, named ?? usual, size)
   if (name === 'date' || name === 'uuid') return { kind: name, sql }
-  if (/^time\b/.test(name)) return { kind: 'time', sql, precision: size ?? 6 }
+  if (/^time\b/.test(name)) return { kind: 'time', sql, precision: size ?? MOST_DIGITS_AFTER_SECOND }
   if (/^jsonb?$/.test(name)) return { kind: 'json', sql }
   if (/^bool(?:ean)?$/.test(name)) return { kind: 'integer', sql, min: '0', max: '1', flag: true }
   if (/^(?:decimal|numeric|number|dec|num|money)\b/.test(name))
@@ -61,7 +61,20 @@ function strictType(sql: string, { named, usual = 'text' }: ColumnTimes): Column
   return /real|floa|doub/.test(name) ? { kind: 'float', sql, bytes: 8 } : { kind: 'other', sql }
 }
 
+/** ANY converts nothing in a STRICT table. */
+function affinityOf(declared: string): NonNullable<ColumnType['affinity']> {
+  if (/int/i.test(declared)) return 'numeric'
+  if (/char|clob|text/i.test(declared)) return 'text'
+  if (/blob|^(?:any)?$/i.test(declared)) return 'none'
+  return /real|floa|doub/i.test(declared) ? 'real' : 'numeric'
+}
+
 /** The type that a column's declaration means. SQLite itself would take any value. */
 export function columnType(declared: string, times: ColumnTimes): ColumnType {
+  return { ...resultColumnType(declared, times), affinity: affinityOf(declared) }
+}
+
+/** A user's query is run as it is, so its values carry no marks. */
+export function resultColumnType(declared: string, times: ColumnTimes): ColumnType {
   return { ...strictType(declared, times), loose: true }
 }

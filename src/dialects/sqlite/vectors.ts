@@ -1,7 +1,7 @@
 import type { ColumnType, Table, TypeOf } from '../../rows/schema/model.js'
 import type { VirtualDefinition } from './definition.js'
 import { folded, literal } from './quote.js'
-import { columnType } from './types.js'
+import { resultColumnType } from './types.js'
 
 // The `vec0` tables of the extension sqlite-vec. SQLite reports no types for their columns.
 
@@ -10,7 +10,7 @@ const BYTE: ColumnType = { kind: 'integer', sql: 'int8', min: '-128', max: '127'
 
 /** `words` follow the column's name in the definition, such as `float`, `4` or `text`, `primary`, `key`. */
 function typeOf([name = 'integer', size = '']: readonly string[]): ColumnType {
-  if (!/^\d+$/.test(size)) return { ...columnType(name, {}), loose: false }
+  if (!/^\d+$/.test(size)) return { ...resultColumnType(name, {}), loose: false }
   const sql = `${name}[${size}]`
   return name === 'bit'
     ? { kind: 'binary', sql }

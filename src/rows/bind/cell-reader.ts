@@ -5,7 +5,7 @@ import type { Column, Table } from '../schema/model.js'
 import { findColumn } from '../schema/names.js'
 import { readBytesToken, utf8Of } from '../values/bytes-token.js'
 import { isRelativeDate } from '../values/clock.js'
-import { hexOf } from '../values/codecs/bytes.js'
+import { hexOf, holdsBytes } from '../values/codecs/bytes.js'
 import { Misfit } from '../values/codecs/codec.js'
 import { isRespeltMatcher, MISSPELT } from '../values/near-miss.js'
 import { enginePrefixes } from '../values/scripts.js'
@@ -15,6 +15,7 @@ import { computedCell, matcherCell } from './cell-code.js'
 import { CellSite } from './cell-site.js'
 import type { BindContext } from './context.js'
 import { vetNestedCell, vetPlainCell } from './negative-cells.js'
+import { storedCell } from './stored-cell.js'
 
 /** Operands nest, as in [> [var:x]], but no real cell goes this deep. */
 const DEEPEST_OPERAND = 8
@@ -98,7 +99,7 @@ export class CellReader {
     if (text === '[default]' && 'hops' in this.column)
       throw new Misfit('does not work in a column of a parent')
     if (text === '[default]') return DEFAULT
-    if (text === '[empty]') return site.literal('')
+    if (text === '[empty]') return site.convert(holdsBytes(this.column.type) ? '\\x' : '')
     if (text === '[UNIX_TIMESTAMP]') {
       site.isRepeatable = false
       return site.convert(String(Math.floor(site.context.now / 1000)))
@@ -109,6 +110,8 @@ export class CellReader {
       if ((name === 'capture' || name === 'var') && /^[^\]]+$/.test(argument))
         return { kind: name, name: argument }
       if (name === 'ref') return this.reference(argument)
+      const stored = name === 'stored' ? storedCell(argument, site) : undefined
+      if (stored !== undefined) return stored
     }
     const date = site.relativeDate(this.withNumbers(text), true)
     if (date !== undefined) return site.convert(date)

@@ -2,9 +2,10 @@ import { randomUUID } from 'node:crypto'
 import { ownEntry } from '../../collections.js'
 import type { Column, Table } from '../schema/model.js'
 import { readRelativeDate, spellInstant } from '../values/clock.js'
-import { hexOf, holdsBytes, readUntagged } from '../values/codecs/bytes.js'
+import { hexOf, holdsBytes, holdsUuid, isSpelledOut, readUntagged } from '../values/codecs/bytes.js'
 import { type Codec, Misfit } from '../values/codecs/codec.js'
 import { codecFor } from '../values/codecs/index.js'
+import { textInBinary } from '../values/stored.js'
 import { INLINE_TOKEN } from '../values/tokens.js'
 import { DEFAULT, type Expected } from '../values/value.js'
 import type { BindContext } from './context.js'
@@ -29,14 +30,18 @@ export class CellSite {
   convert(text: string): string {
     const { type } = this.column
     const { bytes } = this.context.settings
+    if (bytes === 'text' && holdsBytes(type) && !isSpelledOut(text, holdsUuid(type)))
+      return this.literal(text)
     const standard = this.codec.parse(bytes && holdsBytes(type) ? readUntagged(text, type, bytes) : text)
     if (this.context.purpose !== 'expect') this.codec.fit?.(standard)
     return standard
   }
 
-  /** Text with no further reading: in a binary column, its own bytes. */
+  /** Text with no further reading: in a binary column that cannot hold text, its own bytes. */
   literal(text: string): string {
-    return this.convert(holdsBytes(this.column.type) ? hexOf(Buffer.from(text)) : text)
+    const { type } = this.column
+    if (!holdsBytes(type)) return this.convert(text)
+    return textInBinary(type, text) ?? this.convert(hexOf(Buffer.from(text)))
   }
 
   null(): Expected {

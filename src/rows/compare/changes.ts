@@ -15,13 +15,18 @@ export interface RowsChanged {
   updated: Update[]
 }
 
+/** The application's queries tell 7 from '7', so a new storage class is a change. */
+function stateOf({ codec }: GridColumn, text: string): string {
+  return (codec.storageClass?.(text) ?? '') + codec.key(text)
+}
+
 /** Spells the values at these positions, the same exactly for equal ones. */
 export function spellerOf(
   columns: readonly GridColumn[],
   positions: readonly number[],
 ): (row: TextRow) => string {
   return (row) =>
-    signature(positions.map((at) => (row[at] === null ? null : columns[at]!.codec.key(row[at]!))))
+    signature(positions.map((at) => (row[at] === null ? null : stateOf(columns[at]!, row[at]!))))
 }
 
 /** Those of the `compared` positions at which two rows differ. */
@@ -32,8 +37,8 @@ export function changedPositions(
   after: TextRow,
 ): number[] {
   return compared.filter((at) => {
-    const [a, b, { key }] = [before[at]!, after[at]!, columns[at]!.codec]
-    return a !== b && (a === null || b === null || key(a) !== key(b))
+    const [a, b, column] = [before[at]!, after[at]!, columns[at]!]
+    return a !== b && (a === null || b === null || stateOf(column, a) !== stateOf(column, b))
   })
 }
 

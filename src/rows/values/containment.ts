@@ -4,6 +4,7 @@ import { binaryCodec, holdsBytes } from './codecs/bytes.js'
 import { Misfit } from './codecs/codec.js'
 import { codecFor } from './codecs/index.js'
 import { type ExactJson, jsonContains, parseExactJson } from './codecs/json.js'
+import { plainText } from './stored.js'
 
 const NOTHING_SOUGHT = 'names nothing to look for'
 
@@ -30,7 +31,7 @@ export function containment(part: string, type: ColumnType, timeZone: string): (
   if (!part) throw new Misfit(NOTHING_SOUGHT)
   const codec = codecFor(type, timeZone)
   const json = type.kind === 'json' ? jsonPart(part) : undefined
-  if (json !== undefined) return (actual) => jsonContains(parseExactJson(actual), json)
+  if (json !== undefined) return (actual) => jsonContains(parseExactJson(plainText(type, actual)), json)
   if (type.kind === 'set') {
     const members = codec.parse(part).split(',')
     return (actual) => members.every((member) => actual.split(',').includes(member))
@@ -41,13 +42,13 @@ export function containment(part: string, type: ColumnType, timeZone: string): (
       ? bytesOf(binaryCodec({ kind: 'binary', sql: '' }).parse(part))
       : Buffer.from(part)
     if (!bytes.length) throw new Misfit(NOTHING_SOUGHT)
-    return (actual) => bytesOf(actual).includes(bytes)
+    return (actual) => bytesOf(plainText(type, actual)).includes(bytes)
   }
   if (type.kind !== 'array') {
     const sought = type.kind === 'text' ? structureIn(part) : undefined
     return (actual) => {
       if ((codec.show?.(actual) ?? actual).includes(part)) return true
-      const stored = sought === undefined ? undefined : structureIn(actual)
+      const stored = sought === undefined ? undefined : structureIn(plainText(type, actual))
       return stored !== undefined && jsonContains(stored, sought!)
     }
   }

@@ -4,6 +4,7 @@ import type { ScriptEngine } from './extensions.js'
 import { CucumberDbError } from '../../errors.js'
 import type { ColumnType } from '../schema/model.js'
 import type { Codec } from './codecs/codec.js'
+import { plainText } from './stored.js'
 
 type Scripts = boolean | Record<string, ScriptEngine>
 
@@ -62,7 +63,7 @@ export function scriptValue(actual: string | null, type: ColumnType, codec: Code
     case 'float':
       return Number(key)
     case 'json':
-      return JSON.parse(actual)
+      return JSON.parse(plainText(type, actual))
     default:
       return codec.show?.(actual) ?? actual
   }

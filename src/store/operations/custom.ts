@@ -3,7 +3,9 @@ import { type Driver, failedWith } from '../../dialects/connection.js'
 import { atTransactionControl } from '../../dialects/script/transaction-control.js'
 import { CucumberDbError, messageOf } from '../../errors.js'
 import type { Load } from '../../rows/bind/model.js'
+import { columnsOf } from '../../rows/schema/names.js'
 import { tablesBeneath } from '../../rows/schema/views.js'
+import { plainText } from '../../rows/values/stored.js'
 import { isKnown } from '../../rows/values/value.js'
 import { quote } from '../../words.js'
 import { kyselyOn } from '../application/kysely.js'
@@ -47,10 +49,14 @@ export async function applyOwnOperation(
     const tables = groupsOf(context, load)
       .flat()
       .map((bound) => {
-        const { schema, name, key } = tableOf(context, bound)
+        const table = tableOf(context, bound)
+        const { schema, name, key } = table
+        const columns = columnsOf(table, bound.columns)
         const rows = bound.rows.map(({ values }) =>
           Object.fromEntries(
-            values.flatMap((value, at) => (isKnown(value) ? [[bound.columns[at]!, value]] : [])),
+            values.flatMap((value, at) =>
+              isKnown(value) ? [[bound.columns[at]!, value && plainText(columns[at]!.type, value)]] : [],
+            ),
           ),
         )
         return { schema, name, key: [...key], rows }

@@ -1,6 +1,7 @@
 import type { BoundTable, Load } from '../../rows/bind/model.js'
 import { withColumns } from '../../rows/bind/reshape.js'
 import { type Table, totalKeys } from '../../rows/schema/model.js'
+import { columnOf } from '../../rows/schema/names.js'
 import { isKind, isKnown } from '../../rows/values/value.js'
 import { groupsOf, isKeyedIn, tableOf } from '../statements/context.js'
 import { matchListed, positionsOf, readStored } from '../statements/stored-rows.js'
@@ -8,6 +9,7 @@ import type { Captures, WriteContext } from '../write/context.js'
 import { insertRows } from '../write/insert.js'
 import { writeRows } from './operations.js'
 import { refreshRows } from './update.js'
+import { captured } from './read-back.js'
 
 type TableTest = (table: Table) => boolean
 
@@ -49,7 +51,8 @@ async function withStoredKeys(
     for (const [index, { values }] of bound.rows.entries()) {
       const [value, found] = [values[at], stored[partners[index]!]?.[position]]
       if (found === undefined || isKnown(value)) continue
-      if (isKind(value, 'capture')) captures.set(value.name, found)
+      if (isKind(value, 'capture'))
+        captures.set(value.name, captured(columnOf(table, table.key[part]!), found))
       values[at] = found
     }
   }

@@ -11,7 +11,7 @@ import { tokenize } from '../../sql/tokens.js'
 import { tableOf } from '../statements/context.js'
 import { evaluate } from '../statements/lookup.js'
 import type { WriteContext } from '../write/context.js'
-import { type ReadBack, readBack, withStoredValues } from './read-back.js'
+import { captured, type ReadBack, readBack, withStoredValues } from './read-back.js'
 import { referredColumns, resolveReferences } from './references.js'
 
 /** What becomes of a load's rows: each is new, some may be stored already, or all are. */
@@ -63,7 +63,8 @@ async function evaluateCapturedDefaults(
     for (const [at, value] of (await evaluate(context, column, defaults)).entries())
       open[at]!.values[position] = value
     for (const capture of named) {
-      if (isEvaluated) captures.set(capture.name, capture.row.values[position] as string | null)
+      if (isEvaluated)
+        captures.set(capture.name, captured(column, capture.row.values[position] as string | null))
       if (!isEvaluated || (table.triggers.includes('insert') && table.key.length)) readBacks.push(capture)
     }
   }

@@ -3,6 +3,7 @@ import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/mode
 import { valueIn, withColumns } from '../../rows/bind/reshape.js'
 import type { Column } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
+import { plainText } from '../../rows/values/stored.js'
 import { isKind, isKnown } from '../../rows/values/value.js'
 import { quote } from '../../words.js'
 import { tableOf } from '../statements/context.js'
@@ -18,6 +19,11 @@ export interface ReadBack {
   column: Column
 }
 
+/** A stored value as a variable holds it. */
+export function captured({ type }: Column, text: string | null): string | null {
+  return text && plainText(type, text)
+}
+
 export async function readBack(
   context: WriteContext,
   { name, bound, row, column }: ReadBack,
@@ -28,7 +34,7 @@ export async function readBack(
     key.length && key.every(isKnown)
       ? (await lookUp(context, table, columnsOf(table, table.key), [key], [column]))[0]![0]
       : undefined
-  if (stored) return stored[0] ?? null
+  if (stored) return captured(column, stored[0] ?? null)
   throw new CucumberDbError(
     'KEY_REQUIRED',
     `[capture:${name}] has to read column ${quote(column.name)} back from table ${quote(table.label)}, and cannot find the row again. Give the row its primary key.`,
@@ -47,10 +53,10 @@ export async function withStoredValues(
   captures: Map<string, string | null>,
 ): Promise<{ bound: BoundTable; readBacks: ReadBack[] }> {
   const table = tableOf(context, given)
-  const captured = given.columns.filter((_, at) =>
+  const capturing = given.columns.filter((_, at) =>
     given.rows.some(({ values }) => isKind(values[at], 'capture')),
   )
-  const names = [...new Set([...generated, ...captured])].filter((name) => !table.key.includes(name))
+  const names = [...new Set([...generated, ...capturing])].filter((name) => !table.key.includes(name))
   const readBacks: ReadBack[] = []
   if (!names.length || !table.key.length) return { bound: given, readBacks }
 
@@ -64,7 +70,7 @@ export async function withStoredValues(
       const position = bound.columns.indexOf(column.name)
       const value = row.values[position]
       if (isKind(value, 'capture')) {
-        captures.set(value.name, stored![at]!)
+        captures.set(value.name, captured(column, stored![at]!))
         readBacks.push({ name: value.name, bound, row, column })
       } else if (!isKind(value, 'omitted')) continue
       row.values[position] = stored![at]!

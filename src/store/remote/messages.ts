@@ -101,7 +101,15 @@ const RULES = v.object({
 })
 
 const MESSAGE = v.variant('kind', [
-  v.object({ kind: v.literal('task'), client: id, id, isExclusive: v.boolean(), rules: RULES, task: TASK }),
+  v.object({
+    kind: v.literal('task'),
+    client: id,
+    id,
+    isExclusive: v.boolean(),
+    readsMarks: v.optional(v.boolean()),
+    rules: RULES,
+    task: TASK,
+  }),
   v.object({ kind: v.literal('cancel'), client: id, id }),
   v.object({ kind: v.literal('renew'), client: id }),
   v.object({ kind: v.literal('release'), client: id }),

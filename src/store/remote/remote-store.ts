@@ -110,7 +110,7 @@ export class RemoteStore implements Store {
       signal,
       () =>
         this.transport.send(
-          { kind: 'task', client, id, isExclusive, rules, task },
+          { kind: 'task', client, id, isExclusive, readsMarks: true, rules, task },
           signal,
         ) as Promise<Result>,
       // Hanging up cancels too, but a proxy may not pass that on, and we would not know when it is done.

@@ -3,6 +3,7 @@ import { signature } from '../../collections.js'
 import type { TextRow } from '../../rows/values/value.js'
 import type { Column } from '../../rows/schema/model.js'
 import { keyOf } from '../../rows/values/codecs/index.js'
+import { unmarked } from '../../rows/values/stored.js'
 
 export interface Tuple {
   values: string[]
@@ -32,7 +33,11 @@ export function tupleReader(
 /** As `id = 7` or `(shop, code) = (1, "A")`. */
 export function describeTuple(names: readonly string[], values: readonly (string | null)[]): string {
   const shown = values.map((value) =>
-    value === null ? 'NULL' : /^-?\d{1,40}$/.test(value) ? value : JSON.stringify(value.slice(0, 120)),
+    value === null
+      ? 'NULL'
+      : /^-?\d{1,40}$/.test(value)
+        ? value
+        : JSON.stringify(unmarked(value).slice(0, 120)),
   )
   return names.length === 1 ? `${names[0]} = ${shown[0]}` : `(${names.join(', ')}) = (${shown.join(', ')})`
 }

@@ -73,9 +73,11 @@ describe('times on sqlite', () => {
   test.each([
     ['text', '2024-01-31 13:45:10.12', 'text'],
     ['text-ms', '2024-01-31 13:45:10.120', 'text'],
+    ['text-offset', '2024-01-31 13:45:10.120 +00:00', 'text'],
     ['iso', '2024-01-31T13:45:10.120Z', 'text'],
     ['iso-offset', '2024-01-31T13:45:10.120+00:00', 'text'],
     ['milliseconds', '1706708710120', 'integer'],
+    ['julian', '2460341.073033796', 'real'],
   ])('are seeded as %s', async (times, stored, storage) => {
     const { db, sql } = await fresh('create table t (at datetime primary key, n int)', { times })
     await db.seed({ t: [{ at: INSTANT, n: 1 }] })
@@ -93,6 +95,7 @@ describe('times on sqlite', () => {
         "'2024-01-31 15:45:10.120 +02:00'",
         '1706708710120',
         '1706708710.12',
+        "julianday('2024-01-31 13:45:10.12')",
       ]
       const { db } = await fresh(
         `create table t (at datetime); insert into t values (${forms.join('), (')})`,

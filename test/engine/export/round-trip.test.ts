@@ -1,5 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import { DECLARED, LITERALS } from '../../dialects/sqlite/literals.js'
 import { targets, useTarget } from '../../support/targets.js'
 import { makeFolder } from './folder.js'
 import { arrayOf, digits, fraction, joined, moment, STORED, text } from './stored.js'
@@ -29,8 +30,20 @@ const modern = joined(
 const finite = (floats) => floats({ noNaN: true, noDefaultInfinity: true }).map(String)
 const bytes = (values) => values.map((hex) => ({ sql: `X'${hex.slice(2)}'` }))
 
+/** On SQLite any column may hold any of these. */
+const anyClass = fc.oneof(
+  fc.oneof(STORED.bigint, finite(fc.double), fc.constantFrom(...LITERALS)).map((sql) => ({ sql })),
+  text,
+  bytes(STORED.bytea),
+)
+
+function inEveryClass(usual) {
+  const types = [...new Set([...Object.keys(usual), ...DECLARED])]
+  return Object.fromEntries(types.map((type) => [type, fc.oneof(usual[type] ?? anyClass, anyClass)]))
+}
+
 const COLUMNS = {
-  sqlite: {
+  sqlite: inEveryClass({
     text,
     'varchar(200)': text,
     'char(5)': STORED.char,
@@ -44,7 +57,7 @@ const COLUMNS = {
     json: storable(STORED.json),
     uuid: STORED.uuid,
     blob: bytes(STORED.bytea),
-  },
+  }),
   postgres: {
     text: storable(text),
     'varchar(200)': storable(text),

@@ -5,6 +5,7 @@ import { placeFeature, placeSupport } from '../../../src/entry/cli/init/placemen
 import { makeProject, ROOT } from '../../support/project.js'
 import { databases, runOnce } from '../../support/servers.js'
 import { command } from '../../store/backup/support.js'
+import { sqlite } from '../../support/sqlite.js'
 import { useTarget } from '../../support/targets.js'
 
 function bareProject(files = {}) {
@@ -200,4 +201,25 @@ describe.each(databases)('what init finds on $name', (target) => {
       expect(project.read('cucumber-db.config.mjs')).toMatch(/'account',[^]*'secret',\s+'tenant',/)
     })
   }
+})
+
+describe('init on sqlite sets "times"', () => {
+  const fresh = useTarget(sqlite)
+
+  test.each([
+    ['sequelize', 'create table t (at datetime)', "'text-offset'"],
+    ['drizzle-orm', 'create table t (created_at integer, n integer)', "{ 't.created_at': 'seconds' }"],
+    [
+      'typeorm',
+      `create table t (at datetime, seenAt integer, run_time integer);
+       insert into t values (current_timestamp, 1706708700000, 5), ('2024-01-31T13:45:00.000Z', null, 9)`,
+      "{ 't.seenAt': 'milliseconds', '*': 'iso' }",
+    ],
+    ['express', 'create table t (at datetime); insert into t values (current_timestamp)', undefined],
+  ])('in a project with %s and %s', async (orm, schema, times) => {
+    const { url } = await fresh(schema)
+    const project = bareProject({ 'package.json': { dependencies: { [orm]: '*' } } })
+    await initIn(project, '--url', url)
+    expect(/^ {2}times: (.*),$/m.exec(project.read('cucumber-db.config.mjs'))?.[1]).toBe(times)
+  })
 })

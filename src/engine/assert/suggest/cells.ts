@@ -55,7 +55,7 @@ export function cellSuggester(
 ): (value: string | null, isNew: boolean) => SuggestedCell {
   const { kind } = column.type
   const codec = codecFor(column.type, settings.timeZone)
-  const write = cellWriter(column.type, GHERKIN, settings)
+  const write = cellWriter(column.type, GHERKIN, settings, 'expect')
   const matcherFor = (value: string, isNew: boolean): string | undefined => {
     const isTemporal = kind === 'timestamp' || kind === 'date' || kind === 'time'
     const time = timeMatcher(column, codec.key(value), isNew, clock)

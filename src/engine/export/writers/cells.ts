@@ -8,8 +8,10 @@ import { codecFor } from '../../../rows/values/codecs/index.js'
 import { builtInMatcher } from '../../../rows/values/matchers.js'
 import { enginePrefixes } from '../../../rows/values/scripts.js'
 import { POINT_OR_THOUSANDS } from '../../../rows/values/spelling/numbers.js'
+import { plainText } from '../../../rows/values/stored.js'
 import { INLINE_TOKEN } from '../../../rows/values/tokens.js'
 import type { ExportTable, ReaderSettings } from './model.js'
+import { storedCellWriter, warningOfTimes } from './stored-cells.js'
 
 /** What a format would lose or misread. */
 export interface Hazards {
@@ -44,6 +46,7 @@ function tidier(type: ColumnType): (text: string) => string {
   if (isGeometry(type)) return codecFor(type, 'UTC').show!
   if (isMoney(type) || (type.loose && (type.kind === 'date' || type.kind === 'uuid')))
     return codecFor(type, 'UTC').key
+  if (type.loose && type.kind !== 'timestamp' && type.kind !== 'time') return (text) => plainText(type, text)
   switch (type.kind) {
     case 'boolean':
     case 'integer':
@@ -77,16 +80,21 @@ function scriptTest(settings: ReaderSettings | undefined): (text: string) => boo
     (prefixes.some((prefix) => text.startsWith(prefix)) || (!settings && ANY_PREFIX.test(text)))
 }
 
+/** `purpose`: a cell to seed has to be stored as the value was, and one to expect only has to equal it. */
 export function cellWriter(
   type: ColumnType,
   { misread, lost, isSheet }: Hazards,
   settings: ReaderSettings | undefined,
+  purpose: 'seed' | 'expect',
 ): (stored: string) => string {
   const tidy = tidier(type)
+  const storedCell = type.affinity && storedCellWriter(type, lost, purpose)
   const looksLikeScript = scriptTest(settings)
   const distrustsPoint = isSheet && settings?.decimalSeparator === ','
   return (stored) => {
     const text = tidy(stored)
+    const exact = storedCell?.(stored, text)
+    if (exact) return exact
     if (isNumber(type, text) || isMoney(type))
       return distrustsPoint && POINT_OR_THOUSANDS.test(text) ? `[text:${text}]` : text
     if (text === '') return isSheet ? '[empty]' : ''
@@ -103,7 +111,9 @@ export async function* writtenRows(
   hazards: Hazards,
   settings: ReaderSettings | undefined,
 ): AsyncGenerator<TextRow[]> {
-  const writers = table.columns.map(({ type }) => cellWriter(type, hazards, settings))
+  const writers = table.columns.map((column) =>
+    warningOfTimes(cellWriter(column.type, hazards, settings, 'seed'), table.name, column, settings?.warn),
+  )
   const writeRow = (row: TextRow): TextRow => {
     const cells = writers.map((write, at) => {
       const stored = row[at] ?? null

@@ -5,6 +5,7 @@ import { stemOf } from '../../../dataset/lookup.js'
 import { exportDataset } from '../../../engine/export/export.js'
 import { filledTables, guardRefusal } from '../clean.js'
 import { withEngine } from '../target.js'
+import { findTimes, type TimesFound } from './times.js'
 
 /** What `init` needs to know of a database. Tables go by their labels. */
 export interface DatabaseFacts {
@@ -16,6 +17,8 @@ export interface DatabaseFacts {
   /** The managed tables whose rows this role cannot all see. */
   unreadable: string[]
   guardRefusal?: string | undefined
+  /** Set where the option `times` is needed and not set. */
+  times?: TimesFound | undefined
 }
 
 export async function inspectDatabase(settings: Settings): Promise<DatabaseFacts> {
@@ -30,6 +33,7 @@ export async function inspectDatabase(settings: Settings): Promise<DatabaseFacts
         triggering: tables.filter(({ triggers }) => triggers.includes('insert')).map(({ label }) => label),
         unreadable: context.schema.managed.filter(({ unreadable }) => unreadable).map(({ label }) => label),
         guardRefusal: guardRefusal(context),
+        times: Object.keys(settings.times).length ? undefined : await findTimes(context),
       }
     }),
   )

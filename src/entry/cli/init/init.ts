@@ -41,6 +41,8 @@ function notesOnTables(facts: DatabaseFacts, hadConfig: boolean, baseline: strin
       `This role cannot read all the rows of ${unreadable}, so it cannot clean them. ${
         hadConfig ? 'Add them to "keep".' : 'They are listed under "keep".'
       }`,
+    facts.times &&
+      `${hadConfig ? 'Add' : 'Check'} ${templates.timesOption(facts.times.forms)} in the config. It follows from ${facts.times.source}.`,
     facts.guardRefusal &&
       `Any scenario that cleans or seeds will be stopped by the guard. ${facts.guardRefusal}`,
   ]
@@ -58,7 +60,9 @@ export async function init(flags: TargetFlags & { baseline?: boolean }): Promise
   const isUrlWritten = flags.url !== undefined && !existing && !holdsSecret(flags.url)
   // With a baseline in place, the rows may be the last scenario's.
   const savesBaseline = flags.baseline && facts.filled.length > 0 && !settings.baseline.length
-  const baseline = savesBaseline ? await saveBaseline(settings, facts.filled) : undefined
+  // The file will be read with the new config.
+  const times = (!existing && facts.times?.forms) || settings.times
+  const baseline = savesBaseline ? await saveBaseline({ ...settings, times }, facts.filled) : undefined
   if (baseline) print(`Created ${baseline.path}`)
 
   const configFile = `cucumber-db.config.${runner.isTypeScript ? 'ts' : 'mjs'}`
@@ -68,7 +72,7 @@ export async function init(flags: TargetFlags & { baseline?: boolean }): Promise
   else {
     const url = isUrlWritten ? flags.url : undefined
     const filled = baseline ? [] : facts.filled
-    create(configFile, templates.serverConfig({ ...facts, url, filled, baseline: baseline?.name }))
+    create(configFile, templates.serverConfig({ ...facts, url, filled, baseline: baseline?.name, times }))
   }
   const files = { ...(isExample && templates.EXAMPLE_FILES), ...runner.files(isExample) }
   for (const [path, text] of Object.entries(files)) create(path, text)

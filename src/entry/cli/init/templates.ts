@@ -37,9 +37,15 @@ interface ServerConfig {
   filled: readonly string[]
   unreadable: readonly string[]
   baseline: string | undefined
+  times: Readonly<Record<string, string>>
 }
 
-export function serverConfig({ url, filled, unreadable, baseline }: ServerConfig): string {
+export function timesOption(forms: ServerConfig['times']): string {
+  const entries = Object.entries(forms).map(([columns, form]) => `${literal(columns)}: ${literal(form)}`)
+  return `times: ${entries.length === 1 && forms['*'] ? literal(forms['*']) : `{ ${entries.join(', ')} }`}`
+}
+
+export function serverConfig({ url, filled, unreadable, baseline, times }: ServerConfig): string {
   const entries = (names: readonly string[]): string[] => names.map((name) => `  ${literal(name)},`)
   const keep = [
     ...entries(filled),
@@ -64,6 +70,9 @@ export function serverConfig({ url, filled, unreadable, baseline }: ServerConfig
           `baseline: ${literal(baseline)},`,
           '',
         ]
+      : []),
+    ...(Object.keys(times).length
+      ? ['// How the application stores times.', `${timesOption(times)},`, '']
       : []),
     ...RECOMMENDED,
   ])

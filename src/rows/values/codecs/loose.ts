@@ -1,25 +1,25 @@
 // SQLite stores any value in any column, and has no types for times and exact decimals.
 import type { ColumnType } from '../../schema/model.js'
-import { instantOfNumber } from '../time-forms.js'
-import { hexOf } from './bytes.js'
-import { type Codec, compareOrdered, Misfit } from './codec.js'
-import { compareDecimals, plainDecimal, withoutTrailingZeros } from './decimal.js'
+import {
+  ANY_NUMBER,
+  MARK,
+  markedValue,
+  numberIfExact,
+  PLAIN_NUMBER,
+  plainText,
+  spellStored,
+  storageClassOf,
+  storedValueOf,
+} from '../stored.js'
+import { instantOfNumber, isCounted } from '../time-forms.js'
+import { type Codec, compareOrdered, Misfit, same, unlessMisfit } from './codec.js'
+import { compareDecimals, plainDecimal } from './decimal.js'
 
-const PLAIN_NUMBER = /^-?\d+(?:\.\d+)?$/
-/** The texts that SQLite turns into numbers. */
-const ANY_NUMBER = /^\s*[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,4})?\s*$/i
 const NUMBER_KEY = /^-?(?:\d+(?:\.\d+)?(?:e[+-]\d+)?|Infinity)$/
 const HAS_OFFSET = /\d:\d\d[\d:.]*\s*(?:Z|UTC|[+-][\d:]+)$/i
 const FOUR_DIGIT_YEAR = /^\d{4}-(?!00)\S+(?: \S+)?$/
-
-/** The 64-bit integer or double that is read back as this same decimal, if there is one. */
-export function numberIfExact(text: string): bigint | number | undefined {
-  if (!PLAIN_NUMBER.test(text)) return undefined
-  const plain = withoutTrailingZeros(plainDecimal(text))
-  if (!plain.includes('.') && BigInt.asIntN(64, BigInt(plain)) === BigInt(plain)) return BigInt(plain)
-  const number = Number(plain)
-  return Number.isFinite(number) && plainDecimal(String(number)) === plain ? number : undefined
-}
+/** A number with fewer digits was written so, and is not the result of a sum in doubles. */
+const FEWEST_NOISY_DIGITS = 15
 
 function refuseInexact(number: string): void {
   if (numberIfExact(plainDecimal(number)) === undefined)
@@ -40,21 +40,26 @@ function fitStorage(type: ColumnType, standard: string): void {
     throw new Misfit(`would be stored as the number ${Number(standard)}. Declare the column as TEXT`)
 }
 
-/** Gives the function that turns what is stored into text that `strict` takes, or nothing for a value of another type. */
-function storedReader(type: ColumnType, strict: Codec): ((text: string) => string | undefined) | undefined {
-  const parsed = (text: string | undefined): string | undefined => {
-    try {
-      return text === undefined ? undefined : strict.parse(text)
-    } catch (error) {
-      if (error instanceof Misfit) return undefined
-      throw error
-    }
-  }
+/** SQLite adds decimals as doubles, so 2 + 0.28 is 2.2800000000000002. A true digit past the scale stays. */
+function withoutNoise(text: string, scale: number | undefined): string {
+  const digits = text.includes('.') ? text.replace(/^[-0.]*|\.|0*$/g, '').length : 0
+  if (digits < FEWEST_NOISY_DIGITS) return text
+  const number = Number(text)
+  const meant = Number(scale === undefined ? number.toPrecision(12) : number.toFixed(Math.min(scale, 100)))
+  const noise = Math.max(Math.abs(number) * 2e-15, scale === undefined ? 0 : 10 ** -(scale + 4))
+  return Math.abs(meant - number) <= noise ? plainDecimal(String(meant)) : text
+}
+
+/** Gives the function that turns a value into text that `strict` takes, or nothing for a value of another type. */
+function storedReader(type: ColumnType, strict: Codec): (text: string) => string | undefined {
+  const parsed = (text: string | undefined): string | undefined =>
+    text === undefined ? undefined : unlessMisfit(() => strict.parse(text))
   switch (type.kind) {
     case 'integer':
-    case 'decimal':
     case 'float':
       return (text) => (NUMBER_KEY.test(text) ? text : undefined)
+    case 'decimal':
+      return (text) => (NUMBER_KEY.test(text) ? withoutNoise(text, type.scale) : undefined)
     case 'date':
       return (text) => parsed(PLAIN_NUMBER.test(text) ? instantOfNumber(Number(text), undefined) : text)
     case 'timestamp':
@@ -62,13 +67,11 @@ function storedReader(type: ColumnType, strict: Codec): ((text: string) => strin
         if (PLAIN_NUMBER.test(text)) return parsed(instantOfNumber(Number(text), type.stored))
         return parsed(type.zoned && !HAS_OFFSET.test(text) ? `${text}Z` : text)
       }
-    case 'binary':
-      return (text) => (text.startsWith('\\x') ? text : hexOf(Buffer.from(text)))
     case 'time':
     case 'uuid':
       return parsed
     default:
-      return undefined
+      return same
   }
 }
 
@@ -80,27 +83,43 @@ function compareUntyped(a: string, b: string): number {
 
 /** A stored value of another type is shown as it is, equals no value of the type, and has no order. */
 export function looseCodec(type: ColumnType, strict: Codec): Codec {
-  const fit = (standard: string): void => {
-    strict.fit?.(standard)
-    fitStorage(type, standard)
-  }
-  const read = storedReader(type, strict)
-  if (!read) return type.kind === 'other' ? { ...strict, fit, compare: compareUntyped } : { ...strict, fit }
-  const reading = (convert: (text: string) => string) => (text: string) => {
-    const readable = read(text)
-    return readable === undefined ? text : convert(readable)
-  }
-  const isCounted = type.kind === 'timestamp' && (type.stored === 'seconds' || type.stored === 'milliseconds')
-  const { compare } = strict
+  const counts = type.kind === 'timestamp' && isCounted(type.stored)
+  const readPlain = storedReader(type, strict)
+  // The application reads a number from such a column. Only our own standard text ends in +00 and has no mark.
+  const holdsOnlyNumbers = counts && /int/i.test(type.sql)
+  const isStrayText = (text: string): boolean =>
+    holdsOnlyNumbers && !PLAIN_NUMBER.test(text) && !(text.endsWith('+00') && text[0] !== MARK)
+  const read = (text: string): string | undefined =>
+    isStrayText(text) ? undefined : readPlain(plainText(type, text))
+  const compare = type.kind === 'other' ? compareUntyped : strict.compare
   return {
-    ...strict,
-    // Such a column may be declared as an integer, and a captured value is its number.
-    parse: (text) => (isCounted && PLAIN_NUMBER.test(text) && read(text)) || strict.parse(text),
-    fit,
-    key: reading(strict.key),
-    show: reading(strict.show ?? ((text) => text)),
+    parse(text) {
+      // Such a column may be declared as an integer, and a captured value is its number.
+      if (counts && PLAIN_NUMBER.test(text)) return read(text) ?? strict.parse(text)
+      if (type.kind === 'integer' && /^\d{4}-\d\d-\d\d/.test(text))
+        throw new Misfit(
+          `is not a whole number. If the column holds times, name it in the option "times", as in { '*_at': 'seconds' }`,
+        )
+      const content = strict.parse(text)
+      return type.affinity && markedValue(content) ? spellStored(type, { storage: 'text', content }) : content
+    },
+    fit(standard) {
+      const plain = plainText(type, standard)
+      strict.fit?.(plain)
+      fitStorage(type, plain)
+    },
+    key(text) {
+      const readable = read(text)
+      return readable === undefined ? `'${plainText(type, text)}'` : strict.key(readable)
+    },
+    show(text) {
+      const readable = read(text)
+      if (readable !== undefined) return strict.show?.(readable) ?? readable
+      return plainText(type, text) + (isStrayText(text) ? ' (text, not a number)' : '')
+    },
+    storageClass: (text) => storageClassOf(storedValueOf(type, text)),
     ...(compare && {
-      compare: (a, b) => (read(a) === undefined || read(b) === undefined ? NaN : compare(a, b)),
+      compare: (a, b) => (readPlain(a) === undefined || readPlain(b) === undefined ? NaN : compare(a, b)),
     }),
   }
 }
