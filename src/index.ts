@@ -1,7 +1,7 @@
 export { AssertionError } from 'chai'
 export { defineConfig } from './config/options.js'
 export type { Config, Operation, Options } from './config/options.js'
-export type { CellContext, Matcher, ScriptEngine, Token } from './rows/values/extensions.js'
+export type { CellContext, Matcher, Replacement, ScriptEngine, Token } from './rows/values/extensions.js'
 export { connect } from './entry/connect.js'
 export type { Database } from './engine/database.js'
 export type { ExpectOptions } from './engine/dataset-check.js'

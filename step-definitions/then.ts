@@ -48,6 +48,10 @@ Then(
   ({ place }, table) => ({ kind: 'count', table, rows: 0, place }),
 )
 
+Then(/^(?:within (\d+|\d*\.\d+) seconds?,? )?the database is empty(?: in database "([^"]+)")?$/, () => ({
+  kind: 'empty',
+}))
+
 Then(
   /^(?:within (\d+|\d*\.\d+) seconds?,? )?the database matches the (datasets?) "([^"]+)"(?: in database "([^"]+)")?(?: ignoring "([^"]+)")?$/,
   (_, noun, names, ignore) => datasetCheck('exact', noun, names, ignore),
@@ -76,6 +80,11 @@ Then(
 Then(
   /^(?:within (\d+|\d*\.\d+) seconds?,? )?the query "(.+?)"(?: in database "([^"]+)")? returns no rows$/,
   (step, query) => ({ kind: 'query', sql: sqlOf(step, query) }),
+)
+
+Then(
+  /^(?:within (\d+|\d*\.\d+) seconds?,? )?the query "(.+?)"(?: in database "([^"]+)")? returns the dataset "([^"]+)"$/,
+  (step, query, source) => ({ kind: 'query', sql: sqlOf(step, query), source }),
 )
 
 Then(

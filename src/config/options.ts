@@ -2,7 +2,7 @@ import type { Kysely } from 'kysely'
 import type { Kysely as CommonJsKysely } from './kysely-commonjs.cjs'
 import type { Format, Row } from '../dataset/source.js'
 import { CucumberDbError } from '../errors.js'
-import type { Matcher, ScriptEngine, Token } from '../rows/values/extensions.js'
+import type { Matcher, Replacement, ScriptEngine, Token } from '../rows/values/extensions.js'
 import type { TimeForm } from '../rows/values/time-forms.js'
 
 /** Kysely, assignable to your own `Kysely<Tables>` in ESM and in CommonJS, whose declarations are separate classes. */
@@ -120,6 +120,13 @@ export interface Options {
   scripts?: boolean | Record<string, ScriptEngine> | undefined
   /** Your own tokens, by name. `[name]` in a cell then stands for the value that the function gives. */
   tokens?: Record<string, Token> | undefined
+  /**
+   * Placeholders in cells, as DbUnit's `ReplacementDataSet` has them: `{ '${who}': 'Ada', '(none)': null }`.
+   * Text is replaced anywhere in a cell, and `null` replaces a whole cell. A function is called as a token is.
+   */
+  replacements?: Record<string, Replacement> | undefined
+  /** Read files, and match patterns, as DbUnit and Database Rider do where we are stricter. Default: `false`. */
+  dbunit?: boolean | undefined
   /** Your own matchers, by name, for the cells of assertions. */
   matchers?: Record<string, Matcher> | undefined
   /** Your own dataset readers, by file extension. */

@@ -19,7 +19,7 @@ export interface Settings
     Pick<Options, 'url' | 'applicationUrl' | 'migrate' | 'token'>,
     Filled<'clean' | 'rollback' | 'reuse' | 'disableConstraints' | 'timeZone' | 'timeout' | 'lockTimeout'>,
     Filled<'defaults' | 'fill' | 'scripts' | 'tokens' | 'matchers' | 'operations'>,
-    Filled<'triggers' | 'backup' | 'ids'> {
+    Filled<'triggers' | 'backup' | 'ids' | 'replacements'> {
   schemas: string[] | undefined
   keep: string[]
   /** Undefined for every table. */
@@ -28,6 +28,7 @@ export interface Settings
   sequences: Record<string, string[]>
   /** By column pattern. */
   times: Record<string, TimeForm>
+  dbunit: boolean
   warn: Warn
   baseline: string[]
   dangerouslyAllow: string[]
@@ -67,9 +68,18 @@ export function resolveUrl(url: string | undefined, folder: string): string | un
   return url && (kindOfUrl(url)?.resolveUrl?.(url, folder) ?? url)
 }
 
+function warnOfPlaceholderTokens({ tokens = {} }: Options, warn: Warn): void {
+  for (const name of Object.keys(tokens).filter((each) => /[:\]]|^[$#@%{(<[]/.test(each)))
+    warn(
+      'TOKEN_IGNORED',
+      `The token ${quote(name)} does not replace that text: a token is a whole cell, written [name]. Move it to the option "replacements".`,
+    )
+}
+
 /** Relative paths start at `folder`. */
 export function settingsFrom(options: Options, folder = process.cwd(), warn = warnOnce()): Settings {
   const { url = '', migrate, timeZone = 'UTC' } = options
+  warnOfPlaceholderTokens(options, warn)
   const formats = Object.entries(options.formats ?? {})
   return {
     url: resolveUrl(options.url, folder),
@@ -104,6 +114,8 @@ export function settingsFrom(options: Options, folder = process.cwd(), warn = wa
     fill: options.fill ?? false,
     scripts: options.scripts ?? false,
     tokens: options.tokens ?? {},
+    replacements: options.replacements ?? {},
+    dbunit: options.dbunit ?? false,
     matchers: options.matchers ?? {},
     formats: Object.fromEntries(formats.map(([name, read]) => [name.toLowerCase().replace(/^\./, ''), read])),
     operations: options.operations ?? {},

@@ -74,6 +74,15 @@ const OPTIONS = {
   fill: flag,
   scripts: v.union([flag, functions], 'true, false or an object of functions'),
   tokens: functions,
+  replacements: v.record(
+    v.string(),
+    v.union(
+      [v.string(), v.number(), v.bigint(), flag, v.date(), v.null(), v.function()],
+      'a value, null or a function',
+    ),
+    'an object of values by placeholder',
+  ),
+  dbunit: flag,
   matchers: functions,
   formats: functions,
   operations: functions,

@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path'
 import { CucumberDbError, type Place } from '../errors.js'
 import { quote, quoteAll } from '../words.js'
 import { isUnder, shown, statOf } from './disk.js'
-import { find, notFound } from './lookup.js'
+import { findPath, findResource, notFound } from './lookup.js'
 
 const FILE = { noun: 'file', extensions: [] }
 
@@ -14,10 +14,12 @@ export function locateConfined(
   place?: Place,
 ): string {
   let isOutside = false
-  for (const start of starts) {
-    const path = find(name, [start], FILE, place)
-    if (path && isUnder(path, allowed)) return path
-    isOutside ||= path !== undefined
+  for (const find of [findPath, findResource]) {
+    for (const start of starts) {
+      const path = find(name, [start], FILE, place)
+      if (path && isUnder(path, allowed)) return path
+      isOutside ||= path !== undefined
+    }
   }
   if (!isOutside) throw notFound(name, allowed, FILE, place)
   const reason = `The file ${quote(name)} is outside the dataset folders (${quoteAll([...new Set(allowed)].map(shown))}). Move it there, or add its folder to the option "datasets".`

@@ -17,7 +17,7 @@ const entries = new Map<string, CacheEntry[]>()
 
 /** A file's or folder's content: the very same objects for as long as nothing it was read from changes. */
 export async function readCached(path: string, settings: ReadSettings): Promise<CacheEntry> {
-  const key = [path, process.cwd(), settings.encoding, ...settings.datasets].join('\0')
+  const key = [path, process.cwd(), settings.encoding, settings.dbunit, ...settings.datasets].join('\0')
   const format = ownEntry(settings.formats, extensionOf(path))
   const known = (): CacheEntry | undefined => entries.get(key)?.find((entry) => entry.format === format)
   const before = known()

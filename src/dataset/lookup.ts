@@ -2,8 +2,10 @@ import { basename, dirname, extname, isAbsolute, join, resolve } from 'node:path
 import { CucumberDbError, type Place } from '../errors.js'
 import { quote, quoteAll, suggest } from '../words.js'
 import { isVisible, listingOf, shown, statOf } from './disk.js'
+import { resourceNamesIn, withoutResourcePrefix } from './resource-names.js'
 
 const MOST_VISITED = 20_000
+const LONGEST_NAME = 1024
 
 export interface Wanted {
   /** For messages: "dataset", "file". */
@@ -46,14 +48,14 @@ function matchesOf(path: string, onlyFolders: boolean, wanted: Wanted): string[]
   return found.length > 1 && exact.length ? exact : found
 }
 
-/** The file that a name means in the first folder that has one. Its case and extension may differ. */
-export function find(
+/** The file that a path means in the first folder that has one. Its case and extension may differ. */
+export function findPath(
   name: string,
   folders: readonly string[],
   wanted: Wanted,
   place?: Place,
 ): string | undefined {
-  if (!name.trim() || name.length > 1024) return undefined
+  if (!name.trim() || name.length > LONGEST_NAME) return undefined
   const written = isAbsolute(name) ? name : name.replaceAll('\\', '/')
   for (const folder of isAbsolute(name) ? [''] : folders) {
     const found = matchesOf(resolve(folder, written), written.endsWith('/'), wanted)
@@ -65,6 +67,25 @@ export function find(
   }
   return undefined
 }
+
+export function findResource(
+  name: string,
+  folders: readonly string[],
+  wanted: Wanted,
+  place?: Place,
+): string | undefined {
+  if (name.length > LONGEST_NAME) return undefined
+  for (const folder of folders) {
+    for (const inside of resourceNamesIn(folder, name)) {
+      const path = findPath(inside, [folder], wanted, place)
+      if (path) return path
+    }
+  }
+  return undefined
+}
+
+/** The file that a name means as a path, or else as a Java resource name. */
+export const find: typeof findPath = (...search) => findPath(...search) ?? findResource(...search)
 
 /** Names to suggest, relative to the folder, nearest the top first. */
 function namesUnder(folder: string, wanted: Wanted, depth: number): string[] {
@@ -93,15 +114,18 @@ export function notFound(
   wanted: Wanted,
   place?: Place,
 ): CucumberDbError {
-  const [short, searched] = isAbsolute(name)
+  // /cars.xml is more likely a resource name than a file in the machine's root.
+  const isResource = dirname(dirname(name)) === dirname(name) || !statOf(dirname(name))
+  const isFullPath = isAbsolute(name) && !(folders.length && name[0] === '/' && isResource)
+  const [short, searched] = isFullPath
     ? [basename(name), [dirname(name)]]
-    : [name, [...new Set(folders)]]
+    : [withoutResourcePrefix(name), [...new Set(folders)]]
   const where = searched.map((folder) => quote(shown(folder)) + (statOf(folder) ? '' : ' (no such folder)'))
-  const names = searched.flatMap((folder) => namesUnder(folder, wanted, isAbsolute(name) ? 1 : 8))
+  const names = searched.flatMap((folder) => namesUnder(folder, wanted, isFullPath ? 1 : 8))
   const offers = extname(short) ? names : names.map((entry) => entry.replace(/\.[^./]+$/, ''))
   const elsewhere = offers.find((entry) => entry !== short && basename(entry) === basename(short))
   const hint = elsewhere ? ` Did you mean ${quote(elsewhere)}?` : suggest(short, offers)
-  const remedy = hint || (isAbsolute(name) ? '' : ' The option "datasets" names the folders.')
+  const remedy = hint || (isFullPath ? '' : ' The option "datasets" names the folders.')
   const reason = `There is no ${wanted.noun} ${quote(short)} in ${where.join(' or ')}.${remedy}`
   return new CucumberDbError('DATASET_NOT_FOUND', reason, { place })
 }

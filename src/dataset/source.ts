@@ -23,6 +23,8 @@ export interface ReadSettings {
   formats: Readonly<Record<string, Format>>
   /** For text files that neither mark their encoding nor are valid UTF-8. */
   encoding?: string | undefined
+  /** Text between the rows of flat XML is passed over. */
+  dbunit?: boolean | undefined
 }
 
 /** The options that settle how a file spells numbers, dates and bytes. */

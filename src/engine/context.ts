@@ -3,6 +3,7 @@ import type { DatasetLoader } from '../dataset/loader.js'
 import type { Dataset } from '../dataset/model.js'
 import type { BindContext } from '../rows/bind/context.js'
 import type { ManagedSchema } from '../rows/schema/managed-schema.js'
+import { isToolName } from '../rows/schema/tool-tables.js'
 import type { OpenDatabase } from '../store/open/database.js'
 import type { Call } from '../store/session/call.js'
 import type { Sql } from '../store/session/script.js'
@@ -31,6 +32,19 @@ export async function readInput(loader: DatasetLoader, input: Input): Promise<Da
   return input.kind === 'source'
     ? loader.load(input.source, input.vars)
     : loader.parse(input.text, input.place, input.mediaType)
+}
+
+/** The tables to seed or expect. An export of a whole database lists a tool's history too, which `dbunit` skips. */
+export async function readDataset(
+  { loader, schema, settings }: Pick<StepContext, 'loader' | 'schema' | 'settings'>,
+  input: Input,
+): Promise<Dataset> {
+  const dataset = await readInput(loader, input)
+  if (!settings.dbunit || input.kind === 'table') return dataset
+  return dataset.filter(({ name }) => {
+    const [table] = schema.matching(name)
+    return table ? schema.keptBecause(table) !== 'tool' : !isToolName(name)
+  })
 }
 
 export function readSql(loader: DatasetLoader, sql: SqlInput): Sql {

@@ -2,7 +2,7 @@ import type { Load } from '../rows/bind/model.js'
 import { CucumberDbError, hasCode, messageOf } from '../errors.js'
 import type { Captures } from '../store/write/context.js'
 import { findOperation } from '../store/operations/operation-names.js'
-import { type StepContext, readInput } from './context.js'
+import { type StepContext, readDataset } from './context.js'
 import { resetStore } from './initial-rows.js'
 import { prepareLoad } from './prepare.js'
 import type { Action } from './requests.js'
@@ -22,14 +22,14 @@ function needsScenario(): never {
 
 /** The rows of the leading actions that only insert, and whose values can be known before the scenario starts. */
 async function leadingLoads(context: StepContext, actions: readonly Action[]): Promise<Load[]> {
-  const { schema, settings, loader } = context
+  const { schema, settings } = context
   const loads: Load[] = []
   for (const action of actions) {
     // `fill` looks at the rows that are there, so only the first load can do without.
     if (action.kind !== 'load' || (settings.fill && loads.length)) break
     try {
       if (findOperation(action.operation ?? 'insert', settings.operations) !== 'insert') break
-      const dataset = await readInput(loader, action.input)
+      const dataset = await readDataset(context, action.input)
       const { load } = await prepareLoad(context, dataset, {
         inserts: true,
         isEmptied: (table) => schema.isManaged(table),

@@ -6,7 +6,7 @@ import { CucumberDbError, describePlace, hasCode } from '../errors.js'
 import type { Table } from '../rows/schema/model.js'
 import type { Captures } from '../store/write/context.js'
 import { findOperation } from '../store/operations/operation-names.js'
-import { bindContext, type StepContext, readInput, setVariable } from './context.js'
+import { bindContext, type StepContext, readDataset, setVariable } from './context.js'
 import { resetStore } from './initial-rows.js'
 import { prepareLoad } from './prepare.js'
 import type { Action } from './requests.js'
@@ -28,7 +28,11 @@ function explaining(conflicts: Conflicts): (error: unknown) => never {
 /** Empties the database and loads the dataset, as one write. Gives its rows. */
 export async function seed(context: StepContext, source: Source): Promise<Load> {
   const preparation = { inserts: true, isEmptied: (table: Table) => context.schema.isManaged(table) }
-  const { load: rows, conflicts } = await prepareLoad(context, await context.loader.load(source), preparation)
+  const { load: rows, conflicts } = await prepareLoad(
+    context,
+    await readDataset(context, { kind: 'source', source }),
+    preparation,
+  )
   remember(context, (await resetStore(context, [rows]).catch(explaining(conflicts)))[0])
   return rows
 }
@@ -44,10 +48,10 @@ async function load(
   { input, operation: named, unnamed, isFurtherRow }: Action & { kind: 'load' },
   earlier: readonly BoundTable[],
 ): Promise<Performed> {
-  const { call, opened, schema, settings, loader } = context
+  const { call, opened, schema, settings } = context
   const given = findOperation(named ?? unnamed ?? 'insert', settings.operations)
   const operation = given === 'clean-insert' && isFurtherRow ? 'insert' : given
-  const dataset = await readInput(loader, input)
+  const dataset = await readDataset(context, input)
   if (operation === 'none') return { rows: [] }
   const names = bindNames(dataset, bindContext(context, 'seed'))
   if (operation === 'delete-all' || operation === 'truncate-table') {

@@ -66,7 +66,9 @@ export type Check =
   | { kind: 'dataset'; source: Source; mode: Mode; ignore: readonly string[] }
   | { kind: 'rows'; data: DataTable; mode: 'exact' | 'contains' | 'absent'; orderBy?: string | undefined }
   | { kind: 'count'; table: string; rows: number; place?: Place }
-  | { kind: 'query'; sql: SqlInput; data?: DataTable; isOrdered?: boolean }
+  | { kind: 'empty' }
+  /** Its rows are in `data`, or in the file `source`. With neither, it should return none. */
+  | { kind: 'query'; sql: SqlInput; data?: DataTable; source?: string; isOrdered?: boolean }
   | { kind: 'change'; data: DataTable; change: ChangeKind }
   | { kind: 'unchanged'; table?: string; except?: string[]; place?: Place; wording?: StepWording }
   | { kind: 'nothing-else'; except?: string[]; place?: Place; wording?: StepWording }

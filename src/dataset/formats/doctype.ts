@@ -1,8 +1,9 @@
+import { dirname } from 'node:path'
 import type { Place } from '../../errors.js'
 import { quote } from '../../words.js'
 import { locateConfined } from '../attachment.js'
 import { shown } from '../disk.js'
-import { find } from '../lookup.js'
+import { extensionOf, findPath } from '../lookup.js'
 import { malformed } from '../malformed.js'
 import type { Reading } from '../reading.js'
 import { Dtd } from './dtd.js'
@@ -14,17 +15,19 @@ const HEAD = new RegExp(String.raw`^\s*[^\s[]+(?:\s+(?:SYSTEM|PUBLIC\s*${LITERAL
 
 function locateDtd(address: string, place: Place, { folder, settings }: Reading): string {
   const folders = [folder, ...settings.datasets]
+  // Java projects keep a DTD beside the dataset folder. No other kind of file is read from there.
+  const roots = extensionOf(address) === 'dtd' ? settings.datasets.map((each) => dirname(each)) : []
   const ownName = address.split(/[/\\:]/).at(-1)!
-  const isThere = (name: string): boolean =>
-    find(name, folders, { noun: 'DTD', extensions: [] }, place) !== undefined
-  const isUrl = /^[a-z][a-z+.-]+:/i.test(address)
-  if (isUrl && !isThere(ownName)) {
+  const wanted = { noun: 'DTD', extensions: [] }
+  const isUrl = /^(?!classpath:)[a-z][a-z+.-]+:/i.test(address)
+  const [isAtAddress, isBeside] = [address, ownName].map((name) => findPath(name, folders, wanted, place))
+  if (isUrl && !isBeside) {
     const reason = `The DTD ${quote(address)} is a URL, and those are never fetched. Put ${quote(ownName)} beside this file, or remove the DOCTYPE.`
     throw malformed(reason, place)
   }
   // Java projects give a path from their own root, such as src/test/resources/dataset.dtd.
-  const name = isUrl || (!isThere(address) && isThere(ownName)) ? ownName : address
-  return locateConfined(name, folders, folders, place)
+  const name = isUrl || (!isAtAddress && isBeside) ? ownName : address
+  return locateConfined(name, [...folders, ...roots], [...folders, ...roots], place)
 }
 
 /** Reads what follows `<!DOCTYPE`, and the local file that it names. */

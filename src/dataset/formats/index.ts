@@ -4,7 +4,7 @@ import { CucumberDbError, messageOf, type Place } from '../../errors.js'
 import { quote } from '../../words.js'
 import { decodeText } from '../decode.js'
 import { shown, statOf } from '../disk.js'
-import { extensionOf } from '../lookup.js'
+import { extensionOf, stemOf } from '../lookup.js'
 import { malformed } from '../malformed.js'
 import type { DataTable } from '../model.js'
 import { readObjects } from '../objects.js'
@@ -25,18 +25,19 @@ async function parseDocument(
   syntax: TextSyntax,
   place: Place,
   reading: Reading,
+  ownTable?: string,
 ): Promise<Parsed> {
   if (syntax === 'xml') return { tables: (await import('./xml.js')).readXml(text, place, reading) }
   const parse =
     syntax === 'json' ? (await import('./json.js')).parseJson : (await import('./yaml.js')).parseYaml
-  return tablesOfTrees(parse(text, place), place, syntax, reading.folder)
+  return tablesOfTrees(parse(text, place), place, syntax, reading.folder, ownTable)
 }
 
 async function readDocument(path: string, syntax: TextSyntax, reading: Reading): Promise<Parsed> {
   const file = shown(path)
   const decode = syntax === 'xml' ? decodeXml : decodeText
   const text = decode(reading.bytes(path, 'documentBytes'), file, reading.settings.encoding)
-  return parseDocument(text, syntax, { file }, reading)
+  return parseDocument(text, syntax, { file }, reading, stemOf(path))
 }
 
 async function withRangeRows(parsed: Parsed, reading: Reading): Promise<Parsed> {

@@ -20,8 +20,13 @@ function cellOf(tree: Tree): Cell {
 function addRows(builder: TableBuilder, table: DataTable, rows: Tree, syntax: 'yaml' | 'json'): void {
   if (isNull(rows)) return
   const example = syntax === 'yaml' ? '"- id: 1"' : '[{"id": 1}]'
-  if (rows.kind !== 'list')
-    throw malformed(`Table ${quote(table.name)} must be a list of rows, as in ${example}.`, table.place)
+  if (rows.kind !== 'list') {
+    const template = syntax === 'yaml' ? ` If it is a template, name it ${quote(`.${table.name}`)}.` : ''
+    throw malformed(
+      `Table ${quote(table.name)} must be a list of rows, as in ${example}.${template}`,
+      table.place,
+    )
+  }
   for (const row of rows.items) {
     if (row.kind !== 'map') {
       const reason = `A row of table ${quote(table.name)} must name its columns, as in ${example}.`
@@ -49,13 +54,23 @@ function varsOf(tree: Tree, place: Place): [string, Cell][] {
   return tree.keys.map((name, at) => [name, cellOf(tree.values[at]!)])
 }
 
-/** The tables of YAML or JSON documents. Those of `$ranges` come without their rows. */
-export function tablesOfTrees(trees: Tree[], origin: Place, syntax: 'yaml' | 'json', folder: string): Parsed {
+/** The tables of YAML or JSON documents. Those of `$ranges` come without their rows. A plain list fills `ownTable`. */
+export function tablesOfTrees(
+  trees: Tree[],
+  origin: Place,
+  syntax: 'yaml' | 'json',
+  folder: string,
+  ownTable?: string,
+): Parsed {
   const builder = new TableBuilder()
   const includes: NonNullable<Parsed['includes']>[] = []
   const vars: [string, Cell][][] = []
   for (const tree of trees) {
     if (isNull(tree)) continue
+    if (tree.kind === 'list' && ownTable !== undefined) {
+      addRows(builder, builder.addTable(ownTable, { ...origin, line: tree.line }), tree, syntax)
+      continue
+    }
     if (tree.kind !== 'map') {
       const example = syntax === 'yaml' ? '"car:" above "- id: 1"' : '{"car": [{"id": 1}]}'
       const reason = `A dataset names each table and then lists its rows, as in ${example}.`

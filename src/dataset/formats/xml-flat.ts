@@ -3,7 +3,7 @@ import { malformed } from '../malformed.js'
 import type { DataTable } from '../model.js'
 import { TableBuilder } from '../table-builder.js'
 import { firstRepeat } from './tree.js'
-import { requireNoText, type XmlDocument } from './xml-tree.js'
+import type { XmlDocument } from './xml-tree.js'
 
 /**
  * Gives a row's attributes the spelling that their table first had for them. Otherwise `ID` and `id` would be
@@ -40,7 +40,6 @@ export function readFlatXml({ root, dtd }: XmlDocument, origin: Place): DataTabl
       const reason = `<${name}> holds the element <${children[0].name}>. In flat XML columns are attributes: <${name} ${children[0].name}="…"/>.`
       throw malformed(reason, { ...origin, line: children[0].line })
     }
-    requireNoText(element, origin)
     const key = name.toLowerCase()
     let entry = tables.get(key)
     if (!entry) {

@@ -30,9 +30,9 @@ export function attributeOf(element: XmlElement, name: string): string | undefin
 }
 
 /** Refuses text that would otherwise be dropped unseen. */
-export function requireNoText({ name, text, line }: XmlElement, origin: Place): void {
+export function requireNoText({ name, text, line }: XmlElement, origin: Place, remedy = ''): void {
   if (text.trim())
-    throw malformed(`<${name}> holds the text ${quote(text.trim())}, which belongs to no column.`, {
+    throw malformed(`<${name}> holds the text ${quote(text.trim())}, which belongs to no column.${remedy}`, {
       ...origin,
       line,
     })

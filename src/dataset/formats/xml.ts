@@ -27,8 +27,11 @@ export function readXml(text: string, origin: Place, reading: Reading): DataTabl
   const { name, line, children } = document.root
   if (name.toLowerCase() !== 'dataset')
     throw malformed(`The root element is <${name}>. Put the rows inside <dataset>.`, { ...origin, line })
-  requireNoText(document.root, origin)
   const kind = kindOf(children)
+  if (kind !== 'flat') requireNoText(document.root, origin)
+  else if (!reading.settings.dbunit)
+    for (const element of [document.root, ...children.filter((row) => !row.children.length)])
+      requireNoText(element, origin, ' With the option dbunit: true, it is passed over.')
   if (kind === 'flat') return readFlatXml(document, origin)
   return kind === 'full' ? readFullXml(children, origin) : readRangeXml(children, origin, reading.folder)
 }

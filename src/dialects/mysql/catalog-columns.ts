@@ -49,6 +49,7 @@ function columnOf(table: Table, row: (string | null)[], isMariaDb: boolean): Col
     .slice(7, 12)
     .map((text) => (text === null ? undefined : Number(text)))
   const type = columnType({ dataType, sql, chars, bytes, precision, scale, fraction })
+  if (isMariaDb && (type.kind === 'time' || type.kind === 'timestamp')) type.cutsFraction = true
   const [expression, charset, srid] = row.slice(13)
   if (charset && type.kind === 'text') type.charset = charset
   if (srid && type.kind === 'binary') type.srid = Number(srid)

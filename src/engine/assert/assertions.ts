@@ -38,7 +38,7 @@ export class Assertions {
     const readsUnnamed =
       check.kind === 'dataset'
         ? check.mode === 'strict'
-        : ['change', 'unchanged', 'nothing-else'].includes(check.kind)
+        : ['empty', 'change', 'unchanged', 'nothing-else'].includes(check.kind)
     if (readsUnnamed) return run('fresh')
     // The others name what they read, so an outdated schema shows as a name that is not found.
     return run('cached').catch((error: unknown) => {

@@ -2,6 +2,9 @@ import type { Settings } from '../../config/settings.js'
 import type { Difference } from '../../rows/compare/difference.js'
 import type { Grid } from '../../rows/compare/grid.js'
 import type { Table } from '../../rows/schema/model.js'
+import { unlessMisfit } from '../../rows/values/codecs/codec.js'
+import { fittedAsJdbc, javaText } from '../../rows/values/jdbc.js'
+import { compilePattern } from '../../rows/values/pattern.js'
 import { formatOffset, formatWall, isTimeZone, offsetAt } from '../../rows/values/time-zone.js'
 import { quote, quoteAll } from '../../words.js'
 import { ignoring } from './ignore.js'
@@ -68,12 +71,34 @@ function ignoreHint({ ignore }: Settings, table: Table, grid: Grid, mismatches: 
     : []
 }
 
+function dbunitHint(
+  { dbunit, timeZone }: Settings,
+  table: Table,
+  grid: Grid,
+  mismatches: Mismatch[],
+): string[] {
+  for (const { expected, actual, column } of dbunit ? [] : mismatches) {
+    const [want, text] = [grid.wants[expected]![column], grid.rows[actual]![column]]
+    const { name, codec } = grid.columns[column]!
+    const type = table.columns.find((each) => each.name === name)?.type
+    if (!want || !text || !type) continue
+    const java = javaText(codec.show?.(text) ?? text, type)
+    const wouldPass =
+      typeof want === 'string'
+        ? unlessMisfit(() => codec.key(codec.parse(fittedAsJdbc(want, type, timeZone, false)))) ===
+          codec.key(text)
+        : want.text.startsWith('regex:') && compilePattern(want.text.slice('regex:'.length))(java)
+    if (wouldPass) return [`With the option dbunit: true, ${quote(name)} would match as it does in Java.`]
+  }
+  return []
+}
+
 /** Names the option that probably explains a difference. */
 export function withHints(settings: Settings, table: Table, grid: Grid, difference: Difference): Difference {
   const mismatches = mismatchesIn(difference)
   if (!mismatches.length) return difference
   return {
     ...difference,
-    hints: [timeZoneHint, ignoreHint].flatMap((hint) => hint(settings, table, grid, mismatches)),
+    hints: [timeZoneHint, ignoreHint, dbunitHint].flatMap((hint) => hint(settings, table, grid, mismatches)),
   }
 }

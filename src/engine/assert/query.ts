@@ -1,4 +1,7 @@
+import type { DatasetLoader } from '../../dataset/loader.js'
+import type { Dataset } from '../../dataset/model.js'
 import { CucumberDbError } from '../../errors.js'
+import { mergeTables } from '../../rows/bind/reshape.js'
 import { type Difference, differenceOf, MOST_SHOWN, plainRow } from '../../rows/compare/difference.js'
 import { compareInOrder } from '../../rows/compare/order.js'
 import { compareRows } from '../../rows/compare/rows.js'
@@ -6,11 +9,12 @@ import type { Table } from '../../rows/schema/model.js'
 import { withSharedSrid } from '../../rows/values/codecs/geometry/codec.js'
 import { codecFor } from '../../rows/values/codecs/index.js'
 import type { QueryResult } from '../../store/statements/query.js'
-import { count, quote } from '../../words.js'
+import { count, quote, quoteAll } from '../../words.js'
 import type { Check } from '../requests.js'
 import { sqlWithVariables } from '../sql-variables.js'
 import type { AssertContext } from './context.js'
 import { bindExpected, refuseVacuous } from './expectation.js'
+import { ignoring, withoutIgnored } from './ignore.js'
 import { allColumns, listed, matchAll, type Subject } from './match.js'
 
 /** A query's result stands in for a table. */
@@ -34,13 +38,26 @@ export function resultTable({ columns, rows }: QueryResult): Table {
   }
 }
 
+/** The parts of a dataset that stands for a query's result. */
+export async function tableOfDataset(loader: DatasetLoader, source: string): Promise<Dataset> {
+  const dataset = await loader.load(source)
+  const names = [...new Set(dataset.map(({ name }) => name.toLowerCase()))]
+  if (names.length === 1) return dataset
+  throw new CucumberDbError(
+    'USAGE_INVALID',
+    `A query's result is one table, and the dataset ${quote(source)} has ${names.length ? quoteAll(names) : 'none'}. Give it a file of its own.`,
+    { place: dataset[0]?.place },
+  )
+}
+
 export async function checkQuery(
   context: AssertContext,
-  { sql, data, isOrdered }: Check & { kind: 'query' },
+  { sql, data, source, isOrdered }: Check & { kind: 'query' },
 ): Promise<Difference[]> {
-  const { opened, call, settings } = context
+  const { opened, call, settings, loader } = context
+  const dataset = source === undefined ? [] : await tableOfDataset(loader, source)
   const result = await opened.store.query(call, sqlWithVariables(context, sql, 'query'))
-  if (!data) {
+  if (!data && source === undefined) {
     const columns = result.columns.map(({ name, type }) => ({
       name,
       codec: codecFor(type, settings.timeZone),
@@ -59,15 +76,21 @@ export async function checkQuery(
       : []
   }
   const table = resultTable(result)
-  const expectation = bindExpected(context, data, table)
-  refuseVacuous([expectation], 'the step', true)
+  const parts = data ? [data] : dataset.map((part) => withoutIgnored(part, table, ignoring(settings.ignore)))
+  const expectation = mergeTables(parts.map((part) => bindExpected(context, part, table)))[0]!
+  refuseVacuous(
+    [expectation],
+    data ? 'the step' : `the dataset ${quote(source!)}`,
+    true,
+    !data && settings.ignore.length > 0,
+  )
   const names = result.columns.map(({ name }) => name)
   const twice = expectation.columns.find((name) => names.indexOf(name) !== names.lastIndexOf(name))
   if (twice !== undefined)
     throw new CucumberDbError(
       'AMBIGUOUS_NAME',
       `The query returns two columns named ${quote(twice)}. Rename one with AS.`,
-      { place: data.place },
+      { place: expectation.place },
     )
   const columns = allColumns(table, expectation)
   const positions = columns.map((name) => names.indexOf(name))
@@ -84,6 +107,6 @@ export async function checkQuery(
         : compareRows(grid, claim, 'exact')
       ).difference,
     )
-  const meaning = { mode: isOrdered ? 'ordered' : 'exact' } as const
+  const meaning = data && ({ mode: isOrdered ? 'ordered' : 'exact' } as const)
   return matchAll(context, [{ table, expectation, columns, rows, meaning, compare }])
 }

@@ -1,6 +1,6 @@
 import { type Difference, differenceOf } from '../../rows/compare/difference.js'
 import type { StepContext } from '../context.js'
-import { describePlace } from '../../errors.js'
+import { CucumberDbError, describePlace } from '../../errors.js'
 import type { Table } from '../../rows/schema/model.js'
 import { describeTable } from '../../rows/schema/names.js'
 import { ownColumnsOf } from '../../rows/schema/paths.js'
@@ -39,7 +39,11 @@ export function unlistedColumns(
 }
 
 /** Rows outside the named tables. Naming one partition says nothing of the others. */
-export async function unlistedTables(context: StepContext, named: readonly Table[]): Promise<Difference[]> {
+export async function unlistedTables(
+  context: StepContext,
+  named: readonly Table[],
+  claim: string,
+): Promise<Difference[]> {
   const { schema, opened, call } = context
   // A table answers for its inheritance children, unless one of them is named too.
   const parents = named.filter(({ id }) => !named.some((each) => isShownBy(each, id)))
@@ -61,8 +65,16 @@ export async function unlistedTables(context: StepContext, named: readonly Table
     const name = describeTable(table)
     const title = own.length
       ? `${name} has rows outside the partitions in the dataset, or these overlap. List the whole table.`
-      : `${name} is not in the dataset, so it should be empty, but has ${count(rest, 'row')}.`
+      : `${name} ${claim}, but has ${count(rest, 'row')}.`
     differences.push(await withFirstRows(context, table, title, rowsIn.get(table)!))
   }
   return differences
+}
+
+export function checkEmpty(context: StepContext): Promise<Difference[]> {
+  if (context.schema.managed.length) return unlistedTables(context, [], 'should be empty')
+  throw new CucumberDbError(
+    'EMPTY_ASSERTION',
+    'The database has no managed table, so this assertion could never fail. Check the options "url", "schemas", "keep" and "manage".',
+  )
 }

@@ -10,6 +10,7 @@ import { isShownBy } from '../../rows/schema/relations.js'
 import { isKind, UNKNOWN } from '../../rows/values/value.js'
 import type { Ordering } from '../../store/statements/read.js'
 import { quote, quoteAll, splitList } from '../../words.js'
+import { readDataset } from '../context.js'
 import type { Check } from '../requests.js'
 import type { AssertContext } from './context.js'
 import { bindExpected, type Expectation, refuseVacuous } from './expectation.js'
@@ -87,11 +88,11 @@ export async function checkDataset(
   context: AssertContext,
   { source, mode, ignore }: Check & { kind: 'dataset' },
 ): Promise<Difference[]> {
-  const { schema, settings, loader } = context
+  const { schema, settings } = context
   refuseUnknownIgnores(schema, ignore)
   const patterns = [...settings.ignore, ...ignore]
   const ignores = ignoring(patterns)
-  const dataset = await loader.load(source)
+  const dataset = await readDataset(context, { kind: 'source', source })
   const merged = mergeTables(
     dataset.map((data) => {
       const table = schema.find(data.name, data.place)
@@ -141,7 +142,7 @@ export async function checkDataset(
     mode === 'strict'
       ? [
           ...parts.flatMap(({ table, expectation }) => unlistedColumns(context, table, expectation, ignores)),
-          ...(await unlistedTables(context, order)),
+          ...(await unlistedTables(context, order, 'is not in the dataset, so it should be empty')),
         ]
       : []
   const subjects = parts.map((part, at): Subject => ({

@@ -4,6 +4,7 @@ import { checkChange } from './changes.js'
 import type { AssertContext, Verdict } from './context.js'
 import { checkCount } from './count.js'
 import { checkQuery } from './query.js'
+import { checkEmpty } from './strict.js'
 import { checkDataset, checkRows } from './tables.js'
 import { checkUnchanged } from './unchanged.js'
 
@@ -15,6 +16,8 @@ export async function verify(context: AssertContext, check: Check, watch: Change
       return { differences: await checkRows(context, check) }
     case 'count':
       return { differences: await checkCount(context, check) }
+    case 'empty':
+      return { differences: await checkEmpty(context) }
     case 'query':
       return { differences: await checkQuery(context, check) }
     case 'change':

@@ -93,7 +93,7 @@ export class FeatureChecker {
     for (const { action, check } of uses) {
       const read = async (): Promise<Dataset> => {
         if (action?.kind === 'load') return readInput(loader, action.input)
-        return check?.kind === 'dataset' ? loader.load(check.source) : []
+        return check && 'source' in check ? loader.load(check.source!) : []
       }
       this.onRead((await reporting(() => {}, read)) ?? [])
     }

@@ -2,6 +2,7 @@ import { append } from '../../collections.js'
 import type { Project } from '../../config/project.js'
 import type { Settings } from '../../config/settings.js'
 import { shown } from '../../dataset/disk.js'
+import { readDataset } from '../../engine/context.js'
 import { DatasetLoader } from '../../dataset/loader.js'
 import type { DataTable } from '../../dataset/model.js'
 import { type CucumberDbError, describePlace } from '../../errors.js'
@@ -25,7 +26,8 @@ async function mistakesIn(
   const report = (error: CucumberDbError): void => void mistakes.push(error)
   for (const data of (await reporting(report, () => checker.loader.ranges(path))) ?? [])
     checker.rangeNames(data, report)
-  const dataset = (await reporting(report, () => checker.loader.load(path))) ?? []
+  const dataset =
+    (await reporting(report, () => readDataset(checker, { kind: 'source', source: path }))) ?? []
   checker.undecided(
     dataset.filter((data) => !covered.has(identityOf(data))),
     report,

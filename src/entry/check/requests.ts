@@ -4,9 +4,10 @@ import type { Dataset, DataTable } from '../../dataset/model.js'
 import { splitSql } from '../../dialects/script/split.js'
 import { refuseVacuous } from '../../engine/assert/expectation.js'
 import { ignoring, refuseUnknownIgnores, withoutIgnored } from '../../engine/assert/ignore.js'
+import { tableOfDataset } from '../../engine/assert/query.js'
 import { readOrdering, refuseCaptures } from '../../engine/assert/tables.js'
 import { exceptedTables, unwatchedTables } from '../../engine/assert/watched-tables.js'
-import { readInput, readSql } from '../../engine/context.js'
+import { readDataset, readSql } from '../../engine/context.js'
 import type { Action, Check } from '../../engine/requests.js'
 import type { CucumberDbError } from '../../errors.js'
 import { bind } from '../../rows/bind/bind.js'
@@ -114,7 +115,7 @@ export class RequestChecker {
     const binding = this.binding('seed', report)
     const name = action.operation ?? action.unnamed ?? 'insert'
     const operation = attempt(binding, () => findOperation(name, settings.operations))
-    const dataset = await readInput(this.loader, action.input)
+    const dataset = await readDataset(this, action.input)
     if (operation === 'none' || operation === undefined) return
     const check = (table: DataTable): void =>
       refuseUnwritable(
@@ -151,7 +152,7 @@ export class RequestChecker {
     switch (check.kind) {
       case 'dataset': {
         attempt(binding, () => refuseUnknownIgnores(schema, check.ignore))
-        outcome.read = await loader.load(check.source)
+        outcome.read = await readDataset(this, { kind: 'source', source: check.source })
         const patterns = [...this.settings.ignore, ...check.ignore]
         const ignores = ignoring(patterns)
         const compared = outcome.read.flatMap(
@@ -176,7 +177,11 @@ export class RequestChecker {
       case 'change':
         return reportDuplicates(schema, expectStep(check.data, true), report)
       case 'query':
-        return void onlyStatement(readSql(loader, check.sql), schema.catalog.dialect)
+        onlyStatement(readSql(loader, check.sql), schema.catalog.dialect)
+        if (check.source !== undefined) outcome.read = await tableOfDataset(loader, check.source)
+        return
+      case 'empty':
+        return
       case 'count':
         return void schema.find(check.table)
       case 'unchanged':

@@ -1,4 +1,6 @@
 import { ownEntry } from '../../collections.js'
+import { quote } from '../../words.js'
+import { describeTable } from '../schema/names.js'
 import type { CellContext, ScriptEngine } from '../values/extensions.js'
 import { builtInMatcher, unequalOperand } from '../values/matchers.js'
 import { engineFor, enginePrefixes, isPredicate, scriptValue } from '../values/scripts.js'
@@ -23,11 +25,11 @@ export function matcherCell(
   if (!own) vetMatcher(text, site)
   if (site.awaitsVariable(text)) return UNKNOWN
   const { isNegative = false, settings } = context
-  const { timeZone } = settings
+  const { timeZone, dbunit } = settings
   const expand = (part: string): string => site.expand(part)
   const test = own
     ? (actual: string) => truthOf(text, () => own(codec.show?.(actual) ?? actual, argument))
-    : builtIn!({ type: column.type, codec, timeZone, isNegative, operand, expand })
+    : builtIn!({ type: column.type, codec, timeZone, isNegative, dbunit, operand, expand })
   const excluded = own ? undefined : unequalOperand(text)
   return {
     kind: 'matcher',
@@ -50,7 +52,7 @@ function runScript(engine: ScriptEngine, source: string, where: CellContext): un
 
 /** A cell whose value comes from the user's token or script. */
 export function computedCell(text: string, site: CellSite): Expected | undefined {
-  const { table, column, row, codec, context } = site
+  const { column, codec, context } = site
   const { tokens, scripts } = context.settings
   const [, name, argument] = NAMED_TOKEN.exec(text) ?? []
   const token = name === undefined ? undefined : ownEntry(tokens, name)
@@ -62,8 +64,7 @@ export function computedCell(text: string, site: CellSite): Expected | undefined
   const predicate = isPredicate(source) ? engine : undefined
   if (predicate) site.refuseMatcherInSeed()
   if (!site.isLive()) return UNKNOWN
-  const { now, vars } = context
-  const where: CellContext = { table: table.label, column: column.name, row, now: new Date(now), vars }
+  const where = site.where()
   if (predicate) {
     // In JavaScript null < 5 is true, so NULL is passed only to a predicate that mentions null.
     const test = (actual: string | null): boolean =>
@@ -75,4 +76,15 @@ export function computedCell(text: string, site: CellSite): Expected | undefined
     callUser(() => (engine ? runScript(engine, source, where) : token!(argument, where))),
   )
   return result === null ? site.null() : site.convert(result)
+}
+
+export function warnOfTokenInText(text: string, { table, column, context: { settings } }: CellSite): void {
+  const name = Object.keys(settings.tokens).find(
+    (each) => text.includes(`[${each}]`) || text.includes(`[${each}:`),
+  )
+  if (name === undefined) return
+  settings.warn(
+    'TOKEN_IGNORED',
+    `In ${describeTable(table)}, column ${quote(column.name)}: [${name}] stays text, since your tokens work only as a whole cell. Put ${quote(`[${name}]`)} under the option "replacements", or write [text:…] for text.`,
+  )
 }

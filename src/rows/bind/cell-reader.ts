@@ -11,10 +11,11 @@ import { isRespeltMatcher, MISSPELT } from '../values/near-miss.js'
 import { enginePrefixes } from '../values/scripts.js'
 import { NAMED_TOKEN } from '../values/tokens.js'
 import { DEFAULT, type Expected, isKind, OMITTED, UNKNOWN } from '../values/value.js'
-import { computedCell, matcherCell } from './cell-code.js'
+import { computedCell, matcherCell, warnOfTokenInText } from './cell-code.js'
 import { CellSite } from './cell-site.js'
 import type { BindContext } from './context.js'
 import { vetNestedCell, vetPlainCell } from './negative-cells.js'
+import { withReplacements } from './replacements.js'
 import { storedCell } from './stored-cell.js'
 
 /** Operands nest, as in [> [var:x]], but no real cell goes this deep. */
@@ -25,6 +26,7 @@ export class CellReader {
   private readonly site: CellSite
   private readonly mayHoldToken: RegExp
   private readonly matchers = new Map<string, Expected>()
+  private hasReplacements: boolean
   private depth = 0
 
   constructor(
@@ -34,6 +36,7 @@ export class CellReader {
     private readonly respell?: ((text: string) => string) | undefined,
   ) {
     this.site = new CellSite(table, column, context)
+    this.hasReplacements = Object.keys(context.settings.replacements).length > 0
     const escaped = enginePrefixes(context.settings.scripts).map((prefix) => prefix.replace(/\W/g, '\\$&'))
     this.mayHoldToken = new RegExp(`\\[|^(?:regex|${escaped.join('|')}):`)
   }
@@ -45,13 +48,19 @@ export class CellReader {
 
   /** `row` counts from 1; `file` is where a [FILE] path starts. */
   read(cell: Cell, row: number, file: string): Expected {
+    this.site.row = row
+    this.site.file = file
+    if (!this.hasReplacements || cell === undefined) return this.valueOf(cell)
+    const replaced = withReplacements(cell, this.site)
+    return replaced === undefined ? UNKNOWN : this.valueOf(replaced)
+  }
+
+  private valueOf(cell: Cell): Expected {
     const { site } = this
     if (typeof cell === 'string' && !this.mayHoldToken.test(cell)) {
       if (site.context.isNegative) vetPlainCell(cell, site)
       return site.convert(this.respell?.(cell) ?? cell)
     }
-    site.row = row
-    site.file = file
     if (typeof cell === 'string') {
       const token = this.token(cell)
       return token === undefined ? this.expanded(cell) : token
@@ -89,13 +98,16 @@ export class CellReader {
     const { isNegative, purpose } = this.site.context
     if (isNegative) vetPlainCell(text, this.site)
     else if (purpose === 'match' && isRespeltMatcher(text)) throw new Misfit(MISSPELT)
+    warnOfTokenInText(text, this.site)
     return this.site.awaitsVariable(text) ? UNKNOWN : this.site.convert(this.site.expand(text))
   }
 
   /** What a cell that is wholly one token means. */
   private token(text: string): Expected | undefined {
     const { site } = this
-    if (text === '[null]') return site.null()
+    const { tokens, matchers } = site.context.settings
+    if (text === '[null]' || (text === '[NULL]' && !ownEntry(tokens, 'NULL') && !ownEntry(matchers, 'NULL')))
+      return site.null()
     if (text === '[default]' && 'hops' in this.column)
       throw new Misfit('does not work in a column of a parent')
     if (text === '[default]') return DEFAULT
@@ -116,8 +128,7 @@ export class CellReader {
     const date = site.relativeDate(this.withNumbers(text), true)
     if (date !== undefined) return site.convert(date)
     // One name may be both, as for a password's hash: the token writes it, and the matcher checks it.
-    const isToken =
-      site.context.purpose === 'seed' && name !== undefined && ownEntry(site.context.settings.tokens, name)
+    const isToken = site.context.purpose === 'seed' && name !== undefined && ownEntry(tokens, name)
     return this.bytes(text) ?? (isToken ? undefined : this.matcher(text)) ?? computedCell(text, site)
   }
 
@@ -170,6 +181,7 @@ export class CellReader {
     const { site } = this
     const reader = new CellReader(table, column, { ...site.context, purpose: 'expect', isNegative })
     reader.depth = this.depth + 1
+    reader.hasReplacements = reader.site.isLenient = false
     if (reader.depth > DEEPEST_OPERAND) throw new Misfit('has tokens nested too deeply')
     const read = reader.read(text, site.row, site.file)
     const value = isKind(read, 'var') ? reader.variable(read.name) : read

@@ -1,10 +1,13 @@
 import { randomUUID } from 'node:crypto'
 import { ownEntry } from '../../collections.js'
+import { quote } from '../../words.js'
 import type { Column, Table } from '../schema/model.js'
 import { readRelativeDate, spellInstant } from '../values/clock.js'
 import { hexOf, holdsBytes, holdsUuid, isSpelledOut, readUntagged } from '../values/codecs/bytes.js'
-import { type Codec, Misfit } from '../values/codecs/codec.js'
+import { type Codec, Misfit, unlessMisfit } from '../values/codecs/codec.js'
 import { codecFor } from '../values/codecs/index.js'
+import type { CellContext } from '../values/extensions.js'
+import { fittedAsJdbc } from '../values/jdbc.js'
 import { textInBinary } from '../values/stored.js'
 import { INLINE_TOKEN } from '../values/tokens.js'
 import { DEFAULT, type Expected } from '../values/value.js'
@@ -17,6 +20,8 @@ export class CellSite {
   isRepeatable = true
   row = 0
   file = ''
+  /** Whether a value that does not fit is made to. A matcher's bound never is. */
+  isLenient: boolean
   readonly codec: Codec
 
   constructor(
@@ -24,6 +29,7 @@ export class CellSite {
     readonly column: Column,
     readonly context: BindContext,
   ) {
+    this.isLenient = context.settings.dbunit
     this.codec = codecFor(column.type, context.settings.timeZone)
   }
 
@@ -32,9 +38,32 @@ export class CellSite {
     const { bytes } = this.context.settings
     if (bytes === 'text' && holdsBytes(type) && !isSpelledOut(text, holdsUuid(type)))
       return this.literal(text)
-    const standard = this.codec.parse(bytes && holdsBytes(type) ? readUntagged(text, type, bytes) : text)
-    if (this.context.purpose !== 'expect') this.codec.fit?.(standard)
+    const written = bytes && holdsBytes(type) ? readUntagged(text, type, bytes) : text
+    try {
+      return this.standard(written, this.context.purpose !== 'expect' || this.isLenient)
+    } catch (error) {
+      if (!(error instanceof Misfit)) throw error
+      return this.refitted(written, error)
+    }
+  }
+
+  private standard(text: string, mustFit: boolean): string {
+    const standard = this.codec.parse(text)
+    if (mustFit) this.codec.fit?.(standard)
     return standard
+  }
+
+  private refitted(text: string, misfit: Misfit): string {
+    const { purpose, settings } = this.context
+    const fitted = unlessMisfit(() =>
+      this.standard(fittedAsJdbc(text, this.column.type, settings.timeZone, purpose !== 'expect'), true),
+    )
+    if (this.isLenient) return fitted ?? this.standard(text, purpose !== 'expect')
+    if (fitted === undefined || settings.dbunit) throw misfit
+    const stop = /[.?]$/.test(misfit.message) ? '' : '.'
+    throw new Misfit(
+      `${misfit.message}${stop} The option dbunit: true reads it as ${quote(fitted)}, as Java does`,
+    )
   }
 
   /** Text with no further reading: in a binary column that cannot hold text, its own bytes. */
@@ -78,6 +107,12 @@ export class CellSite {
     if (value === undefined)
       throw new Misfit('names a variable that is not set; use [capture:…] or db.vars first')
     return textOfValue(value)
+  }
+
+  /** What the user's code is told of the cell. */
+  where(): CellContext {
+    const { table, column, row, context } = this
+    return { table: table.label, column: column.name, row, now: new Date(context.now), vars: context.vars }
   }
 
   /** Whether the scenario is under way, so that its variables and the user's code may be used. */

@@ -3,7 +3,7 @@ import type { ReadSettings, Row, SpellingSettings } from '../../dataset/source.j
 import { CucumberDbError } from '../../errors.js'
 import type { Warn } from '../../warnings.js'
 import type { ManagedSchema } from '../schema/managed-schema.js'
-import type { Matcher, ScriptEngine, Token } from '../values/extensions.js'
+import type { Matcher, Replacement, ScriptEngine, Token } from '../values/extensions.js'
 
 /** The options that decide what a cell means. */
 export interface CellSettings extends SpellingSettings, Pick<ReadSettings, 'encoding'> {
@@ -11,6 +11,8 @@ export interface CellSettings extends SpellingSettings, Pick<ReadSettings, 'enco
   defaults: Record<string, Row>
   scripts: boolean | Record<string, ScriptEngine>
   tokens: Record<string, Token>
+  replacements: Record<string, Replacement>
+  dbunit: boolean
   matchers: Record<string, Matcher>
   triggers: boolean
   warn: Warn

@@ -8,6 +8,7 @@ import type { Catalog, ForeignKey, Table } from './model.js'
 import { anyCaseStyle, preferring, spellingsOf } from './names.js'
 import { groupsInOrder } from './order.js'
 import { holdsRows, viewsToRefresh } from './relations.js'
+import { isToolName, SKIP_HISTORY } from './tool-tables.js'
 
 export interface ManagedSchemaSettings extends KeepOptions {
   schemas?: readonly string[] | undefined
@@ -196,9 +197,13 @@ export class ManagedSchema {
         ? ''
         : ` The database ${quote(database)} has no tables: run your migrations, or set "migrate".`
     const sheet = place?.sheet === undefined ? '' : ' A sheet whose name starts with "." is not read.'
+    const isYaml = /\.ya?ml$/i.test(place?.file ?? '')
+    const template =
+      isYaml && !nearest.includes('Did you mean') ? ` If it is a template, name it ${quote(`.${name}`)}.` : ''
+    const history = isToolName(name) ? ` ${SKIP_HISTORY}` : ''
     throw new CucumberDbError(
       'UNKNOWN_TABLE',
-      `There is no table ${quote(name)}.${nearest}${where}${sheet}`,
+      `There is no table ${quote(name)}.${nearest}${where}${sheet}${history || template}`,
       {
         place,
       },

@@ -21,9 +21,9 @@ export type ColumnType = {
   | { kind: 'text'; maxChars?: number; maxBytes?: number; padded?: boolean; refusesNul?: boolean }
   | { kind: 'date' }
   /** `duration`: MySQL's TIME, which may be negative or pass 24 hours. */
-  | { kind: 'time'; precision: number; zoned?: boolean; duration?: boolean }
-  /** `stored`: how the application stores it, where the database has no type for times. */
-  | { kind: 'timestamp'; precision: number; zoned: boolean; stored?: TimeForm }
+  | { kind: 'time'; precision: number; zoned?: boolean; duration?: boolean; cutsFraction?: boolean }
+  /** `stored`: how the application stores it, where the database has no type for times. `cutsFraction`: the server does not round digits that it cannot keep. */
+  | { kind: 'timestamp'; precision: number; zoned: boolean; stored?: TimeForm; cutsFraction?: boolean }
   /** `finest`: the last field of a type such as INTERVAL DAY TO HOUR, below which the server cuts. */
   | { kind: 'interval'; precision: number; finest?: 'year' | 'month' | 'day' | 'hour' | 'minute' }
   | { kind: 'json' }

@@ -96,6 +96,12 @@ function tablesFitting(tables: readonly Table[], signature: Signature): Table[] 
   return found.filter(({ schema }) => neighbours.some((table) => table.schema === schema))
 }
 
+export const SKIP_HISTORY = "With the option dbunit: true, a tool's table in a dataset is skipped."
+
+export function isToolName(name: string): boolean {
+  return KNOWN_NAMES.some((fits) => fits(name))
+}
+
 function hasToolName(table: Table): boolean {
   if (table.schema === 'hdb_catalog') return !HASURA_ACTIVITY.test(table.name)
   return KNOWN_NAMES.some((fits) => spellingsOf(table).some(fits))

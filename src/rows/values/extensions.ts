@@ -16,3 +16,6 @@ export type Matcher = (actual: string, argument: string | undefined) => boolean
 
 /** Runs a cell `prefix:source`. A predicate also gets the actual `value`. */
 export type ScriptEngine = (source: string, context: CellContext & { value?: unknown }) => unknown
+
+/** What a placeholder in a cell stands for. */
+export type Replacement = string | number | bigint | boolean | Date | null | Token

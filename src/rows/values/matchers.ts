@@ -3,6 +3,7 @@ import { type Codec, Misfit } from './codecs/codec.js'
 import { commonUnits, plainDecimal } from './codecs/decimal.js'
 import { secondsOfMoment, secondsOfTime } from './codecs/temporal.js'
 import { containment } from './containment.js'
+import { javaText } from './jdbc.js'
 import { compilePattern } from './pattern.js'
 
 type MatcherTest = (actual: string) => boolean
@@ -14,6 +15,8 @@ export interface MatcherSubject {
   timeZone: string
   /** The assertion passes if the matcher does not. */
   isNegative: boolean
+  /** A pattern may also fit Java's text for the value. */
+  dbunit: boolean
   /** The standard text of an operand, which may be a token. */
   operand(text: string): string
   /** Replaces the tokens inside a text. */
@@ -37,12 +40,12 @@ const SECONDS_OF: Partial<Record<ColumnType['kind'], (key: string) => string>> =
   interval: (key) => key,
 }
 
-function pattern(source: string, { codec, type, isNegative }: MatcherSubject): MatcherTest {
+function pattern(source: string, { codec, type, isNegative, dbunit }: MatcherSubject): MatcherTest {
   // `.*secret.*` means "anywhere". If it stopped at a line break, a negative assertion would miss the row.
   const fits = compilePattern(isNegative ? source.replace(OUTER_WILDCARD, '[^]*') : source)
   return (actual) => {
     const shown = codec.show?.(actual) ?? actual
-    if (fits(shown)) return true
+    if (fits(shown) || (dbunit && fits(javaText(shown, type)))) return true
     if (type.kind === 'decimal') return fits(codec.key(actual))
     return type.kind === 'timestamp' && type.zoned && fits(shown.replace(/[+-][\d:]+$/, ''))
   }

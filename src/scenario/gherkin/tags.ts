@@ -41,7 +41,7 @@ function actionFor(file: string, operation?: string, unnamed?: 'delete-all'): Ac
 }
 
 function addFileTag(tags: Tags, kind: (typeof FILE_TAGS)[number], name: string, place: Place): void {
-  const [file, operation, ...more] = name.slice(kind.length).split(':')
+  const [file, operation, ...more] = name.slice(kind.length).split(/(?<!\bclasspath):/)
   const takesOperation = kind !== '@expect:' && !isSqlFile(file!)
   if (!file || more.length || operation === '' || (operation && !takesOperation)) {
     const form =

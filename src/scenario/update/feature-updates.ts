@@ -42,11 +42,11 @@ function reasonToLeave(step: ScenarioStep, check: Check): string | undefined {
   if (step.isInBackground) return 'it is in a Background'
   if (step.keyword === 'Given') return 'it is a Given'
   if (step.outline) return 'it is in a Scenario Outline'
-  if (check.kind === 'dataset') return 'its rows are in a file'
+  if ('source' in check) return 'its rows are in a file'
   const isNegative =
     (check.kind === 'rows' && check.mode === 'absent') || (check.kind === 'query' && !check.data)
   if (isNegative || check.kind === 'unchanged') return 'it says what must not be'
-  return check.kind === 'count' ? 'it has no table' : undefined
+  return check.kind === 'count' || check.kind === 'empty' ? 'it has no table' : undefined
 }
 
 /** Undefined if the file no longer holds the step where Cucumber read it. */

@@ -3,6 +3,7 @@ import type { Load } from '../../rows/bind/model.js'
 import { WHY_KEPT } from '../../rows/schema/keep.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import type { Table } from '../../rows/schema/model.js'
+import { SKIP_HISTORY } from '../../rows/schema/tool-tables.js'
 import { quote } from '../../words.js'
 import { insertTargetsOf } from '../triggers/reach.js'
 import { tablesBeneath } from '../../rows/schema/views.js'
@@ -46,7 +47,8 @@ export function refuseUnwritable(schema: ManagedSchema, table: Table, isNamed: b
     'TABLE_KEPT',
     `${subject} is kept (${WHY_KEPT[schema.keptBecause(kept)!]}): nothing would undo a change to it. ` +
       'If scenarios add rows to it, stop keeping it, and put its standing rows in a dataset under the option "baseline". ' +
-      'If you mean to change it for good, name an operation, as in: the dataset "…" applied as "refresh".',
+      'If you mean to change it for good, name an operation, as in: the dataset "…" applied as "refresh".' +
+      (schema.keptBecause(kept) === 'tool' ? ` ${SKIP_HISTORY}` : ''),
     { place },
   )
 }

@@ -255,6 +255,33 @@ const QUERIES = [
     'Then the query "select max(id) from car where id > 9" returns no rows',
     'found | NULL |',
   ),
+  passes(
+    'a dataset',
+    'Then the query "select id, model from car where id < 3" returns the dataset "two.csv"',
+  ),
+  fails(
+    'more than a dataset',
+    'Then the query "select id, model from car" returns the dataset "two.csv"',
+    'the query does not return these rows: 1 unexpected',
+    'Porche',
+  ),
+  fails(
+    'a dataset without rows',
+    'Then the query "select id from car" returns the dataset "none.yml"',
+    '3 unexpected',
+  ),
+  fails(
+    'a dataset of several tables',
+    'Then the query "select id from car" returns the dataset "cars"',
+    'the dataset "cars" has "dealer", "car", "log"',
+  ),
+  passes('an empty database', 'Given an empty database\nThen the database is empty'),
+  fails(
+    'a database with rows',
+    steps(app('delete from car'), 'Then the database is empty'),
+    'table "dealer" should be empty, but has 2 rows.',
+    'table "log" should be empty, but has 3 rows.',
+  ),
   passes('from a file', 'Then the query "dear.sql" returns:\n| model |\n| Ferrari |'),
   fails('from a file, with rows', 'Then the query "dear.sql" returns no rows', 'returns 1 row'),
   fails('from a missing file', 'Then the query "nowhere.sql" returns no rows', '"nowhere.sql"'),
@@ -291,6 +318,8 @@ const writingQuery = (dialect) =>
   fails('a query that writes', `Then the query "${WIPING[dialect]}" returns:\n| n |\n| 1 |`, /read.only/i)
 
 const files = {
+  'datasets/two.csv': 'id,model\n2,Mustang\n1,Ferrari\n',
+  'datasets/none.yml': 'result:',
   'datasets/dear.sql': '-- Dear cars\nselect model\nfrom car where price > 2000;\n',
   'datasets/blank.sql': '',
 }

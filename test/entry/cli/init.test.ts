@@ -223,3 +223,14 @@ describe('init on sqlite sets "times"', () => {
     expect(/^ {2}times: (.*),$/m.exec(project.read('cucumber-db.config.mjs'))?.[1]).toBe(times)
   })
 })
+
+test.each([
+  ['src/test/resources/datasets/cars.yml', 'car:', 'src/test/resources/datasets'],
+  ['api/src/test/resources/org/shop/cars.xml', '<dataset>\n</dataset>', 'api/src/test/resources'],
+  ['src/test/resources/logback.xml', '<configuration/>', undefined],
+])('beside %s, the config has "dbunit" if that is a dataset', async (path, text, folder) => {
+  const project = bareProject({ 'package.json': {}, [path]: text })
+  await initIn(project)
+  const config = project.read('cucumber-db.config.mjs')
+  expect(/datasets: \['datasets', '(.*)'\],\n {2}dbunit: true/.exec(config)?.[1]).toBe(folder)
+})

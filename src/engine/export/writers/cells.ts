@@ -1,4 +1,5 @@
 import type { TextRow } from '../../../rows/values/value.js'
+import { holdsPlaceholder } from '../../../rows/bind/replacements.js'
 import type { ColumnType } from '../../../rows/schema/model.js'
 import { readsAsBytes } from '../../../rows/values/bytes-token.js'
 import { same } from '../../../rows/values/codecs/codec.js'
@@ -90,11 +91,15 @@ export function cellWriter(
   const tidy = tidier(type)
   const storedCell = type.affinity && storedCellWriter(type, lost, purpose)
   const looksLikeScript = scriptTest(settings)
+  const hasReplacements =
+    !!settings && Object.keys(settings.replacements ?? {}).length > 0 && type.kind !== 'binary'
   const distrustsPoint = isSheet && settings?.decimalSeparator === ','
   return (stored) => {
     const text = tidy(stored)
     const exact = storedCell?.(stored, text)
     if (exact) return exact
+    const isPlaceholder = hasReplacements && holdsPlaceholder(text, settings.replacements!)
+    if (isPlaceholder && !lost?.test(text)) return `[text:${text}]`
     if (isNumber(type, text) || isMoney(type))
       return distrustsPoint && POINT_OR_THOUSANDS.test(text) ? `[text:${text}]` : text
     if (text === '') return isSheet ? '[empty]' : ''

@@ -11,7 +11,8 @@ export interface ExportTable {
 }
 
 /** The options that the file will be read with, as far as they change what must be escaped. */
-export type ReaderSettings = Pick<Settings, 'scripts' | 'decimalSeparator'> & Partial<Pick<Settings, 'warn'>>
+export type ReaderSettings = Pick<Settings, 'scripts' | 'decimalSeparator'> &
+  Partial<Pick<Settings, 'warn' | 'replacements'>>
 
 /** A file's content, in pieces. */
 export type Content = AsyncIterable<string | Uint8Array>

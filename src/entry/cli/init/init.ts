@@ -7,6 +7,7 @@ import { count, quote, quoteAll } from '../../../words.js'
 import { EXIT, note, print } from '../output.js'
 import { settingsOf, type TargetFlags } from '../target.js'
 import { type DatabaseFacts, inspectDatabase, saveBaseline } from './database.js'
+import { findJavaDatasets } from './java.js'
 import { findRunner } from './runners.js'
 import * as templates from './templates.js'
 
@@ -65,14 +66,18 @@ export async function init(flags: TargetFlags & { baseline?: boolean }): Promise
   const baseline = savesBaseline ? await saveBaseline({ ...settings, times }, facts.filled) : undefined
   if (baseline) print(`Created ${baseline.path}`)
 
+  const javaDatasets = findJavaDatasets()
   const configFile = `cucumber-db.config.${runner.isTypeScript ? 'ts' : 'mjs'}`
   // The config comes before the hooks: without its "keep", they would empty those tables.
   if (existing) print(`Kept    ${existing}`)
-  else if (isExample) create(configFile, templates.EXAMPLE_CONFIG)
+  else if (isExample) create(configFile, templates.exampleConfig(javaDatasets))
   else {
     const url = isUrlWritten ? flags.url : undefined
     const filled = baseline ? [] : facts.filled
-    create(configFile, templates.serverConfig({ ...facts, url, filled, baseline: baseline?.name, times }))
+    create(
+      configFile,
+      templates.serverConfig({ ...facts, url, filled, baseline: baseline?.name, times, javaDatasets }),
+    )
   }
   const files = { ...(isExample && templates.EXAMPLE_FILES), ...runner.files(isExample) }
   for (const [path, text] of Object.entries(files)) create(path, text)
@@ -83,6 +88,10 @@ export async function init(flags: TargetFlags & { baseline?: boolean }): Promise
       !baseline &&
       `No baseline was saved, since ${facts.filled.length ? 'the config has one' : 'no managed table holds rows'}.`,
     ...notesOnTables(facts, existing !== undefined, baseline?.name),
+    existing &&
+      javaDatasets.length > 0 &&
+      !settings.dbunit &&
+      `For the Java datasets in ${quoteAll(javaDatasets)}, add that to the option "datasets", and set dbunit: true.`,
     needsVariable &&
       (existing
         ? 'The config file was there already, so --url is not saved in it.'

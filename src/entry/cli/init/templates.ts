@@ -21,15 +21,27 @@ const RECOMMENDED = [
   "reuse: 'snapshot',",
 ]
 
-export const EXAMPLE_CONFIG = configOf([
-  '// Without a url, scenarios run on an embedded PostgreSQL. CUCUMBER_DB_URL sets it too.',
-  "// url: 'postgres://localhost/shop_test',",
-  '',
-  '// Makes the tables where there are none. Point it at your own SQL file or folder.',
-  `migrate: '${EXAMPLE_SCHEMA}',`,
-  '',
-  ...RECOMMENDED,
-])
+function javaOptions(folders: readonly string[]): string[] {
+  if (!folders.length) return []
+  return [
+    "// The Java project's datasets, read as DbUnit and Database Rider read them.",
+    `datasets: [${['datasets', ...folders].map(literal).join(', ')}],`,
+    'dbunit: true,',
+    '',
+  ]
+}
+
+export const exampleConfig = (javaDatasets: readonly string[]): string =>
+  configOf([
+    '// Without a url, scenarios run on an embedded PostgreSQL. CUCUMBER_DB_URL sets it too.',
+    "// url: 'postgres://localhost/shop_test',",
+    '',
+    '// Makes the tables where there are none. Point it at your own SQL file or folder.',
+    `migrate: '${EXAMPLE_SCHEMA}',`,
+    '',
+    ...javaOptions(javaDatasets),
+    ...RECOMMENDED,
+  ])
 
 interface ServerConfig {
   /** Undefined where it holds a secret. */
@@ -38,6 +50,7 @@ interface ServerConfig {
   unreadable: readonly string[]
   baseline: string | undefined
   times: Readonly<Record<string, string>>
+  javaDatasets: readonly string[]
 }
 
 export function timesOption(forms: ServerConfig['times']): string {
@@ -45,7 +58,14 @@ export function timesOption(forms: ServerConfig['times']): string {
   return `times: ${entries.length === 1 && forms['*'] ? literal(forms['*']) : `{ ${entries.join(', ')} }`}`
 }
 
-export function serverConfig({ url, filled, unreadable, baseline, times }: ServerConfig): string {
+export function serverConfig({
+  url,
+  filled,
+  unreadable,
+  baseline,
+  times,
+  javaDatasets,
+}: ServerConfig): string {
   const entries = (names: readonly string[]): string[] => names.map((name) => `  ${literal(name)},`)
   const keep = [
     ...entries(filled),
@@ -74,6 +94,7 @@ export function serverConfig({ url, filled, unreadable, baseline, times }: Serve
     ...(Object.keys(times).length
       ? ['// How the application stores times.', `${timesOption(times)},`, '']
       : []),
+    ...javaOptions(javaDatasets),
     ...RECOMMENDED,
   ])
 }

@@ -11,8 +11,8 @@ export interface Codec {
   key(text: string): string
   /** Server text for people, where the server's own is not the best. */
   show?(text: string): string
-  /** Where equal values may be stored in different ways. */
-  storageClass?(text: string): string
+  /** Tells apart the ways in which equal values may be stored. */
+  storedAs?(text: string): string
   /** Orders two keys, for types that have an order. NaN when they have none. */
   compare?(a: string, b: string): number
 }

@@ -117,7 +117,10 @@ export function looseCodec(type: ColumnType, strict: Codec): Codec {
       if (readable !== undefined) return strict.show?.(readable) ?? readable
       return plainText(type, text) + (isStrayText(text) ? ' (text, not a number)' : '')
     },
-    storageClass: (text) => storageClassOf(storedValueOf(type, text)),
+    storedAs(text) {
+      const stored = storedValueOf(type, text)
+      return stored.storage === 'real' ? `${stored.content} ` : storageClassOf(stored)
+    },
     ...(compare && {
       compare: (a, b) => (readPlain(a) === undefined || readPlain(b) === undefined ? NaN : compare(a, b)),
     }),
