@@ -39,7 +39,10 @@ class Filler {
 
   /** Parents that a row names are made first, since rows that name none can use them too. */
   completeAll(tableRows: DraftTable): void {
-    for (const draft of tableRows.drafts) this.useInventedKeys(draft)
+    for (const draft of tableRows.drafts) {
+      this.useInventedKeys(draft)
+      if (!this.options.refreshes || !tableRows.isStored(draft.row)) this.parents.forgetBlanks(draft)
+    }
     for (const link of this.parents.linksOf(tableRows)) {
       if (link.parent !== tableRows)
         for (const draft of tableRows.drafts) this.parents.createNamedParent(draft, link)

@@ -1,6 +1,6 @@
 import { HIDDEN_CAPTURE } from '../bind/model.js'
 import type { ManagedSchema } from '../schema/managed-schema.js'
-import { isKind, isLeftOut, type Value } from '../values/value.js'
+import { DEFAULT, isKind, isLeftOut, type Value } from '../values/value.js'
 import type { DraftRow, DraftTable } from './draft.js'
 import { type Link, Linker } from './link.js'
 import type { TableRows } from './table-rows.js'
@@ -61,6 +61,16 @@ export class Parents {
     }
   }
 
+  /** A blank cell is empty text in a NOT NULL column. Unless a parent has that key, it names none, as a blank number. */
+  forgetBlanks(draft: DraftRow): void {
+    for (const { key, parent } of this.linksOf(draft.tableRows)) {
+      for (const [at, name] of key.columns.entries()) {
+        if (draft.get(name) !== '' || draft.tableRows.column(name).nullable) continue
+        if (!parent.holds([key.parentColumns[at]!], [''])) draft.supply(name, DEFAULT, false)
+      }
+    }
+  }
+
   linkToParents(draft: DraftRow): void {
     for (const link of this.linksOf(draft.tableRows)) {
       const { columns } = link.key
@@ -79,7 +89,7 @@ export class Parents {
     )
     if (!values.every(isNamed) || !this.schema.isManaged(parent.table)) return
     // A listed parent whose key is yet to be generated may well be the one meant.
-    if (parent.holds(key.parentColumns, values) || parent.leavesToServer(key.parentColumns)) return
+    if (parent.holds(key.parentColumns, values) || parent.mayGet(key.parentColumns, values)) return
     if (
       key.columns.some((name) => typeof draft.get(name) !== 'string') &&
       probablyExists(parent, key.parentColumns, values)

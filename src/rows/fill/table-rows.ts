@@ -44,7 +44,8 @@ export class TableRows {
   private readonly highestIds = new Map<Column, number>()
   private uniques: UniqueIndex[] | undefined
   private readonly listed: BoundTable[]
-  private readonly open: Set<string>
+  /** By column: the values that the server will give to listed rows. `any` where we cannot tell. */
+  private readonly coming = new Map<string, Set<Value> | 'any'>()
   private readonly generators = new Map<string, ValueGenerator>()
   private readonly indexes = new Map<string, KeyIndex>()
   private storedKeys: KeyIndex | undefined
@@ -70,9 +71,15 @@ export class TableRows {
       return { ...wide, columns: this.columns }
     })
     this.rows = this.listed.flatMap(({ rows }) => rows)
-    const isLeftToServer = (column: Column, at: number): boolean =>
-      !isRequired(column) && this.rows.some((row) => typeof row.values[at] !== 'string')
-    this.open = new Set(table.columns.filter(isLeftToServer).map(({ name }) => name))
+    for (const [at, column] of table.columns.entries()) {
+      const open = this.rows.map(({ values }) => values[at]).filter((value) => typeof value !== 'string')
+      if (isRequired(column) || !open.length) continue
+      const { name, counter, computed, default: fallback } = column
+      const isRandom = fallback?.volatile && /rand|uuid/i.test(fallback.sql)
+      if (open.some((value) => isKind(value, 'var') || isKind(value, 'ref'))) this.coming.set(name, 'any')
+      else if (counter) this.coming.set(name, this.idsOfListed(column))
+      else if ((fallback && !isRandom) || computed || this.isSetByTrigger(name)) this.coming.set(name, 'any')
+    }
   }
 
   at(column: string): number {
@@ -161,9 +168,12 @@ export class TableRows {
     return key.length > 0 && this.storedKeys.has(this.pick(values, key))
   }
 
-  /** Whether a listed row leaves one of these columns to the database. */
-  leavesToServer(columns: readonly string[]): boolean {
-    return columns.some((name) => this.open.has(name))
+  /** Whether the database may give one of these values to a listed row. */
+  mayGet(columns: readonly string[], values: readonly Value[]): boolean {
+    return columns.some((name, at) => {
+      const coming = this.coming.get(name)
+      return coming === 'any' || coming?.has(values[at]!)
+    })
   }
 
   /** Tells `holds` of a row's new values. */
@@ -190,6 +200,22 @@ export class TableRows {
       const rows = part.rows.map((row) => ({ ...row, values: used.map((at) => row.values[at]!) }))
       return { ...part, columns: used.map((at) => this.columns[at]!), rows }
     })
+  }
+
+  /** As the store numbers rows: in the order written, around the ids that other rows give. */
+  private idsOfListed(column: Column): Set<Value> {
+    const { start = '1', step = '1' } = this.context.counters.find(({ id }) => id === column.counter) ?? {}
+    const [at, by, taken] = [this.at(column.name), Number(step), new Set(this.textsIn(column))]
+    const ids = new Set<Value>()
+    let next = Number(start)
+    for (const { [at]: id } of this.allValues()) {
+      if (typeof id !== 'string') {
+        while (taken.has(String(next)) && Number.isSafeInteger(next)) next += by
+        ids.add(String(next))
+        next += by
+      } else if ((Number(id) - next) * by >= 0) next = Number(id) + by
+    }
+    return ids
   }
 
   private allValues(): Value[][] {

@@ -1,4 +1,6 @@
+import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
+import { makeProject } from '../../support/project.js'
 import { targets, useTarget } from '../../support/targets.js'
 import { CARS, lines, refusal } from '../../store/write/support.js'
 
@@ -101,6 +103,40 @@ describe.each(targets)('short rows on $name', (target) => {
     expect(await lines(sql('select *, (select count(*) from extra) from land'))).toEqual(['1 name-1 0'])
     await db.seed({ shop: [{}, { town: 1 }, { town: 2 }] })
     expect(await lines(sql('select town from shop order by id'))).toEqual(['1', '1', '2'])
+  })
+
+  test('makes a named parent beside listed ones that have no id, unless one of them is going to get it', async () => {
+    const { db, sql } = await filling(
+      `create table tongue (id $id, name varchar(9)); create table letter (${key('tongue', 'tongue')})`,
+    )
+    const tongues = () => lines(sql('select * from tongue order by id'))
+    const letter = (...ids) => ids.map((tongue) => ({ tongue }))
+    await db.seed({ tongue: [{ name: 'Manx' }], letter: letter(7, 1) })
+    expect(await tongues()).toEqual(['1 Manx', '7 NULL'])
+    await db.apply({ tongue: [{ name: 'Scots' }], letter: letter(9, 8) })
+    expect(await tongues()).toEqual(['1 Manx', '7 NULL', '8 Scots', '9 NULL'])
+    await db.seed({
+      tongue: [{ name: 'a' }, { id: 5 }, { name: 'b' }, { id: 6 }],
+      letter: letter(1, 2, 7, 8),
+    })
+    expect(await tongues()).toEqual(['1 a', '2 NULL', '5 NULL', '6 NULL', '7 b', '8 NULL'])
+  })
+
+  test('makes a named parent beside one whose key is random or NULL, and none for a blank cell', async () => {
+    const random = { postgres: 'gen_random_uuid()', mysql: 'uuid()', sqlite: 'hex(randomblob(9))' }
+    const { db, sql } = await filling(
+      `create table tongue (id varchar(36) default (${random[target.dialect]}) primary key, code varchar(9) unique);
+      create table letter (tongue varchar(36) not null, code varchar(9),
+        foreign key (tongue) references tongue (id), foreign key (code) references tongue (code))`,
+    )
+    await db.seed({ tongue: [{}], letter: [{ tongue: 'gv', code: 'x' }] })
+    expect(await lines(sql('select count(*) from tongue'))).toEqual(['3'])
+    const letter = join(makeProject({ 'letter.csv': 'tongue,code\ngv,\n,x' }).folder, 'letter.csv')
+    await db.seed(letter)
+    expect(await lines(sql("select count(*) from tongue where id = ''"))).toEqual(['0'])
+    expect(await lines(sql('select tongue from letter'))).toEqual(['gv', 'gv'])
+    await db.seed({ tongue: [{ id: 'gv' }, { id: '' }], letter: [{ tongue: '' }] })
+    expect(await lines(sql('select tongue from letter'))).toEqual([''])
   })
 
   test('fills join tables, one-to-one, composite and self-referring keys', async () => {
