@@ -1,7 +1,10 @@
 import fc from 'fast-check'
-import { describe, expect, test } from 'vitest'
+import { chai, describe, expect, test } from 'vitest'
+import cucumberDb from '../../../src/entry/chai/index.js'
 import { makeProject } from '../../support/project.js'
-import { ddl, targets, useTarget } from '../../support/targets.js'
+import { ddl, failure, targets, useTarget } from '../../support/targets.js'
+
+chai.use(cucumberDb)
 
 const SCHEMA = `
   create table owner (id $id, name varchar(200), made_at timestamp(6) default current_timestamp(6));
@@ -95,7 +98,14 @@ const CAR = {
   model: text,
   owner_id: orNull(fc.constantFrom(1, 2)),
   price: orNull(fc.constantFrom('0', '1.234', '12.000', '-2450.8')),
-  photo: orNull(fc.constantFrom('', '00', '54657374', 'ff7c5c6e0a').map((hex) => ({ hex }))),
+  photo: orNull(
+    fc
+      .oneof(
+        fc.constantFrom('', '00', '54657374', 'ff7c5c6e0a'),
+        text.map((each) => Buffer.from(each).toString('hex')),
+      )
+      .map((hex) => ({ hex })),
+  ),
   extras: orNull(json.map((value) => JSON.stringify(value))),
   sold: orNull(fc.boolean()),
   due: orNull(fc.constantFrom('2024-01-31 13:45:10.5', { days: 0 }, { days: -1 }, { days: 30 })),
@@ -196,6 +206,25 @@ describe.each(targets)('on $name', (target) => {
 
   // What follows is about Gherkin, and the same on every database.
   if (target !== targets[0]) return
+
+  test('readable bytes are written as text, whatever the option "bytes" says', async () => {
+    const photos = ['Test', 'Café', 'a ', '\0'].map((each) => Buffer.from(each))
+    for (const bytes of ['text', 'base64']) {
+      const { db } = await fresh('create table car (photo $bytes)', { bytes })
+      await db.mark()
+      await db.kysely
+        .insertInto('car')
+        .values(photos.map((photo) => ({ photo })))
+        .execute()
+      const { message } = await failure(expect(db).to.haveNoOtherChanges())
+      const cells = [...message.matchAll(/photo: (".*") }/g)].map(([, cell]) => JSON.parse(cell))
+      expect(cells.toSorted()).toEqual(['[TEXT]Café', '[TEXT]Test', '\\x00', '\\x6120'])
+      await expect(db).to.haveGained(
+        'car',
+        cells.map((photo) => ({ photo })),
+      )
+    }
+  })
 
   test('they say what happened, in the words of the feature, and fail on anything else', async () => {
     const sale = (model) => [

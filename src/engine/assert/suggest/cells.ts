@@ -1,6 +1,8 @@
+import { isUtf8 } from 'node:buffer'
 import type { Settings } from '../../../config/settings.js'
 import { redact } from '../../../redact.js'
 import type { Column } from '../../../rows/schema/model.js'
+import { holdsBytes } from '../../../rows/values/codecs/bytes.js'
 import { codecFor } from '../../../rows/values/codecs/index.js'
 import { cellWriter } from '../../export/writers/cells.js'
 import {
@@ -47,6 +49,16 @@ function patternFor(text: string, clock: FailureClock): { source: string; hasWil
   return { source: source + escapePattern(text.slice(end)), hasWildcard: end > 0 }
 }
 
+/** Bytes that are plain text, with the tag that the option `bytes` does not affect. */
+function asReadable(cell: string): string {
+  if (!/^\\x(?:[\da-f]{2})+$/.test(cell)) return cell
+  const bytes = Buffer.from(cell.slice(2), 'hex')
+  const text = bytes.toString()
+  // Gherkin trims a cell, and a bracket may start a variable.
+  const isReadable = isUtf8(bytes) && !UNPRINTABLE.test(text) && !/\s$|\[var:/.test(text)
+  return isReadable && redact(text) === text ? `[TEXT]${text}` : cell
+}
+
 /** Writes one column's values as cells that match them, now and in another run. `isNew`: written since the mark. */
 export function cellSuggester(
   column: Column,
@@ -77,6 +89,6 @@ export function cellSuggester(
     // A reader can check a pattern, but not the base64 that a dataset would use.
     const isUnprintable = kind === 'text' && UNPRINTABLE.test(value)
     const text = isUnprintable ? `regex:${escapePattern(codec.key(value))}` : write(value)
-    return { value, text, isLiteral: true }
+    return { value, text: holdsBytes(column.type) ? asReadable(text) : text, isLiteral: true }
   }
 }
