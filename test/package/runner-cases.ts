@@ -47,6 +47,14 @@ const UNIT_TESTS = `
     await db.expect({ car: [{ sold: sold.toISOString(), photo: '\\\\x00ff' }] })
   })
 
+  it('gives errors that are its own Error', async (db) => {
+    class Own extends Error {}
+    const none = db.kysely.selectFrom('car').selectAll().where('id', '=', 0).executeTakeFirstOrThrow()
+    for (const { reason } of await Promise.allSettled([add(db, 'Fiat', { id: 1 }), none, db.seed('nowhere.yml')]))
+      expect([Error, TypeError, Own].map((type) => reason instanceof type)).toEqual([true, false, false])
+    expect([new Own() instanceof Own, new Own() instanceof Error, {} instanceof Error]).toEqual([true, true, false])
+  })
+
   describe('under fake timers', () => {
     beforeAll(() => void fake.useFakeTimers())
     afterAll(() => void fake.useRealTimers())

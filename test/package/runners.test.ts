@@ -103,7 +103,7 @@ describe.each([targets[0], targets.at(-1)])('on $name', { timeout: LONG_ENOUGH }
     ['jest', JEST, { 'fails as it would be undone': /db\.seed works only during a test/ }],
   ])('%s isolates its tests, and fails those that should', async (runner, files, own) => {
     const database = await databaseOn(target)
-    expectOutcomes(await programs[runner](suite(target, files), database.env), 15, {
+    expectOutcomes(await programs[runner](suite(target, files), database.env), 16, {
       ...UNIT_FAILURES,
       ...own,
     })

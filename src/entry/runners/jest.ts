@@ -6,7 +6,7 @@ import { databaseOff } from '../../scenario/database-off.js'
 import type { Run } from '../../scenario/run.js'
 import type { Scenario } from '../../scenario/scenario.js'
 import { databaseProxy } from './database-proxy.js'
-import { sandboxResults } from './sandbox.js'
+import { recogniseOuterErrors, sandboxResults } from './sandbox.js'
 import { type RunnerSettings, startRun } from './start.js'
 import { scenarioOfTest } from './unit-test.js'
 
@@ -49,6 +49,7 @@ export default class DatabaseEnvironment extends TestEnvironment {
     await super.setup()
     const run = (this.#run = await startRun(this.#settings))
     const betweenTests = await run.database()
+    recogniseOuterErrors(this.global)
     const plugin = sandboxResults(this.global)
     this.global['db'] = databaseProxy((member) => {
       const database = this.#database() ?? betweenTests

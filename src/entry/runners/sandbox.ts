@@ -23,3 +23,17 @@ export function sandboxResults(realm: Realm): KyselyPlugin {
       Promise.resolve({ ...result, rows: rebuild(result.rows) as typeof result.rows }),
   }
 }
+
+/**
+ * Makes errors from outside the sandbox pass `instanceof Error` inside it, and `instanceof TypeError` and the like.
+ * They are not rebuilt: no plugin sees an error, and Kysely throws its own.
+ */
+export function recogniseOuterErrors(realm: typeof globalThis): void {
+  const isInstance = Function.prototype[Symbol.hasInstance]
+  // The classes that extend Error inherit this.
+  function hasInstance(this: ErrorConstructor, value: unknown): boolean {
+    const name = this.name as 'Error'
+    return isInstance.call(this, value) || (realm[name] === this && isInstance.call(globalThis[name], value))
+  }
+  Object.defineProperty(realm.Error, Symbol.hasInstance, { value: hasInstance, configurable: true })
+}
