@@ -67,6 +67,8 @@ export type FailureKind =
   | 'read-only'
   /** A table or column is not where the statement expected it. */
   | 'schema'
+  /** A table's rows are replicated, and cannot be deleted or updated without `Dialect.replicaIdentity`. */
+  | 'replicated'
   | 'other'
 
 export interface FailureDetails {

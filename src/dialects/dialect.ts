@@ -66,12 +66,16 @@ export interface Dialect extends Syntax, Fingerprinting {
   readonly allowStoredValues: AllowStoredValues
   /** Present while the catalog has tables whose policies are forced on this role, their owner. */
   readonly policyBypass?: PolicyBypass | undefined
+  /** SQL for the start and the end of a write that has failed as `replicated`. */
+  readonly replicaIdentity?: { start: string; end: string }
   /** Where triggers can be switched off inside a transaction. */
   readonly triggers?: TriggerSwitch
   /** In bytes. Known once the catalog has been read. */
   readonly longestStatement: number
   /** Whether `withDeferredForeignKeys` switches the checks off, so that we have to make them ourselves. */
   readonly deferringSkipsChecks: boolean
+  /** A delete fails if it cascades along a long chain of rows, even if it selects them all. */
+  readonly limitsCascades?: boolean
   /**
    * Cheap, and different after any other session has committed anything. Our own commits should not change it.
    * Undefined if that cannot be told now.

@@ -12,6 +12,7 @@ import { readFingerprints } from './fingerprint.js'
 import { heap } from './heap.js'
 import { awaitWriters, blockers, lockOutWriters } from './locks.js'
 import { policyBypassFor } from './policy-bypass.js'
+import { replicaIdentity } from './replica-identity.js'
 import { takeRunLock } from './run-lock.js'
 import { sessions } from './sessions.js'
 import { syntax } from './syntax.js'
@@ -33,6 +34,7 @@ export function postgresDialect(): Dialect {
     get policyBypass() {
       return policyBypass
     },
+    replicaIdentity,
     triggers: triggerSwitch,
     // The server takes 1 GB, but a JavaScript string ends near 512 MB.
     longestStatement: 500 * 2 ** 20,

@@ -20,6 +20,7 @@ const KINDS: [sqlState: RegExp, kind: FailureKind][] = [
   [/^42P01|^42703|^3F000/, 'schema'],
 ]
 const REFUSED_BY_STANDBY = /^25006|^55000|^0A000/
+const GIVE_IDENTITY = 'Its owner can allow that with ALTER TABLE … REPLICA IDENTITY FULL'
 const SHARED_SESSIONS =
   'a pooler such as PgBouncer in transaction mode passes server sessions between clients, and cucumber-db needs its own'
 const USE_OWN_SESSION =
@@ -28,7 +29,9 @@ const USE_OWN_SESSION =
 function serverError(error: unknown, isReadOnly = false): ServerError {
   if (!(error instanceof pg.DatabaseError))
     return new ServerError('connection', messageOf(error), { cause: error })
-  const { code = '', constraint, message, detail } = error
+  const { code = '', constraint, message, detail, routine } = error
+  if (code === '55000' && routine === 'CheckCmdReplicaIdentity')
+    return new ServerError('replicated', `${message}. ${GIVE_IDENTITY}`, { code, cause: error })
   const usual = KINDS.find(([sqlState]) => sqlState.test(code))?.[1] ?? 'other'
   const kind = isReadOnly && REFUSED_BY_STANDBY.test(code) ? 'read-only' : usual
   const condition = code === '23514' ? 'check' : /^25P0[12]|^3B/.test(code) ? 'transaction-over' : undefined

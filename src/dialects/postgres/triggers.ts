@@ -41,21 +41,34 @@ function block(body: string): string {
   return `DO ${literal(`DECLARE changes text; undoing text; deferred text; BEGIN ${body} END`)}`
 }
 
-/** The server reads the present states and keeps them in a setting, so this needs no round trip and no fresh catalog. */
+/**
+ * Alters tables for a part of a transaction. `select` gives pairs of statements: a change, and its undoing. The server
+ * reads the present states and keeps them in a setting, so this needs no round trip and no fresh catalog.
+ */
+export function alterForNow(label: string, select: string): { start: string; end: string } {
+  const setting = `'cucumber_db.${label}'`
+  return {
+    start: block(`
+      SELECT coalesce(string_agg(change, ';'), ''), coalesce(string_agg(undo, ';'), '')
+      INTO changes, undoing FROM (${select}) AS pairs (change, undo);
+      PERFORM set_config(${setting}, undoing, true);
+      ${EXECUTE_CHANGES}`),
+    end: block(`changes := current_setting(${setting}); ${EXECUTE_CHANGES}`),
+  }
+}
+
 export const triggerSwitch: TriggerSwitch = {
   // TimescaleDB refuses to disable a hypertable's triggers.
   allows: ({ hasHiddenParts }) => !hasHiddenParts,
   async switchOff(runner, tables, label) {
-    const setting = `'cucumber_db.triggers_${label}'`
-    await runner.send(
-      block(`
-        SELECT coalesce(string_agg(format('ALTER TABLE ONLY %s DISABLE %s %I', target, kind, name), ';'), ''),
-          coalesce(string_agg(format('ALTER TABLE ONLY %s ENABLE %s %s %I', target, state, kind, name), ';'), '')
-        INTO changes, undoing FROM (${enabledOn(tables)}) AS enabled;
-        PERFORM set_config(${setting}, undoing, true);
-        ${EXECUTE_CHANGES}`),
+    const { start, end } = alterForNow(
+      `triggers_${label}`,
+      `SELECT format('ALTER TABLE ONLY %s DISABLE %s %I', target, kind, name),
+        format('ALTER TABLE ONLY %s ENABLE %s %s %I', target, state, kind, name)
+      FROM (${enabledOn(tables)}) AS enabled`,
     )
-    return () => runner.send(block(`changes := current_setting(${setting}); ${EXECUTE_CHANGES}`))
+    await runner.send(start)
+    return () => runner.send(end)
   },
 }
 

@@ -52,7 +52,7 @@ async function runStatements(
     try {
       await (copyData === undefined ? connection.query(sql) : connection.copy!(sql, [copyData]))
     } catch (error) {
-      if (!failedWith(error, 'other', 'schema', 'foreign-key', 'permission'))
+      if (!failedWith(error, 'other', 'schema', 'foreign-key', 'permission', 'replicated'))
         throw explained(error, dialect, { ...place, line })
       throw new CucumberDbError('SQL_FAILED', `The server refused this statement: ${serverText(error)}.`, {
         place: { ...place, line },

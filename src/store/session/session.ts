@@ -94,10 +94,20 @@ export class Session {
         scenario || isPatient || !dialect.sessions.giveWay ? undefined : new GivingWay(call.rules.lockTimeout)
       let transaction: Transaction | undefined
       let isUnbatched = false
+      // It locks tables, so only a write that has failed without it gets it.
+      let identity: Dialect['replicaIdentity']
+      const identifiedWork = async (tx: Transaction): Promise<T> => {
+        if (identity) await tx.send(identity.start)
+        const result = await work(tx)
+        if (identity) await tx.send(identity.end)
+        return result
+      }
       const attempt = (connection: Connection): Promise<T> => {
         transaction = new Transaction(connection, dialect, call, isUnbatched, !scenario, givingWay?.afterMs)
         this.touched = transaction.touched
-        return transact(this, transaction, connection, work, outcome).finally(() => this.commits.noteWrite())
+        return transact(this, transaction, connection, identifiedWork, outcome).finally(() =>
+          this.commits.noteWrite(),
+        )
       }
       for (let deadlocks = 0, steps = 0; ;) {
         try {
@@ -106,6 +116,8 @@ export class Session {
           if (error instanceof Retry) continue
           const needsRowByRow = error instanceof RetryUnbatched || failedWith(error, 'foreign-key', 'other')
           if (needsRowByRow && !isUnbatched) isUnbatched = true
+          else if (failedWith(error, 'replicated') && identity !== dialect.replicaIdentity)
+            identity = dialect.replicaIdentity
           else if (error instanceof RetryAfter) {
             if (this.scenario || ++steps > MOST_OUTSIDE_STEPS) throw error.refusal
             await this.use(call, 'keep', error.step)
