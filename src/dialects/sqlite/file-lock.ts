@@ -1,4 +1,4 @@
-import { rmSync, statSync } from 'node:fs'
+import { type RmOptions, rmSync, statSync } from 'node:fs'
 import { basename } from 'node:path'
 import { databaseInUse, pollForLock } from '../run-lock.js'
 import type { SqliteConnection } from './connection.js'
@@ -7,11 +7,12 @@ import { isBusy } from './errors.js'
 import type { SqliteLibrary } from './libraries.js'
 
 /** On Windows a file that is still open cannot be removed. The next run then finds it unlocked. */
-export function removeQuietly(path: string): void {
+export function removeQuietly(path: string, options: RmOptions = {}): boolean {
   try {
-    rmSync(path, { force: true })
+    rmSync(path, { force: true, ...options })
+    return true
   } catch {
-    // Left for the next run.
+    return false
   }
 }
 
@@ -33,8 +34,10 @@ export function tryFileLock(library: SqliteLibrary, path: string): (() => void) 
   // Its last holder may have removed it between our opening and our locking.
   if (opened === undefined || inode() !== opened) return void file.close()
   return () => {
-    removeQuietly(path)
+    // Once it is closed, another process may lock it. Only Windows would then refuse to remove it, as it does now.
+    const isRemoved = removeQuietly(path)
     file.close()
+    if (!isRemoved) removeQuietly(path)
   }
 }
 

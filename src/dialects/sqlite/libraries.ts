@@ -14,16 +14,23 @@ const USABLE = ['better-sqlite3', 'libsql']
 /** The file that is loaded with each package that brings a copy of SQLite. */
 const ENTRY_FILE =
   /node_modules\/(?:(better-sqlite3(?:-multiple-ciphers)?)\/lib\/index|(libsql)\/(?:index|promise)|(sqlite3)\/lib\/sqlite3|(node-sqlite3-wasm)\/dist\/[\w-]+|(@prisma\/client)\/runtime\/library)\.m?js$/
+/** Jest keeps a test's modules in its sandbox, but has Node load their native parts. */
+const NATIVE_FILE = /node_modules\/(?:(better-sqlite3(?:-multiple-ciphers)?|sqlite3)|@(libsql))\/.*\.node$/
 
 const require = createRequire(import.meta.url)
+
+function loadedFiles(pattern: RegExp): [name: string, file: string][] {
+  return Object.keys(require.cache).flatMap((file): [string, string][] => {
+    const name = pattern.exec(file.replaceAll(sep, '/'))?.slice(1).find(Boolean)
+    return name ? [[name, file]] : []
+  })
+}
 
 /** The SQLite libraries that this process has loaded, each with what `require` takes to get it. */
 function loadedLibraries(): [name: string, id: string][] {
   const byId = new Map<string, string>()
-  for (const file of Object.keys(require.cache)) {
-    const name = ENTRY_FILE.exec(file.replaceAll(sep, '/'))?.slice(1).find(Boolean)
-    if (name) byId.set(name === 'libsql' ? join(dirname(file), 'index.js') : file, name)
-  }
+  for (const [name, file] of loadedFiles(ENTRY_FILE))
+    byId.set(name === 'libsql' ? join(dirname(file), 'index.js') : file, name)
   const { moduleLoadList = [] } = process as { moduleLoadList?: string[] }
   if (moduleLoadList.includes('NativeModule sqlite')) byId.set(BUILT_IN, BUILT_IN)
   return [...byId].map(([id, name]) => [name, id])
@@ -82,13 +89,15 @@ export function findLibrary(): SqliteLibrary {
 
 /** File locks belong to a process, so two copies of SQLite in one process do not see each other's. */
 export function warnOfOtherLibraries({ name }: SqliteLibrary, warn: Warn): void {
-  const others = loadedLibraries().map(([other]) => other)
-  if (others.includes(name)) others.splice(others.indexOf(name), 1)
+  const others = [loadedLibraries(), loadedFiles(NATIVE_FILE)].flatMap((loaded) => {
+    const names = loaded.map(([other]) => other)
+    return names.filter((_, at) => at !== names.indexOf(name))
+  })
   if (!others.length) return
   warn(
     'SQLITE_LIBRARIES_DIFFER',
     `cucumber-db opens the SQLite file with ${name}, and this process has also loaded ${[...new Set(others)].join(' and ')}. ` +
       "Two libraries in one process ignore each other's locks, and can lose writes. Run the application in a " +
-      'process of its own, or load its better-sqlite3, libsql or node:sqlite before the first scenario.',
+      'process of its own, or import its better-sqlite3, libsql or node:sqlite in the config file of cucumber-db.',
   )
 }

@@ -1,10 +1,11 @@
-import { existsSync, mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs'
+import { existsSync, mkdirSync, mkdtempSync, realpathSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { basename, dirname, join } from 'node:path'
 import type { Catalog } from '../../rows/schema/model.js'
 import type { Access, AccessOptions } from '../kind.js'
 import { sqliteDialect } from './dialect.js'
 import { openFile, refuseMissing, sqliteDriver } from './driver.js'
+import { removeQuietly } from './file-lock.js'
 import { findLibrary, type SqliteLibrary, warnOfOtherLibraries } from './libraries.js'
 import { timeForms } from './types.js'
 import { isInMemory, pathOf, withPath } from './url.js'
@@ -62,14 +63,15 @@ function openTemporary(library: SqliteLibrary, url: string, options: AccessOptio
   const path = join(folder, 'memory_test.db')
   const remove = (): void => {
     process.off('exit', remove)
-    rmSync(folder, { recursive: true, force: true, maxRetries: 2 })
+    removeQuietly(folder, { recursive: true, maxRetries: 2 })
   }
   process.on('exit', remove)
   openFile(library, path).close()
+  const access = accessTo(library, path, options)
   return {
-    ...accessTo(library, path, options),
+    ...access,
     url: () => Promise.resolve(withPath(url.replace(/\?.*/s, ''), path)),
-    dispose: () => Promise.resolve(remove()),
+    dispose: () => access.dispose().then(remove),
   }
 }
 

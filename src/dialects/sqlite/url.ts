@@ -1,5 +1,4 @@
-import { resolve } from 'node:path'
-import { fileURLToPath } from 'node:url'
+import systemPaths, { type PlatformPath } from 'node:path'
 
 const PARTS = /^(sqlite|file):([^?]*)(\?.*)?$/is
 const IN_MEMORY = /^\w+:\/*:memory:(?:\?|$)|[?&]mode=memory(?:&|$)/i
@@ -17,16 +16,16 @@ function decoded(path: string): string {
 }
 
 /** The file that a URL names, as an absolute path. Parameters after `?` are the application's. */
-export function pathOf(url: string, folder = '.'): string {
-  const [, scheme = '', path = ''] = PARTS.exec(url) ?? []
-  if (/^file$/i.test(scheme) && /^\/\/(?:localhost)?\//.test(path) && !/%(?![\da-f]{2})|#/i.test(path))
-    return fileURLToPath(`file:${path}`)
-  return resolve(folder, decoded(path.replace(/^\/\//, '')))
+export function pathOf(url: string, folder = '.', paths: PlatformPath = systemPaths): string {
+  const [, scheme = '', rest = ''] = PARTS.exec(url) ?? []
+  const path = decoded(rest.replace(/^file$/i.test(scheme) ? /^\/\/(?:localhost(?=\/))?/ : /^\/\//, ''))
+  // A URL has a slash before a drive's letter.
+  return paths.resolve(folder, paths.sep === '\\' ? path.replace(/^\/(?=[a-z]:)/i, '') : path)
 }
 
 /** `url`, with its scheme and parameters, for another file. */
 export function withPath(url: string, path: string): string {
   const [, scheme = 'sqlite', , parameters = ''] = PARTS.exec(url) ?? []
   // Applications cut the scheme off and open the rest, so only what would be misread is encoded.
-  return `${scheme.toLowerCase()}:${path.replace(/%(?=[\da-f]{2})|\?/gi, encodeURIComponent)}${parameters}`
+  return `${scheme.toLowerCase()}:${path.replace(/%(?=[\da-f]{2})|[?#]/gi, encodeURIComponent)}${parameters}`
 }

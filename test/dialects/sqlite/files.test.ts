@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { copyFileSync, existsSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { sql as raw } from 'kysely'
@@ -7,7 +7,7 @@ import { settingsFrom } from '../../../src/config/settings.js'
 import { connect } from '../../../src/index.js'
 import { openDatabase } from '../../../src/store/open/open.js'
 import { expectDifference, refusal } from '../../store/write/support.js'
-import { makeProject, start } from '../../support/project.js'
+import { makeProject, ROOT, start } from '../../support/project.js'
 import { runOnce } from '../../support/servers.js'
 import { application, fresh } from './support.js'
 
@@ -27,6 +27,8 @@ describe('the file on sqlite', () => {
     ['sqlite:///var/a%20b_test.db', 'sqlite:/var/a b_test.db'],
     ['file:///var/100%25_test.db', 'file:/var/100%_test.db'],
     ['sqlite:/var/a%3Fb_{worker}.db', 'sqlite:/var/a%3Fb_{worker}.db'],
+    ['file:///var/c%23/a#b_test.db', 'file:/var/c%23/a%23b_test.db'],
+    ['file://localhost/var/test.db', 'file:/var/test.db'],
     ['sqlite::memory:', 'sqlite::memory:'],
   ])('%s is handed out as %s', (url, absolute) => {
     expect(settingsFrom({ url }).url).toBe(absolute)
@@ -126,6 +128,26 @@ describe('the file on sqlite', () => {
     const run = (...args) => start(process.execPath, ['run.js', ...args], { cwd: folder }).done
     expect(await run()).toMatchObject({ code: 0, stderr: '' })
     expect((await run('both')).stderr).toMatch(/SQLITE_LIBRARIES_DIFFER.*with libsql.*also loaded sqlite3/)
+  })
+
+  test("so does one that a test loads in Jest's sandbox", async () => {
+    const { folder } = makeProject({
+      'package.json': { jest: { testEnvironment: 'cucumber-db/jest', transform: {} } },
+      'a.test.js': "require('sqlite3/build/node_sqlite3.node'); test('a', () => {})",
+      'node_modules/sqlite3/build/empty': '',
+    })
+    const platform = readdirSync(join(ROOT, 'node_modules/@libsql')).find((name) =>
+      name.startsWith(process.platform),
+    )
+    copyFileSync(
+      join(ROOT, 'node_modules/@libsql', platform, 'index.node'),
+      join(folder, 'node_modules/sqlite3/build/node_sqlite3.node'),
+    )
+    const jest = [join(ROOT, 'node_modules/jest/bin/jest.js'), '--runInBand']
+    const env = { CUCUMBER_DB_URL: 'sqlite::memory:' }
+    const { code, stderr } = await start(process.execPath, jest, { cwd: folder, env }).done
+    expect(stderr).toMatch(/SQLITE_LIBRARIES_DIFFER.*also loaded sqlite3\..*config file/)
+    expect(code).toBe(0)
   })
 })
 
