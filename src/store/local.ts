@@ -9,7 +9,7 @@ import { InitialRows } from './backup/initial-rows.js'
 import { removalsOfOperation, removalsOfReset } from './backup/removal.js'
 import { TableContents } from './cache/contents.js'
 import { KnownFingerprints } from './cache/known-fingerprints.js'
-import { warnOfUncleaned } from './clean/uncleaned.js'
+import { refuseUnreadable, warnOfUncleaned } from './clean/uncleaned.js'
 import { guard } from './guard.js'
 import { applyOwnOperation } from './operations/custom.js'
 import { ensureRows } from './operations/ensure.js'
@@ -66,6 +66,7 @@ export class LocalStore implements Store {
 
   async reset(call: Call, loads: Load[]): Promise<Captures[]> {
     const schema = await this.admit(call, loads.flat(), false)
+    refuseUnreadable(schema)
     warnOfUncleaned(call, schema)
     if (loads.some((load) => listsQueueSetup(schema, load))) {
       const captures = await this.reset(call, [])

@@ -80,6 +80,17 @@ function finishVirtual(table: Table, sql: string): SqliteTable {
   return described
 }
 
+/** A key whose collation we lack cannot order or find rows. Without a rowid, there is no other way to them. */
+async function checkCollationOfKey(runner: Runner, table: Table, hasRowid: boolean): Promise<void> {
+  const probe = hasRowid
+    ? `SELECT 1 FROM ${table.id} NOT INDEXED ORDER BY ${table.key.map(identifier).join()}`
+    : `SELECT count(*) FROM ${table.id} NOT INDEXED`
+  await runner.query(`EXPLAIN ${probe}`).catch((error: unknown) => {
+    if (!failedWith(error, 'other')) throw error
+    Object.assign(table, hasRowid ? { key: [] } : { unreadable: true, whyUnreadable: error.message })
+  })
+}
+
 export async function readTable(
   runner: Runner,
   listed: ListedTable,
@@ -129,6 +140,8 @@ export async function readTable(
     columns,
     table.uniqueKeys.filter((key) => !table.partialKeys?.includes(key)),
   )
+  if (table.key.length && !isKeyRowid && /collate/i.test(sql))
+    await checkCollationOfKey(runner, table, hasRowid)
   if (definition.checks.length) table.checks = definition.checks
   const freeName = ['rowid', '_rowid_', 'oid'].find(
     (each) => !columns.some(({ name }) => folded(name) === each),

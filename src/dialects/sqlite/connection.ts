@@ -7,6 +7,7 @@ import { batchesOf } from './batches.js'
 import { rethrow } from './errors.js'
 import type { SqliteFile } from './file.js'
 import type { PreparedStatement } from './handle.js'
+import { retryWithStrings } from './quoted-strings.js'
 import { describeFields, textRow } from './results.js'
 import { kindOfStatement, statementsIn, writesFile } from './statements.js'
 import type { TimeFormOf } from './types.js'
@@ -107,9 +108,11 @@ export class SqliteConnection implements Connection {
     const kind = kindOfStatement(sql)
     const work = (): Result => this.resultOf(file.handle.prepare(sql, 'exact'))
     if (kind === 'pragma') return file.withoutTransaction(work)
-    if (kind === 'read' || (kind === 'write' && isResultWanted && sql.includes('RETURNING')))
-      return file.withLock(kind, work)
-    await file.exec(sql)
+    if (kind === 'read') return file.withLock(kind, work)
+    const retry = (error: unknown): Promise<Result> => retryWithStrings(file, sql, error, work)
+    if (kind === 'other') await file.exec(sql)
+    else if (isResultWanted && sql.includes('RETURNING')) return file.withLock(kind, work).catch(retry)
+    else await file.exec(sql).catch(retry)
     const count = kind === 'write' && isResultWanted ? this.repeated('SELECT changes()').all([])[0]![0] : 0
     return { rows: [], fields: [], count: Number(count) }
   }

@@ -43,6 +43,7 @@ export function sqliteDialect(library: SqliteLibrary, database: string, timeForm
     }),
     longestStatement: LONGEST_STATEMENT,
     deferringSkipsChecks: false,
+    limitsCascades: true,
     // Only the write lock makes a reset wait for a transaction that the application has left open.
     readsTakeLocks: true,
     fingerprintSeesEveryWrite: false,

@@ -35,11 +35,17 @@ export function isBusy(error: unknown): boolean {
   )
 }
 
+/** SQLite finds no query solution where the only way into a table needs a collation that is missing. */
+const LACKS_COLLATION = /^no such collation sequence|^no query solution/
+
 export function serverError(error: unknown): ServerError {
   if (error instanceof ServerError) return error
   const message = messageOf(error)
   const constraint = /^CHECK constraint failed: (.*)/s.exec(message)?.[1]
-  return new ServerError(KINDS.find(([pattern]) => pattern.test(message))?.[1] ?? 'other', message, {
+  const advice = LACKS_COLLATION.test(message)
+    ? '. The option "onConnect" can load an extension with the collation that the table needs'
+    : ''
+  return new ServerError(KINDS.find(([pattern]) => pattern.test(message))?.[1] ?? 'other', message + advice, {
     cause: error,
     ...(constraint === undefined ? {} : { condition: 'check', constraint }),
   })

@@ -30,9 +30,12 @@ export function watchedTables({ schema, settings }: StepContext, leftOut: Readon
     if (leftOut.has(table) || table.routedFrom?.some((id) => isSeenThrough(schema.byId(id), table)))
       return false
     if (!table.unreadable || schema.isManaged(table)) return true
+    const [reader, why] = table.whyUnreadable
+      ? ['cucumber-db', `: ${table.whyUnreadable}`]
+      : ['This role', '']
     settings.warn(
       'TABLE_NOT_WATCHED',
-      `This role cannot read the kept ${describeTable(table)}, so "nothing else changed" and "the database is unchanged" do not watch it.`,
+      `${reader} cannot read the kept ${describeTable(table)}, so "nothing else changed" and "the database is unchanged" do not watch it${why}.`,
     )
     return false
   })

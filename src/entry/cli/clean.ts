@@ -56,7 +56,9 @@ async function printDryRun(context: StepContext): Promise<void> {
       ...listing(
         [...filled, ...empty.map((table) => ({ table, rows: 0 }))].map(({ table, rows }) => [
           table.label,
-          table.unreadable ? 'this role cannot read its rows; add it to "keep"' : count(rows, 'row'),
+          table.unreadable
+            ? `${table.whyUnreadable ?? 'this role cannot read its rows'}; add it to "keep"`
+            : count(rows, 'row'),
         ]),
       ),
       ...(schema.managedViews.length ? ['Would refresh over the empty tables:'] : []),

@@ -208,6 +208,8 @@ export interface Table {
   ownedByRole?: boolean
   /** This role cannot read all of it: it lacks the right, or row-level security hides rows and it is not the owner. */
   unreadable?: boolean
+  /** Where no rights are the cause: why it is `unreadable`, and what would help. */
+  whyUnreadable?: string
   /** Present if row-level security is enabled. `applies`: the policies hold for this role. */
   rowSecurity?: { forced: boolean; applies: boolean }
   /** Its storage engine cannot roll back, as MySQL's MyISAM. */

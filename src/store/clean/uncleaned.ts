@@ -1,3 +1,4 @@
+import { CucumberDbError } from '../../errors.js'
 import { matchesOf, tablesMeant } from '../../rows/schema/keep.js'
 import type { ManagedSchema } from '../../rows/schema/managed-schema.js'
 import { quote, quoteAll } from '../../words.js'
@@ -22,4 +23,14 @@ export function warnOfUncleaned({ rules, warn }: Call, schema: ManagedSchema): v
       `Table ${quote(table.label)} keeps its rows from one scenario to the next: ${reason}.${beside} If that is intended, add it to the option "keep".`,
     )
   }
+}
+
+/** The server's own error would not name the table. */
+export function refuseUnreadable({ managed }: ManagedSchema): void {
+  const table = managed.find(({ whyUnreadable }) => whyUnreadable)
+  if (!table) return
+  throw new CucumberDbError(
+    'SQL_FAILED',
+    `Cannot clean table ${quote(table.label)}: ${table.whyUnreadable}. Or add the table to the option "keep". Nothing was removed.`,
+  )
 }

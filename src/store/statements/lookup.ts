@@ -53,8 +53,9 @@ export async function lookUp(
 export async function countRows(runner: Runner, syntax: Syntax, tables: readonly Table[]): Promise<number[]> {
   const counts: number[] = []
   for (const chunk of chunksOf(tables, PER_STATEMENT)) {
+    // For COUNT(*), SQLite takes any index, even one whose collation it lacks.
     const { rows } = await runner.query(
-      `SELECT ${chunk.map((table) => `(SELECT COUNT(*) FROM ${syntax.tableOnly(table)})`).join()}`,
+      `SELECT ${chunk.map((table) => `(SELECT COUNT(1) FROM ${syntax.tableOnly(table)})`).join()}`,
     )
     counts.push(...rows[0]!.map(Number))
   }

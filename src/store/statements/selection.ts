@@ -13,7 +13,8 @@ import { type StatementContext, tableOf } from './context.js'
 import { anyOf, selectList } from './lookup.js'
 import { tupleKey } from './tuples.js'
 
-const KEYS_PER_CONDITION = 500
+/** Also bounds a cascade, which SQLite follows through 1,000 rows. */
+export const KEYS_PER_CONDITION = 500
 
 /** Rows of one table: all of them, or those that meet any of `conditions`, in which its alias is THIS. */
 export interface Selection {

@@ -8,9 +8,13 @@ import { mergeSelections, type Selection } from '../statements/selection.js'
 import type { Change } from '../triggers/undo.js'
 import type { WriteContext } from './context.js'
 import { refuseDependents } from './dependents.js'
+import { deletesOfLongChains } from './long-chains.js'
 import { refuseLostRows } from './lost-rows.js'
 
-function deleteStatements(context: WriteContext, selections: ReadonlyMap<Table, Selection>): string[] {
+async function deleteStatements(
+  context: WriteContext,
+  selections: ReadonlyMap<Table, Selection>,
+): Promise<string[]> {
   const { dialect } = context.tx
   const statementsFor = (table: Table): string[] =>
     (selections.get(table)!.conditions ?? [undefined]).map((condition) =>
@@ -23,15 +27,18 @@ function deleteStatements(context: WriteContext, selections: ReadonlyMap<Table, 
     .inOrder(selections.keys())
     .reverse()
     .sort((a, b) => Number(b.every(goesFirst)) - Number(a.every(goesFirst)))
-  if (context.areChecksOff) return groups.flat().flatMap(statementsFor)
   // With the checks off, a delete cannot cascade even into a database that this role does not see.
-  if (dialect.deferringSkipsChecks)
+  if (dialect.deferringSkipsChecks && !context.areChecksOff)
     return dialect.withDeferredForeignKeys(groups.flat().flatMap(statementsFor))
-  return groups.flatMap((group) =>
-    hasForeignKeyCycle(context, group)
-      ? dialect.withDeferredForeignKeys(group.flatMap(statementsFor))
-      : group.flatMap(statementsFor),
-  )
+  const all: string[][] = []
+  for (const group of groups) {
+    const selected = group.map((table) => selections.get(table)!)
+    const chains = dialect.limitsCascades ? await deletesOfLongChains(context, selected) : []
+    const statements = chains.concat(group.flatMap(statementsFor))
+    const defers = !context.areChecksOff && hasForeignKeyCycle(context, group)
+    all.push(defers ? dialect.withDeferredForeignKeys(statements) : statements)
+  }
+  return all.flat()
 }
 
 interface RemoveOptions {
@@ -56,7 +63,7 @@ export async function removeRows(
     try {
       const change: Change = { tables: [...selections.keys()], event: 'delete', removed: selections }
       await context.triggers.apply(change, async () => {
-        for (const sql of deleteStatements(context, selections)) await context.tx.send(sql)
+        for (const sql of await deleteStatements(context, selections)) await context.tx.send(sql)
       })
     } catch (error) {
       if (!context.tx.isUnbatched || !failedWith(error, 'foreign-key', 'other')) throw error

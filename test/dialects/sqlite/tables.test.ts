@@ -1,6 +1,12 @@
-import { describe, expect, test } from 'vitest'
+import { chai, describe, expect, test } from 'vitest'
+import cucumberDb from '../../../src/entry/chai/index.js'
+import { suiteOn } from '../../scenario/suite.js'
 import { lines, refusal, runScript } from '../../store/write/support.js'
-import { fresh } from './support.js'
+import { runOnce } from '../../support/servers.js'
+import { sqlite } from '../../support/sqlite.js'
+import { fresh, watchWarnings } from './support.js'
+
+chai.use(cucumberDb)
 
 const SEARCH = `create table post (id integer primary key, body text);
   create table log (what text);
@@ -193,5 +199,114 @@ describe('scripts on sqlite', () => {
     const { db, sql } = await fresh('create table t (v int)')
     expect(await refusal(runScript(db, `insert into t values (1);\n${line}`))).toMatch(message)
     expect(await sql('select * from t')).toEqual([])
+  })
+})
+
+describe('long chains on sqlite', () => {
+  const numbers = (from, to) =>
+    `with recursive n (i) as (select ${from} union all select i + 1 from n where i < ${to})`
+  const LINK = `create table link (id integer primary key, up int references link on delete cascade);
+    create index link_up on link (up)`
+  const grow = (from, to) => `${numbers(from, to)} insert into link select i, nullif(i - 1, 0) from n`
+
+  test('are cleaned, also through two tables, without a key, and beside a small ring', async () => {
+    const { db, sql } = await fresh(
+      `pragma foreign_keys = off; ${LINK}; ${grow(1, 1200)}; insert into link values (-1, -2), (-2, -1);
+      create table a (id integer primary key, b int references b (id) on delete cascade);
+      create table b (id int unique, a int references a on delete cascade);
+      ${numbers(1, 600)} insert into a select i, nullif(i - 1, 0) from n;
+      ${numbers(1, 600)} insert into b select i, i from n`,
+      { backup: false },
+    )
+    await db.clean()
+    expect(await sql('select * from link union all select * from a union all select * from b')).toEqual([])
+  })
+
+  test('lose only the rows that a reset or an operation means', async () => {
+    const { db, sql } = await fresh(LINK)
+    const link = Array.from({ length: 1300 }, (_, at) => ({ id: at + 1, up: at || null }))
+    const extent = () => lines(sql('select count(*), max(id) from link'))
+    await db.seed({ link })
+    await sql(grow(1301, 2500))
+    await db.seed({ link })
+    expect(await extent()).toEqual(['1300 1300'])
+    expect(await refusal(db.apply({ link: link.slice(100, -1) }, 'delete'))).toMatch(/^ROWS_DEPEND/)
+    await db.apply({ link: link.slice(100) }, 'delete')
+    expect(await extent()).toEqual(['100 100'])
+  })
+
+  test('are cleaned in a scenario with rollback', async () => {
+    const feature = `Feature: F
+      @db:rollback
+      Scenario: empties
+        When the code runs "${grow(1, 1200)}"
+        And an empty table "link"
+        Then table "link" is empty`
+    const project = await suiteOn(sqlite, feature, { schema: LINK })
+    expect((await project.cucumber()).scenarios).toMatchObject([{ status: 'passed' }])
+  })
+})
+
+describe('double-quoted strings on sqlite', () => {
+  const DEFINITIONS = 'select sql from sqlite_master order by name'
+
+  test('a trigger runs as it does where they are allowed, and stays as it was written', async () => {
+    const { db, sql } = await fresh(
+      `create table t (id integer primary key, name text unique); create table log (name text, note text);
+      create view marks as select "it's" as mark;
+      create trigger added after insert on t begin
+        insert into "log" ("name", note) values ("name", (select "name" from t where id = new.id) || (select mark from marks));
+      end;
+      create trigger gone after delete on t begin update log set note = "gone"; end`,
+      { keep: 'log' },
+    )
+    const before = await sql(DEFINITIONS)
+    await db.seed({ t: [{ name: 'a' }] })
+    await runScript(db, "insert into t (name) values ('b')")
+    await db.apply({ t: [{ name: 'c' }] })
+    // The code under test has to fail as it would on its own library.
+    await expect(db.kysely.insertInto('t').values({ name: 'd' }).execute()).rejects.toThrow('no such column')
+    expect(await lines(sql('select * from log'))).toEqual(["name ait's", "name bit's", "name cit's"])
+    expect(await refusal(db.apply({ t: [{ name: 'a' }] }))).toMatch(/^ROW_REJECTED.*UNIQUE/)
+    expect(await refusal(runScript(db, 'delete from t where "gone" = 1'))).toMatch(/no such column/)
+    await db.clean()
+    expect(await lines(sql('select distinct note from log'))).toEqual(['gone'])
+    expect(await sql(DEFINITIONS)).toEqual(before)
+  })
+})
+
+describe('a collation that we lack, on sqlite', () => {
+  const withCollation = async (word, options) => {
+    const made = await fresh(
+      `create table t (id integer primary key); create table ${word}; insert into word values ('a');
+      pragma writable_schema = on; update sqlite_master set sql = replace(sql, 'nocase', 'manx');
+      create table later (v)`,
+      options,
+    )
+    const rows = async () => {
+      await made.sql("update sqlite_master set sql = replace(sql, 'manx', 'nocase')")
+      return runOnce(made.url, 'select v from word')
+    }
+    return { ...made, rows }
+  }
+
+  describe.each(['without rowid', ''])('in the key of a table %s', (kind) => {
+    const word = `word (v text collate nocase primary key) ${kind}`
+
+    test('is named with its table and "onConnect"', async () => {
+      const { db, rows } = await withCollation(word)
+      expect(await refusal(db.seed({ word: [{ v: 'b' }] }))).toMatch(/"word".*manx.*"onConnect"/)
+      expect(await rows()).toEqual([['a']])
+    })
+
+    test('stops nothing once the table is kept', async () => {
+      const warnings = watchWarnings()
+      const { db, rows } = await withCollation(word, { keep: 'word' })
+      await db.seed({ t: [{ id: 1 }] })
+      await db.mark()
+      await expect(db).to.haveNoOtherChanges()
+      expect(warnings().join()).toMatch(kind ? /TABLE_NOT_WATCHED.*"word".*manx.*"onConnect"/ : /^$/)
+      expect(await rows()).toEqual([['a']])
+    })
   })
 })
