@@ -70,11 +70,16 @@ Feature: Asserting
       | Emma       |
     And the query "select id from book where price > 100" returns no rows
 
+  Scenario: An empty database
+    Given an empty database
+    Then the database is empty
+
   Scenario: A query in a file
     Then the query "sql/books-per-author.sql" returns:
       | name         | books |
       | Jane Austen  | 2     |
       | Mary Shelley | 1     |
+    And the query "sql/books-per-author.sql" returns the dataset "sql/books-per-author.csv"
 
   Scenario: Waiting for work that finishes later
     When Ada orders "Emma", which is lent a moment later

@@ -78,7 +78,7 @@ describe('flat XML', () => {
       '<!DOCTYPE dataset SYSTEM "https://cars.invalid/a.dtd"><dataset><t/></dataset>',
       'is a URL, and those are never fetched.',
     ],
-    ['<!DOCTYPE dataset SYSTEM "../outside.dtd"><dataset><t/></dataset>', 'is outside the dataset folders'],
+    ['<!DOCTYPE dataset SYSTEM "../outside.txt"><dataset><t/></dataset>', 'is outside the dataset folders'],
     [`<!DOCTYPE dataset [<!ENTITY x SYSTEM "x.txt">]>${dataset('&x;')}`, 'The entity "&x;" is external'],
     [
       '<!DOCTYPE dataset [<!ENTITY % x SYSTEM "x.txt"> %x;]><dataset><t/></dataset>',
@@ -91,7 +91,7 @@ describe('flat XML', () => {
     ],
     ['<a>'.repeat(200), 'deeper than the limit of 100 levels'],
   ])('refuses mistake %#', async (text, message) => {
-    expect(await refusal('a.xml', text, { 'x.txt': '', '../outside.dtd': '' })).toContain(message)
+    expect(await refusal('a.xml', text, { 'x.txt': '', '../outside.txt': '' })).toContain(message)
   })
 
   test.each(['&', '%'])('limits the expansion of %s entities', async (sign) => {

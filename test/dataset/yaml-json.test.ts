@@ -74,9 +74,12 @@ describe('YAML', () => {
 
   test.each([
     ['t:\nt:', 'a.yml:2: "t" is named twice. Merge the two, or remove one.'],
-    ['t:\n  id: 1', 'a.yml:1: Table "t" must be a list of rows, as in "- id: 1".'],
+    [
+      't:\n  id: 1',
+      'a.yml:1: Table "t" must be a list of rows, as in "- id: 1". If it is a template, name it ".t".',
+    ],
     ['t:\n  - 1', 'a.yml:2: A row of table "t" must name its columns, as in "- id: 1".'],
-    ['- id: 1', 'a.yml:1: A dataset names each table and then lists its rows, as in "car:" above "- id: 1".'],
+    ['car', 'a.yml:1: A dataset names each table and then lists its rows, as in "car:" above "- id: 1".'],
     ['$includes: a', 'a.yml:1: "$includes" is not a known key. Did you mean "$include"?'],
     [
       't: &a [*a]',

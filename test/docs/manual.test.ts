@@ -30,7 +30,7 @@ function linksOf(page) {
   }))
 }
 
-test.each(['README.md', 'features/README.md', 'examples/cars/README.md', ...manual])(
+test.each(['README.md', 'features/README.md', 'examples/cars/README.md', 'src/store/README.md', ...manual])(
   'every link of %s leads somewhere',
   (page) => {
     const isBroken = ({ file, anchor }) =>

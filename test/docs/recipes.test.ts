@@ -36,3 +36,21 @@ test('the recipes for HTTP steps, a password hash and TypeScript in parallel wor
   expect(output).toContain('»[password:other]«')
   expect(asked).toEqual(['/accounts/1', '/accounts/1'])
 })
+
+test('the engine for groovy: works as written', async () => {
+  const { url, drop } = await sqlite.createDatabase()
+  onTestFinished(drop)
+  await runOnce(url, 'create table car (id text)')
+  const [[, path, config]] = readFileSync(join(ROOT, 'docs/from-java.md'), 'utf8').matchAll(FILE)
+  const project = makeProject({
+    [path]: config,
+    'datasets/a.yml':
+      'car:\n  - id: "groovy:UUID.randomUUID().toString()"\n  - id: "groovy: java.util.UUID.randomUUID().toString()"',
+    'datasets/b.yml': 'car:\n  - id: "groovy:new Date()"',
+  })
+  expect(await project.command(['seed', 'a', '--url', url])).toMatchObject({ code: 0 })
+  expect((await project.command(['seed', 'b', '--url', url])).stderr).toContain(
+    'no translation for new Date()',
+  )
+  expect(await runOnce(url, 'select count(distinct id) from car where length(id) = 36')).toEqual([['2']])
+})

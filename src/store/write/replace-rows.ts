@@ -13,18 +13,22 @@ import { removeRows } from './remove.js'
 import { updateStored } from './update-stored.js'
 
 /** A stored row and what it is to become, both by position in `writableColumns`. */
-export interface Replacement {
+export interface RowReplacement {
   stored: TextRow
   row: BoundRow
 }
 
-function partOf(table: Table, replacements: readonly Replacement[], place: Place): BoundTable {
+function partOf(table: Table, replacements: readonly RowReplacement[], place: Place): BoundTable {
   const rows = replacements.map(({ row }) => row)
   return { table: table.id, place, columns: writableColumns(table).map(({ name }) => name), rows }
 }
 
 /** What the stored rows hold in these columns, unless it is NULL in one. */
-function tuplesOf(table: Table, names: readonly string[], replacements: readonly Replacement[]): TextRow[] {
+function tuplesOf(
+  table: Table,
+  names: readonly string[],
+  replacements: readonly RowReplacement[],
+): TextRow[] {
   const positions = positionsOf(table, names)
   const tuples = replacements.map(({ stored }) => positions.map((at) => stored[at] ?? null))
   return tuples.filter((tuple) => !tuple.includes(null))
@@ -35,7 +39,7 @@ async function reinsert(
   context: WriteContext,
   load: readonly BoundTable[],
   root: Table,
-  given: Replacement[],
+  given: RowReplacement[],
   place: Place,
 ): Promise<void> {
   const conditions = totalKeys(root).flatMap((key) =>
@@ -43,7 +47,7 @@ async function reinsert(
   )
   const selections: Selection[] = [{ table: root, place, conditions }]
   const reinserted = new Map([[root, [...given]]])
-  const pending: [Table, Replacement[]][] = [[root, given]]
+  const pending: [Table, RowReplacement[]][] = [[root, given]]
   for (const [parent, parents] of pending) {
     for (const { child, key } of context.schema.referencesTo(parent)) {
       if (child.kind === 'external') continue
@@ -52,7 +56,7 @@ async function reinsert(
       const identity = keyAt(child, identityOf(child))
       const byKey = new Map(parents.map(({ stored, row }) => [keyIn(stored), row]))
       const known = new Map(reinserted.get(child)?.map((each) => [identity(each.stored), each]))
-      const changed: Replacement[] = []
+      const changed: RowReplacement[] = []
       const referred = tuplesOf(parent, key.parentColumns, parents)
       for (const condition of conditionsFor(context, columnsOf(child, key.columns), referred)) {
         selections.push({ table: child, place, conditions: [condition] })
@@ -80,12 +84,12 @@ export async function replaceRows(
   context: WriteContext,
   load: readonly BoundTable[],
   table: Table,
-  replacements: Replacement[],
+  replacements: RowReplacement[],
   place: Place,
 ): Promise<void> {
   // An UPDATE cannot swap unique values, nor set an identity column that is GENERATED ALWAYS.
   const keys = new Set(positionsOf(table, table.uniqueKeys.flat()))
-  const keepsKeys = ({ stored, row }: Replacement): boolean =>
+  const keepsKeys = ({ stored, row }: RowReplacement): boolean =>
     [...keys].every((at) => row.values[at] === stored[at])
   if (!table.key.length || !replacements.every(keepsKeys))
     return reinsert(context, load, table, replacements, place)

@@ -8,7 +8,7 @@ import { tableOf } from '../statements/context.js'
 import { identityOf, keyAt, matchListed, readStored, writableColumns } from '../statements/stored-rows.js'
 import { insertTargetsOf } from '../triggers/reach.js'
 import { withoutTriggers, type WriteContext } from './context.js'
-import { type Replacement, replaceRows } from './replace-rows.js'
+import { type RowReplacement, replaceRows } from './replace-rows.js'
 
 async function rowIdentities(context: WriteContext, table: Table): Promise<Set<string>> {
   return new Set((await readStored(context, table)).map(keyAt(table, identityOf(table))))
@@ -65,7 +65,7 @@ async function renumberings(
   table: Table,
   bound: BoundTable,
   made: Set<TextRow>,
-): Promise<Replacement[]> {
+): Promise<RowReplacement[]> {
   const at = writableColumns(table).findIndex(({ counter }) => counter)
   const column = writableColumns(table)[at]
   if (!column || identifiesRow(context, table, [column.name])) return []
@@ -108,7 +108,7 @@ export async function mergeTriggerRows(
     unclaimed.set(table, made)
     const claims = claimRows(context, table, bound, made)
     const readers = writableColumns(table).map(({ name }) => [name, valueIn(bound, name)] as const)
-    const replacements = [...claims].map(([row, stored]): Replacement => {
+    const replacements = [...claims].map(([row, stored]): RowReplacement => {
       // What "defaults" or "fill" supplied gives way to the trigger's value, unless other rows may refer to it.
       const isListed = (name: string, value: Value): boolean =>
         !isKind(value, 'omitted') &&

@@ -39,7 +39,7 @@ function notesOnTables(facts: DatabaseFacts, hadConfig: boolean, baseline: strin
       facts.triggering.length > 0 &&
       `Loading it fires the triggers of ${quoteAll(facts.triggering)}. If they add rows that the file has too, remove those from the file, or set "triggers" to false.`,
     unreadable &&
-      `This role cannot read all the rows of ${unreadable}, so it cannot clean them. ${
+      `cucumber-db cannot read all the rows of ${unreadable}, so it cannot clean them. ${
         hadConfig ? 'Add them to "keep".' : 'They are listed under "keep".'
       }`,
     facts.times &&

@@ -70,7 +70,7 @@ export function serverConfig({
   const keep = [
     ...entries(filled),
     ...(unreadable.length
-      ? ['  // This role cannot read all the rows of these.', ...entries(unreadable)]
+      ? ['  // cucumber-db cannot read all the rows of these.', ...entries(unreadable)]
       : []),
   ]
   return configOf([
