@@ -1,5 +1,6 @@
+import { groupBy } from '../../../collections.js'
 import type { StepContext } from '../../../engine/context.js'
-import type { Column, Table } from '../../../rows/schema/model.js'
+import type { Column } from '../../../rows/schema/model.js'
 import { unmarked } from '../../../rows/values/stored.js'
 import { formOfTime, isCounted, type TimeForm } from '../../../rows/values/time-forms.js'
 import { manifestFor } from './manifest.js'
@@ -11,7 +12,22 @@ export interface TimesFound {
   source: string
 }
 
+interface Clue {
+  form: TimeForm
+  source: string
+}
+
+/** A column that may hold times. */
+interface ColumnSample {
+  /** With its table's. */
+  name: string
+  isInteger: boolean
+  isEmpty: boolean
+  form: TimeForm | undefined
+}
+
 const SAMPLE_ROWS = 100
+const STORED_VALUES = 'the stored values'
 
 /** How each package stores a time in a column declared for times. The first that the project has counts. */
 const ORMS: [name: RegExp, form: TimeForm][] = [
@@ -40,71 +56,72 @@ function formIn({ type }: Column, stored: string): TimeForm | undefined {
     : undefined
 }
 
-/** Plain text counts least: a column's default writes it, whatever the application does. */
+/** Plain text tells nothing: a column's default writes it, whatever the application does. */
 function commonest(forms: readonly (TimeForm | undefined)[]): TimeForm | undefined {
-  const counts = new Map<TimeForm, number>()
-  for (const form of forms) if (form) counts.set(form, form === 'text' ? 0 : (counts.get(form) ?? 0) + 1)
-  return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0]
+  const telling = forms.filter((form) => form && form !== 'text')
+  return [...groupBy(telling, (form) => form).values()].sort((a, b) => b.length - a.length)[0]?.[0]
 }
 
-/** For each column that may hold times: whether it holds any value, and the form of those. */
-async function sampleColumns({
-  opened,
-  call,
-  schema,
-}: StepContext): Promise<{ table: Table; column: Column; isEmpty: boolean; form: TimeForm | undefined }[]> {
+async function sampleColumns({ opened, call, schema }: StepContext): Promise<ColumnSample[]> {
   const chosen = schema.managed
     .map((table) => ({ table, columns: table.columns.filter(isCandidate) }))
     .filter(({ table, columns }) => columns.length && !table.unreadable)
-  const samples = await opened.store.read(
-    call,
-    chosen.map(({ table, columns }) => ({
-      table: table.id,
-      columns: columns.map(({ name }) => name),
-      limit: SAMPLE_ROWS,
-    })),
-  )
+  const requests = chosen.map(({ table, columns }) => ({
+    table: table.id,
+    columns: columns.map(({ name }) => name),
+    limit: SAMPLE_ROWS,
+  }))
+  const rows = await opened.store.read(call, requests)
   return chosen.flatMap(({ table, columns }, index) =>
     columns.map((column, at) => {
-      const values = samples[index]!.flatMap((row) => row[at] ?? [])
-      const form = commonest(values.map((text) => formIn(column, unmarked(text))))
-      return { table, column, isEmpty: !values.length, form }
+      const values = rows[index]!.flatMap((row) => row[at] ?? [])
+      return {
+        name: `${table.name}.${column.name}`,
+        isInteger: column.type.kind === 'integer',
+        isEmpty: !values.length,
+        form: commonest(values.map((text) => formIn(column, unmarked(text)))),
+      }
     }),
   )
+}
+
+/** For the columns that are declared as times. */
+function usualForm(samples: readonly ColumnSample[], packages: readonly string[]): Clue | undefined {
+  const declared = samples.filter(({ isInteger }) => !isInteger)
+  const stored = commonest(declared.map(({ form }) => form))
+  if (stored) return { form: stored, source: STORED_VALUES }
+  for (const [pattern, form] of declared.length ? ORMS : []) {
+    const orm = packages.find((name) => pattern.test(name))
+    if (orm) return { form, source: `the package ${orm}` }
+  }
+  return undefined
+}
+
+/** For a column that the `usual` form does not cover. */
+function ownForm(
+  { name, isInteger, isEmpty, form }: ColumnSample,
+  usual: TimeForm | undefined,
+  packages: readonly string[],
+): Clue | undefined {
+  if (form) return isInteger || form !== usual ? { form, source: STORED_VALUES } : undefined
+  const isDrizzles = isInteger && isEmpty && /(?:_at|At)$/.test(name) && packages.includes(COUNTS_SECONDS)
+  return isDrizzles ? { form: 'seconds', source: `the package ${COUNTS_SECONDS}` } : undefined
 }
 
 /** The option `times` that the stored values suggest, and else the project's packages. Undefined if the default fits. */
 export async function findTimes(context: StepContext): Promise<TimesFound | undefined> {
   const { dependencies, devDependencies } = manifestFor(process.cwd())
   const packages = Object.keys({ ...dependencies, ...devDependencies })
-  const sampled = await sampleColumns(context)
-  const declared = sampled.filter(({ column }) => column.type.kind === 'timestamp')
-  const sources = new Set<string>()
-  const from = (source: string, form: TimeForm | undefined): TimeForm | undefined => {
-    if (form) sources.add(source)
-    return form
+  const samples = await sampleColumns(context)
+  const usual = usualForm(samples, packages)
+  const clues = samples.flatMap((sample): [string, Clue][] => {
+    const own = ownForm(sample, usual?.form, packages)
+    return own ? [[sample.name, own]] : []
+  })
+  if (usual) clues.push(['*', usual])
+  if (!clues.length) return undefined
+  return {
+    forms: Object.fromEntries(clues.map(([columns, { form }]) => [columns, form])),
+    source: [...new Set(clues.map(([, { source }]) => source))].join(' and '),
   }
-  const [orm, ormForm] =
-    ORMS.flatMap(([pattern, form]) =>
-      packages.filter((name) => pattern.test(name)).map((name) => [name, form] as const),
-    )[0] ?? []
-  const stored = commonest(declared.map(({ form }) => (form === 'text' ? undefined : form)))
-  const usual = declared.length
-    ? (from('the stored values', stored) ?? from(`the package ${orm}`, ormForm))
-    : undefined
-  const forms: TimesFound['forms'] = {}
-  for (const { table, column, isEmpty, form } of sampled) {
-    const isGuessed =
-      isEmpty &&
-      column.type.kind === 'integer' &&
-      packages.includes(COUNTS_SECONDS) &&
-      /(?:_at|At)$/.test(column.name)
-    const differs = column.type.kind === 'integer' || (form !== usual && form !== 'text')
-    const own = isGuessed
-      ? from(`the package ${COUNTS_SECONDS}`, 'seconds')
-      : from('the stored values', differs ? form : undefined)
-    if (own) forms[`${table.name}.${column.name}`] = own
-  }
-  if (usual) forms['*'] = usual
-  return sources.size ? { forms, source: [...sources].join(' and ') } : undefined
 }
