@@ -57,6 +57,8 @@ export interface DataTable {
   range?: DataRange
   /** The field separator of a CSV file, a hint at how it spells numbers. */
   delimiter?: string
+  /** The file is a plain list of rows, and does not name its table. */
+  isNamedByFile?: boolean
   /** It is a step's data table. */
   isGherkin?: boolean
   /** The columns were named once, at `place`, and not row by row. */

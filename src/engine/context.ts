@@ -1,9 +1,10 @@
 import type { Settings } from '../config/settings.js'
 import type { DatasetLoader } from '../dataset/loader.js'
 import type { Dataset } from '../dataset/model.js'
+import { GIVEN_ROWS } from '../dataset/step-table.js'
 import type { BindContext } from '../rows/bind/context.js'
 import type { ManagedSchema } from '../rows/schema/managed-schema.js'
-import { isToolName } from '../rows/schema/tool-tables.js'
+import { isSurelyTools, isToolName } from '../rows/schema/tool-tables.js'
 import type { OpenDatabase } from '../store/open/database.js'
 import type { Call } from '../store/session/call.js'
 import type { Sql } from '../store/session/script.js'
@@ -41,9 +42,10 @@ export async function readDataset(
 ): Promise<Dataset> {
   const dataset = await readInput(loader, input)
   if (!settings.dbunit || input.kind === 'table') return dataset
-  return dataset.filter(({ name }) => {
+  return dataset.filter(({ name, place, isGherkin }) => {
+    if (isGherkin || place.file === GIVEN_ROWS) return true
     const [table] = schema.matching(name)
-    return table ? schema.keptBecause(table) !== 'tool' : !isToolName(name)
+    return !(table ? schema.keptBecause(table) === 'tool' && isSurelyTools(table) : isToolName(name))
   })
 }
 

@@ -4,6 +4,7 @@ import type { BindContext } from '../rows/bind/context.js'
 import { followPaths } from '../rows/bind/follow-paths.js'
 import type { BoundTable, Load } from '../rows/bind/model.js'
 import { type Conflicts, repeatedRows, splitRepeats, withoutRepeats } from '../rows/bind/repeats.js'
+import { valueIn } from '../rows/bind/reshape.js'
 import { capturedNames, withVariables } from '../rows/bind/variables.js'
 import { type Capture, type DefaultsByTable, readDefaults, withDefaults } from '../rows/fill/defaults.js'
 import type { Table } from '../rows/schema/model.js'
@@ -40,6 +41,24 @@ async function storedRows(
   const requests = filled.map(({ id, columns }) => ({ table: id, columns: columns.map(({ name }) => name) }))
   const rows = requests.length ? await opened.store.read(call, requests) : []
   return new Map(tables.map((table) => [table, rows[filled.indexOf(table)] ?? []]))
+}
+
+/** `fill` has to know whether a parent that a row names is a listed one, which is about to get that id. */
+async function nextIdsOfParents(
+  { opened, call, schema, settings }: StepContext,
+  load: Load,
+  isEmptied: (table: Table) => boolean,
+): Promise<Map<string, bigint>> {
+  const restarts = settings.ids === 'restart' && !settings.rollback
+  const parents = load.flatMap((bound) => {
+    const table = schema.byId(bound.table)
+    const lacksIds = table.columns.some(
+      ({ name, counter }) =>
+        counter && bound.rows.map(valueIn(bound, name)).some((id) => typeof id !== 'string'),
+    )
+    return lacksIds && schema.referencesTo(table).length && !(restarts && isEmptied(table)) ? table : []
+  })
+  return (parents.length && opened.local?.store.nextIds(call, parents)) || new Map()
 }
 
 async function withParentKeys(
@@ -126,6 +145,7 @@ export async function prepareLoad(
   const filled = fill(schema, known, await storedRows(context, tables, isEmptied), {
     now: binding.now,
     triggers: settings.triggers,
+    nextIds: await nextIdsOfParents(context, known, isEmptied),
     serverDefaults: await probeDefaults(context, tables),
     defaults,
     refreshes,

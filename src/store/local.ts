@@ -2,7 +2,7 @@ import type { Operation } from '../config/options.js'
 import type { Connection } from '../dialects/connection.js'
 import type { Load } from '../rows/bind/model.js'
 import { ManagedSchema } from '../rows/schema/managed-schema.js'
-import type { Catalog } from '../rows/schema/model.js'
+import type { Catalog, Table } from '../rows/schema/model.js'
 import type { RowParts, TextRow } from '../rows/values/value.js'
 import { Backups } from './backup/backups.js'
 import { InitialRows } from './backup/initial-rows.js'
@@ -132,6 +132,14 @@ export class LocalStore implements Store {
       const tables = ids.map((id) => schema.byId(id))
       return countRows(connection, this.session.dialect, tables)
     })
+  }
+
+  /** The next value of each counter of these tables. */
+  async nextIds(call: Call, tables: readonly Table[]): Promise<Map<string, bigint>> {
+    const schema = ManagedSchema.of((await this.approve(call)).catalog, call.rules)
+    return runWrite(this.session, call, schema, [], ({ counters }) =>
+      counters.nextIds(tables.map(({ id }) => schema.byId(id))),
+    )
   }
 
   normalize(call: Call, request: NormalizeRequest): Promise<TextRow> {

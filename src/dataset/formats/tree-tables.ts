@@ -68,7 +68,9 @@ export function tablesOfTrees(
   for (const tree of trees) {
     if (isNull(tree)) continue
     if (tree.kind === 'list' && ownTable !== undefined) {
-      addRows(builder, builder.addTable(ownTable, { ...origin, line: tree.line }), tree, syntax)
+      const table = builder.addTable(ownTable, { ...origin, line: tree.line })
+      table.isNamedByFile = true
+      addRows(builder, table, tree, syntax)
       continue
     }
     if (tree.kind !== 'map') {

@@ -24,6 +24,7 @@ export interface ListedTable {
   type: string
   sql: string
   hasRowid: boolean
+  isStrict: boolean
 }
 
 /** A table with what only this dialect needs to know of it. */
@@ -61,7 +62,8 @@ function finishVirtual(table: Table, sql: string): SqliteTable {
   if (!table.columns.length || !(isText || holdsVectors || module.startsWith('rtree'))) return described
   if (holdsVectors) addVectorTypes(table, virtual)
   if (isText) {
-    for (const column of table.columns) column.type = { kind: 'text', sql: 'TEXT', loose: true }
+    for (const column of table.columns)
+      column.type = { kind: 'text', sql: 'TEXT', loose: true, affinity: 'none' }
     // The rowid ties an entry to the row that it indexes.
     table.columns.unshift(rowIdColumn('rowid'))
     // FTS4 hides the column that says in which language an entry is searched.
@@ -105,6 +107,7 @@ export async function readTable(
       throw error
     })
   const columns = rows.map((row) => columnFrom(row, timeFormOf(name, row[0]!)))
+  for (const { type } of listed.isStrict ? columns : []) if (type.kind === 'binary') type.affinity = 'blob'
   const primaryKey = rows
     .filter((row) => row[4] !== '0')
     .sort((a, b) => Number(a[4]) - Number(b[4]))

@@ -10,7 +10,7 @@ import { describeIndexes, withoutShadowTables } from './virtual-tables.js'
 
 // SQLite takes a table for a module's own by its name alone, and is wrong about an index's content table.
 const TABLES = `
-  SELECT list.name, replace(list.type, 'shadow', 'table'), sql, wr FROM pragma_table_list list
+  SELECT list.name, replace(list.type, 'shadow', 'table'), sql, wr, strict FROM pragma_table_list list
   JOIN sqlite_master master ON master.name = list.name AND master.type <> 'trigger'
   WHERE schema = 'main' AND (list.type <> 'shadow' OR list.name LIKE '%content')
     AND list.name NOT GLOB 'sqlite_*' AND list.name NOT GLOB 'libsql_*'
@@ -27,12 +27,15 @@ export async function readCatalog(
   database: string,
   timeFormOf: TimeFormOf,
 ): Promise<{ catalog: ServerCatalog; all: SqliteTable[] }> {
-  const listed = (await runner.query(TABLES)).rows.map(([name, type, sql, withoutRowid]): ListedTable => ({
-    name: name!,
-    type: type!,
-    sql: sql!,
-    hasRowid: withoutRowid === '0',
-  }))
+  const listed = (await runner.query(TABLES)).rows.map(
+    ([name, type, sql, withoutRowid, strict]): ListedTable => ({
+      name: name!,
+      type: type!,
+      sql: sql!,
+      hasRowid: withoutRowid === '0',
+      isStrict: strict === '1',
+    }),
+  )
   const stored: SqliteTable[] = []
   for (const each of listed) stored.push(await readTable(runner, each, timeFormOf))
   const byName = new Map(stored.map((each) => [folded(each.table.name), each]))

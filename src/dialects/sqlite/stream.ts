@@ -7,7 +7,8 @@ export function streamer(connection: Connection, dialect: Dialect): Streamer {
   // What is streamed is saved, so its text has to be exact.
   const checking: Dialect = {
     ...dialect,
-    text: (type, column) => checkedText(column, dialect.text(type, column)),
+    text: (type, column) =>
+      type.affinity ? checkedText(column, dialect.text(type, column)) : dialect.text(type, column),
   }
   return {
     keylessOrder: ({ columns }, alias) =>

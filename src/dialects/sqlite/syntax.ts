@@ -1,4 +1,4 @@
-import type { ColumnType, Table, TriggerEvent } from '../../rows/schema/model.js'
+import type { Table, TriggerEvent } from '../../rows/schema/model.js'
 import { decoded, literalOf, type Stored, storedValueOf } from '../../rows/values/stored.js'
 import type { Syntax } from '../syntax.js'
 import { refusalOf } from './errors.js'
@@ -40,7 +40,7 @@ function valuesAndTexts(hasJsonb: boolean): Pick<Syntax, 'value' | 'text'> {
       const scale = type.kind === 'decimal' && type.scale
       const plain = scale && scale <= EXACT_DIGITS ? padded(column, scale) : column
       if (type.exact) return exactText(type, column, plain)
-      if (!type.affinity) return plain
+      if (!type.affinity) return `iif(instr(${column}, char(0)), ${checkedText(column, plain)}, ${plain})`
       const marked = markedText(type, column, plain)
       const selected = type.kind === 'json' && hasJsonb ? jsonbText(column, marked) : marked
       return checksText ? checkedText(column, selected) : selected

@@ -34,7 +34,15 @@ export function updateRows(
   marked: readonly number[],
 ): ShownRow[] {
   const pair = [plainRow('- was', columns, before), plainRow('+ is now', columns, after)]
-  for (const { cells } of pair) for (const at of marked) cells[at]!.differs = true
+  for (const at of marked) {
+    const { storedAs } = columns[at]!.codec
+    const looksSame = pair[0]!.cells[at]!.text === pair[1]!.cells[at]!.text
+    for (const [side, row] of [before, after].entries()) {
+      const cell = pair[side]!.cells[at]!
+      cell.differs = true
+      if (looksSame && storedAs && row[at] !== null) cell.text += ` (${storedAs(row[at]!)})`
+    }
+  }
   return pair
 }
 

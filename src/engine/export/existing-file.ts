@@ -40,10 +40,14 @@ function isAmong(known: ReadonlySet<string>, name: string): boolean {
 }
 
 function isOfThisDatabase(path: string, dataset: Dataset, known: KnownNames): boolean {
+  const areKnown = (columns: string[]): boolean => columns.every((name) => isAmong(known.columns, name))
+  // Any list of objects loads as a dataset, whatever it is about.
+  if (dataset.some(({ isNamedByFile }) => isNamedByFile))
+    return dataset.every(({ name, columns }) => isAmong(known.tables, name) && areKnown(columns))
   if (dataset.some(({ name }) => isAmong(known.tables, name))) return true
   // Any spreadsheet loads as a dataset, so its headings have to show that it is one.
   if (!SPREADSHEET.test(path)) return !TOOL_FILE.test(basename(path))
-  return dataset.some(({ columns }) => columns.every((name) => isAmong(known.columns, name)))
+  return dataset.some(({ columns }) => areKnown(columns))
 }
 
 /** For a file that is large or does not load, or whose extension does not tell its format. */

@@ -4,7 +4,7 @@ import type { Settings } from '../../config/settings.js'
 import { decodeText } from '../../dataset/decode.js'
 import { readBytes, shown, statOf } from '../../dataset/disk.js'
 import { DatasetLoader } from '../../dataset/loader.js'
-import { find } from '../../dataset/lookup.js'
+import { findPath } from '../../dataset/lookup.js'
 import type { Dataset } from '../../dataset/model.js'
 import { CucumberDbError } from '../../errors.js'
 import { LIMITS } from '../../limits.js'
@@ -37,7 +37,7 @@ function mayBeDescriptor(path: string, { encoding }: Settings): boolean {
 
 /** The range descriptor at this path or, where nothing is there, of this name in the dataset folders. */
 export async function findDescriptor(file: string, settings: Settings): Promise<Descriptor | undefined> {
-  const path = statOf(file) ? resolve(file) : find(file, settings.datasets, DOCUMENTS)
+  const path = statOf(file) ? resolve(file) : findPath(file, settings.datasets, DOCUMENTS)
   if (path === undefined || !mayBeDescriptor(path, settings)) return undefined
   const ranges = await new DatasetLoader(settings).ranges(path)
   return ranges && { path, ranges }
@@ -54,7 +54,7 @@ export function rangeChoices(
     const { name, range, place } = data
     if (!range?.dataFile) return []
     const table = schema.find(name, place)
-    const path = find(range.dataFile, [], ANY_FILE, place) ?? range.dataFile
+    const path = findPath(range.dataFile, [], ANY_FILE, place) ?? range.dataFile
     if (taken.size === taken.add(path.toLowerCase()).size) {
       const reason = `Saving table ${quote(name)} would overwrite ${quote(shown(path))}, which is the descriptor or another table's file. Give it a fileName of its own.`
       throw new CucumberDbError('EXPORT_FAILED', reason, { place })

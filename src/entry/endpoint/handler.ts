@@ -1,7 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { CucumberDbError, messageOf } from '../../errors.js'
 import { redact } from '../../redact.js'
-import { unmarked } from '../../rows/values/stored.js'
 import { readBody } from './body.js'
 import { readMessage } from '../../store/remote/messages.js'
 import { type Answer, MEDIA_TYPE, PROTOCOL, PROTOCOL_HEADER } from '../../store/remote/protocol.js'
@@ -36,13 +35,8 @@ function refuseAtTheDoor({ headers, method }: IncomingMessage, token: string): v
   }
 }
 
-/** For a client from before values had marks. */
-function withoutMarks(_: string, value: unknown): unknown {
-  return typeof value === 'string' ? unmarked(value) : value
-}
-
-function send(response: ServerResponse, status: number, answer: Answer, readsMarks = true): void {
-  const body = JSON.stringify(answer, readsMarks ? undefined : withoutMarks)
+function send(response: ServerResponse, status: number, answer: Answer): void {
+  const body = JSON.stringify(answer)
   // Something in front may have answered already, such as a time limit.
   if (response.headersSent) return
   response.writeHead(status, {
@@ -77,8 +71,7 @@ export async function handle(
   try {
     refuseAtTheDoor(request, gate.token)
     const message = readMessage(await readBody(request, gate.bodyLimit))
-    const result = (await service.answer(message, gone.signal)) ?? null
-    send(response, 200, { result }, message.kind === 'task' && message.readsMarks === true)
+    send(response, 200, { result: (await service.answer(message, gone.signal)) ?? null })
   } catch (error) {
     sendFailure(response, error)
   }

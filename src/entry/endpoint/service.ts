@@ -11,6 +11,7 @@ import { OwnConnection } from '../../store/session/own-connection.js'
 import type { Session } from '../../store/session/session.js'
 import type { Store } from '../../store/store.js'
 import { clearTimeout, setTimeout } from '../../timers.js'
+import { withoutMarks } from './older-client.js'
 import { catalogAnswer } from './catalog-answer.js'
 import { Lease } from './lease.js'
 import {
@@ -145,7 +146,11 @@ export class Service {
       .catch((error: unknown) => Promise.reject(explained(error, store.session.dialect) as Error))
   }
 
-  private async perform(store: Store, { client, task }: TaskMessage, call: Call): Promise<unknown> {
+  private async perform(
+    store: Store,
+    { client, task, readsMarks }: TaskMessage,
+    call: Call,
+  ): Promise<unknown> {
     if (isWrite(task)) {
       const catalog = await store.catalog(call, 'cached')
       admitWrite(this.settings, call.rules, catalog, task)
@@ -167,14 +172,23 @@ export class Service {
         )
       case 'write':
         return store.write(call, task.load, task.operation, task.isNamed)
-      case 'read':
-        return store.read(call, task.requests)
+      case 'read': {
+        const tables = await store.read(call, task.requests)
+        if (readsMarks) return tables
+        const schema = ManagedSchema.of(await store.catalog(call, 'cached'), this.settings)
+        return tables.map((rows, at) => withoutMarks(schema, task.requests[at]!, rows))
+      }
       case 'count':
         return store.count(call, task.tables)
-      case 'normalize':
-        if (task.typeName === undefined)
-          refuseVolatileDefault(ManagedSchema.of(await store.catalog(call, 'cached'), this.settings), task)
-        return store.normalize(call, task)
+      case 'normalize': {
+        if (task.typeName !== undefined) return store.normalize(call, task)
+        const schema = ManagedSchema.of(await store.catalog(call, 'cached'), this.settings)
+        refuseVolatileDefault(schema, task)
+        const texts = await store.normalize(call, task)
+        return readsMarks
+          ? texts
+          : withoutMarks(schema, { table: task.table, columns: texts.map(() => task.column) }, [texts])[0]
+      }
       case 'query':
         return store.query(call, task.sql)
       case 'script':

@@ -5,6 +5,7 @@ import type { ManagedSchema } from '../schema/managed-schema.js'
 import { type Expected, isKind } from '../values/value.js'
 import { count, quote } from '../../words.js'
 import type { BoundRow, BoundTable } from './model.js'
+import { unmarked } from '../values/stored.js'
 
 /** Where a [ref:…] in a foreign key column points. */
 export interface ReferenceTarget {
@@ -42,7 +43,7 @@ export function referenceFailure(
   found: number,
   place: Place,
 ): CucumberDbError {
-  const subject = `In table ${quote(child.label)}, ${quote(`[ref:${by}=${value}]`)}`
+  const subject = `In table ${quote(child.label)}, ${quote(`[ref:${by}=${unmarked(value)}]`)}`
   const rows = `of table ${quote(parent.label)}`
   if (found > 1)
     return new CucumberDbError(

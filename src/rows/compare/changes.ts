@@ -17,7 +17,7 @@ export interface RowsChanged {
 
 /** The application's queries tell 7 from '7', so a new storage class is a change. */
 function stateOf({ codec }: GridColumn, text: string): string {
-  return (codec.storedAs?.(text) ?? '') + codec.key(text)
+  return codec.storedAs ? `${codec.storedAs(text)} ${codec.key(text)}` : codec.key(text)
 }
 
 /** Spells the values at these positions, the same exactly for equal ones. */

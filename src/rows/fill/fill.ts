@@ -39,10 +39,7 @@ class Filler {
 
   /** Parents that a row names are made first, since rows that name none can use them too. */
   completeAll(tableRows: DraftTable): void {
-    for (const draft of tableRows.drafts) {
-      this.useInventedKeys(draft)
-      if (!this.options.refreshes || !tableRows.isStored(draft.row)) this.parents.forgetBlanks(draft)
-    }
+    for (const draft of tableRows.drafts) this.useInventedKeys(draft)
     for (const link of this.parents.linksOf(tableRows)) {
       if (link.parent !== tableRows)
         for (const draft of tableRows.drafts) this.parents.createNamedParent(draft, link)
@@ -117,8 +114,8 @@ export function fill(
   options: FillOptions,
 ): Load {
   const parts = groupBy(load, ({ table }) => table)
-  const { now, serverDefaults, triggers } = options
-  const fillContext = { now, serverDefaults, triggers, ids: new Map<string, number>() }
+  const { now, serverDefaults, triggers, nextIds } = options
+  const fillContext = { now, serverDefaults, triggers, nextIds, ids: new Map<string, number>() }
   const tableRowsById = new Map(
     [...stored].map(([table, rows]) => [
       table.id,

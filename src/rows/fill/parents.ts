@@ -1,6 +1,6 @@
 import { HIDDEN_CAPTURE } from '../bind/model.js'
 import type { ManagedSchema } from '../schema/managed-schema.js'
-import { DEFAULT, isKind, isLeftOut, type Value } from '../values/value.js'
+import { isKind, isLeftOut, type Value } from '../values/value.js'
 import type { DraftRow, DraftTable } from './draft.js'
 import { type Link, Linker } from './link.js'
 import type { TableRows } from './table-rows.js'
@@ -58,16 +58,6 @@ export class Parents {
     for (const { key } of this.linksOf(draft.tableRows)) {
       if (!key.columns.some((name) => needsParent.has(name) && !getsParent.has(name))) continue
       for (const name of key.columns) if (!draft.tableRows.column(name).computed) getsParent.add(name)
-    }
-  }
-
-  /** A blank cell is empty text in a NOT NULL column. Unless a parent has that key, it names none, as a blank number. */
-  forgetBlanks(draft: DraftRow): void {
-    for (const { key, parent } of this.linksOf(draft.tableRows)) {
-      for (const [at, name] of key.columns.entries()) {
-        if (draft.get(name) !== '' || draft.tableRows.column(name).nullable) continue
-        if (!parent.holds([key.parentColumns[at]!], [''])) draft.supply(name, DEFAULT, false)
-      }
     }
   }
 

@@ -18,6 +18,8 @@ export interface FillContext {
   serverDefaults: ReadonlyMap<Column, string | null>
   /** Whether triggers fire for the load. */
   triggers: boolean
+  /** Where the counters stand that do not restart before the load. */
+  nextIds: ReadonlyMap<string, bigint>
   /** By the name of a capture: the id that its row is likely to get. */
   ids: Map<string, number>
 }
@@ -207,7 +209,7 @@ export class TableRows {
     const { start = '1', step = '1' } = this.context.counters.find(({ id }) => id === column.counter) ?? {}
     const [at, by, taken] = [this.at(column.name), Number(step), new Set(this.textsIn(column))]
     const ids = new Set<Value>()
-    let next = Number(start)
+    let next = Number(this.fillContext.nextIds.get(column.counter!) ?? start)
     for (const { [at]: id } of this.allValues()) {
       if (typeof id !== 'string') {
         while (taken.has(String(next)) && Number.isSafeInteger(next)) next += by

@@ -6,8 +6,8 @@ export type ColumnType = {
   sql: string
   /** The column also holds values of other types, as in SQLite. */
   loose?: boolean
-  /** What a loose column converts a value to, where it can. Set where values keep their storage class. */
-  affinity?: 'text' | 'numeric' | 'real' | 'none'
+  /** What a loose column converts a value to, where it can. `blob`: it takes nothing else. Set where values keep their storage class. */
+  affinity?: 'text' | 'numeric' | 'real' | 'none' | 'blob'
   /** For a backup: a value that its text would not give back is read and written in a marked form. */
   exact?: boolean
   /** Where each column has a character set of its own. */

@@ -96,10 +96,21 @@ function tablesFitting(tables: readonly Table[], signature: Signature): Table[] 
   return found.filter(({ schema }) => neighbours.some((table) => table.schema === schema))
 }
 
-export const SKIP_HISTORY = "With the option dbunit: true, a tool's table in a dataset is skipped."
+export const SKIP_HISTORY = "With the option dbunit: true, a tool's table in a file is skipped."
+
+/** Tables of these names are kept to be safe, but an application may have them too. */
+const COMMON_NAME = /^(?:migrations|schema_?versions?)$/i
 
 export function isToolName(name: string): boolean {
-  return KNOWN_NAMES.some((fits) => fits(name))
+  return !COMMON_NAME.test(name) && KNOWN_NAMES.some((fits) => fits(name))
+}
+
+/** For one of `toolTables`: whether more than a common name speaks for it. */
+export function isSurelyTools(table: Table): boolean {
+  if (!COMMON_NAME.test(table.name)) return true
+  return (
+    historyTables([table], []).length > 0 || SIGNATURES.some((each) => tablesFitting([table], each).length)
+  )
 }
 
 function hasToolName(table: Table): boolean {

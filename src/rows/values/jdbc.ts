@@ -61,7 +61,7 @@ export function fittedAsJdbc(
     case 'boolean':
       return String(Number(whole()) !== 0)
     case 'integer':
-      return whole()
+      return type.max === '1' ? String(Number(whole()) !== 0) : whole()
     case 'decimal':
       return isWritten && type.scale !== undefined
         ? `${roundedUnits(plainDecimal(text), type.scale)}e${-type.scale}`

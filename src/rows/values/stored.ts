@@ -147,6 +147,6 @@ export function plainText({ kind, loose, affinity }: ColumnType, text: string): 
 
 /** The spelling that keeps this as text in a binary column. Undefined where the column would not keep it. */
 export function textInBinary(type: ColumnType, content: string): string | undefined {
-  const keepsText = type.affinity === 'none' || (type.affinity && !ANY_NUMBER.test(content))
+  const keepsText = type.affinity === 'none' || (type.affinity === 'numeric' && !ANY_NUMBER.test(content))
   return keepsText ? spellStored(type, { storage: 'text', content }) : undefined
 }

@@ -31,7 +31,13 @@ async function readLinks(context: StatementContext, selections: readonly Selecti
   const read = new Map<string, { names: string[]; rows: TextRow[]; first: number }>()
   for (const { table, conditions = [undefined] } of keys.length ? selections : []) {
     const own = uniqueColumns(table)
-    const names = [...own, ...table.uniqueKeys.flat(), ...table.foreignKeys.flatMap(({ columns }) => columns)]
+    const names = [
+      ...own,
+      ...keys.flatMap((key) => [
+        ...(key.child === table ? key.columns : []),
+        ...(key.parent === table.id ? key.parentColumns : []),
+      ]),
+    ]
     let rows: TextRow[] = []
     for (const where of conditions)
       rows = rows.concat(await readStored(context, table, { columns: columnsOf(table, names), where }))

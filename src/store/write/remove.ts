@@ -33,7 +33,9 @@ async function deleteStatements(
   const all: string[][] = []
   for (const group of groups) {
     const selected = group.map((table) => selections.get(table)!)
-    const chains = dialect.limitsCascades ? await deletesOfLongChains(context, selected) : []
+    // Finding chains reads every row, so it waits until a delete has failed.
+    const chains =
+      dialect.limitsCascades && context.tx.isUnbatched ? await deletesOfLongChains(context, selected) : []
     const statements = chains.concat(group.flatMap(statementsFor))
     const defers = !context.areChecksOff && hasForeignKeyCycle(context, group)
     all.push(defers ? dialect.withDeferredForeignKeys(statements) : statements)

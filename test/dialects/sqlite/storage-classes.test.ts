@@ -130,13 +130,37 @@ describe('storage classes on sqlite', () => {
       `Given this row in table "t":\n| v | 7 |\nWhen the application runs "update t set v = ${value}"\nThen nothing else changed`
     await runScenarios(await fresh(`${SCHEMA}; create table t (id $id, v)`), [
       passes('the same number', change('3 + 4')),
-      fails('as text', change("'7'"), 'table "t"'),
+      fails('as text', change("'7'"), '»7 (integer)«', '»7 (text)«'),
       fails(
         'in a query',
         'Then the query "select 7 as v" returns:\n| v |\n| [stored:7] |',
         'needs storage classes',
       ),
     ])
+  })
+
+  test('a search index keeps them, and text after a NUL', async () => {
+    const { db, sql } = await fresh(`create virtual table f using fts5(x);
+      insert into f values ('ok' || char(0) || 'secret'), (7), (x'00ff')`)
+    await expectDifference(db.expect({ f: [{ x: 'ok' }] }, { mode: 'contains' }))
+    const read = () => sql('select typeof(x), hex(x) from f order by rowid')
+    const [before, { at }] = [await read(), makeFolder()]
+    await db.export(at('a.yml'))
+    await db.seed(at('a.yml'))
+    expect(await read()).toEqual(before)
+  })
+
+  test('a BLOB column of a STRICT table gets bytes', async () => {
+    const { db, sql } = await fresh('create table t (b blob) strict', { bytes: 'text' })
+    await db.seed({ t: [{ b: 'abc' }, { b: '[text:abc]' }] })
+    expect((await sql('select b from t')).flat()).toEqual(['\\x616263', '\\x616263'])
+  })
+
+  test("a query's export leaves a value of another type as it is", async () => {
+    const { db } = await fresh("create table t (d date); insert into t values ('unknown')")
+    const { at, read } = makeFolder()
+    await db.export(at('a.json'), { query: 'select d from t' })
+    expect(JSON.parse(read('a.json'))).toEqual({ t: [{ d: 'unknown' }] })
   })
 
   test('text that looks like a marked value stays text', async () => {
@@ -157,16 +181,16 @@ describe('storage classes on sqlite', () => {
   })
 
   test('an endpoint keeps them, and sends no marks to a client that does not know them', async () => {
-    const { url, sql } = await fresh('create table t (v)')
+    const { url, sql } = await fresh('create table t (v, b blob)')
     const { client, address } = await serve(url)
     const db = await client()
-    await db.seed({ t: [{ v: "[stored:'7']" }] })
+    await db.seed({ t: [{ v: "[stored:'7']", b: '[text:Test]' }] })
     expect(await sql('select typeof(v) from t')).toEqual([['text']])
     await expectDifference(db.expect({ t: [{ v: '[stored:7]' }] }))
     await db.close()
     const { result } = await post(address, taskMessage({ method: 'catalog', age: 'fresh' }))
-    const task = { method: 'read', requests: [{ table: result.catalog.tables[0].id, columns: ['v'] }] }
-    expect((await post(address, taskMessage(task, { id: '2' }))).result).toEqual([[['7']]])
+    const task = { method: 'read', requests: [{ table: result.catalog.tables[0].id, columns: ['v', 'b'] }] }
+    expect((await post(address, taskMessage(task, { id: '2' }))).result).toEqual([[['7', '\\x54657374']]])
   })
 
   test('text in an integer column that "times" names is a difference', async () => {
@@ -190,6 +214,10 @@ describe('storage classes on sqlite', () => {
     ['numeric', '0.1 + 0.2', '0.3', '0.30000001'],
     ['decimal(11, 2)', '1.0 / 3', '[0.333 +- 0.001]', '0.33'],
     ['decimal(11, 2)', '2.2801', '2.2801', '2.28'],
+    ['decimal(10, 0)', '5 + 1.0 / 30000', '[> 5]', '5'],
+    ['decimal(10, 2)', '2.28 + 1.0 / 3000000', '[> 2.28]', '2.28'],
+    ['decimal(20, 2)', '1234567890123.451', '[> 1234567890123.45]', '1234567890123.45'],
+    ['numeric', '9.00000000000001', '[> 9]', '9'],
   ])('in a %s, %s equals %s and not %s', async (type, sum, equal, other) => {
     const { db } = await fresh(`create table t (v ${type}); insert into t values (${sum})`)
     await db.expect({ t: [{ v: equal }] })

@@ -1,6 +1,4 @@
-import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { makeProject } from '../../support/project.js'
 import { targets, useTarget } from '../../support/targets.js'
 import { CARS, lines, refusal } from '../../store/write/support.js'
 
@@ -120,9 +118,13 @@ describe.each(targets)('short rows on $name', (target) => {
       letter: letter(1, 2, 7, 8),
     })
     expect(await tongues()).toEqual(['1 a', '2 NULL', '5 NULL', '6 NULL', '7 b', '8 NULL'])
+    await db.clean()
+    await sql("insert into tongue (name) values ('x'), ('y'); delete from tongue")
+    await db.apply({ tongue: [{ name: 'Manx' }], letter: letter(3, 1) })
+    expect(await tongues()).toEqual(['1 NULL', '3 Manx'])
   })
 
-  test('makes a named parent beside one whose key is random or NULL, and none for a blank cell', async () => {
+  test('makes a named parent beside one whose key is random or NULL', async () => {
     const random = { postgres: 'gen_random_uuid()', mysql: 'uuid()', sqlite: 'hex(randomblob(9))' }
     const { db, sql } = await filling(
       `create table tongue (id varchar(36) default (${random[target.dialect]}) primary key, code varchar(9) unique);
@@ -131,12 +133,6 @@ describe.each(targets)('short rows on $name', (target) => {
     )
     await db.seed({ tongue: [{}], letter: [{ tongue: 'gv', code: 'x' }] })
     expect(await lines(sql('select count(*) from tongue'))).toEqual(['3'])
-    const letter = join(makeProject({ 'letter.csv': 'tongue,code\ngv,\n,x' }).folder, 'letter.csv')
-    await db.seed(letter)
-    expect(await lines(sql("select count(*) from tongue where id = ''"))).toEqual(['0'])
-    expect(await lines(sql('select tongue from letter'))).toEqual(['gv', 'gv'])
-    await db.seed({ tongue: [{ id: 'gv' }, { id: '' }], letter: [{ tongue: '' }] })
-    expect(await lines(sql('select tongue from letter'))).toEqual([''])
   })
 
   test('fills join tables, one-to-one, composite and self-referring keys', async () => {

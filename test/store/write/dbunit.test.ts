@@ -1,4 +1,7 @@
+import { readFileSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
+import { settingsFrom } from '../../../src/config/settings.js'
+import { findDescriptor } from '../../../src/engine/export/ranges.js'
 import { folderOf } from '../../dataset/files.js'
 import { watchWarnings } from '../../dialects/sqlite/support.js'
 import { failure, targets, useTarget, withOptions } from '../../support/targets.js'
@@ -171,6 +174,35 @@ describe('on any database', () => {
     await db.seed('t')
     await db.seed('t')
     expect(await sql('select a from t')).toEqual([['n2']])
+  })
+
+  test('with "dbunit", a table that only has a tool\'s name is not skipped, nor are rows from code', async () => {
+    const { folder } = folderOf({ 'a.yml': 'car:\nschema_version: [{ id: 5, doc: nope }]' })
+    const { db } = await fresh(
+      `create table car (id int); create table schema_version (id int, doc text, owner text); ${HISTORY}`,
+      {
+        datasets: folder,
+        dbunit: true,
+      },
+    )
+    await expectDifference(db.expect('a'))
+    await expectDifference(db.expect({ car: [], databasechangelog: [{ id: 'other' }] }))
+  })
+
+  test('an export replaces neither a list of other things, nor the rows of a descriptor that only a resource name fits', async () => {
+    const files = {
+      'playbook.yml': '- hosts: all\n  become: true',
+      'car.json': '[{"sku": 1}]',
+      'ranges.yml': '$ranges: { car: { fileName: car.csv } }',
+      'car.csv': 'id\n7\n',
+    }
+    const { folder } = folderOf(files)
+    const { db } = await fresh('create table car (id int); insert into car values (1)', { datasets: folder })
+    for (const name of ['playbook.yml', 'car.json'])
+      expect(await refusal(db.export(`${folder}/${name}`))).toMatch(/^EXPORT_FAILED.*is not a dataset/)
+    expect(await findDescriptor('/ranges.yml', settingsFrom({ datasets: folder }))).toBeUndefined()
+    for (const [name, text] of Object.entries(files))
+      expect(readFileSync(`${folder}/${name}`, 'utf8')).toBe(text)
   })
 
   test('a list that is taken for a table is told of the dot', async () => {

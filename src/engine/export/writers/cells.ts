@@ -9,10 +9,9 @@ import { codecFor } from '../../../rows/values/codecs/index.js'
 import { builtInMatcher } from '../../../rows/values/matchers.js'
 import { enginePrefixes } from '../../../rows/values/scripts.js'
 import { POINT_OR_THOUSANDS } from '../../../rows/values/spelling/numbers.js'
-import { plainText } from '../../../rows/values/stored.js'
 import { INLINE_TOKEN } from '../../../rows/values/tokens.js'
 import type { ExportTable, ReaderSettings } from './model.js'
-import { storedCellWriter, warningOfTimes } from './stored-cells.js'
+import { looseTidier, storedCellWriter, warningOfTimes } from './stored-cells.js'
 
 /** What a format would lose or misread. */
 export interface Hazards {
@@ -43,11 +42,10 @@ function unpadded(text: string): string {
 }
 
 /** From the server's text to one that reads well and means the same in every time zone. */
-function tidier(type: ColumnType): (text: string) => string {
+function tidier(type: ColumnType, purpose: 'seed' | 'expect'): (text: string) => string {
   if (isGeometry(type)) return codecFor(type, 'UTC').show!
-  if (isMoney(type) || (type.loose && (type.kind === 'date' || type.kind === 'uuid')))
-    return codecFor(type, 'UTC').key
-  if (type.loose && type.kind !== 'timestamp' && type.kind !== 'time') return (text) => plainText(type, text)
+  if (isMoney(type)) return codecFor(type, 'UTC').key
+  if (type.loose) return looseTidier(type, purpose)
   switch (type.kind) {
     case 'boolean':
     case 'integer':
@@ -88,7 +86,7 @@ export function cellWriter(
   settings: ReaderSettings | undefined,
   purpose: 'seed' | 'expect',
 ): (stored: string) => string {
-  const tidy = tidier(type)
+  const tidy = tidier(type, purpose)
   const storedCell = type.affinity && storedCellWriter(type, lost, purpose)
   const looksLikeScript = scriptTest(settings)
   const hasReplacements =

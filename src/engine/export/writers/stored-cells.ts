@@ -2,10 +2,29 @@
 import type { Column, ColumnType } from '../../../rows/schema/model.js'
 import { unlessMisfit } from '../../../rows/values/codecs/codec.js'
 import { codecFor } from '../../../rows/values/codecs/index.js'
-import { decoded, literalOf, storedValueOf, textInBinary, unmarked } from '../../../rows/values/stored.js'
+import { isStrayKey } from '../../../rows/values/codecs/loose.js'
+import {
+  decoded,
+  literalOf,
+  plainText,
+  storedValueOf,
+  textInBinary,
+  unmarked,
+} from '../../../rows/values/stored.js'
 import { formOfTime } from '../../../rows/values/time-forms.js'
 import type { Warn } from '../../../warnings.js'
 import { quote } from '../../../words.js'
+
+/** A value's usual text. One of another type stays as it is. */
+export function looseTidier(type: ColumnType, purpose: 'seed' | 'expect'): (stored: string) => string {
+  const { key, show } = codecFor(type, 'UTC')
+  if (type.kind === 'decimal' && purpose === 'expect') return show!
+  const isRespelled = ['date', 'time', 'timestamp', 'uuid'].includes(type.kind)
+  return (stored) => {
+    const standard = isRespelled && key(stored)
+    return standard && !isStrayKey(standard) ? standard : plainText(type, stored)
+  }
+}
 
 /** Gives a cell for a value where its `usual` text would not do. `lost`: characters that the format cannot carry. */
 export function storedCellWriter(
@@ -22,7 +41,7 @@ export function storedCellWriter(
       return `[text:${content}]`
     const isEnough = unlessMisfit(() => {
       const standard = codec.parse(usual)
-      if (purpose === 'expect') return true
+      if (purpose === 'expect') return codec.key(standard) === codec.key(stored)
       codec.fit?.(standard)
       const seeded = storedValueOf(type, standard)
       return seeded.storage === storage && seeded.content === content

@@ -18,8 +18,7 @@ import { compareDecimals, plainDecimal } from './decimal.js'
 const NUMBER_KEY = /^-?(?:\d+(?:\.\d+)?(?:e[+-]\d+)?|Infinity)$/
 const HAS_OFFSET = /\d:\d\d[\d:.]*\s*(?:Z|UTC|[+-][\d:]+)$/i
 const FOUR_DIGIT_YEAR = /^\d{4}-(?!00)\S+(?: \S+)?$/
-/** A number with fewer digits was written so, and is not the result of a sum in doubles. */
-const FEWEST_NOISY_DIGITS = 15
+const SAFE_DIGITS = 15
 
 function refuseInexact(number: string): void {
   if (numberIfExact(plainDecimal(number)) === undefined)
@@ -43,10 +42,12 @@ function fitStorage(type: ColumnType, standard: string): void {
 /** SQLite adds decimals as doubles, so 2 + 0.28 is 2.2800000000000002. A true digit past the scale stays. */
 function withoutNoise(text: string, scale: number | undefined): string {
   const digits = text.includes('.') ? text.replace(/^[-0.]*|\.|0*$/g, '').length : 0
-  if (digits < FEWEST_NOISY_DIGITS) return text
+  // Without a scale, any number that a double keeps may have been written so.
+  if (digits < (scale === undefined ? SAFE_DIGITS + 1 : SAFE_DIGITS)) return text
   const number = Number(text)
   const meant = Number(scale === undefined ? number.toPrecision(12) : number.toFixed(Math.min(scale, 100)))
-  const noise = Math.max(Math.abs(number) * 2e-15, scale === undefined ? 0 : 10 ** -(scale + 4))
+  // A difference has the error of the larger numbers that it came from.
+  const noise = Math.max(Math.abs(number) * 2 * Number.EPSILON, scale === undefined ? 0 : 10 ** -(scale + 7))
   return Math.abs(meant - number) <= noise ? plainDecimal(String(meant)) : text
 }
 
@@ -79,6 +80,11 @@ function storedReader(type: ColumnType, strict: Codec): (text: string) => string
 function compareUntyped(a: string, b: string): number {
   if (PLAIN_NUMBER.test(a) !== PLAIN_NUMBER.test(b)) return NaN
   return PLAIN_NUMBER.test(a) ? compareDecimals(a, b) : compareOrdered(a, b)
+}
+
+/** The key of a number, time or UUID is quoted if the stored value is none, so that nothing takes it for one. */
+export function isStrayKey(key: string): boolean {
+  return key.startsWith("'")
 }
 
 /** A stored value of another type is shown as it is, equals no value of the type, and has no order. */
@@ -119,7 +125,7 @@ export function looseCodec(type: ColumnType, strict: Codec): Codec {
     },
     storedAs(text) {
       const stored = storedValueOf(type, text)
-      return stored.storage === 'real' ? `${stored.content} ` : storageClassOf(stored)
+      return stored.storage === 'real' ? `real ${stored.content}` : storageClassOf(stored)
     },
     ...(compare && {
       compare: (a, b) => (readPlain(a) === undefined || readPlain(b) === undefined ? NaN : compare(a, b)),
