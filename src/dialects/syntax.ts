@@ -15,8 +15,10 @@ export interface RefusalDetails {
 /** How values and statements are spelled. */
 export interface Syntax {
   identifier(name: string): string
-  /** A value in its standard text, or NULL, as SQL. */
-  value(type: ColumnType, text: string | null): string
+  /** A value in its standard text, or NULL, as SQL. What stores a value may differ from what equals it. */
+  value(type: ColumnType, text: string | null, use?: 'store'): string
+  /** Completes an INSERT or UPDATE, where some values can be stored only in a special mode. */
+  storing?(statement: string): string
   /** Selects an expression as the server's exact text. */
   text(type: ColumnType, expression: string): string
   /** No more than the length of the expression's text. */
@@ -51,4 +53,8 @@ export interface Bulk {
   truncate(runner: Runner, tables: readonly Table[]): Promise<boolean>
   /** Frees the space of deleted rows. Outside a transaction. */
   vacuum(tables: readonly Table[]): string
+}
+
+export function storing(syntax: Syntax, statement: string): string {
+  return syntax.storing?.(statement) ?? statement
 }

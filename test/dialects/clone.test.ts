@@ -203,6 +203,31 @@ describe.each(allServers)('$name', (server) => {
         expect(await rows('SELECT @@collation_database')).toEqual([['latin1_german1_ci']])
       })
 
+      test('events come along with their schedule and state, and work on the copy', async () => {
+        const source = await database()
+        await runOnce(
+          source.url,
+          "CREATE TABLE t (id int); SET time_zone = '+05:30'",
+          `CREATE EVENT tidy ON SCHEDULE EVERY 1 DAY STARTS '2037-01-01 03:00:00' DO DELETE FROM ${source.name}.t`,
+          "CREATE EVENT paused ON SCHEDULE AT '2037-02-01' ON COMPLETION PRESERVE DISABLE COMMENT 'é' DO DO 1",
+        )
+        const copy = await copyOf(source)
+        const events = `SELECT event_name, time_zone, execute_at, interval_field, starts, status, on_completion, event_comment,
+          REPLACE(REPLACE(event_definition, '\`', ''), CONCAT(DATABASE(), '.'), 'own.')
+          FROM information_schema.events WHERE event_schema = DATABASE() ORDER BY 1`
+        const copied = await runOnce(copy.url, events)
+        expect(copied).toEqual(await runOnce(source.url, events))
+        expect(copied.map((row) => row.at(-1))).toEqual(['DO 1', 'DELETE FROM own.t'])
+      })
+
+      test('a check with an emoji holds in the copy', async () => {
+        const source = await database()
+        await runOnce(source.url, "CREATE TABLE t (mood text, CHECK (mood = '😀'))")
+        const { rows } = await connectTo((await copyOf(source)).url)
+        await rows("INSERT INTO t VALUES ('😀')")
+        await expect(rows("INSERT INTO t VALUES ('????')")).rejects.toThrow(/constraint/i)
+      })
+
       test("MariaDB's sequences and versioned tables come along", async () => {
         const source = await database()
         skipUnlessItApplies(

@@ -13,9 +13,27 @@ const COLUMNS = `
 
 const CONSTANT = /^(?:-?[\d.]+(?:e[+-]?\d+)?|[bx]?'(?:[^'\\]|''|\\.)*')$/is
 
-/** MySQL reports an expression with one more layer of backslashes than its SQL has. */
-export function unescaped(expression: string): string {
-  return expression.replace(/\\(.)/gs, '$1')
+const NON_ASCII = /(?<![\w`])_(?!utf8|binary)([a-z\d]+)('(?:[^'\\]|\\.)*')|[\x80-\xff]+/gs
+
+/** Undefined if these bytes are no such text, or the character set is unknown to Node. */
+function decoded(bytes: string, charset: string): string | undefined {
+  try {
+    return new TextDecoder(charset, { fatal: true }).decode(Buffer.from(bytes, 'latin1'))
+  } catch {
+    return undefined
+  }
+}
+
+/**
+ * MySQL reports an expression with one more layer of backslashes than its SQL has, and each byte as a character.
+ * The bytes are UTF-8, except in a string that names another character set.
+ */
+export function storedExpression(reported: string): string {
+  return reported.replace(/\\(.)/gs, '$1').replace(NON_ASCII, (part, charset?: string, string?: string) => {
+    const text = decoded(string ?? part, charset ?? 'utf-8')
+    if (text === undefined || text === string) return part
+    return charset ? `_utf8mb4${text}` : text
+  })
 }
 
 /** Under ANSI_QUOTES the server prints names in double quotes, and MySQL stores some expressions that way. */
@@ -34,7 +52,7 @@ export function defaultOf(
 ): Column['default'] {
   if (reported === null || (isMariaDb && reported === 'NULL')) return undefined
   if (isMariaDb) return { sql: reported, volatile: !CONSTANT.test(reported) }
-  if (extra.includes('DEFAULT_GENERATED')) return { sql: unescaped(reported), volatile: true }
+  if (extra.includes('DEFAULT_GENERATED')) return { sql: storedExpression(reported), volatile: true }
   if (dataType.endsWith('binary') && /^0x[\da-f]*$/i.test(reported))
     return { sql: `X'${reported.slice(2)}'`, volatile: false }
   return {
@@ -55,10 +73,13 @@ function columnOf(table: Table, row: (string | null)[], isMariaDb: boolean): Col
   if (srid && type.kind === 'binary') type.srid = Number(srid)
   const column: Column = { name, type, nullable: nullable === 'YES' }
   if (/(?:VIRTUAL|STORED) GENERATED/.test(extra))
-    return { ...column, computed: true, computedSql: isMariaDb ? expression! : unescaped(expression!) }
+    return { ...column, computed: true, computedSql: isMariaDb ? expression! : storedExpression(expression!) }
   // An auto-increment counter has the id of its table.
   if (extra.includes('auto_increment')) return { ...column, counter: table.id }
   const fallback = defaultOf(row[5] ?? null, extra, dataType, isMariaDb)
+  // The catalog prints an emoji as a question mark, and cuts or mangles bytes. DEFAULT() is exact, but needs a row.
+  if (fallback?.volatile === false && (type.kind === 'binary' || fallback.sql.includes('?')))
+    fallback.exactSql = `COALESCE((SELECT DEFAULT(${identifier(name)}) FROM ${table.id} LIMIT 1), ${fallback.sql})`
   return {
     ...column,
     ...(fallback ? { default: fallback } : {}),

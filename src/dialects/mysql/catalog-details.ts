@@ -8,7 +8,7 @@ import {
 } from '../../rows/schema/model.js'
 import { type SqlToken, tokenize } from '../../sql/tokens.js'
 import { failedWith, type Runner } from '../connection.js'
-import { backquoted, unescaped } from './catalog-columns.js'
+import { backquoted, storedExpression } from './catalog-columns.js'
 import { tableId, type TableIndex } from './catalog-index.js'
 import { identifier, quoting } from './quote.js'
 
@@ -78,7 +78,7 @@ export async function addChecks(runner: Runner, tables: TableIndex, isMariaDb: b
     await rowsIfAllowed(runner, isMariaDb ? MARIADB_CHECKS : MYSQL_CHECKS),
   )) {
     for (const [, name, reported] of rows) {
-      const sql = backquoted(isMariaDb ? reported! : unescaped(reported!))
+      const sql = backquoted(isMariaDb ? reported! : storedExpression(reported!))
       const columns = columnsNamedIn(table, sql)
       // MariaDB's JSON is LONGTEXT with this check.
       if (isMariaDb && columns[0] && sql === `json_valid(${identifier(columns[0].name)})`)

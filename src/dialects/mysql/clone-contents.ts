@@ -37,8 +37,10 @@ export async function copyContents(
 
 /** Triggers come after all tables, so copying rows fires none. */
 async function create(connection: Connection, definition: ObjectDefinition, move: Move): Promise<void> {
-  const { kind, sqlMode = COPYING_MODE, collation = 'utf8mb4_general_ci' } = definition
-  await connection.query(`SET sql_mode = ${literal(sqlMode)}, collation_connection = ${literal(collation)}`)
+  const { kind, sqlMode = COPYING_MODE, collation = 'utf8mb4_general_ci', timeZone = '+00:00' } = definition
+  await connection.query(
+    `SET sql_mode = ${literal(sqlMode)}, collation_connection = ${literal(collation)}, time_zone = ${literal(timeZone)}`,
+  )
   const hasRows = kind === 'TABLE' || kind === 'SEQUENCE'
   for (const sql of hasRows ? copyTableSql(definition, move) : [retarget(definition, move)])
     await connection.query(sql)

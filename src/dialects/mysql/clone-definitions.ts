@@ -4,18 +4,20 @@ import { MARKER } from './clone-marker.js'
 import { identifier } from './quote.js'
 
 export interface ObjectDefinition {
-  /** As in SHOW CREATE: TABLE, SEQUENCE, VIEW, TRIGGER, FUNCTION, PROCEDURE, PACKAGE or PACKAGE BODY. */
+  /** As in SHOW CREATE: TABLE, SEQUENCE, VIEW, TRIGGER, EVENT, FUNCTION, PROCEDURE, PACKAGE or PACKAGE BODY. */
   kind: string
   name: string
   sql: string
   /** What a stored program was written under, and runs under. */
   sqlMode: string | undefined
   collation: string | undefined
+  /** The zone of an event's schedule. */
+  timeZone: string | undefined
   /** A table's columns, but for computed ones. */
   columns: string[]
 }
 
-// In the order to create them: defaults use sequences, views use functions, and triggers fire in order.
+// In the order to create them: defaults use sequences, views use functions, triggers fire in order, and events may run at once.
 const OBJECTS = [
   `SELECT IF(table_type = 'SEQUENCE', 'SEQUENCE', 'TABLE') AS kind, table_name FROM information_schema.tables
    WHERE table_schema = DATABASE() AND table_type NOT IN ('VIEW', 'TEMPORARY') ORDER BY kind, table_name`,
@@ -23,6 +25,7 @@ const OBJECTS = [
   `SELECT 'VIEW', table_name FROM information_schema.tables
    WHERE table_schema = DATABASE() AND table_type = 'VIEW' ORDER BY 2`,
   `SELECT 'TRIGGER', trigger_name FROM information_schema.triggers WHERE trigger_schema = DATABASE() ORDER BY action_order`,
+  `SELECT 'EVENT', event_name FROM information_schema.events WHERE event_schema = DATABASE() ORDER BY 2`,
 ]
 
 const STORED_COLUMNS = `
@@ -52,6 +55,7 @@ export async function readDefinitions(connection: Connection, source: string): P
         sql,
         sqlMode: cell(/^sql_mode$/),
         collation: cell(/^collation_connection$/),
+        timeZone: cell(/^time_zone$/),
         columns: columns.get(name) ?? [],
       })
     }

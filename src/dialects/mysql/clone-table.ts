@@ -2,8 +2,8 @@ import type { ObjectDefinition } from './clone-definitions.js'
 import { type Move, retarget } from './clone-retarget.js'
 import { identifier } from './quote.js'
 
-/** SHOW CREATE TABLE may write bytes and emoji in a column's default or enum as one of these. */
-const MAY_BE_DAMAGED = /^ +`.*[?\uFFFD]/m
+/** SHOW CREATE TABLE may write bytes and emoji as one of these: in a column's default or enum, or in a check. */
+const MAY_BE_DAMAGED = /^ +(?:`.*[?\uFFFD]|CONSTRAINT .* CHECK .*(?:\?{4}|_(?!utf8)\w+'[^']*\?))/m
 const FOREIGN_KEY = /^CONSTRAINT `(?:[^`]|``)+` FOREIGN KEY /
 const NEXT_ID = /^\) ENGINE=\w+ (AUTO_INCREMENT=\d+)/
 

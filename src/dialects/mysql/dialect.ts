@@ -4,6 +4,7 @@ import type { Dialect } from '../dialect.js'
 import { readCatalog, type ServerFacts } from './catalog.js'
 import { cleaning } from './cleaning.js'
 import { autoIncrementCounters } from './counters.js'
+import { allowingEnumErrors } from './enum-error.js'
 import { allowStoredValues } from './exact.js'
 import { lockForReading, readFingerprints } from './fingerprint.js'
 import { blockers, lockOutWriters } from './locks.js'
@@ -23,6 +24,7 @@ export function mysqlDialect(): Dialect {
   return {
     ...syntax,
     name: 'mysql',
+    storing: (statement) => (facts.isMariaDb ? allowingEnumErrors(statement) : statement),
     sessions,
     cleaning,
     allowStoredValues,

@@ -1,18 +1,10 @@
-// Text that has no round trip through Unicode, and numbers in JSON, for a backup.
+// Text that has no round trip through Unicode, for a backup.
 import type { ColumnType } from '../../rows/schema/model.js'
 import { type AllowStoredValues, MARK } from '../exact.js'
 import { literal } from './quote.js'
 
 const MARKED = new RegExp(`^${MARK}([a-z\\d]+) ([\\dA-F]*)$`)
 const MARKED_NUMBER = new RegExp(`^${MARK}\\d+$`)
-const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.e+-]*|[[\]{}:]/gi
-const JSON_SQL: Record<string, string> = {
-  '{': 'JSON_OBJECT(',
-  '[': 'JSON_ARRAY(',
-  '}': ')',
-  ']': ')',
-  ':': ',',
-}
 
 function hasEmptyLabel(type: ColumnType): boolean {
   return type.kind === 'set' && type.labels.includes('')
@@ -32,24 +24,9 @@ export function exactText(type: ColumnType, column: string): string | undefined 
   return `IF(${isLossy} OR HEX(LEFT(${unicode}, 1)) = HEX('${MARK}'), CONCAT(CONVERT('${MARK}${charset} ' USING utf8mb4), HEX(${column})), ${unicode})`
 }
 
-/** The server reads a number in JSON text as a double, and not always as the nearest one. SQL's own numbers are exact. */
-function exactJson(text: string): string | undefined {
-  let hasFraction = false
-  const sql = text.replace(JSON_TOKEN, (token) => {
-    if (token[0] === '"') return literal(JSON.parse(token) as string)
-    if (!/[.e]/i.test(token)) return JSON_SQL[token] ?? token
-    hasFraction = true
-    const isDouble = token.replace(/\.0$/, '').replace(/^-0$/, '0') === String(Number(token))
-    return isDouble && !/e/i.test(token) ? `${token}e0` : token
-  })
-  return hasFraction ? `CAST(${sql} AS JSON)` : undefined
-}
-
 export function exactValue(type: ColumnType, text: string): string | undefined {
   if (type.kind === 'enum' && text === MARK) return '0'
   if (hasEmptyLabel(type) && MARKED_NUMBER.test(text)) return text.slice(1)
-  // MariaDB keeps JSON as text, with a character set.
-  if (type.kind === 'json' && !type.charset) return exactJson(text)
   const [, charset, hex] = (type.charset && text[0] === MARK && MARKED.exec(text)) || []
   return charset && `_${charset} X'${hex}'`
 }

@@ -3,6 +3,7 @@ import type { ColumnType } from '../../rows/schema/model.js'
 import { hexOf } from '../../rows/values/codecs/bytes.js'
 import type { Result } from '../connection.js'
 import type { TextRow } from '../../rows/values/value.js'
+import { LAX_DATE, timestampType } from './types.js'
 
 const BINARY_CHARSET = 63
 const BIT = 16
@@ -30,9 +31,8 @@ function typeOfField(field: FieldPacket): ColumnType {
   if (DECIMALS.includes(columnType)) return { kind: 'decimal', sql: 'decimal' }
   if (columnType === 4 || columnType === 5)
     return { kind: 'float', sql: 'float', bytes: columnType === 4 ? 4 : 8 }
-  if (columnType === 7 || columnType === 12)
-    return { kind: 'timestamp', sql: 'datetime', precision: 6, zoned: columnType === 7 }
-  if (columnType === 10) return { kind: 'date', sql: 'date' }
+  if (columnType === 7 || columnType === 12) return timestampType('datetime', 6, columnType === 7)
+  if (columnType === 10) return { kind: 'date', sql: 'date', invalid: LAX_DATE }
   if (columnType === 11) return { kind: 'time', sql: 'time', precision: 6, duration: true }
   if (columnType === BIT) return { kind: 'bit', sql: 'bit', length: columnLength, numeric: true }
   const isBinary = STRINGS.includes(columnType) && characterSet === BINARY_CHARSET

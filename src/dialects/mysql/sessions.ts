@@ -2,8 +2,11 @@ import type { Runner } from '../connection.js'
 import type { SessionRules, Sessions } from '../dialect.js'
 import { literal } from './quote.js'
 
-/** Modes that would change what our literals mean or how text is read back. */
-const UNWANTED_MODES = ['NO_BACKSLASH_ESCAPES', 'EMPTY_STRING_IS_NULL', 'PAD_CHAR_TO_FULL_LENGTH']
+/** Modes that would change what our literals mean or how text is read back, or refuse dates that a table holds. */
+const UNWANTED_MODES = `NO_BACKSLASH_ESCAPES EMPTY_STRING_IS_NULL PAD_CHAR_TO_FULL_LENGTH
+  NO_ZERO_DATE NO_ZERO_IN_DATE TRADITIONAL`.split(/\s+/)
+/** We check dates against the calendar ourselves. */
+const OUR_MODES = 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO,ALLOW_INVALID_DATES'
 const OTHER_MODES = UNWANTED_MODES.reduce(
   (sql, mode) => `REPLACE(${sql}, '${mode},', '')`,
   "CONCAT(@@sql_mode, ',')",
@@ -39,7 +42,7 @@ export const sessions: Sessions = {
   settings: (
     rules,
   ) => `SET time_zone = '+00:00', ${waits(rules)}, foreign_key_checks = 1, sql_safe_updates = 0,
-    sql_mode = TRIM(LEADING ',' FROM CONCAT(${OTHER_MODES}, 'STRICT_ALL_TABLES,NO_AUTO_VALUE_ON_ZERO')),
+    sql_mode = TRIM(LEADING ',' FROM CONCAT(${OTHER_MODES}, '${OUR_MODES}')),
     group_concat_max_len = ${2 ** 21}, sql_select_limit = ${2n ** 64n - 1n}
     /*!80003 , information_schema_stats_expiry = 0 */`,
   scriptSettings: (rules) => `SET time_zone = '+00:00', ${waits(rules)}`,

@@ -1,6 +1,8 @@
 import type { ColumnType } from '../../rows/schema/model.js'
 import type { RefusalDetails, Syntax } from '../syntax.js'
+import { ENUM_ERROR } from './enum-error.js'
 import { exactText, exactValue } from './exact.js'
+import { jsonValue } from './json.js'
 import { identifier, literal } from './quote.js'
 
 const NUMBER = /^-?\d+(?:\.\d+)?(?:e[+-]?\d+)?$/
@@ -21,7 +23,7 @@ function bytes(hex: string): string {
   return `FROM_BASE64('${Buffer.from(hex, 'hex').toString('base64')}')`
 }
 
-function value(type: ColumnType, text: string | null): string {
+function value(type: ColumnType, text: string | null, use?: 'store'): string {
   if (text === null) return 'NULL'
   const exact = type.exact && exactValue(type, text)
   if (exact) return exact
@@ -35,6 +37,11 @@ function value(type: ColumnType, text: string | null): string {
       return bytes(text.slice(2))
     case 'bit':
       return `b${literal(text)}`
+    case 'json':
+      // MariaDB keeps JSON as text, with a character set.
+      return use && !type.charset ? jsonValue(text, !!type.exact) : literal(text)
+    case 'enum':
+      return use && text === '' && !type.labels.includes('') ? ENUM_ERROR : literal(text)
     case 'timestamp':
       return literal(text.endsWith('+00') ? text.slice(0, -3) : text)
     default:

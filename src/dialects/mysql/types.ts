@@ -23,6 +23,16 @@ const INTEGER_BITS = new Map([
 ])
 const GEOMETRY = /^(?:geom\w+|(?:multi)?(?:point|linestring|polygon))$/
 
+/** The dates that the server takes in its laxest mode, as far as they may be off the calendar. */
+export const LAX_DATE = String.raw`\d{4}-(?:00-(?:[0-2]\d|3[01])|(?:0\d|1[0-2])-(?:00|29|3[01]))`
+
+/** A DATETIME takes those dates too. Of them, a TIMESTAMP takes only zero, which needs no special spelling. */
+export function timestampType(sql: string, precision: number, zoned: boolean): ColumnType {
+  const fraction = precision ? String.raw`(?:\.\d{1,${precision}})?` : ''
+  const invalid = String.raw`${LAX_DATE} (?:[01]\d|2[0-3])(?::[0-5]\d){2}${fraction}`
+  return { kind: 'timestamp', sql, precision, zoned, ...(!zoned && { invalid }) }
+}
+
 function labelsOf(sql: string): string[] {
   return tokenize(sql, quoting).flatMap(({ kind, value }) => (kind === 'string' ? [value] : []))
 }
@@ -54,7 +64,7 @@ export function columnType({
   switch (dataType) {
     case 'year':
       // The server would read 24 as 2024.
-      return { kind: 'integer', sql, min: '1901', max: '2155' }
+      return { kind: 'integer', sql, min: '1901', max: '2155', invalid: '0' }
     case 'decimal':
       return { kind: 'decimal', sql, precision, scale: scale ?? 0, unsigned }
     case 'float':
@@ -72,6 +82,7 @@ export function columnType({
     case 'varbinary':
       return { kind: 'binary', sql, maxBytes: bytes, padded: dataType === 'binary' }
     case 'date':
+      return { kind: 'date', sql, invalid: LAX_DATE }
     case 'json':
     case 'uuid':
       return { kind: dataType, sql }
@@ -79,11 +90,13 @@ export function columnType({
       return { kind: 'time', sql, precision: fraction, duration: true }
     case 'datetime':
     case 'timestamp':
-      return { kind: 'timestamp', sql, precision: fraction, zoned: dataType === 'timestamp' }
+      return timestampType(sql, fraction, dataType === 'timestamp')
     case 'enum':
     case 'set':
       // The catalog prints a label's emoji as a question mark, and then only the server knows the labels.
-      return sql.includes('?') ? { kind: 'other', sql } : { kind: dataType, sql, labels: labelsOf(sql) }
+      if (sql.includes('?')) return { kind: 'other', sql }
+      // In place of an unknown label, a lax mode stores an enum's error value, which reads as empty text.
+      return { kind: dataType, sql, labels: labelsOf(sql), ...(dataType === 'enum' && { invalid: '^' }) }
     case 'bit':
       return { kind: 'bit', sql, length: precision, numeric: true }
     default:

@@ -5,7 +5,7 @@ import type { Column, Table } from '../schema/model.js'
 import { readRelativeDate, spellInstant } from '../values/clock.js'
 import { hexOf, holdsBytes, holdsUuid, isSpelledOut, readUntagged } from '../values/codecs/bytes.js'
 import { type Codec, Misfit, unlessMisfit } from '../values/codecs/codec.js'
-import { codecFor } from '../values/codecs/index.js'
+import { codecFor, isInvalidValue } from '../values/codecs/index.js'
 import type { CellContext } from '../values/extensions.js'
 import { fittedAsJdbc } from '../values/jdbc.js'
 import { textInBinary } from '../values/stored.js'
@@ -69,6 +69,7 @@ export class CellSite {
   /** Text with no further reading: in a binary column that cannot hold text, its own bytes. */
   literal(text: string): string {
     const { type } = this.column
+    if (isInvalidValue(type, text)) return text
     if (!holdsBytes(type)) return this.convert(text)
     return textInBinary(type, text) ?? this.convert(hexOf(Buffer.from(text)))
   }

@@ -12,6 +12,8 @@ export type ColumnType = {
   exact?: boolean
   /** Where each column has a character set of its own. */
   charset?: string
+  /** A pattern for the values outside the type that a lax server stores, such as 2024-00-10. Only `[text:…]` spells them. */
+  invalid?: string
 } & (
   | { kind: 'boolean' }
   /** `flag`: MySQL's BOOLEAN, which is a TINYINT(1). */
@@ -51,8 +53,8 @@ export interface Column {
   name: string
   type: ColumnType
   nullable: boolean
-  /** The default as SQL. It is `volatile` unless it is a plain constant. */
-  default?: { sql: string; volatile: boolean }
+  /** The default as SQL. It is `volatile` unless it is a plain constant. `exactSql`: for a constant that the catalog may misprint. */
+  default?: { sql: string; volatile: boolean; exactSql?: string }
   /** The id of the counter that generates this column's values. */
   counter?: string
   /** Generated from other columns, so never written. */

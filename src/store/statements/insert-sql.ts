@@ -1,3 +1,4 @@
+import { storing } from '../../dialects/syntax.js'
 import { CucumberDbError } from '../../errors.js'
 import { type BoundRow, type BoundTable, placeOfRow } from '../../rows/bind/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
@@ -47,23 +48,24 @@ export function* insertStatements(
   const head = dialect.insertInto(table, names)
   const longest = Math.min(STATEMENT_LENGTH, dialect.longestStatement / 4)
   let tuples: string[] = []
+  const statement = (): [string, number] => [storing(dialect, head + tuples.join()), tuples.length]
   let length = 0
   for (const row of rows) {
     let tuple = '('
     for (let at = 0; at < types.length; at++) {
       const value = row.values[positions[at]!]
-      tuple += (at ? ',' : '') + (isKnown(value) ? dialect.value(types[at]!, value) : defaults[at]!)
+      tuple += (at ? ',' : '') + (isKnown(value) ? dialect.value(types[at]!, value, 'store') : defaults[at]!)
     }
     if (tuple.length > longest) refuseOversized(context, bound, row, head + tuple)
     if (tuples.length && length + tuple.length > longest) {
-      yield [head + tuples.join(), tuples.length]
+      yield statement()
       tuples = []
       length = 0
     }
     tuples.push(`${tuple})`)
     length += tuple.length + 2
   }
-  if (tuples.length) yield [head + tuples.join(), tuples.length]
+  if (tuples.length) yield statement()
 }
 
 export function statementsOf(

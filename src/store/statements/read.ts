@@ -155,7 +155,7 @@ export async function normalize(
   const spelled: TextRow = []
   for (const chunk of chunksOf(request.texts, 500)) {
     const values = chunk.map((text) =>
-      text === null ? (fallback?.sql ?? 'NULL') : dialect.value(type, text),
+      text === null ? (fallback?.exactSql ?? fallback?.sql ?? 'NULL') : dialect.value(type, text),
     )
     const text = `SELECT ${values.map((sql) => dialect.text(type, dialect.cast(type, sql))).join()}`
     // An endpoint's client chooses the type's name, so the statement gets no more trust than its queries do.

@@ -1,4 +1,5 @@
 import { chunksOf, groupBy } from '../../collections.js'
+import { storing } from '../../dialects/syntax.js'
 import { boundRows } from '../../rows/bind/model.js'
 import type { ChangedRow, RowDiff, WantedRow } from '../../rows/compare/diff.js'
 import type { Table } from '../../rows/schema/model.js'
@@ -30,11 +31,11 @@ export function undoStatements(
   const identity = identityOf(table)
   const changed = changedRows.map((row): Changed => ({ ...row, at: positionsOf(table, row.columns) }))
   const name = (at: number): string => dialect.identifier(columns[at]!.name)
-  const value = (at: number, text: string | null): string => dialect.value(columns[at]!.type, text)
+  const value = (at: number, text: string | null): string => dialect.value(columns[at]!.type, text, 'store')
   const holds = (at: number, text: string | null): string => {
     const { type } = columns[at]!
     if (text === null) return `${name(at)} IS NULL`
-    return `${type.kind === 'json' ? dialect.text(type, name(at)) : name(at)} = ${value(at, text)}`
+    return `${type.kind === 'json' ? dialect.text(type, name(at)) : name(at)} = ${dialect.value(type, text)}`
   }
   const isRow = (row: TextRow): string => `(${identity.map((at) => holds(at, row[at]!)).join(' AND ')})`
   const where = (rows: readonly TextRow[]): string => {
@@ -57,7 +58,8 @@ export function undoStatements(
     })
     // Naming a column that the server stamps on every update keeps its value.
     const held = stamped.filter((at) => !differing.includes(at)).map((at) => `${name(at)} = ${name(at)}`)
-    return `UPDATE ${target} SET ${[...assignments, ...held].join(', ')} ${where(rows.map(({ stored }) => stored))}`
+    const condition = where(rows.map(({ stored }) => stored))
+    return storing(dialect, `UPDATE ${target} SET ${[...assignments, ...held].join(', ')} ${condition}`)
   }
   // Short values of the same columns share a statement, unless they change what tells the rows apart.
   const batches = groupBy(changed, (row) =>

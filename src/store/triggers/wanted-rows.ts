@@ -12,7 +12,8 @@ import { tupleKey } from '../statements/tuples.js'
 /** What a cell that is left out will hold. Undefined if that cannot be known, or if only a trigger can fill it. */
 async function defaultOf(context: StatementContext, column: Column): Promise<string | null | undefined> {
   if (column.counter || column.default?.volatile) return undefined
-  if (column.default) return (await evaluate(context, column, [column.default.sql]))[0]
+  if (column.default)
+    return (await evaluate(context, column, [column.default.exactSql ?? column.default.sql]))[0]
   return column.nullable ? null : undefined
 }
 

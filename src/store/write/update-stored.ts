@@ -1,3 +1,4 @@
+import { storing } from '../../dialects/syntax.js'
 import type { BoundRow, BoundTable } from '../../rows/bind/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
 import { isKind, isKnown } from '../../rows/values/value.js'
@@ -34,11 +35,14 @@ export async function updateStored(
       )
         return []
       return [
-        `${dialect.identifier(name)} = ${isKnown(value) ? dialect.value(type, value) : dialect.defaultOf(column)}`,
+        `${dialect.identifier(name)} = ${isKnown(value) ? dialect.value(type, value, 'store') : dialect.defaultOf(column)}`,
       ]
     })
     if (!assignments.length) return
-    const sql = `${dialect.updateVerb?.(table) ?? 'UPDATE'} ${dialect.tableOnly(table)} SET ${assignments.join(', ')} WHERE ${equalTo(dialect, key, keyIn(bound, row)!.values)}`
+    const sql = storing(
+      dialect,
+      `${dialect.updateVerb?.(table) ?? 'UPDATE'} ${dialect.tableOnly(table)} SET ${assignments.join(', ')} WHERE ${equalTo(dialect, key, keyIn(bound, row)!.values)}`,
+    )
     refuseOversized(context, bound, row, sql)
     if (!tx.isUnbatched) return tx.send(sql)
     await tx

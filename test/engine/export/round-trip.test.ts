@@ -29,6 +29,24 @@ const modern = joined(
 )
 const finite = (floats) => floats({ noNaN: true, noDefaultInfinity: true }).map(String)
 const bytes = (values) => values.map((hex) => ({ sql: `X'${hex.slice(2)}'` }))
+const laxDate = fc.constantFrom(
+  '0000-00-00',
+  '2024-00-00',
+  '0000-03-00',
+  '2024-00-31',
+  '2023-02-29',
+  '2024-04-31',
+)
+const jsonDoubles = fc
+  .array(
+    fc.oneof(
+      fc.double({ min: 0, max: 10, noNaN: true }),
+      fc.nat().map((n) => n / 365),
+      finite(fc.double).map(Number),
+    ),
+    { minLength: 1 },
+  )
+  .map((numbers) => ({ sql: `json_object('n', json_array(${numbers.map((n) => n.toExponential())}))` }))
 
 /** On SQLite any column may hold any of these. */
 const anyClass = fc.oneof(
@@ -105,12 +123,23 @@ const COLUMNS = {
     'decimal(6,3)': digits(/^[1-9]\.[0-9]{3}$/),
     float: finite(fc.float).filter((float) => Math.abs(float) < 3e38),
     double: finite(fc.double),
-    date: moment.map((time) => time.slice(0, 10)),
-    year: fc.integer({ min: 1901, max: 2155 }).map(String),
+    date: fc.oneof(
+      moment.map((time) => time.slice(0, 10)),
+      laxDate,
+    ),
+    year: fc.oneof(fc.integer({ min: 1901, max: 2155 }).map(String), fc.constant('0000')),
     'time(6)': STORED.duration,
-    'datetime(6)': joined(moment, fraction),
-    'timestamp(6) null': modern,
-    json: storable(STORED.json),
+    'datetime(6)': joined(
+      fc.oneof(
+        moment,
+        laxDate.map((date) => `${date} 10:00:00`),
+        fc.constant('0000-00-00 00:00:00'),
+      ),
+      fraction,
+    ),
+    'timestamp(6) null': fc.oneof(modern, fc.constant('0000-00-00')),
+    json: fc.oneof(storable(STORED.json), jsonDoubles),
+    "enum('a', '0')": fc.constantFrom('a', '0', 'no label'),
     "enum('', 'null', '[any]', 'js:1', '=A1', '2')": fc.constantFrom('', 'null', '[any]', 'js:1', '=A1', '2'),
     "set('a', 'b', 'c')": STORED.set,
     blob: bytes(STORED.bytea),
@@ -134,7 +163,7 @@ const DIALECTS = {
     exactly: (name) => `${name}::text`,
   },
   mysql: {
-    prelude: '',
+    prelude: "set sql_mode = 'ALLOW_INVALID_DATES';",
     literal: (value) => value.sql ?? `convert(X'${Buffer.from(value).toString('hex')}' using utf8mb4)`,
     exactly: (name, type) => (type === 'float' ? `${name} + 0e0` : `hex(concat(${name}))`),
   },

@@ -150,6 +150,14 @@ const OWN = {
     },
   ],
   mysql: [
+    { ddl: "state varchar(9) not null check (state in ('prêt', 'livré'))", first: 'prêt' },
+    { ddl: `"état" varchar(9) not null, check ("état" in ('日本', 'l''été'))`, first: '日本' },
+    { ddl: "a varchar(9) charset latin1 not null check (a = 'été')", first: 'été' },
+    {
+      ddl: "a varchar(9) not null, b varchar(19) as (concat(a, 'é')), check (b <> 'aé' and a in ('a', 'ç'))",
+      first: 'ç çé',
+    },
+    { ddl: "a varchar(9) not null default ('é'), b varchar(9) not null, check (b = a)", first: 'é é' },
     { ddl: "code varchar(9) not null unique check (code regexp '^[A-Z]{2}-\\\\d{4}$')", first: 'AA-0000' },
     { ddl: 'a int, b int, check (a is null xor b is null)', first: '1 NULL' },
     { ddl: 'a int, b int, check (if(a is null, 0, 1) + (b is not null) = 1)', first: '1 NULL' },

@@ -5,7 +5,7 @@ import { readsAsBytes } from '../../../rows/values/bytes-token.js'
 import { same } from '../../../rows/values/codecs/codec.js'
 import { plainDecimal } from '../../../rows/values/codecs/decimal.js'
 import { isGeometry } from '../../../rows/values/codecs/geometry/codec.js'
-import { codecFor } from '../../../rows/values/codecs/index.js'
+import { codecFor, isInvalidValue } from '../../../rows/values/codecs/index.js'
 import { builtInMatcher } from '../../../rows/values/matchers.js'
 import { enginePrefixes } from '../../../rows/values/scripts.js'
 import { POINT_OR_THOUSANDS } from '../../../rows/values/spelling/numbers.js'
@@ -97,7 +97,7 @@ export function cellWriter(
     const exact = storedCell?.(stored, text)
     if (exact) return exact
     const isPlaceholder = hasReplacements && holdsPlaceholder(text, settings.replacements!)
-    if (isPlaceholder && !lost?.test(text)) return `[text:${text}]`
+    if ((isPlaceholder && !lost?.test(text)) || isInvalidValue(type, text)) return `[text:${text}]`
     if (isNumber(type, text) || isMoney(type))
       return distrustsPoint && POINT_OR_THOUSANDS.test(text) ? `[text:${text}]` : text
     if (text === '') return isSheet ? '[empty]' : ''

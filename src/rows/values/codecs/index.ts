@@ -1,7 +1,7 @@
 import type { Column, ColumnType } from '../../schema/model.js'
 import { arrayCodec } from './array.js'
 import { binaryCodec, bitCodec } from './bytes.js'
-import { type Codec, same } from './codec.js'
+import { type Codec, same, unlessMisfit } from './codec.js'
 import { geometryCodec, isGeometry } from './geometry/codec.js'
 import { hstoreCodec } from './hstore.js'
 import { intervalCodec } from './interval.js'
@@ -62,4 +62,15 @@ export function codecFor(type: ColumnType, timeZone: string): Codec {
 /** Gives a text that is the same exactly for equal values of the column. */
 export function keyOf(column: Column): (text: string) => string {
   return codecFor(column.type, 'UTC').key
+}
+
+/** Whether the column can hold this text, although it is no value of its type. */
+export function isInvalidValue(type: ColumnType, text: string): boolean {
+  if (!type.invalid || !new RegExp(`^(?:${type.invalid})$`).test(text)) return false
+  const codec = codecFor(type, 'UTC')
+  return !unlessMisfit(() => {
+    const standard = codec.parse(text)
+    codec.fit?.(standard)
+    return true
+  })
 }

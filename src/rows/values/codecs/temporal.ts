@@ -95,11 +95,16 @@ export function dateCodec(): Codec {
   }
 }
 
+function offCalendar(timestamp: string): string {
+  return timestamp.startsWith('0000-00') ? '0000-00-00 00:00:00' : timestamp
+}
+
 /** With a zone, the standard text is in UTC, and so is a server's text that names no offset. */
 export function timestampCodec({ precision, zoned }: TypeOf<'timestamp'>, timeZone: string): Codec {
   const what = 'a timestamp (2024-01-31 13:45:00)'
   const zonedKey = (text: string): string => {
-    if (text.endsWith('+00') || OFF_CALENDAR.test(text)) return text
+    if (text.endsWith('+00')) return text
+    if (OFF_CALENDAR.test(text)) return offCalendar(text)
     const { wall, fraction, offset = 0 } = parseMoment(text, what)
     return `${formatWall(wall - offset)}${fraction}+00`
   }
@@ -112,7 +117,7 @@ export function timestampCodec({ precision, zoned }: TypeOf<'timestamp'>, timeZo
   return {
     parse(text) {
       if ((!zoned || timeZone === 'UTC') && SURELY_VALID.test(text)) return zoned ? `${text}+00` : text
-      if (OFF_CALENDAR.test(text)) return zoned ? text : withoutTrailingZeros(text)
+      if (OFF_CALENDAR.test(text)) return zoned ? offCalendar(text) : withoutTrailingZeros(offCalendar(text))
       const moment = parseMoment(text, what)
       if (!zoned) return formatWall(wallIn(timeZone, moment)) + moment.fraction
       const instant =
