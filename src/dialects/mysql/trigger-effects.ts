@@ -6,7 +6,7 @@ import { quoting } from './quote.js'
 
 const TRIGGERS = `
   SELECT event_object_table, trigger_name, LOWER(event_manipulation), action_timing, action_statement
-  FROM information_schema.triggers WHERE event_object_schema = DATABASE() ORDER BY action_order`
+  FROM information_schema.triggers WHERE event_object_schema = DATABASE() ORDER BY action_order, trigger_name`
 
 const ROUTINES = `
   SELECT routine_name, routine_definition FROM information_schema.routines WHERE routine_schema <> 'sys'`
