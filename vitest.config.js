@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
+import { IS_ONLY_MYSQL, ON_MYSQL } from './scripts/results.js'
 
 /** The quick run leaves these out whole, as each needs an install or the embedded database from its start. */
 const SLOW_FILES = ['test/package/**', 'test/dialects/embedded*']
@@ -10,8 +11,9 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     exclude: isQuick ? SLOW_FILES : [],
-    // Loading the source anew for each file would double the quick run. So a test must undo what it stubs.
-    isolate: !isQuick,
+    testNamePattern: IS_ONLY_MYSQL ? ON_MYSQL : undefined,
+    // Loading the source anew costs seconds for each file. So a test must undo what it stubs.
+    isolate: false,
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,

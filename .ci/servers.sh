@@ -43,15 +43,17 @@ with_mysql() (
   install_server "mysql-server=$1" "mysql-client=$1" || exit
   shift
   port=$(free_port)
-  unset TEST_POSTGRES_URL CUCUMBER_DB_REQUIRE_ALL
   export TEST_MYSQL_URL="mysql://root@127.0.0.1:$port/mysql"
   bin="$folder/programs/bin"
-  options=(--no-defaults --datadir="$folder/data")
+  PATH="$bin:$PATH"
+  # MySQL's own default, which conda-forge's build has changed.
+  options=(--no-defaults --datadir="$folder/data" --character-set-server=utf8mb4 --collation-server=utf8mb4_0900_ai_ci)
+  # Only durability differs from the default settings.
+  options+=(--innodb-flush-log-at-trx-commit=0 --innodb-flush-method=nosync --innodb-doublewrite=OFF --sync-binlog=0)
   client=(--no-defaults --user=root --socket="$folder/data/socket")
   as_server_user "$bin/mysqld" "${options[@]}" --initialize-insecure 2>/dev/null || exit
-  # With a binary log, an ordinary user may not create triggers.
   as_server_user "$bin/mysqld" "${options[@]}" --port="$port" --bind-address=127.0.0.1 --socket="$folder/data/socket" \
-    --mysqlx=OFF --skip-log-bin --innodb-flush-log-at-trx-commit=0 --log-error="$folder/data/log" &
+    --mysqlx=OFF --log-error="$folder/data/log" &
   trap '"$bin/mysqladmin" "${client[@]}" shutdown && wait; rm -rf "$folder"' EXIT
   for _ in {1..120}; do "$bin/mysqladmin" "${client[@]}" ping &>/dev/null && break || sleep 0.5; done
   "$bin/mysql" "${client[@]}" -e "CREATE DATABASE app_test; CREATE USER app IDENTIFIED BY 'app'; GRANT ALL ON app_test.* TO app" &&

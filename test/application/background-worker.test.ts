@@ -3,6 +3,7 @@ import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { expectOutcomes, suiteOn } from '../scenario/suite.js'
 import { trigger } from '../store/write/support.js'
+import { allowTriggers } from '../support/servers.js'
 import { targets } from '../support/targets.js'
 
 const COUNT = 200
@@ -133,6 +134,7 @@ describe.each(targets)('on $name', (target) => {
           'datasets/baseline.yml': 'setting: [{ id: 1, sender: shop }]\nworker_lease: [{ id: 1, beats: 0 }]',
         },
       })
+      if (args.length) await allowTriggers(suite.url)
       const run = await suite.cucumber(args)
       expectOutcomes(run)
       expect(run.scenarios).toHaveLength(COUNT)

@@ -6,7 +6,7 @@ import { describe, expect, onTestFinished, test } from 'vitest'
 import { cloneName, withDatabase } from '../../src/dialects/clone.js'
 import * as mysql from '../../src/dialects/mysql/clone.js'
 import * as postgres from '../../src/dialects/postgres/clone.js'
-import { plainConnection, runOnce, allServers } from '../support/servers.js'
+import { allowTriggers, allServers, needsSuper, plainConnection, runOnce } from '../support/servers.js'
 import { leaveOutOfQuickRun, skipUnlessItApplies } from '../support/skips.js'
 
 const OPTIONS = { lockTimeout: 1000, timeout: 60_000, approve() {} }
@@ -60,6 +60,7 @@ describe.each(allServers)('$name', (server) => {
   test('a copy has everything, and nothing done in it reaches the source', async () => {
     const source = await database()
     await runOnce(source.url, ...SCHEMAS[server.dialect](source.name), ...ROWS)
+    await allowTriggers(source.url)
     const copy = await copyOf(source)
     const { rows } = await connectTo(copy.url)
     await rows("INSERT INTO maker (name) VALUES ('new'); INSERT INTO car (maker_id) VALUES (3)")
@@ -82,6 +83,7 @@ describe.each(allServers)('$name', (server) => {
     leaveOutOfQuickRun()
     const source = await database()
     await runOnce(source.url, ...SCHEMAS[server.dialect](source.name))
+    await allowTriggers(source.url)
     const lookalike = `${source.name}_w0_0123abcd`
     await runOnce(source.url, `CREATE DATABASE "${lookalike}"`)
     const workers = ['0', '1', '2', '3'].map((worker) => {
@@ -194,6 +196,7 @@ describe.each(allServers)('$name', (server) => {
           source.adminUrl,
           'CREATE VIEW by_admin AS SELECT id, twice, day, hidden, HEX(bytes), note FROM t',
         )
+        await allowTriggers(source.url)
         const { rows } = await connectTo((await copyOf(source)).url)
         await rows('CALL more()')
         expect(await rows('SELECT * FROM by_admin ORDER BY id')).toEqual([
@@ -201,6 +204,20 @@ describe.each(allServers)('$name', (server) => {
           ['1', null, null, null, 'FF00', `${source.name}.t b a'é`],
         ])
         expect(await rows('SELECT @@collation_database')).toEqual([['latin1_german1_ci']])
+      })
+
+      test('a trigger that the binary log forbids is not left out in silence', async () => {
+        const source = await database()
+        skipUnlessItApplies(await needsSuper(source.url), 'binary log')
+        await runOnce(
+          source.url,
+          'CREATE TABLE t (id int)',
+          'CREATE TRIGGER a BEFORE INSERT ON t FOR EACH ROW DO 1',
+        )
+        await expect(copyOf(source)).rejects.toThrow(
+          /trigger `a` failed.*Set log_bin_trust_function_creators.*{worker}/,
+        )
+        expect(await source.databases()).toEqual([source.name])
       })
 
       test('events come along with their schedule and state, and work on the copy', async () => {

@@ -98,6 +98,15 @@ describe.each(targets.filter(({ dialect }) => dialect === 'mysql'))('stored valu
     expect(await sql('select j from t where id = 2')).toEqual([[numbers[0]]])
   })
 
+  test('fill meets a check whose text an ALTER has put in the character set of its column', async () => {
+    const { db, sql } = await fresh(
+      "create table t (state varchar(9) charset latin1 not null check (state = 'prêt')); alter table t add n int",
+      { fill: true },
+    )
+    await db.seed({ t: [{ n: 1 }] })
+    expect(await sql('select state from t')).toEqual([['prêt']])
+  })
+
   test('[default] is the true default where the catalog misprints it', async () => {
     const { db, sql } =
       await fresh(`create table t (mood varchar(9) collate utf8mb4_bin not null default '😀',

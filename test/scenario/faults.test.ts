@@ -87,7 +87,8 @@ describe.each(allServers)('on $name', (server) => {
       [`${mode} seed waits`, /waiting for table "car"/],
       [`${mode} script waits`, /a\.feature:\d+: .*waiting for table "car"/],
       [`${mode} times out`, /did not finish within 2000 ms/],
-      [`${mode} is cut off`, /connection to the database was lost/],
+      // MySQL tells a session that ends itself so before it hangs up.
+      [`${mode} is cut off`, /connection to the database was lost|Query execution was interrupted/],
     ])
     expectOutcomes(await suite.cucumber(), Object.fromEntries(failures))
     await until(async () => !(await admin(sessionsOf(suite.role))).length)
@@ -137,7 +138,7 @@ describe.each(allServers)('on $name', (server) => {
   })
 })
 
-test('a scenario uses the embedded database and every other at once', async () => {
+test('a scenario uses the embedded database and every other at once, also on MySQL', async () => {
   const made = await Promise.all(databases.map((server) => databaseOf(server)))
   const names = databases.map(({ name }) => name)
   const each = (lines) => names.map(lines).join('\n')

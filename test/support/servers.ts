@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto'
 import mysql from 'mysql2/promise'
 import pg from 'pg'
 import { TestRunner } from 'vitest'
+import { ON_MYSQL } from '../../scripts/results.js'
 import { plainSqlite, sqlite } from './sqlite.js'
 
 const PASSWORD = 'pa55-never-shown'
@@ -33,6 +34,7 @@ export async function plainConnection(url) {
   await connection.query('SET @any = 0 /*!80003 , information_schema_stats_expiry = 0 */')
   return {
     rows: async (text) => {
+      if (CREATES_PROGRAM.test(text) && (await needsSuper(url))) return createAsAdmin(url, text)
       const [rows, fields] = await connection.query(text)
       const isSeveral = Array.isArray(fields) && fields.every((f) => f === undefined || Array.isArray(f))
       const last = isSeveral ? rows.at(-1) : rows
@@ -40,6 +42,32 @@ export async function plainConnection(url) {
     },
     close: () => connection.end().catch(() => {}),
   }
+}
+
+const CREATES_PROGRAM = /\bcreate (?:trigger|function)\b/i
+
+/** With a binary log, which MySQL has by default, only a user with SUPER may create triggers and functions. */
+export async function needsSuper(url) {
+  if (!url.startsWith('mysql') || new URL(url).username === new URL(process.env.TEST_MYSQL_URL).username)
+    return false
+  const [[isNeeded]] = await runOnce(url, 'SELECT @@log_bin AND NOT @@log_bin_trust_function_creators')
+  return isNeeded === '1'
+}
+
+/** For a test in which the product itself creates triggers, as in a clone. */
+export async function allowTriggers(url) {
+  if (url && (await needsSuper(url)))
+    await runOnce(process.env.TEST_MYSQL_URL, `GRANT SUPER ON *.* TO ${new URL(url).username}`)
+}
+
+/** What it creates still belongs to the URL's user. */
+function createAsAdmin(url, text) {
+  const { username, pathname } = new URL(url)
+  const owned = text.replace(
+    /\bcreate (?=trigger|function|procedure|view|event)/gi,
+    `$&definer = ${username} `,
+  )
+  return runOnce(urlWith(process.env.TEST_MYSQL_URL, { pathname }), owned)
 }
 
 export async function runOnce(url, ...statements) {
@@ -85,6 +113,12 @@ const mariadb = {
   dropRole: (role) => `DROP USER ${role}@'%'`,
 }
 
+/** CI runs the tests of MySQL again on a second server, and chooses them by name. */
+function requireInName(word) {
+  const name = TestRunner.getCurrentTest()?.fullTestName
+  if (name && !word.test(name)) throw new Error(`The name of this test must match ${word}.`)
+}
+
 function server(sql) {
   const adminUrl = process.env[sql.variable]
   return {
@@ -96,6 +130,7 @@ function server(sql) {
     /** A new database and an ordinary role that owns it. `drop` also removes databases named after it. */
     async createDatabase({ suffix = 'test', mayCreateDatabases = false } = {}) {
       if (!adminUrl) TestRunner.getCurrentTest().context.skip(`${sql.variable} is not set`)
+      if (sql.dialect === 'mysql') requireInName(ON_MYSQL)
       const role = `cdb_${randomBytes(5)
         .toString('hex')
         .replace(/\d/g, (digit) => 'klmnopqrsu'[digit])}`

@@ -2,7 +2,7 @@ import { execFileSync, spawnSync } from 'node:child_process'
 import { sql as raw } from 'kysely'
 import { describe, expect, test } from 'vitest'
 import { folderOf } from '../../dataset/files.js'
-import { databases } from '../../support/servers.js'
+import { allowTriggers, databases } from '../../support/servers.js'
 import { ddl, targets, useTarget } from '../../support/targets.js'
 import { CARS, lines, refusal, runScript, trigger } from './support.js'
 
@@ -90,7 +90,8 @@ describe.each(targets)('SQL scripts on $name', (target) => {
         await source.db.seed({ owner: [{ name: AWKWARD }], car: [{ id: 4, owner_id: 1 }] })
         // Only an administrator may name another user as the definer.
         const text = dump(tool, source.url, flags).replace(/DEFINER=\S+?%[`"]/g, '')
-        const { db, sql } = await fresh()
+        const { db, sql, url } = await fresh()
+        await allowTriggers(url)
         await runScript(db, text)
         await db.apply({ car: [{ model: 'new' }] })
         expect(await sql('select name from owner')).toEqual([[AWKWARD]])
