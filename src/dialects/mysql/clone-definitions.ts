@@ -1,4 +1,4 @@
-import type { Connection } from '../connection.js'
+import { type Connection, ServerError } from '../connection.js'
 import { cloneFailed, READY_MADE } from '../clone.js'
 import { MARKER } from './clone-marker.js'
 import { identifier } from './quote.js'
@@ -28,14 +28,23 @@ const OBJECTS = [
   `SELECT 'EVENT', event_name FROM information_schema.events WHERE event_schema = DATABASE() ORDER BY 2`,
 ]
 
+/** MariaDB then neither runs events nor lists them. */
+const EVENTS_DISABLED = '1577'
+
 const STORED_COLUMNS = `
   SELECT table_name, column_name FROM information_schema.columns
   WHERE table_schema = DATABASE() AND COALESCE(generation_expression, '') = '' ORDER BY ordinal_position`
 
 /** Everything in the connected database. */
 export async function readDefinitions(connection: Connection, source: string): Promise<ObjectDefinition[]> {
-  const pairs = async (sql: string): Promise<[string, string][]> =>
-    (await connection.query(sql)).rows as [string, string][]
+  const pairs = (sql: string): Promise<[string, string][]> =>
+    connection.query(sql).then(
+      ({ rows }) => rows as [string, string][],
+      (error: unknown) => {
+        if (error instanceof ServerError && error.details.code === EVENTS_DISABLED) return []
+        throw error
+      },
+    )
   const columns = new Map<string, string[]>()
   for (const [table, column] of await pairs(STORED_COLUMNS))
     columns.set(table, [...(columns.get(table) ?? []), column])

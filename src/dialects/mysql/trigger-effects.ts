@@ -4,12 +4,14 @@ import { filledColumns } from '../filled-columns.js'
 import { effectReader, parseSource, type RoutineSource } from '../trigger-effects.js'
 import { quoting } from './quote.js'
 
+// MySQL orders ties anew after an ALTER, and a catalog in another order counts as changed.
 const TRIGGERS = `
   SELECT event_object_table, trigger_name, LOWER(event_manipulation), action_timing, action_statement
   FROM information_schema.triggers WHERE event_object_schema = DATABASE() ORDER BY action_order, trigger_name`
 
 const ROUTINES = `
-  SELECT routine_name, routine_definition FROM information_schema.routines WHERE routine_schema <> 'sys'`
+  SELECT routine_name, routine_definition FROM information_schema.routines WHERE routine_schema <> 'sys'
+  ORDER BY routine_schema, routine_name, routine_type`
 
 const VIEWS = `
   SELECT table_name, view_definition FROM information_schema.views WHERE table_schema = DATABASE()`

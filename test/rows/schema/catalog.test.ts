@@ -42,6 +42,26 @@ describe.each(allServers)('the catalog on $name', (target) => {
       expect([car.unreadable, secret.unreadable]).toEqual([undefined, true])
     })
 
+    it('stays the same when ids are set', async () => {
+      const tables = ['a', 'b', 'c']
+      const { url, sql } = await fresh(
+        tables
+          .map(
+            (
+              name,
+            ) => `create table ${name} (id $id); create trigger ${name}1 after insert on ${name} for each row do 1;
+            create trigger ${name}2 after update on ${name} for each row do 1; create trigger ${name}3 before update on ${name} for each row do 1`,
+          )
+          .join(';'),
+      )
+      const read = await catalogReader(url)
+      const { catalog } = await read()
+      for (const name of tables) {
+        await sql(`alter table ${name} auto_increment = 9`)
+        expect((await read()).catalog).toEqual(catalog)
+      }
+    })
+
     it('has the bounds of partitions', async () => {
       const { url } = await fresh(`create table sale (day date) partition by range columns (day)
           (partition a values less than ('2020-01-01'), partition b values less than ('2021-01-01'))`)
