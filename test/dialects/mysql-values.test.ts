@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { makeFolder } from '../engine/export/folder.js'
+import { expectOutcomes, suiteOn } from '../scenario/suite.js'
 import { lines, refusal } from '../store/write/support.js'
 import { failure, targets, useTarget } from '../support/targets.js'
 
@@ -20,6 +21,26 @@ describe.each(targets.filter(({ dialect }) => dialect === 'mysql'))('stored valu
       t: [1, 2].map((id) => ({ id, day: '[default]', born: '[default]', at: '0000-00-00' })),
     })
     await failure(db.expect({ t: [1, 2].map((id) => ({ id, born: '[text:1981-00-00]' })) }))
+  })
+
+  test("under rollback, the code under test keeps the server's own mode", async () => {
+    const feature = `Feature: Modes
+      @db:rollback
+      Scenario Outline: a day off the calendar
+        Given these rows in table "t":
+          | day               |
+          | [text:2024-02-31] |
+        Then the code is refused "insert into t values ('2024-02-30')"
+        Examples:
+          | run |
+          | 1   |
+          | 2   |
+      Scenario: afterwards
+        Given these rows in table "t":
+          | day               |
+          | [text:2024-02-31] |`
+    const suite = await suiteOn(target, feature, { schema: 'create table t (day date)' })
+    expectOutcomes(await suite.cucumber())
   })
 
   test('what a lax mode stored is exported, seeded, repaired and found by its key', async () => {
