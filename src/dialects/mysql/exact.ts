@@ -1,6 +1,7 @@
 // Text that has no round trip through Unicode, for a backup.
 import type { ColumnType } from '../../rows/schema/model.js'
-import { type AllowStoredValues, MARK } from '../exact.js'
+import { MARK } from '../../rows/values/stored.js'
+import type { AllowStoredValues } from '../exact.js'
 import { literal } from './quote.js'
 
 const MARKED = new RegExp(`^${MARK}([a-z\\d]+) ([\\dA-F]*)$`)

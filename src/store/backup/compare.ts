@@ -1,7 +1,7 @@
-import { MARK } from '../../dialects/exact.js'
 import type { BoundTable } from '../../rows/bind/model.js'
 import type { Table } from '../../rows/schema/model.js'
 import { columnsOf } from '../../rows/schema/names.js'
+import { MARK } from '../../rows/values/stored.js'
 import type { TextRow } from '../../rows/values/value.js'
 import { type Backup, Checksum } from './archive.js'
 import { exactRows, measure, type TableReader } from './save.js'
