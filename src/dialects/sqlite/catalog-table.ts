@@ -87,7 +87,7 @@ async function checkCollationOfKey(runner: Runner, table: Table, hasRowid: boole
   const probe = hasRowid
     ? `SELECT 1 FROM ${table.id} NOT INDEXED ORDER BY ${table.key.map(identifier).join()}`
     : `SELECT count(*) FROM ${table.id} NOT INDEXED`
-  await runner.query(`EXPLAIN ${probe}`).catch((error: unknown) => {
+  await runner.query(`${probe} LIMIT 0`).catch((error: unknown) => {
     if (!failedWith(error, 'other')) throw error
     Object.assign(table, hasRowid ? { key: [] } : { unreadable: true, whyUnreadable: error.message })
   })
