@@ -40,7 +40,7 @@ export function withOwnTablesKept(own: Settings, rules: Rules, catalog: Catalog)
   return { ...rules, keep: [...rules.keep, ...kept.map(({ schema, name }) => `${schema}.${name}`)] }
 }
 
-function loadOf(task: Task): Load {
+export function loadOf(task: Task): Load {
   if (task.method === 'reset') return task.loads.flat()
   return task.method === 'write' ? task.load : []
 }

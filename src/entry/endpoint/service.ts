@@ -11,13 +11,14 @@ import { OwnConnection } from '../../store/session/own-connection.js'
 import type { Session } from '../../store/session/session.js'
 import type { Store } from '../../store/store.js'
 import { clearTimeout, setTimeout } from '../../timers.js'
-import { withoutMarks } from './older-client.js'
+import { escapeMarks, withoutMarks } from './older-client.js'
 import { catalogAnswer } from './catalog-answer.js'
 import { Lease } from './lease.js'
 import {
   admitWrite,
   combineRules,
   isWrite,
+  loadOf,
   refuseSql,
   refuseVolatileDefault,
   withOwnTablesKept,
@@ -155,6 +156,7 @@ export class Service {
       const catalog = await store.catalog(call, 'cached')
       admitWrite(this.settings, call.rules, catalog, task)
       call.rules = withOwnTablesKept(this.settings, call.rules, catalog)
+      if (!readsMarks) escapeMarks(ManagedSchema.of(catalog, this.settings), loadOf(task))
     }
     switch (task.method) {
       case 'catalog':

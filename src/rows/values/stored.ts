@@ -113,6 +113,11 @@ export function spellStored(type: ColumnType, value: Stored): string {
   return storage === value.storage && content === value.content ? plain : MARK + literalOf(value)
 }
 
+/** Text that only looks like a marked value gets a mark of its own. */
+export function escapingMark(type: ColumnType, content: string): string {
+  return type.affinity && markedValue(content) ? spellStored(type, { storage: 'text', content }) : content
+}
+
 /** The same value, as plain text if its bytes are UTF-8. */
 export function decoded(value: Stored): Stored {
   const bytes = value.storage === 'raw' && Buffer.from(value.content, 'hex')

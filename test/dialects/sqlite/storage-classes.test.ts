@@ -193,6 +193,17 @@ describe('storage classes on sqlite', () => {
     expect((await post(address, taskMessage(task, { id: '2' }))).result).toEqual([[['7', '\\x54657374']]])
   })
 
+  test("such a client's text is never taken for a marked value", async () => {
+    const { url, sql } = await fresh('create table t (v text)')
+    const { address } = await serve(url)
+    const { result } = await post(address, taskMessage({ method: 'catalog', age: 'fresh' }))
+    const place = { file: 'a.yml' }
+    const rows = [{ values: ['\uf8ff7'], source: place, line: 1 }]
+    const load = [{ table: result.catalog.tables[0].id, place, columns: ['v'], rows }]
+    await post(address, taskMessage({ method: 'reset', loads: [load] }, { id: '2' }))
+    expect(await sql('select v from t')).toEqual([['\uf8ff7']])
+  })
+
   test('text in an integer column that "times" names is a difference', async () => {
     const { db } = await fresh(
       'create table t (created_at integer default current_timestamp); insert into t default values',

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest'
+import { expectOutcomes, suiteOn } from '../../scenario/suite.js'
 import { ddl, targets, useTarget } from '../../support/targets.js'
 import { fails, passes, runScenarios, SCHEMA, WIPE, WIPING } from './scenarios.js'
 
@@ -275,6 +276,11 @@ const QUERIES = [
     'Then the query "select id from car" returns the dataset "cars"',
     'the dataset "cars" has "dealer", "car", "log"',
   ),
+  fails(
+    'a dataset of ignored columns',
+    'Then the query "select updated_at from car where id = 1" returns the dataset "stamp.csv"',
+    'Every column that the dataset "stamp.csv" lists is ignored',
+  ),
   passes('an empty database', 'Given an empty database\nThen the database is empty'),
   fails(
     'a database with rows',
@@ -320,6 +326,7 @@ const writingQuery = (dialect) =>
 const files = {
   'datasets/two.csv': 'id,model\n2,Mustang\n1,Ferrari\n',
   'datasets/none.yml': 'result:',
+  'datasets/stamp.csv': 'updated_at\n2024-01-31\n',
   'datasets/dear.sql': '-- Dear cars\nselect model\nfrom car where price > 2000;\n',
   'datasets/blank.sql': '',
 }
@@ -334,6 +341,14 @@ describe.each(targets)('on $name', (target) => {
       files,
     })
     expect(await database.sql('select count(*) from log')).toEqual([['3']])
+  })
+
+  test('the database is not "empty" for want of a managed table', async () => {
+    const feature = 'Feature: F\nScenario: all are kept\nThen the database is empty'
+    const suite = await suiteOn(target, feature, { schema: SCHEMA, config: { keep: '*' } })
+    expectOutcomes(await suite.cucumber(), {
+      'all are kept': /has no managed table, so this assertion could never fail/,
+    })
   })
 
   test('every assertion takes "within" and "in database"', async () => {
@@ -355,6 +370,7 @@ describe.each(targets)('on $name', (target) => {
       ['the query "select level from log"', ` returns:${one}`],
       ['the query "select level from log"', ` returns in order:${one}`],
       ['the query "select id from car"', ' returns no rows'],
+      ['the query "select level from log"', ' returns the dataset "level.csv"'],
       ['table "log"', ` changed to:${one}`],
       ['table "car"', ' is unchanged'],
       ['table "car"', ' gained:\n| id |'],
@@ -388,6 +404,7 @@ describe.each(targets)('on $name', (target) => {
           steps(opening, 'Then the database is unchanged in database "audit"'),
           'table "log" has changed',
         ),
+        passes('empty there', 'Then within 1 second the database is empty in database "audit"'),
         fails('an unknown database', 'Then table "car" in database "audi" is empty', 'Did you mean "audit"?'),
       ],
       {
@@ -395,6 +412,7 @@ describe.each(targets)('on $name', (target) => {
         files: {
           'audit.sql': ddl('postgres', SCHEMA),
           'datasets/audit.yml': 'log: [{ level: audit, message: x }]',
+          'datasets/level.csv': 'level\naudit\n',
         },
       },
     )

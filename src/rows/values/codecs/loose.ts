@@ -2,12 +2,11 @@
 import type { ColumnType } from '../../schema/model.js'
 import {
   ANY_NUMBER,
+  escapingMark,
   MARK,
-  markedValue,
   numberIfExact,
   PLAIN_NUMBER,
   plainText,
-  spellStored,
   storageClassOf,
   storedValueOf,
 } from '../stored.js'
@@ -106,8 +105,7 @@ export function looseCodec(type: ColumnType, strict: Codec): Codec {
         throw new Misfit(
           `is not a whole number. If the column holds times, name it in the option "times", as in { '*_at': 'seconds' }`,
         )
-      const content = strict.parse(text)
-      return type.affinity && markedValue(content) ? spellStored(type, { storage: 'text', content }) : content
+      return escapingMark(type, strict.parse(text))
     },
     fit(standard) {
       const plain = plainText(type, standard)
